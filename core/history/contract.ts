@@ -1,0 +1,121 @@
+import type { Log } from '../common/log.ts';
+import type { Micros } from '../common/time.ts';
+import type { Value, ValueKind } from '../values/point.ts';
+
+export interface TableShape {
+  readonly id: string;
+  readonly points: readonly { readonly name: string; readonly kind: ValueKind }[];
+}
+
+/** One device's way into history. Get a new one after its model was defined again. */
+export interface Series {
+  /** Adds a row to the open group. `values` follow the model's points, fit their kinds, and are copied. */
+  append(at: Micros, values: readonly (Value | undefined)[]): void;
+}
+
+/** Rows that are committed together. */
+export interface CommitGroup {
+  /** Called once: with no error when its rows are on disk. Groups settle in order, never inside `append`. */
+  onSettled(listener: (error?: Error) => void): void;
+}
+
+export interface Retention {
+  /** Milliseconds. */
+  readonly keep: number;
+  /** Bytes. */
+  readonly maxSize: number;
+}
+
+export interface HistoryOptions {
+  readonly directory: string;
+  readonly retention: Retention;
+  readonly log: Log;
+  /** The devices of a model with their current tags. */
+  devicesOf(model: string): Iterable<{ readonly id: string; readonly tags: Readonly<Record<string, string>> }>;
+  /** `behind` or `health().state` has changed. */
+  onChange(): void;
+}
+
+export const TREND_FUNCTIONS = ['avg', 'min', 'max', 'first', 'last', 'sum', 'count'] as const;
+
+/** From `from` up to, but not including, `to`. Buckets of `every` milliseconds are aligned to the epoch. */
+export interface TrendQuery {
+  readonly model: string;
+  readonly point: string;
+  readonly from: Micros;
+  readonly to: Micros;
+  readonly every: number;
+  readonly fn: (typeof TREND_FUNCTIONS)[number];
+  /** `device` or a tag. Without it there is one series, named after the model. */
+  readonly by?: string | undefined;
+  readonly devices?: readonly string[] | undefined;
+  /** Also give each bucket's `min` and `max`, so that a chart keeps spikes. */
+  readonly envelope?: boolean | undefined;
+}
+
+/** Sorted by name. A bucket without a value has no row. Devices without the tag form the series "". */
+export interface TrendSeries {
+  readonly name: string;
+  readonly rows: { at: Micros; value: Value; min?: Value; max?: Value }[];
+}
+
+/** Anything that answers trends: local history, or a sink that can be queried. */
+export interface TrendSource {
+  trend(query: TrendQuery, signal?: AbortSignal): Promise<TrendSeries[]>;
+}
+
+export interface StoredRow {
+  readonly seq: number;
+  readonly model: string;
+  readonly device: string;
+  readonly at: Micros;
+  /** Only the points that the row has. */
+  readonly values: Readonly<Record<string, Value>>;
+}
+
+export interface StorageHealth {
+  readonly state: 'ok' | 'behind' | 'failed';
+  readonly detail?: string | undefined;
+  readonly bytes: number;
+  readonly freeBytes: number;
+  /** Rows that are not on disk yet. */
+  readonly waiting: number;
+  /** Damaged files that were set aside, and undelivered rows that the size cap removed. */
+  readonly incidents: readonly { readonly at: Micros; readonly kind: 'damaged' | 'lost'; readonly detail: string }[];
+}
+
+/** Every query sees every row whose group has settled. */
+export interface History extends TrendSource {
+  /** Makes these the current models. All or nothing: rejects with `conflict` if stored values would be lost. */
+  define(models: readonly TableShape[]): Promise<void>;
+  /** The device is remembered, with its link, as durably as its first row. */
+  series(model: string, device: string, link: string): Series;
+  /** The group that the last `append` went to. */
+  readonly group: CommitGroup;
+  /** Too much waits: stop reading from devices until `onChange`. */
+  readonly behind: boolean;
+
+  /** Every device that has had a series and was not forgotten since. */
+  devices(): { id: string; model: string; link: string }[];
+  /** Takes a device off that list. Its rows stay. */
+  forget(model: string, device: string): Promise<void>;
+  /** Each device's most recent row. */
+  latest(model: string): Promise<StoredRow[]>;
+  /** The oldest `limit` rows in the range or, with `newest`, the last `limit`; oldest first either way. */
+  rows(
+    query: { model: string; device: string; from: Micros; to: Micros; limit: number; newest?: boolean | undefined },
+    signal?: AbortSignal,
+  ): Promise<StoredRow[]>;
+
+  /** Of the last row on disk; 0 before the first. It never repeats, even after retention or a crash. */
+  readonly lastSeq: number;
+  /** Up to `limit` rows after `seq`, of all models, in sequence. Empty only when there are none. */
+  after(seq: number, limit: number): Promise<StoredRow[]>;
+  /** Retention by age keeps rows after `seq`; the size cap may take them, and reports it. Undefined lets go. */
+  hold(holder: string, seq: number | undefined): void;
+
+  setRetention(retention: Retention): void;
+  health(): StorageHealth;
+  /** Commits what waits, then releases the directory. */
+  close(): Promise<void>;
+}

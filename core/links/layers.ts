@@ -1,0 +1,3 @@
+import type { LinkLayer } from './link.ts';
+
+export const linkLayers: readonly LinkLayer[] = [];

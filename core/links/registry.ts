@@ -1,0 +1,3 @@
+import type { LinkKind } from './link.ts';
+
+export const linkKinds: readonly LinkKind[] = [];

@@ -1,0 +1,3 @@
+import type { StartPlantPart } from './simulator.ts';
+
+export const plantParts: readonly StartPlantPart[] = [];

@@ -1,0 +1,3 @@
+import type { Simulator } from './simulator.ts';
+
+export const simulators: readonly Simulator[] = [];

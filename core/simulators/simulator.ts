@@ -1,0 +1,28 @@
+import type { z } from 'zod';
+
+/** A simulated device on one connection: given a way to send, it returns its receiver of chunks. */
+export type Responder = (send: (bytes: Buffer) => void) => (chunk: Buffer) => void;
+
+export interface Running {
+  stop(): Promise<void>;
+}
+
+/** What `switchyard simulate KIND` can play. */
+export interface Simulator<Options = unknown> {
+  readonly kind: string;
+  readonly summary: string;
+  /** A z.object: each key becomes a flag, with its `.describe()` as help. Values arrive as text. */
+  readonly options: z.ZodType<Options>;
+  /** `print` tells the user where it listens and what it holds. */
+  start(options: Options, print: (line: string) => void): Promise<Running>;
+}
+
+/** A part of the demo plant, on loopback. Its listening links ask for port 0. */
+export interface PlantPart extends Running {
+  /** Entries of the site file, as a user would write them. */
+  readonly site: { readonly links: object[]; readonly models?: object[]; readonly devices?: object[] };
+  /** Called once the gateway listens, for devices that dial in. */
+  dialIn?(portOf: (link: string) => number): Promise<void> | void;
+}
+
+export type StartPlantPart = () => Promise<PlantPart>;

@@ -4,7 +4,7 @@ import type { Instant } from '../common/time.ts';
 /**
  * What a rule finds at a frame boundary: undefined for "wait for more", a frame's length, a frame of
  * which only `from` to `to` is passed on, or bytes to drop. `discard` may exceed what has arrived;
- * `continued` says that it belongs to the fault before it.
+ * `continued` says that the bytes belong to a fault that another cut announces.
  */
 export type Cut =
   | undefined
@@ -20,6 +20,10 @@ export interface FrameRule {
   cut(bytes: Buffer, start: number, seen: number): Cut;
   /** Milliseconds without a byte after which what waits is a frame. */
   readonly silence?: number;
+  /** Milliseconds without a byte after which `stalled` is asked, once. */
+  readonly patience?: number;
+  /** The rest of what waits is not coming: it may drop a false start that hides a frame. */
+  stalled?(bytes: Buffer): Cut;
   /** What waits at the end of a datagram or message is a frame, rather than a fault. */
   readonly endsWithMessage?: boolean;
   /** Asked when a heartbeat also matches here: true if a frame starts, undefined if it is too early to say. */
@@ -76,6 +80,8 @@ export class Framer {
   private held = 0;
   private seen = 0;
   private lastByteAt: Instant = 0;
+  /** No pause has been acted on since the last byte. */
+  private fresh = false;
 
   constructor(
     private readonly rule: FrameRule,
@@ -88,14 +94,62 @@ export class Framer {
     return this.store.subarray(0, this.held);
   }
 
-  /** When `tick` should be called, if silence can end the frame that waits. */
+  /** When `tick` should be called, if a pause can decide about the bytes that wait. */
   get due(): Instant | undefined {
-    return this.held > 0 && this.rule.silence !== undefined ? this.lastByteAt + this.rule.silence : undefined;
+    return this.held > 0 ? this.pauseEnd() : undefined;
   }
 
   push(chunk: Buffer, now: Instant = 0): void {
     this.tick(now);
+    if (chunk.length === 0) return;
     this.lastByteAt = now;
+    this.fresh = true;
+    this.cutFrames(chunk);
+  }
+
+  /** Takes a datagram or message: no frame reaches past its end. */
+  pushMessage(message: Buffer): void {
+    this.push(message, this.lastByteAt);
+    this.dropFalseStarts();
+    if (this.held > 0 && this.rule.endsWithMessage) this.release();
+    else this.flush('the message ended inside a frame');
+  }
+
+  tick(now: Instant): void {
+    const end = this.pauseEnd();
+    if (end === undefined || now < end) return;
+    this.fresh = false;
+    this.dropFalseStarts();
+    if (this.rule.silence === undefined) return;
+    if (this.held > 0) this.release();
+    else this.clear();
+  }
+
+  /** Drops what waits, saying why, and starts afresh. */
+  flush(reason: string): void {
+    if (this.held === 0 && this.skipping === 0) return void this.rule.reset?.();
+    const tail = this.clear();
+    if (tail.length > 0) this.sink.discarded(tail, reason, false);
+  }
+
+  private pauseEnd(): Instant | undefined {
+    const pause = this.rule.silence ?? this.rule.patience;
+    return this.fresh && pause !== undefined ? this.lastByteAt + pause : undefined;
+  }
+
+  private dropFalseStarts(): void {
+    while (this.held > 0 && this.rule.stalled) {
+      const tail = this.tail;
+      const cut = this.rule.stalled(tail);
+      if (typeof cut !== 'object' || !('discard' in cut)) return;
+      this.store = EMPTY;
+      this.held = this.seen = 0;
+      const dropped = this.skip(tail, 0, Math.max(1, cut.discard), cut.reason, cut.continued ?? false);
+      this.cutFrames(tail.subarray(dropped));
+    }
+  }
+
+  private cutFrames(chunk: Buffer): void {
     const bytes = this.held === 0 ? chunk : this.append(chunk);
     const store = this.held === 0 ? chunk : this.store;
     // Nothing is held while the sink runs, so it may call `flush`.
@@ -112,25 +166,6 @@ export class Framer {
     this.store = store.subarray(at);
     this.held = bytes.length - at;
     if (this.held > this.rule.max) this.flush(`no frame ended within ${this.rule.max} bytes`);
-  }
-
-  /** Takes a datagram or message: no frame reaches past its end. */
-  pushMessage(message: Buffer): void {
-    this.push(message, this.lastByteAt);
-    if (this.held > 0 && this.rule.endsWithMessage) this.release();
-    else this.flush('the message ended inside a frame');
-  }
-
-  tick(now: Instant): void {
-    const due = this.due;
-    if (due !== undefined && now >= due) this.release();
-  }
-
-  /** Drops what waits, saying why, and starts afresh. */
-  flush(reason: string): void {
-    if (this.held === 0 && this.skipping === 0) return void this.rule.reset?.();
-    const tail = this.clear();
-    if (tail.length > 0) this.sink.discarded(tail, reason, false);
   }
 
   private release(): void {

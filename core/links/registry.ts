@@ -1,3 +1,4 @@
 import type { LinkKind } from './link.ts';
+import { tcpServer } from './tcp/server.ts';
 
-export const linkKinds: readonly LinkKind[] = [];
+export const linkKinds: readonly LinkKind[] = [tcpServer];

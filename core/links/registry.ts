@@ -1,4 +1,5 @@
 import type { LinkKind } from './link.ts';
+import { tcpClient } from './tcp/client.ts';
 import { tcpServer } from './tcp/server.ts';
 
-export const linkKinds: readonly LinkKind[] = [tcpServer];
+export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient];

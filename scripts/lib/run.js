@@ -1,5 +1,5 @@
 // Scripts in this folder run before anything is installed, so they use Node's own modules only.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -31,4 +31,31 @@ export function onPath(program) {
   return (process.env.PATH ?? '')
     .split(delimiter)
     .some((folder) => endings.some((ending) => existsSync(join(folder, program + ending))));
+}
+
+/** An npm command as `[program, args]`, by the same npm that started this script. */
+export function npm(args) {
+  const script = process.env.npm_execpath;
+  if (script?.endsWith('npm-cli.js')) return [process.execPath, [script, ...args]];
+  return process.platform === 'win32' ? ['cmd', ['/c', 'npm', ...args]] : ['npm', args];
+}
+
+/** Runs a long-lived program, passing on requests to stop. Resolves to its exit code, which is 1 after a crash. */
+export function supervise(program, args, options = {}) {
+  const child = spawn(program, args, { stdio: 'inherit', ...options });
+  let asked = false;
+  const stop = (signal) => {
+    asked = true;
+    // On Windows the console tells the child itself, and `kill` would end it before it has stopped cleanly.
+    if (process.platform !== 'win32') child.kill(signal);
+  };
+  const signals = ['SIGINT', 'SIGTERM'];
+  for (const signal of signals) process.on(signal, stop);
+  return new Promise((resolve) => {
+    child.on('error', (error) => console.error(`Could not run ${program}: ${error.message}`));
+    child.on('close', (code) => {
+      for (const signal of signals) process.off(signal, stop);
+      resolve(code ?? (asked ? 0 : 1));
+    });
+  });
 }

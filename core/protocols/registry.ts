@@ -1,3 +1,4 @@
+import { json } from './json/index.ts';
 import type { Protocol } from './protocol.ts';
 
-export const protocols: readonly Protocol[] = [];
+export const protocols: readonly Protocol[] = [json];

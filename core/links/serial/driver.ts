@@ -1,0 +1,60 @@
+import { messageOf, SwitchyardError } from '../../common/errors.ts';
+import type { SerialSettings } from './settings.ts';
+
+export interface SerialPortInfo {
+  readonly path: string;
+  readonly manufacturer?: string | undefined;
+  readonly serialNumber?: string | undefined;
+  readonly vendorId?: string | undefined;
+  readonly productId?: string | undefined;
+}
+
+/** An open port, below serialport's stream: that would keep writes while closed and send them on reopening. */
+export interface OpenPort {
+  read(buffer: Buffer, offset: number, length: number): Promise<{ bytesRead: number }>;
+  write(bytes: Buffer): Promise<void>;
+  drain(): Promise<void>;
+  flush(): Promise<void>;
+  getBaudRate(): Promise<unknown>;
+  close(): Promise<void>;
+}
+
+export interface SerialDriver {
+  list(): Promise<SerialPortInfo[]>;
+  open(path: string, settings: SerialSettings): Promise<OpenPort>;
+}
+
+/** Loads the native module on first use, so that its absence disables only serial links. */
+export async function loadDriver(load = () => import('serialport')): Promise<SerialDriver> {
+  const { SerialPort } = await load().catch((error: unknown) => {
+    const cause = messageOf(error).trim().split('\n')[0];
+    throw new SwitchyardError(
+      'unavailable',
+      `serial ports cannot be used, because the serialport module did not load (${cause}): install Switchyard again`,
+    );
+  });
+  return {
+    list: () => SerialPort.list(),
+    open: (path, { baud, dataBits, parity, stopBits, flowControl }) =>
+      SerialPort.binding.open({
+        path,
+        baudRate: baud,
+        dataBits,
+        parity,
+        stopBits,
+        rtscts: flowControl === 'rts-cts',
+        xon: flowControl === 'xon-xoff',
+        xoff: flowControl === 'xon-xoff',
+      }),
+  };
+}
+
+/** The native module gives no error codes, only the system's own wording. */
+export function explainOpenError(error: unknown, path: string): string {
+  const message = messageOf(error).replace(/^Error:? /, '');
+  if (/no such (file|device)|file not found/i.test(message)) return `${path} is not there: is the adapter plugged in?`;
+  if (/cannot lock|busy|access denied/i.test(message)) return `${path} is in use by another program or link`;
+  if (/permission denied/i.test(message)) return `this user may not open ${path}: add it to the group "dialout"`;
+  if (/inappropriate ioctl|is a directory/i.test(message)) return `${path} is not a serial port`;
+  return `${path} cannot be opened: ${message}`;
+}

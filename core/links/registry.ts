@@ -1,5 +1,6 @@
 import type { LinkKind } from './link.ts';
 import { tcpClient } from './tcp/client.ts';
 import { tcpServer } from './tcp/server.ts';
+import { udp } from './udp/index.ts';
 
-export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient];
+export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp];

@@ -1,6 +1,7 @@
 import type { LinkKind } from './link.ts';
+import { serial } from './serial/index.ts';
 import { tcpClient } from './tcp/client.ts';
 import { tcpServer } from './tcp/server.ts';
 import { udp } from './udp/index.ts';
 
-export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp];
+export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial];

@@ -1,7 +1,8 @@
+import { http } from './http/index.ts';
 import type { LinkKind } from './link.ts';
 import { serial } from './serial/index.ts';
 import { tcpClient } from './tcp/client.ts';
 import { tcpServer } from './tcp/server.ts';
 import { udp } from './udp/index.ts';
 
-export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial];
+export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial, http];

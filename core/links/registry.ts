@@ -4,5 +4,6 @@ import { serial } from './serial/index.ts';
 import { tcpClient } from './tcp/client.ts';
 import { tcpServer } from './tcp/server.ts';
 import { udp } from './udp/index.ts';
+import { websocket } from './websocket/index.ts';
 
-export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial, http];
+export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial, http, websocket];

@@ -1,0 +1,237 @@
+// The files of readings as a whole: which exist, which one takes rows, and which have to go.
+import { rm } from 'node:fs/promises';
+import { basename } from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { messageOf } from '../common/errors.ts';
+import { nowMicros } from '../common/time.ts';
+import type { Batch } from './batch.ts';
+import {
+  type Catalog,
+  catalogPath,
+  emptyCatalog,
+  type FileFacts,
+  type Incident,
+  readCatalog,
+  type TableFacts,
+  writeCatalog,
+} from './catalog.ts';
+import type { Retention } from './contract.ts';
+import { Attachment, DataFile } from './data-file.ts';
+import { dataPath, listDataFiles, setAside, syncDirectory } from './directory.ts';
+import { limitsOf, MAX_INCIDENTS } from './limits.ts';
+import { DeviceKeys } from './tables.ts';
+
+const MAX_ATTACHED = 48;
+const SAVE_AGE_EVERY = 600_000;
+const DAMAGE =
+  /corrupt|checksum|not a valid DuckDB|serializ|could not read (enough|all) bytes|replaying WAL|database does not exist|Input\/output error/i;
+
+export const isDamage = (error: unknown): boolean => DAMAGE.test(messageOf(error));
+
+export class Archive {
+  /** Oldest first. */
+  files: DataFile[] = [];
+  readonly keys = new DeviceKeys();
+  private readonly started = performance.now();
+  private saving: Promise<unknown> = Promise.resolve();
+  private unsaved = true;
+  private savedAge = 0;
+
+  private constructor(
+    readonly directory: string,
+    private readonly catalog: Catalog,
+  ) {}
+
+  static async open(directory: string, connection: DuckDBConnection, { keep }: Retention): Promise<Archive> {
+    const catalog = await readCatalog(directory);
+    const archive = new Archive(directory, catalog ?? emptyCatalog());
+    if (!catalog) {
+      await setAside(catalogPath(directory));
+      archive.report('damaged', 'catalog.json was damaged. It was set aside and rebuilt; no reading was lost.');
+    }
+    // A long stop cannot be told from a wrong clock, so one stop ages the files by only so much.
+    archive.catalog.age += Math.max(0, Math.min(Date.now() - archive.catalog.savedAt, keep / 4));
+    await archive.findFiles(connection);
+    return archive;
+  }
+
+  get age(): number {
+    return this.catalog.age + performance.now() - this.started;
+  }
+
+  get lastSeq(): number {
+    return Math.max(this.catalog.lastSeq, this.files.at(-1)?.facts.lastSeq ?? 0);
+  }
+
+  get bytes(): number {
+    return this.files.reduce((sum, file) => sum + file.facts.bytes, 0);
+  }
+
+  get incidents(): Incident[] {
+    return this.catalog.incidents;
+  }
+
+  private async findFiles(connection: DuckDBConnection): Promise<void> {
+    const found = await listDataFiles(this.directory);
+    const sorted = new Set(found.filter(({ stage }) => stage === 'sorted').map(({ firstSeq }) => firstSeq));
+    const known = new Map(this.catalog.files.map((facts) => [facts.firstSeq, facts]));
+    for (const { firstSeq, stage } of found) {
+      const path = dataPath(this.directory, firstSeq, stage);
+      if (stage === 'sorting' || (stage === 'arrival' && sorted.has(firstSeq))) {
+        for (const leftover of [`${path}.wal`, path]) await rm(leftover, { force: true });
+        continue;
+      }
+      const facts = known.get(firstSeq) ?? this.newFacts(firstSeq);
+      known.delete(firstSeq);
+      const file = new DataFile(facts, new Attachment(path, stage === 'arrival'));
+      const trusted = facts.state === (stage === 'sorted' ? 'sorted' : 'closed');
+      if (stage === 'sorted') facts.state = 'sorted';
+      this.files.push(file);
+      if (trusted) continue;
+      try {
+        await file.inspect(connection);
+        if (file.rows === 0) await this.remove(connection, file, 'delete');
+        await this.detachUnused(connection);
+      } catch (error) {
+        if (!isDamage(error)) throw error;
+        await this.condemn(connection, file, error);
+      }
+    }
+    for (const file of this.files.slice(0, -1)) if (file.facts.state === 'open') file.close();
+    for (const { firstSeq, lastSeq } of known.values()) {
+      if (lastSeq > 0) this.report('damaged', `The file with readings ${firstSeq} to ${lastSeq} is missing.`);
+    }
+  }
+
+  newFacts(firstSeq: number): FileFacts {
+    return { firstSeq, lastSeq: 0, state: 'open', bytes: 0, begun: this.age, ended: this.age, tables: [] };
+  }
+
+  report(kind: Incident['kind'], detail: string): void {
+    if (this.incidents.some((incident) => incident.detail === detail)) return;
+    this.catalog.incidents = [...this.incidents, { at: nowMicros(), kind, detail }].slice(-MAX_INCIDENTS);
+    this.unsaved = true;
+  }
+
+  async commit(connection: DuckDBConnection, batch: Batch): Promise<void> {
+    let file = this.files.at(-1);
+    if (file?.facts.state !== 'open') {
+      const path = dataPath(this.directory, batch.firstSeq, 'arrival');
+      file = new DataFile(this.newFacts(batch.firstSeq), new Attachment(path, true));
+      try {
+        await file.commit(connection, batch, this.keys);
+        await syncDirectory(this.directory);
+      } catch (error) {
+        await file.attachment.retire(connection, 'delete');
+        throw error;
+      }
+      this.files = [...this.files, file];
+      this.unsaved = true;
+      return;
+    }
+    try {
+      await file.commit(connection, batch, this.keys);
+      file.facts.ended = this.age;
+    } catch (error) {
+      if (isDamage(error)) await this.condemn(connection, file, error);
+      throw error;
+    }
+  }
+
+  /** Closes the open file when it is large or old enough. */
+  async roll(connection: DuckDBConnection, retention: Retention): Promise<void> {
+    const file = this.files.at(-1);
+    if (file?.facts.state !== 'open') return;
+    const { fileAge, fileBytes, fileRows } = limitsOf(retention);
+    if (file.rows < fileRows && file.facts.bytes < fileBytes && this.age - file.facts.begun < fileAge) return;
+    file.close();
+    file.facts.ended = this.age;
+    await file.attachment.detach(connection);
+    file.facts.bytes = await file.attachment.size();
+    this.unsaved = true;
+  }
+
+  /** Deletes the oldest files while they are too old and delivered, or too much. */
+  async retain(
+    connection: DuckDBConnection,
+    { keep, maxSize }: Retention,
+    holds: ReadonlyMap<string, number>,
+    otherBytes: number,
+  ): Promise<void> {
+    for (let file = this.files[0]; file && file.facts.state !== 'open'; file = this.files[0]) {
+      const { firstSeq, lastSeq, ended } = file.facts;
+      const waiting = [...holds].filter(([, seq]) => seq < lastSeq);
+      const expired = this.age - ended > keep && waiting.length === 0;
+      if (!expired && this.bytes + otherBytes <= maxSize) return;
+      for (const [holder, seq] of waiting) {
+        const from = Math.max(firstSeq, seq + 1);
+        const count = Math.min(file.rows, lastSeq - from + 1);
+        this.report(
+          'lost',
+          `The size limit removed ${count} readings (${from} to ${lastSeq}) before ${holder} had them.`,
+        );
+      }
+      await this.remove(connection, file, 'delete');
+    }
+  }
+
+  async condemn(connection: DuckDBConnection, file: DataFile, error: unknown): Promise<void> {
+    if (file.gone) return;
+    const reason = messageOf(error).split('\n')[0]?.slice(0, 300);
+    this.report('damaged', `${basename(file.attachment.path)} is damaged and was moved to damaged/: ${reason}`);
+    await this.remove(connection, file, 'set-aside');
+  }
+
+  private async remove(connection: DuckDBConnection, file: DataFile, fate: 'delete' | 'set-aside'): Promise<void> {
+    // What the log still holds of a damaged open file may be replayed; what retention removed may not.
+    if (fate === 'delete') this.catalog.lastSeq = Math.max(this.catalog.lastSeq, file.facts.lastSeq);
+    file.gone = true;
+    this.files = this.files.filter((other) => other !== file);
+    this.unsaved = true;
+    // On a full disk this fails, and the file must go all the same.
+    await this.save().catch(() => {});
+    await file.attachment.retire(connection, fate);
+  }
+
+  /** Runs `job` on a model's table in one file. Undefined if the file has gone, or turns out to be damaged. */
+  async read<T>(
+    connection: DuckDBConnection,
+    file: DataFile,
+    model: string,
+    job: (alias: string, table: TableFacts) => Promise<T>,
+  ): Promise<T | undefined> {
+    await this.detachUnused(connection);
+    const table = file.table(model);
+    if (file.gone || !table) return undefined;
+    try {
+      return await file.attachment.use(connection, (alias) => job(alias, table));
+    } catch (error) {
+      if (!isDamage(error)) throw error;
+      await this.condemn(connection, file, error);
+      return undefined;
+    }
+  }
+
+  async detachUnused(connection: DuckDBConnection): Promise<void> {
+    const idle = this.files.filter(({ attachment, facts }) => attachment.idle && facts.state !== 'open');
+    idle.sort((a, b) => b.attachment.lastUsed - a.attachment.lastUsed);
+    for (const { attachment } of idle.slice(MAX_ATTACHED)) await attachment.detach(connection);
+  }
+
+  changed(): void {
+    this.unsaved = true;
+  }
+
+  /** Writes the catalog if it has changed. */
+  save(): Promise<void> {
+    const saved = this.saving.then(async () => {
+      if (!this.unsaved && this.age - this.savedAge < SAVE_AGE_EVERY) return;
+      this.unsaved = false;
+      this.savedAge = this.age;
+      const files = this.files.map((file) => file.facts);
+      await writeCatalog(this.directory, { ...this.catalog, age: this.age, savedAt: Date.now(), files });
+    });
+    this.saving = saved.catch(() => this.changed());
+    return saved;
+  }
+}

@@ -1,0 +1,107 @@
+// Rows of one model in columns: how they wait for a commit, leave DuckDB and cross between threads.
+import type { Value, ValueKind } from '../values/point.ts';
+import type { StoredRow, TableShape } from './contract.ts';
+
+export type PointShape = TableShape['points'][number];
+
+export interface Column extends PointShape {
+  present: Uint8Array;
+  /** Eight bytes a row: a double (0 or 1 for a boolean), or the bits of a 64-bit integer. Empty for text. */
+  cells: Float64Array;
+  texts: string[];
+}
+
+/** In order of `seq`, unless a query asked for another. The typed arrays may be longer than `length`. */
+export interface Block {
+  readonly model: string;
+  length: number;
+  seq: Float64Array;
+  at: Float64Array;
+  devices: string[];
+  readonly columns: Column[];
+}
+
+export function emptyBlock(model: string, points: readonly PointShape[], capacity: number): Block {
+  const columns = points.map(({ name, kind }) => ({
+    name,
+    kind,
+    present: new Uint8Array(capacity),
+    cells: new Float64Array(kind === 'text' ? 0 : capacity),
+    texts: [],
+  }));
+  return { model, length: 0, seq: new Float64Array(capacity), at: new Float64Array(capacity), devices: [], columns };
+}
+
+export function growBlock(block: Block): void {
+  const capacity = block.seq.length * 2;
+  const grown = <T extends Float64Array | Uint8Array>(old: T, larger: T): T => {
+    larger.set(old);
+    return larger;
+  };
+  block.seq = grown(block.seq, new Float64Array(capacity));
+  block.at = grown(block.at, new Float64Array(capacity));
+  for (const column of block.columns) {
+    column.present = grown(column.present, new Uint8Array(capacity));
+    if (column.kind !== 'text') column.cells = grown(column.cells, new Float64Array(capacity));
+  }
+}
+
+/** The place of the first row after `seq`. */
+function placeAfter(block: Block, seq: number): number {
+  let low = 0;
+  for (let high = block.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if ((block.seq[middle] as number) <= seq) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Copies of the first `limit` rows after `seq`. */
+export function sliceBlocks(blocks: readonly Block[], seq: number, limit: number): Block[] {
+  const firsts = blocks.map((block) => block.seq[placeAfter(block, seq)] ?? 0).filter((first) => first > seq);
+  const last = Math.min(...firsts) + limit - 1;
+  return blocks.flatMap((block) => {
+    const start = placeAfter(block, seq);
+    const end = placeAfter(block, last);
+    if (start >= end) return [];
+    return {
+      model: block.model,
+      length: end - start,
+      seq: block.seq.slice(start, end),
+      at: block.at.slice(start, end),
+      devices: block.devices.slice(start, end),
+      columns: block.columns.map(({ name, kind, present, cells, texts }) => ({
+        name,
+        kind,
+        present: present.slice(start, end),
+        cells: cells.slice(start, end),
+        texts: texts.slice(start, end),
+      })),
+    };
+  });
+}
+
+function valuesOf({ kind, cells, texts }: Column): ArrayLike<Value> {
+  const views: Record<ValueKind, () => ArrayLike<Value>> = {
+    number: () => cells,
+    text: () => texts,
+    boolean: () => Array.from(cells, Boolean),
+    int64: () => new BigInt64Array(cells.buffer),
+    uint64: () => new BigUint64Array(cells.buffer),
+  };
+  return views[kind]();
+}
+
+export function rowsOf(blocks: readonly Block[]): StoredRow[] {
+  const rows: StoredRow[] = [];
+  for (const { model, length, seq, at, devices, columns } of blocks) {
+    const readers = columns.map((column) => ({ name: column.name, present: column.present, of: valuesOf(column) }));
+    for (let row = 0; row < length; row++) {
+      const values: Record<string, Value> = {};
+      for (const { name, present, of } of readers) if (present[row]) values[name] = of[row] as Value;
+      rows.push({ seq: seq[row] as number, model, device: devices[row] as string, at: at[row] as number, values });
+    }
+  }
+  return rows;
+}

@@ -1,0 +1,53 @@
+// Questions are checked here, before any number of theirs becomes part of a statement.
+import { SwitchyardError } from '../common/errors.ts';
+import type { Micros } from '../common/time.ts';
+import { type HistoryOptions, type TableShape, TREND_FUNCTIONS, type TrendQuery } from './contract.ts';
+import type { TrendPlan } from './trend.ts';
+
+const MAX_ROWS = 1_000_000;
+
+const invalid = (message: string): SwitchyardError => new SwitchyardError('invalid', message);
+
+/** Whole microseconds; an open end becomes the furthest time that can be stored. */
+export function checkedRange({ from, to }: { from: Micros; to: Micros }): { from: Micros; to: Micros } {
+  const whole = (at: Micros): Micros => Math.max(Number.MIN_SAFE_INTEGER, Math.min(2 ** 53, Math.ceil(at)));
+  const range = { from: whole(from), to: whole(to) };
+  if (Number.isNaN(range.from + range.to)) throw invalid('"from" and "to" must be times.');
+  return range;
+}
+
+export function checkedLimit(limit: number): number {
+  if (!(limit >= 1)) throw invalid('"limit" must be at least 1.');
+  return Math.min(Math.floor(limit), MAX_ROWS);
+}
+
+export function checkShapes(models: readonly TableShape[]): void {
+  const repeated = (names: string[]): string | undefined => {
+    const seen = new Set<string>();
+    return names.find((name) => seen.size === seen.add(name).size);
+  };
+  const model = repeated(models.map(({ id }) => id));
+  if (model !== undefined) throw invalid(`The model "${model}" is defined twice.`);
+  for (const { id, points } of models) {
+    const point = repeated(points.map(({ name }) => name));
+    if (point !== undefined) throw invalid(`The model "${id}" has two points named "${point}".`);
+  }
+}
+
+export function planTrend(query: TrendQuery, shape: TableShape, devicesOf: HistoryOptions['devicesOf']): TrendPlan {
+  const { model, point, fn, every, by, devices, envelope } = query;
+  const kind = shape.points.find(({ name }) => name === point)?.kind;
+  if (!kind) throw new SwitchyardError('not-found', `The model "${model}" has no point "${point}".`);
+  if (!TREND_FUNCTIONS.includes(fn)) throw invalid(`"fn" must be one of ${TREND_FUNCTIONS.join(', ')}.`);
+  if (kind === 'text' && fn !== 'first' && fn !== 'last' && fn !== 'count') {
+    throw invalid(`"${point}" is text, so it has no ${fn}. Use first, last or count.`);
+  }
+  if (!(every >= 0.001 && every * 1000 <= Number.MAX_SAFE_INTEGER)) throw invalid('"every" must be a span above zero.');
+  let tags: Map<string, string> | undefined;
+  if (by !== undefined && by !== 'device') {
+    tags = new Map();
+    for (const device of devicesOf(model))
+      if (Object.hasOwn(device.tags, by)) tags.set(device.id, device.tags[by] ?? '');
+  }
+  return { model, point, fn, every, by, devices, envelope, kind, tags, ...checkedRange(query) };
+}

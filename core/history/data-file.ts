@@ -1,0 +1,209 @@
+// One file of readings: attached while it is used, and removed only when nobody uses it.
+import { rm } from 'node:fs/promises';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Batch } from './batch.ts';
+import type { FileFacts, TableFacts } from './catalog.ts';
+import { quoteText, select } from './database.ts';
+import { setAside, sizeOf } from './directory.ts';
+import {
+  appendBlock,
+  columnOf,
+  createTable,
+  type DeviceKeys,
+  modelOfTable,
+  pointOfColumn,
+  samePoint,
+  TYPES,
+  tableIn,
+} from './tables.ts';
+
+export const IN_MEMORY = ':memory:';
+let aliases = 0;
+
+export class Attachment {
+  readonly alias = `file${++aliases}`;
+  lastUsed = 0;
+  private users = 0;
+  private attaching: Promise<unknown> | undefined;
+  private detaching: Promise<unknown> | undefined;
+  private fate: 'delete' | 'set-aside' | undefined;
+
+  constructor(
+    readonly path: string,
+    public writable: boolean,
+  ) {}
+
+  get idle(): boolean {
+    return this.attaching !== undefined && this.users === 0;
+  }
+
+  /** Each call needs its `release`, even when it fails. */
+  async acquire(connection: DuckDBConnection): Promise<string> {
+    this.users++;
+    this.lastUsed = performance.now();
+    await this.detaching;
+    // Small blocks keep a small file small, and one device's rows cheap to read.
+    const options = this.writable ? 'BLOCK_SIZE 32768' : 'READ_ONLY';
+    this.attaching ??= connection
+      .run(`ATTACH ${quoteText(this.path)} AS ${this.alias} (TYPE duckdb, ${options})`)
+      .catch((error) => {
+        this.attaching = undefined;
+        throw error;
+      });
+    await this.attaching;
+    return this.alias;
+  }
+
+  async release(connection: DuckDBConnection): Promise<void> {
+    if (--this.users > 0 || !this.fate) return;
+    await this.detach(connection);
+    if (this.path === IN_MEMORY) return;
+    if (this.fate === 'set-aside') await setAside(this.path);
+    else for (const path of [`${this.path}.wal`, this.path]) await rm(path, { force: true });
+  }
+
+  async use<T>(connection: DuckDBConnection, job: (alias: string) => Promise<T>): Promise<T> {
+    try {
+      return await job(await this.acquire(connection));
+    } finally {
+      await this.release(connection);
+    }
+  }
+
+  async detach(connection: DuckDBConnection): Promise<void> {
+    if (!this.attaching || this.users > 0) return;
+    this.attaching = undefined;
+    // DuckDB lets go of the file even when its last checkpoint fails.
+    this.detaching = connection.run(`DETACH ${this.alias}`).catch(() => {});
+    await this.detaching;
+  }
+
+  retire(connection: DuckDBConnection, fate: 'delete' | 'set-aside'): Promise<void> {
+    this.fate ??= fate;
+    this.users++;
+    return this.release(connection);
+  }
+
+  async size(): Promise<number> {
+    return (await sizeOf(this.path)) + (await sizeOf(`${this.path}.wal`));
+  }
+}
+
+export class DataFile {
+  /** It has left history; queries that began earlier skip it. */
+  gone = false;
+  /** The devices that the file is known to list. */
+  private readonly listed = new Set<string>();
+
+  constructor(
+    readonly facts: FileFacts,
+    public attachment: Attachment,
+  ) {}
+
+  get rows(): number {
+    return this.facts.tables.reduce((sum, table) => sum + table.rows, 0);
+  }
+
+  table(model: string): TableFacts | undefined {
+    return this.facts.tables.find((table) => table.model === model);
+  }
+
+  /** Reads the facts from the file itself. */
+  async inspect(connection: DuckDBConnection): Promise<void> {
+    await this.attachment.use(connection, async (alias) => {
+      const found = await select<[string, { items: string[] }]>(
+        connection,
+        `SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
+         WHERE database_name = '${alias}' AND table_name LIKE 'model:%' GROUP BY ALL`,
+      );
+      this.facts.tables = [];
+      this.facts.lastSeq = 0;
+      for (const [name, columns] of found) {
+        const model = modelOfTable(name);
+        const sql = `SELECT count(*), min(ts), max(ts), max(seq) FROM ${tableIn(alias, model)}`;
+        const [rows = 0, minAt = 0, maxAt = 0, lastSeq = 0] = (await select(connection, sql)).flat().map(Number);
+        this.facts.tables.push({ model, points: columns.items.slice(3).map(pointOfColumn), rows, minAt, maxAt });
+        this.facts.lastSeq = Math.max(this.facts.lastSeq, lastSeq);
+      }
+    });
+    this.facts.bytes = await this.attachment.size();
+  }
+
+  /** All of the batch or none of it, so the highest `seq` in a file says where replay begins. */
+  async commit(
+    connection: DuckDBConnection,
+    batch: Pick<Batch, 'blocks' | 'lastSeq'>,
+    keys: DeviceKeys,
+  ): Promise<void> {
+    const tables = structuredClone(this.facts.tables);
+    const unlisted = new Set<string>();
+    await this.attachment.use(connection, async (alias) => {
+      await connection.run('BEGIN');
+      try {
+        if (tables.length === 0) await connection.run(`CREATE TABLE ${alias}.devices (key BIGINT, device VARCHAR)`);
+        for (const block of batch.blocks) await widen(connection, alias, tables, block.model, block.columns);
+        for (const block of batch.blocks) {
+          const table = tables.find(({ model }) => model === block.model) as TableFacts;
+          await appendBlock(connection, alias, table.points, block, keys);
+          table.rows += block.length;
+          for (let row = 0; row < block.length; row++) {
+            table.minAt = Math.min(table.minAt, block.at[row] as number);
+            table.maxAt = Math.max(table.maxAt, block.at[row] as number);
+            if (!this.listed.has(block.devices[row] as string)) unlisted.add(block.devices[row] as string);
+          }
+        }
+        if (unlisted.size > 0) await listDevices(connection, alias, unlisted, keys);
+        await connection.run('COMMIT');
+      } catch (error) {
+        await connection.run('ROLLBACK').catch(() => {});
+        throw error;
+      }
+    });
+    for (const device of unlisted) this.listed.add(device);
+    this.facts.tables = tables;
+    this.facts.lastSeq = batch.lastSeq;
+    this.facts.bytes = await this.attachment.size();
+  }
+
+  close(): void {
+    this.facts.state = 'closed';
+    this.listed.clear();
+  }
+}
+
+/** Gives the model a table with a column for each of these points. Columns are never dropped or changed. */
+async function widen(
+  connection: DuckDBConnection,
+  alias: string,
+  tables: TableFacts[],
+  model: string,
+  wanted: TableFacts['points'],
+): Promise<void> {
+  const table = tables.find((known) => known.model === model);
+  const points = wanted
+    .filter((point) => !table?.points.some((known) => samePoint(known, point)))
+    .map(({ name, kind }) => ({ name, kind }));
+  if (!table) {
+    await connection.run(createTable(alias, model, points));
+    tables.push({ model, points, rows: 0, minAt: Number.MAX_SAFE_INTEGER, maxAt: Number.MIN_SAFE_INTEGER });
+    return;
+  }
+  for (const point of points) {
+    await connection.run(`ALTER TABLE ${tableIn(alias, model)} ADD COLUMN ${columnOf(point)} ${TYPES[point.kind]}`);
+    table.points.push(point);
+  }
+}
+
+/** After a restart a device is listed again; readers do not mind. */
+async function listDevices(connection: DuckDBConnection, alias: string, devices: Set<string>, keys: DeviceKeys) {
+  const appender = await connection.createAppender('devices', 'main', alias);
+  try {
+    for (const device of devices) {
+      appender.appendBigInt(keys.of(device));
+      appender.appendVarchar(device);
+      appender.endRow();
+    }
+  } finally {
+    appender.closeSync();
+  }
+}

@@ -1,0 +1,73 @@
+// The one DuckDB instance, and the two lanes through which everything uses it.
+import { join } from 'node:path';
+import { type DuckDBConnection, DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
+import { SwitchyardError } from '../common/errors.ts';
+
+export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+
+/** A condition that `column` is one of these integers. A short list also lets DuckDB skip row groups. */
+export function among(column: string, integers: readonly (bigint | number)[]): string {
+  if (integers.length === 0) return 'false';
+  if (integers.length <= 32) return `${column} IN (${integers.join()})`;
+  return `${column} IN (SELECT unnest(string_split('${integers.join()}', ','))::BIGINT)`;
+}
+
+export async function select<Row = DuckDBValue[]>(connection: DuckDBConnection, sql: string): Promise<Row[]> {
+  return (await connection.runAndReadAll(sql)).getRows() as Row[];
+}
+
+export const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', 'The query was cancelled.');
+
+/** Runs one job at a time. Each DuckDB call takes one of libuv's four threads, which the log needs too. */
+export class Lane {
+  private tail: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly connection: DuckDBConnection) {}
+
+  run<T>(job: (connection: DuckDBConnection) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const result = this.tail.then(async () => {
+      if (signal?.aborted) throw cancelled();
+      const interrupt = (): void => this.connection.interrupt();
+      signal?.addEventListener('abort', interrupt);
+      try {
+        return await job(this.connection);
+      } finally {
+        signal?.removeEventListener('abort', interrupt);
+      }
+    });
+    this.tail = result.catch(() => {});
+    return result;
+  }
+}
+
+export interface Database {
+  readonly instance: DuckDBInstance;
+  readonly writer: Lane;
+  readonly reader: Lane;
+  close(): Promise<void>;
+}
+
+export async function openDatabase(directory: string): Promise<Database> {
+  const instance = await DuckDBInstance.create(':memory:', {
+    threads: '1',
+    memory_limit: '128MB',
+    temp_directory: join(directory, 'spill'),
+    max_temp_directory_size: '1GB',
+    checkpoint_threshold: '8MB',
+    autoinstall_known_extensions: 'false',
+    autoload_known_extensions: 'false',
+    allow_community_extensions: 'false',
+  });
+  const writer = new Lane(await instance.connect());
+  const reader = new Lane(await instance.connect());
+  return {
+    instance,
+    writer,
+    reader,
+    async close() {
+      for (const lane of [reader, writer]) await lane.run(async (connection) => connection.closeSync());
+      instance.closeSync();
+    },
+  };
+}

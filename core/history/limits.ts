@@ -1,0 +1,23 @@
+import type { Retention } from './contract.ts';
+
+const MB = 2 ** 20;
+const clamp = (value: number, min: number, max: number): number => Math.floor(Math.min(max, Math.max(min, value)));
+
+/** Retention deletes whole files, so everything that is written is cut to a small part of what is kept. */
+export function limitsOf({ keep, maxSize }: Retention) {
+  const fileAge = clamp(keep / 8, 500, 24 * 3600_000);
+  return {
+    fileAge,
+    fileBytes: clamp(maxSize / 8, MB / 4, 256 * MB),
+    fileRows: 4_000_000,
+    segmentBytes: clamp(maxSize / 16, MB / 16, 4 * MB),
+    /** Rows are committed to DuckDB when they take this much memory, or have waited for `batchAge`. */
+    batchBytes: clamp(maxSize / 8, MB / 4, 8 * MB),
+    batchAge: Math.min(5000, fileAge),
+    /** Bytes of the log that the worker may have left to read. */
+    lagBytes: clamp(maxSize / 4, MB, 128 * MB),
+  };
+}
+
+export const MAX_TREND_CELLS = 500_000;
+export const MAX_INCIDENTS = 100;

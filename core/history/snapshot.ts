@@ -1,0 +1,52 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Micros } from '../common/time.ts';
+import type { Archive } from './archive.ts';
+import type { TableFacts } from './catalog.ts';
+import type { DataFile } from './data-file.ts';
+import type { Lane } from './database.ts';
+
+/** History as one query sees it. It reads a file at a time, so that queries take turns. */
+export class Snapshot {
+  readonly files: readonly DataFile[];
+  private readonly committedSeq: number;
+
+  /** `recent` holds, in memory, the rows that are in no file yet. */
+  constructor(
+    readonly archive: Archive,
+    private readonly recent: DataFile | undefined,
+    private readonly lane: Lane,
+    readonly signal: AbortSignal,
+  ) {
+    this.files = recent ? [...archive.files, recent] : archive.files;
+    this.committedSeq = archive.lastSeq;
+  }
+
+  /** Oldest first. */
+  filesOf(
+    model: string,
+    from = Number.NEGATIVE_INFINITY as Micros,
+    to = Number.POSITIVE_INFINITY as Micros,
+  ): DataFile[] {
+    return this.files.filter((file) => {
+      const table = file.table(model);
+      return table !== undefined && table.maxAt >= from && table.minAt < to;
+    });
+  }
+
+  /** A condition that hides rows committed meanwhile, which `recent` would give a second time. */
+  bound(file: DataFile): string {
+    const grows = file !== this.recent && (file.facts.state === 'open' || file.facts.lastSeq > this.committedSeq);
+    return grows ? `AND seq <= ${this.committedSeq}` : '';
+  }
+
+  read<T>(
+    file: DataFile,
+    model: string,
+    job: (connection: DuckDBConnection, alias: string, table: TableFacts) => Promise<T>,
+  ): Promise<T | undefined> {
+    return this.lane.run(
+      (connection) => this.archive.read(connection, file, model, (alias, table) => job(connection, alias, table)),
+      this.signal,
+    );
+  }
+}

@@ -1,0 +1,189 @@
+// The worker's side of history: it moves rows from the log into files, and keeps those files in order.
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { messageOf } from '../common/errors.ts';
+import { Archive } from './archive.ts';
+import { Batch } from './batch.ts';
+import { type Block, sliceBlocks } from './block.ts';
+import type { Incident } from './catalog.ts';
+import type { Retention } from './contract.ts';
+import { Attachment, DataFile, IN_MEMORY } from './data-file.ts';
+import { type Database, openDatabase } from './database.ts';
+import { groupRange } from './group.ts';
+import { limitsOf } from './limits.ts';
+import { LogReader } from './log-reader.ts';
+import { SequenceReader } from './row-queries.ts';
+import type { LogPosition } from './segments.ts';
+import { Snapshot } from './snapshot.ts';
+import { UniqueTimes } from './unique-times.ts';
+
+/** Comes with every request, so a worker that has just started knows all that it needs. */
+export interface Orders {
+  readonly end: LogPosition;
+  readonly retention: Retention;
+  readonly holds: ReadonlyMap<string, number>;
+}
+
+export interface StoreStatus {
+  readonly bytes: number;
+  /** Bytes of the log that are still to be read. */
+  readonly unread: number;
+  readonly incidents: Incident[];
+  readonly failure: string | undefined;
+}
+
+/** Retention waits this long after start-up, for the sinks to place their holds. */
+const GRACE = 2000;
+
+export class Store {
+  private batch = new Batch();
+  /** The batch before, from which sinks that keep up are still served. */
+  private committed = new Batch();
+  /** The batch as a table in memory, made when a query needs it. */
+  private recent: DataFile | undefined;
+  private times: UniqueTimes;
+  private failure: string | undefined;
+  private readonly log: LogReader;
+  private readonly sequence = new SequenceReader();
+  private readonly started = performance.now();
+
+  private constructor(
+    readonly database: Database,
+    readonly archive: Archive,
+    public orders: Orders,
+  ) {
+    this.log = new LogReader(archive.directory, (detail) => archive.report('damaged', detail));
+    this.times = new UniqueTimes(archive);
+  }
+
+  static async open(directory: string, orders: Orders): Promise<Store> {
+    const database = await openDatabase(directory);
+    try {
+      return new Store(database, await Archive.open(directory, database.writer.connection, orders.retention), orders);
+    } catch (error) {
+      await database.close();
+      throw error;
+    }
+  }
+
+  /** One round of work: take in, commit, roll, delete. */
+  maintain(): Promise<StoreStatus> {
+    return this.database.writer.run(async (connection) => {
+      const { archive, orders } = this;
+      try {
+        await this.takeIn(connection, performance.now() + 250);
+        if (performance.now() - this.batch.begun >= limitsOf(orders.retention).batchAge) await this.commit(connection);
+        await archive.roll(connection, orders.retention);
+        await archive.save();
+        if (this.batch.empty) this.failure = undefined;
+      } catch (error) {
+        this.failure = messageOf(error);
+        if (isFatal(error)) throw error;
+      }
+      const log = await this.log.trim(archive.lastSeq, this.batch.empty);
+      if (performance.now() - this.started > GRACE) {
+        await archive.retain(connection, this.orders.retention, this.orders.holds, log.bytes);
+      }
+      this.sequence.forgetUnused();
+      const { incidents } = archive;
+      return { bytes: archive.bytes + log.bytes, unread: log.unread, incidents, failure: this.failure };
+    });
+  }
+
+  /** Reads the log up to the orders' end, committing whenever the batch is full. */
+  private async takeIn(connection: DuckDBConnection, deadline = Number.POSITIVE_INFINITY): Promise<void> {
+    const { end, retention } = this.orders;
+    const { batchBytes } = limitsOf(retention);
+    while (performance.now() < deadline) {
+      if (this.batch.bytes >= batchBytes) await this.commit(connection);
+      const records = await this.log.next(end);
+      if (!records) return;
+      const known = Math.max(this.batch.lastSeq, this.archive.lastSeq);
+      try {
+        for (const record of records)
+          if (groupRange(record).firstSeq > known) this.batch.add(record, this.times.intern);
+        await this.times.settle(connection, this.batch, known);
+      } catch (error) {
+        this.batch = new Batch();
+        this.times = new UniqueTimes(this.archive);
+        this.log.rewind();
+        throw error;
+      }
+    }
+  }
+
+  private async commit(connection: DuckDBConnection): Promise<void> {
+    if (this.batch.empty) return;
+    await this.archive.commit(connection, this.batch);
+    this.failure = undefined;
+    this.committed = this.batch;
+    this.batch = new Batch();
+    await this.dropRecent(connection);
+    await this.archive.roll(connection, this.orders.retention);
+  }
+
+  private async dropRecent(connection: DuckDBConnection): Promise<void> {
+    const { recent } = this;
+    this.recent = undefined;
+    await recent?.attachment.retire(connection, 'delete');
+  }
+
+  /** Runs a query that sees every settled row. It commits nothing of its own, so it works on a full disk too. */
+  async query<T>(signal: AbortSignal, job: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    const { writer, reader } = this.database;
+    const [snapshot, recent] = await writer.run(async (connection) => {
+      await this.takeIn(connection);
+      if (!this.batch.empty && this.recent?.facts.lastSeq !== this.batch.lastSeq) await this.stage(connection);
+      await this.recent?.attachment.acquire(connection);
+      return [new Snapshot(this.archive, this.recent, reader, signal), this.recent] as const;
+    });
+    try {
+      return await job(snapshot);
+    } finally {
+      if (recent) await reader.run((connection) => recent.attachment.release(connection));
+    }
+  }
+
+  private async stage(connection: DuckDBConnection): Promise<void> {
+    const { blocks, firstSeq, lastSeq } = this.batch;
+    this.recent ??= new DataFile(this.archive.newFacts(firstSeq), new Attachment(IN_MEMORY, true));
+    const added = sliceBlocks(blocks, this.recent.facts.lastSeq, Number.POSITIVE_INFINITY);
+    await this.recent.commit(connection, { blocks: added, lastSeq }, this.archive.keys);
+  }
+
+  async after(seq: number, limit: number, signal: AbortSignal): Promise<Block[]> {
+    const { writer, reader } = this.database;
+    for (let from = seq; ; ) {
+      const committedSeq = this.archive.lastSeq;
+      if (from < committedSeq) {
+        const { firstSeq, blocks, lastSeq } = this.committed;
+        const kept = (this.archive.files.at(-1)?.facts.lastSeq ?? 0) === lastSeq;
+        if (kept && from >= firstSeq - 1 && from < lastSeq) return sliceBlocks(blocks, from, limit);
+        const stored = await this.sequence.after(new Snapshot(this.archive, undefined, reader, signal), from, limit);
+        if (stored.length > 0) return stored;
+        from = committedSeq;
+      }
+      const recent = await writer.run(async (connection) => {
+        if (this.batch.lastSeq < from + limit) await this.takeIn(connection);
+        return from < this.archive.lastSeq ? undefined : sliceBlocks(this.batch.blocks, from, limit);
+      });
+      if (recent) return recent;
+    }
+  }
+
+  /** What cannot be committed now stays in the log. */
+  async close(): Promise<void> {
+    await this.database.writer
+      .run(async (connection) => {
+        await this.takeIn(connection, performance.now() + 2000);
+        await this.commit(connection);
+        await this.log.trim(this.archive.lastSeq, true);
+        this.archive.changed();
+        await this.archive.save();
+      })
+      .catch(() => {});
+    await this.database.close();
+  }
+}
+
+/** After such an error DuckDB refuses everything until it is opened again. */
+export const isFatal = (error: unknown): boolean => /FATAL|INTERNAL Error|has been invalidated/.test(messageOf(error));

@@ -18,7 +18,7 @@ export async function startHeld(kind, settings, { secrets = {}, receipt, onOpen 
           const message = { ...delivery, bytes, text: bytes.toString(), connection, settled: false };
           message.settle = (given = { status: 'stored' }) => {
             message.settled = true;
-            delivery.settle(given);
+            delivery?.settle(given);
           };
           seen.messages.push(message);
           if (receipt) message.settle(receipt);

@@ -1,3 +1,4 @@
+import { httpProbes } from './json/index.ts';
 import type { Simulator } from './simulator.ts';
 
-export const simulators: readonly Simulator[] = [];
+export const simulators: readonly Simulator[] = [httpProbes];

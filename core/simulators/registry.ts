@@ -1,4 +1,4 @@
-import { httpProbes } from './json/index.ts';
+import { httpProbes, websocketProbes } from './json/index.ts';
 import type { Simulator } from './simulator.ts';
 
-export const simulators: readonly Simulator[] = [httpProbes];
+export const simulators: readonly Simulator[] = [httpProbes, websocketProbes];

@@ -1,4 +1,4 @@
-import { httpProbes, websocketProbes } from './json/index.ts';
+import { httpProbes, mqttProbes, websocketProbes } from './json/index.ts';
 import type { Simulator } from './simulator.ts';
 
-export const simulators: readonly Simulator[] = [httpProbes, websocketProbes];
+export const simulators: readonly Simulator[] = [httpProbes, websocketProbes, mqttProbes];

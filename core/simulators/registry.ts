@@ -1,4 +1,4 @@
-import { httpProbes, mqttProbes, websocketProbes } from './json/index.ts';
+import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
 import type { Simulator } from './simulator.ts';
 
-export const simulators: readonly Simulator[] = [httpProbes, websocketProbes, mqttProbes];
+export const simulators: readonly Simulator[] = [httpProbes, websocketProbes, mqttProbes, udpProbes];

@@ -1,3 +1,4 @@
+import { probePlant } from './json/plant.ts';
 import type { StartPlantPart } from './simulator.ts';
 
-export const plantParts: readonly StartPlantPart[] = [];
+export const plantParts: readonly StartPlantPart[] = [probePlant];

@@ -1,0 +1,47 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdir, realpath, rm } from 'node:fs/promises';
+import { connect, createServer, type Server } from 'node:net';
+import { join } from 'node:path';
+import { SwitchyardError, systemCode } from '../common/errors.ts';
+
+/**
+ * Keeps a second gateway out of a data folder, and returns the release. The lock is a local socket,
+ * because the system frees that the moment its process dies, however it dies.
+ */
+export async function lockFolder(folder: string): Promise<() => Promise<void>> {
+  await mkdir(folder, { recursive: true });
+  const digest = createHash('sha256').update(await realpath(folder));
+  const name = `switchyard-${digest.digest('hex').slice(0, 24)}`;
+  const nameless = { linux: `\0${name}`, win32: `\\\\.\\pipe\\${name}` }[process.platform as string];
+  const address = nameless ?? join('/tmp', name);
+  let server = await listen(address);
+  if (!server && !nameless && !(await answers(address))) {
+    await rm(address, { force: true });
+    server = await listen(address);
+  }
+  if (!server) throw new SwitchyardError('conflict', `another Switchyard is using the data folder ${folder}`);
+  const held = server.unref();
+  return () => new Promise((resolve) => held.close(() => resolve()));
+}
+
+async function listen(address: string): Promise<Server | undefined> {
+  const server = createServer((socket) => socket.destroy());
+  try {
+    await once(server.listen(address), 'listening');
+    return server;
+  } catch (error) {
+    if (systemCode(error) === 'EADDRINUSE') return undefined;
+    throw error;
+  }
+}
+
+function answers(address: string): Promise<boolean> {
+  const socket = connect(address);
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Log } from '../common/log.ts';
+import type { Micros } from '../common/time.ts';
 import type { Filler } from '../framing/framer.ts';
 
 /** Whom a write is for. Links that address by topic need it; a socket ignores it. */
@@ -41,6 +42,8 @@ export interface Delivery {
   readonly device?: string | undefined;
   /** The broker kept this message from earlier: without a time of its own it is not a new reading. */
   readonly retained?: boolean;
+  /** When it first arrived, if it is offered again after a `failed` receipt. */
+  readonly arrivedAt?: Micros | undefined;
   /** Called once, after the commit and after the protocol's own replies were written. */
   settle?(receipt: Receipt): void;
 }

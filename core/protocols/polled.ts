@@ -2,6 +2,7 @@
 // gateway's: a driver only turns points into requests, and replies into raw values.
 import type { z } from 'zod';
 import type { FrameRule } from '../framing/framer.ts';
+import type { Connection } from '../links/link.ts';
 import type { ByteOrder, Layout } from '../values/binary.ts';
 import type { BadValue, Value } from '../values/point.ts';
 import type { Describe } from './protocol.ts';
@@ -33,6 +34,7 @@ export type Accepts = (frame: Buffer) => boolean;
  * connection; let that error pass. Nothing is written after the deadline of the work in hand.
  */
 export interface Wire {
+  readonly carrier: Connection['carrier'];
   /** A request that changes nothing in the plant: a read or a handshake. */
   ask(request: Buffer, accepts: Accepts): Promise<Buffer>;
   /** A request that may change something. From here on a failure is `unknown`, not `not-sent`. */

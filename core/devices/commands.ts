@@ -1,0 +1,189 @@
+import { randomUUID } from 'node:crypto';
+import { messageOf, SwitchyardError } from '../common/errors.ts';
+import { formatTime, nowMicros } from '../common/time.ts';
+import type { CommandLog, CommandRecord } from './command-log.ts';
+import type { FieldContext } from './context.ts';
+import type { Device } from './device.ts';
+import { type Dispatch, prepareCommand, prepareWrite } from './dispatch.ts';
+import type { Attempt, Outcome, Verdict } from './outcome.ts';
+import type { RunningLink } from './running-link.ts';
+
+export interface CommandOptions {
+  /** Milliseconds from now, after which it is not written. */
+  readonly deadline?: number | undefined;
+  /** UTC microseconds on the gateway's clock, after which it is not written either. */
+  readonly notAfter?: number | undefined;
+  /** A repeated call with this key gives the first call's outcome and sends nothing. */
+  readonly key?: string | undefined;
+  /** Who asks, for the record. */
+  readonly by?: string | undefined;
+  /** Stops it if it has not been written yet. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export type CommandResult = CommandRecord & { readonly outcome: Outcome };
+
+export interface StartedCommand {
+  readonly id: string;
+  /** Never rejects. */
+  readonly result: Promise<CommandResult>;
+}
+
+/** A reason why no command may go to this device now, such as a lock-out. */
+export type CommandGuard = (device: Device) => string | undefined;
+
+export const LONGEST_DEADLINE = 600_000;
+const SHORTEST_POLLED_DEADLINE = 5000;
+const MAX_UNDER_WAY = 10_000;
+const MAX_INPUT_LENGTH = 16_384;
+
+/** Takes every command from its request to its one outcome. Nothing here ever repeats one. */
+export class Commands {
+  readonly guards = new Set<CommandGuard>();
+  private readonly underWay = new Map<string, Promise<CommandResult>>();
+
+  constructor(
+    readonly log: CommandLog,
+    private readonly context: FieldContext,
+    private readonly linkOf: (device: Device) => RunningLink | undefined,
+  ) {}
+
+  /** Throws when the device or the command does not exist. Every other failure is an outcome. */
+  start(
+    device: Device,
+    name: string,
+    args: Readonly<Record<string, unknown>> = {},
+    options: CommandOptions = {},
+  ): StartedCommand {
+    const input = Object.keys(args).length > 0 ? args : undefined;
+    return this.begin(device, { kind: 'command', name, input }, options, () => prepareCommand(device, name, args));
+  }
+
+  startWrite(device: Device, point: string, value: unknown, options: CommandOptions = {}): StartedCommand {
+    return this.begin(device, { kind: 'write', name: point, input: value }, options, () =>
+      prepareWrite(device, point, value),
+    );
+  }
+
+  /** Why a command to this device would not be sent, whatever its connection. */
+  obstacle(device: Device): string | undefined {
+    if (!this.context.running()) return 'the gateway is stopping';
+    if (!device.plan.enabled) return 'the device is switched off in the site file';
+    for (const guard of this.guards) {
+      const reason = guard(device);
+      if (reason !== undefined) return reason;
+    }
+    const dtu = device.plan.dtu ?? device.channel?.connection.dtu;
+    return device.rivalry?.conflict(performance.now()) ?? this.linkOf(device)?.conflictOf(dtu);
+  }
+
+  /** Resolves when those under way have their outcomes. */
+  async drain(): Promise<void> {
+    await Promise.all(this.underWay.values());
+  }
+
+  outcomeOf(record: CommandRecord): Promise<CommandResult> {
+    return this.underWay.get(record.id) ?? Promise.resolve(record as CommandResult);
+  }
+
+  private begin(
+    device: Device,
+    request: Pick<CommandRecord, 'kind' | 'name' | 'input'>,
+    options: CommandOptions,
+    prepare: () => Dispatch | string,
+  ): StartedCommand {
+    const { key, deadline, by = 'a program' } = options;
+    if (deadline !== undefined && !(deadline > 0 && deadline <= LONGEST_DEADLINE)) {
+      throw new SwitchyardError('invalid', `a deadline is 1 to ${LONGEST_DEADLINE} milliseconds from now`);
+    }
+    const inputText = JSON.stringify(request.input, (_, value) => (typeof value === 'bigint' ? String(value) : value));
+    if (inputText?.length > MAX_INPUT_LENGTH) throw new SwitchyardError('too-large', 'the arguments are over 16 kB');
+    const input: unknown = inputText === undefined ? undefined : JSON.parse(inputText);
+    const record: CommandRecord = {
+      id: randomUUID(),
+      at: formatTime(nowMicros()),
+      by,
+      device: device.id,
+      ...request,
+      input,
+      key,
+    };
+
+    const first = key === undefined ? undefined : this.log.byKey(key);
+    if (first) {
+      if (meaningOf(first) !== meaningOf(record))
+        throw new SwitchyardError('conflict', 'this key was used for another command');
+      return { id: first.id, result: this.outcomeOf(first) };
+    }
+    const dispatch = this.underWay.size < MAX_UNDER_WAY ? prepare() : `${MAX_UNDER_WAY} commands are already under way`;
+    this.log.remember(record);
+    const result = this.carryOut(device, record, dispatch, options).finally(() => this.underWay.delete(record.id));
+    this.underWay.set(record.id, result);
+    this.context.events.emit('command', record);
+    return { id: record.id, result };
+  }
+
+  private async carryOut(
+    device: Device,
+    record: CommandRecord,
+    dispatch: Dispatch | string,
+    options: CommandOptions,
+  ): Promise<CommandResult> {
+    const { plan } = device;
+    const { context } = this;
+    const queuedAt = performance.now();
+    const usual = plan.model.mode === 'polled' ? Math.max(SHORTEST_POLLED_DEADLINE, 3 * plan.timeout) : plan.timeout;
+    const left = ((options.notAfter ?? Infinity) - nowMicros()) / 1000;
+    const deadline = queuedAt + Math.min(options.deadline ?? usual, left);
+    let acted = false;
+    const attempt: Attempt = {
+      deadline,
+      answerBy: options.deadline === undefined ? undefined : queuedAt + options.deadline,
+      acted: () => (acted = true),
+      veto: () => {
+        if (left <= 0) return 'it reached the gateway after its deadline';
+        if (options.signal?.aborted) return 'it was cancelled';
+        const same = device.plan.fingerprint === plan.fingerprint && device.model === plan.model;
+        if (!same || context.fleet.devices.get(device.id) !== device) return "the device's settings changed meanwhile";
+        return this.obstacle(device);
+      },
+    };
+
+    const link = this.linkOf(device);
+    const obstacle = typeof dispatch === 'string' ? dispatch : attempt.veto();
+    let verdict: Verdict = { outcome: 'not-sent', reason: obstacle ?? 'its link is gone' };
+    if (obstacle === undefined && typeof dispatch !== 'string' && link) {
+      // If this fails the operator can still switch; the record of the outcome below holds all of this one.
+      await this.log.write(record);
+      verdict = await dispatch(link, attempt, context).catch(
+        (error: unknown): Verdict => ({ outcome: acted ? 'unknown' : 'not-sent', reason: messageOf(error) }),
+      );
+    }
+    if (verdict.outcome === 'not-sent' && link) {
+      const exchange = { id: link.trace.nextExchangeId(), queuedAt, endedAt: performance.now() };
+      const text = `${record.name} was not sent: ${verdict.reason}`;
+      link.trace.note(device.channel?.peer ?? '', text, device.id, {
+        ...exchange,
+        purpose: 'command',
+        state: 'not-sent',
+      });
+    }
+
+    const ended: CommandResult = { ...record, ...verdict, endedAt: formatTime(nowMicros()) };
+    const unrecorded = await this.log.write(ended);
+    const result = unrecorded === undefined ? ended : { ...ended, unrecorded };
+    this.log.remember(result);
+    context.log.info({ ...result }, 'command');
+    if (unrecorded !== undefined) {
+      const message = `${record.name} on ${device.id} went unrecorded: ${unrecorded}`;
+      context.events.emit('fault', { code: 'command-unrecorded', device: device.id, message });
+    }
+    context.events.emit('command', result);
+    return result;
+  }
+}
+
+function meaningOf({ device, kind, name, input }: CommandRecord): string {
+  const sorted = typeof input === 'object' && input !== null ? Object.entries(input).sort() : input;
+  return JSON.stringify([device, kind, name, sorted]);
+}

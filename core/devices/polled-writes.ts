@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../common/errors.ts';
+import { formatSpan } from '../common/time.ts';
+import { type Client, Refusal, type Target } from '../protocols/polled.ts';
+import { BadValue, type Value } from '../values/point.ts';
+import type { FieldContext } from './context.ts';
+import type { Device } from './device.ts';
+import type { Job, Line } from './line.ts';
+import type { PolledModel } from './model.ts';
+import type { Attempt, Verdict } from './outcome.ts';
+import type { PolledCommand, PolledPoint, Write } from './polled-model.ts';
+import { takeRaw } from './poller.ts';
+
+const FEEDBACK_EVERY = 100;
+
+/** Writes points of a polled device, once each, and reads back what shows whether that worked. */
+export async function writePoints(
+  device: Device,
+  { writes, feedback }: Pick<PolledCommand, 'writes' | 'feedback'>,
+  line: Line,
+  attempt: Attempt,
+  context: FieldContext,
+): Promise<Verdict> {
+  const { plan } = device;
+  const model = plan.model as PolledModel;
+  const pointOf = (index: number): PolledPoint => model.points[index] as PolledPoint;
+  const job: Job = { purpose: 'command', device, timeout: plan.timeout };
+  let acts = 0;
+  let done = 0;
+
+  async function readBack(client: Client, index: number): Promise<Value | BadValue> {
+    const [raw] = await client.read([plan.targets[index] as Target], plan.station);
+    if (device.plan.model !== model || !context.running()) return new BadValue('its settings changed meanwhile');
+    const at = device.stamp();
+    context.fleet.seen(device, performance.now());
+    const value = takeRaw(device, index, raw, at);
+    if (!(value instanceof BadValue))
+      context.fleet.store(
+        device,
+        at,
+        model.points.map((_, other) => (other === index ? value : undefined)),
+      );
+    context.events.emit('values', device);
+    return value;
+  }
+
+  /** What is wrong with the point, if it does not hold `wanted`. */
+  async function check(index: number, wanted: Value): Promise<string | undefined> {
+    const point = pointOf(index);
+    const value = await line
+      .run(job, (client) => readBack(client, index))
+      .catch((error: unknown) => new BadValue(messageOf(error)));
+    if (value instanceof BadValue) return `${point.name} could not be read back: ${value.reason}`;
+    return isSame(point, value, wanted) ? undefined : `${point.name} reads ${value}, not ${wanted}`;
+  }
+
+  try {
+    const acted = (): void => {
+      acts++;
+      attempt.acted();
+    };
+    await line.run({ ...job, deadline: attempt.deadline, veto: attempt.veto, acted }, async (client) => {
+      for (const { index, raw } of writes) {
+        await client.write(plan.targets[index] as Target, raw, plan.station);
+        done++;
+      }
+    });
+  } catch (error) {
+    const reason = messageOf(error);
+    if (acts === 0) return { outcome: 'not-sent', reason };
+    if (done === 0 && acts === 1 && error instanceof Refusal) return { outcome: 'refused', reason };
+    // The outcome stays unknown, but the operator should see the true state as soon as it can be had.
+    const shown = feedback ? (model.indexOf.get(feedback.point) as number) : (writes[done] as Write).index;
+    line.run(job, (client) => readBack(client, shown)).catch(() => {});
+    return {
+      outcome: 'unknown',
+      reason: done > 0 ? `${done} of ${writes.length} writes were made, then: ${reason}` : reason,
+    };
+  }
+
+  // A command's coil may reset itself, so where there is feedback, that alone is the proof.
+  if (feedback) {
+    const until = performance.now() + feedback.within;
+    for (;;) {
+      const fault = await check(model.indexOf.get(feedback.point) as number, feedback.value);
+      if (!fault) return { outcome: 'confirmed' };
+      if (performance.now() >= until || !context.running()) {
+        return { outcome: 'unknown', reason: `written, but after ${formatSpan(feedback.within)} ${fault}` };
+      }
+      await sleep(FEEDBACK_EVERY);
+    }
+  }
+  const lastWritten = new Map(writes.map(({ index, raw }) => [index, raw]));
+  for (const [index, raw] of lastWritten) {
+    const fault = pointOf(index).verify && (await check(index, pointOf(index).fromRaw(raw)));
+    if (fault) return { outcome: 'unknown', reason: `written, but ${fault}` };
+  }
+  return { outcome: 'confirmed' };
+}
+
+function isSame({ type, offset = 0, scale = 1 }: PolledPoint, value: Value, wanted: Value): boolean {
+  if (type === 'bytes') return String(value).toLowerCase() === String(wanted).toLowerCase();
+  if (type !== 'float32') return value === wanted;
+  // The device keeps the nearest float32 to what was asked.
+  const [held, asked] = [value, wanted].map((scaled) => (Number(scaled) - offset) / scale) as [number, number];
+  return Math.fround(held) === Math.fround(asked);
+}

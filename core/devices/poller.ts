@@ -1,0 +1,160 @@
+import { messageOf } from '../common/errors.ts';
+import type { Instant } from '../common/time.ts';
+import { Refusal, type Target } from '../protocols/polled.ts';
+import type { DevicePlan } from '../site/devices.ts';
+import { BadValue, fitValue, type Value } from '../values/point.ts';
+import type { FieldContext } from './context.ts';
+import type { Device } from './device.ts';
+import { type Job, type Line, NoAnswer } from './line.ts';
+import type { PolledModel } from './model.ts';
+import type { RunningLink } from './running-link.ts';
+
+/** A dead station costs its neighbours a timeout at each try, so on a shared line it is tried rarely. */
+const LONGEST_BACKOFF = { shared: 30_000, alone: 3000 };
+/** Requests that were split around a bad address are merged again, in case it has come back. */
+const REPLAN_AFTER = 600_000;
+
+/** Shows what a driver read for one point, and returns the point's value. */
+export function takeRaw(
+  device: Device,
+  index: number,
+  raw: Value | BadValue | undefined,
+  at: number,
+): Value | BadValue {
+  const point = (device.model as PolledModel).points[index];
+  let reading = raw ?? new BadValue('the driver gave no value');
+  if (point && !(reading instanceof BadValue)) reading = fitValue(point.kind, point.fromRaw(reading));
+  device.take(index, reading, at, performance.now());
+  return reading;
+}
+
+/** Reads one device every period, for as long as its settings and its link stay the same. */
+export class Poller {
+  readonly plan: DevicePlan;
+  private readonly model: PolledModel;
+  private timer: NodeJS.Timeout | undefined;
+  private due: Instant;
+  private busy = false;
+  private stopped = false;
+  private failures = 0;
+  private retryAt: Instant = 0;
+  private requests: { line: Line; until: Instant; groups: Target[][] } | undefined;
+
+  /** `phase`, from 0 to 1, spreads devices over the period. */
+  constructor(
+    private readonly device: Device,
+    readonly link: RunningLink,
+    private readonly context: FieldContext,
+    private readonly options: { readonly phase: number; readonly shared: boolean },
+  ) {
+    this.plan = device.plan;
+    this.model = device.model as PolledModel;
+    this.due = performance.now() + options.phase * Math.min(1000, this.plan.every);
+    this.schedule();
+  }
+
+  /** Its connection is back: the back-off is void, and a long period need not be waited out. */
+  retry(): void {
+    this.failures = this.retryAt = 0;
+    this.due = Math.min(this.due, performance.now() + this.options.phase * Math.min(1000, this.plan.every));
+    this.schedule();
+  }
+
+  stop(): void {
+    this.stopped = true;
+    clearTimeout(this.timer);
+  }
+
+  private schedule(): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.tick(), this.due - performance.now());
+  }
+
+  private tick(): void {
+    const now = performance.now();
+    const missed = Math.max(0, Math.floor((now - this.due) / this.plan.every));
+    this.due += (missed + 1) * this.plan.every;
+    this.schedule();
+    if (this.failures === 0) this.device.overruns += missed + Number(this.busy);
+    if (this.busy || now < this.retryAt || this.context.history.behind) return;
+
+    const channel = this.link.channelOf(this.plan.dtu);
+    const line = channel?.line(this.model.protocol);
+    if (!channel || !line) return this.context.fleet.offline(this.device, this.link.absence(this.plan.dtu));
+    if (channel.lent) return;
+    if (this.device.channel !== channel) channel.attach(this.device);
+    this.busy = true;
+    void this.poll(line).finally(() => (this.busy = false));
+  }
+
+  private async poll(line: Line): Promise<void> {
+    const { device, plan, context } = this;
+    let warning: string | undefined;
+    const job: Job = { purpose: 'poll', device, timeout: plan.timeout, warn: (message) => (warning = message) };
+    const read: number[] = [];
+    let at = 0;
+    try {
+      const groups = await this.groupsFor(line, job);
+      for (let next = 0; next < groups.length && !this.stopped; ) {
+        const group = groups[next] as Target[];
+        // The values are shown inside the job, before a command's read-back can bring newer ones.
+        const split = await line.run(job, async (client) => {
+          const raws = await client.read(group, plan.station).catch((error: unknown) => {
+            if (!(error instanceof Refusal) || error.scope === 'device') throw error;
+            return group.length > 1 ? undefined : [new BadValue(`${this.addressOf(group[0])}: ${error.message}`)];
+          });
+          if (this.stopped) return false;
+          context.fleet.seen(device, performance.now());
+          if (!raws) return true;
+          at = device.stamp();
+          group.forEach(({ name }, place) => {
+            const index = this.model.indexOf.get(name) as number;
+            if (!(takeRaw(device, index, raws[place], at) instanceof BadValue)) read.push(index);
+          });
+          return false;
+        });
+        if (split) groups.splice(next, 1, group.slice(0, group.length >> 1), group.slice(group.length >> 1));
+        else next++;
+      }
+      this.failures = 0;
+      device.warning = warning;
+    } catch (error) {
+      if (!this.stopped) this.failed(error, line, read);
+    }
+    if (this.stopped) return;
+    const row = new Array<Value | undefined>(this.model.points.length).fill(undefined);
+    for (const index of read) row[index] = device.values[index];
+    context.fleet.store(device, at, row);
+    context.events.emit('values', device);
+  }
+
+  private async groupsFor(line: Line, job: Job): Promise<Target[][]> {
+    const now = performance.now();
+    if (this.requests?.line !== line || now > this.requests.until) {
+      const groups = await line.run(job, (client) => client.plan(this.plan.targets, this.plan.station));
+      this.requests = { line, groups, until: now + REPLAN_AFTER };
+    }
+    return this.requests.groups;
+  }
+
+  private addressOf(target: Target | undefined): string | undefined {
+    return this.model.points[this.model.indexOf.get(target?.name ?? '') ?? -1]?.address;
+  }
+
+  private failed(error: unknown, line: Line, read: readonly number[]): void {
+    const { device, context } = this;
+    const reason = messageOf(error);
+    const missed = [...this.model.points.keys()].filter((index) => !read.includes(index));
+    if (error instanceof NoAnswer) device.distrust(missed);
+    else for (const index of missed) takeRaw(device, index, new BadValue(reason), 0);
+    // Some devices stay silent on a bad address: while part of the poll is answered, the device is there.
+    if (read.length > 0) return;
+    // The failure of a connection that was replaced meanwhile says nothing of the new one.
+    if (this.link.channelOf(this.plan.dtu)?.line(this.model.protocol) !== line && device.online) return;
+    // One lost reply makes values stale; the second in a row makes the device offline.
+    if (++this.failures < 2 && device.online && error instanceof NoAnswer) return;
+    context.fleet.offline(device, reason);
+    const longest = LONGEST_BACKOFF[this.options.shared ? 'shared' : 'alone'];
+    this.retryAt = performance.now() + Math.min(longest, this.plan.every * (2 ** Math.min(20, this.failures - 1) - 1));
+  }
+}

@@ -1,0 +1,271 @@
+import { messageOf } from '../common/errors.ts';
+import { formatTime } from '../common/time.ts';
+import type { FrameRule } from '../framing/framer.ts';
+import type { Delivery } from '../links/link.ts';
+import type { Message } from '../protocols/protocol.ts';
+import { BadValue, type Value } from '../values/point.ts';
+import { Acknowledgements, type Owed, PendingReceipt } from './acknowledgements.ts';
+import { AwaitedReplies } from './awaited-replies.ts';
+import type { Channel, Speaker } from './channel.ts';
+import type { Device } from './device.ts';
+import { admit, heardOn } from './identity.ts';
+import type { ReportingModel } from './model.ts';
+import { readingOf, takeReport } from './readings.ts';
+import type { Roster } from './roster.ts';
+import { hostOf } from './strangers.ts';
+
+/** A connection is not read while this many of its frames are with handlers. */
+const MAX_WITH_HANDLERS = 256;
+
+/** A connection whose devices report by themselves: from frame to device, history and reply. */
+export class ReportSession implements Speaker {
+  readonly dialect: string;
+  readonly rule: FrameRule;
+  private readonly acknowledgements: Acknowledgements;
+  private awaitedReplies: AwaitedReplies | undefined;
+  /** Of the message in hand. */
+  private delivery: Delivery | undefined;
+  private receipt: PendingReceipt | undefined;
+  /** The model that decoded the frame in hand. */
+  private model: ReportingModel;
+  private withHandlers = 0;
+
+  constructor(
+    private readonly channel: Channel,
+    public roster: Roster,
+  ) {
+    this.model = roster.reporting[0] as ReportingModel;
+    this.dialect = this.model.dialect;
+    this.rule = this.model.codec.framing(channel.connection.carrier);
+    this.acknowledgements = new Acknowledgements(channel);
+  }
+
+  get commands(): AwaitedReplies {
+    this.awaitedReplies ??= new AwaitedReplies(this.channel);
+    return this.awaitedReplies;
+  }
+
+  begin(delivery: Delivery | undefined): void {
+    this.delivery = delivery;
+    this.receipt = delivery?.settle && new PendingReceipt(delivery);
+  }
+
+  end(): void {
+    this.receipt?.done();
+    this.delivery = this.receipt = undefined;
+  }
+
+  frame(frame: Buffer): void {
+    let messages: readonly Message[];
+    try {
+      messages = this.decode(frame);
+    } catch (error) {
+      return this.reject(frame, messageOf(error));
+    }
+    const { channel, model } = this;
+    const [first] = messages;
+    if (!first) return this.reject(frame, 'it holds no message');
+    if (first.kind === 'reply') return this.answered(frame, first);
+
+    // All or nothing, so that a reply never acknowledges a reading that was turned away.
+    const devices: Device[] = [];
+    for (const message of messages) {
+      const id = this.idOf(message) ?? this.channel.connection.dtu ?? this.addressAsId();
+      const device = id === undefined ? 'it names no device' : admit(id, channel, this.roster);
+      if (typeof device === 'string') return this.reject(frame, device, id);
+      if (device.model !== model) return this.reject(frame, `device "${id}" is of model "${device.model.id}"`, id);
+      devices.push(device);
+    }
+    const device = (devices[0] as Device).id;
+    channel.trace.frame('in', channel.peer, frame, device, model.codec.describe);
+    this.receipt?.taken();
+    if (this.delivery?.retained && (first.at ?? 0) <= (devices[0] as Device).latest)
+      return this.recall(messages, devices);
+
+    const { handlers, events } = channel.context;
+    let handled = false;
+    for (let index = 0; index < messages.length; index++) {
+      const message = messages[index] as Message;
+      const sender = devices[index] as Device;
+      if (!this.delivery?.retained) heardOn(sender, channel);
+      if (message.warning !== undefined) channel.trace.note(channel.peer, message.warning, sender.id);
+      if (message.kind === 'heartbeat') events.emit('heartbeat', sender);
+      handled ||= handlers.find(model.id, message.type) !== undefined;
+    }
+    const owed: Owed = { codec: model.codec, message: first, frame, device, answer: undefined };
+    if (handled) return void this.handle(owed, messages, devices);
+    let stored = false;
+    for (let index = 0; index < messages.length; index++) {
+      const { values, at } = messages[index] as Message;
+      if (values && takeReport(channel, devices[index] as Device, values, at ?? this.delivery?.arrivedAt))
+        stored = true;
+    }
+    this.acknowledge(owed, stored, this.receipt);
+  }
+
+  /** Tries the connection's models in turn, and prefers that of the device which the frame names. */
+  private decode(frame: Buffer): readonly Message[] {
+    const models = this.roster.reporting;
+    let fault: unknown;
+    for (const model of models) {
+      let messages: readonly Message[];
+      try {
+        messages = this.decodeAs(model, frame);
+      } catch (error) {
+        fault ??= error;
+        continue;
+      }
+      const id = models.length > 1 && messages[0] ? this.idOf(messages[0]) : undefined;
+      const own = id === undefined ? undefined : this.channel.context.fleet.devices.get(id)?.model;
+      return own?.mode === 'reporting' && own !== model && models.includes(own) ? this.decodeAs(own, frame) : messages;
+    }
+    throw fault;
+  }
+
+  private decodeAs(model: ReportingModel, frame: Buffer): readonly Message[] {
+    const decoded = model.codec.decode(frame);
+    const messages = Array.isArray(decoded) ? decoded : [decoded];
+    for (const message of messages) {
+      if (typeof message?.type !== 'string') throw new Error('the protocol gave no message for it');
+      if (message.device !== undefined && typeof message.device !== 'string')
+        throw new Error('its device id is not text');
+      if (message.at !== undefined && !Number.isSafeInteger(message.at))
+        throw new Error('its time is not whole microseconds');
+    }
+    this.model = model;
+    return messages;
+  }
+
+  private idOf(message: Message): string | undefined {
+    return message.device ?? this.delivery?.device ?? this.roster.only;
+  }
+
+  /** A socket that never names its device is known by its address. A message has no lasting address. */
+  private addressAsId(): string | undefined {
+    const { connection, link, peer } = this.channel;
+    if (connection.carrier === 'messages') return undefined;
+    return link.dials ? link.id : hostOf(peer);
+  }
+
+  private answered(frame: Buffer, reply: Message): void {
+    const { channel, model } = this;
+    const id = this.idOf(reply);
+    const names = new Set(model.commands.map(({ name }) => name));
+    const awaited = this.delivery?.retained ? undefined : this.awaitedReplies?.answer(reply, id, names);
+    this.receipt?.taken();
+    if (!awaited) {
+      const reason = 'it answers no command that is waiting: it came late, twice or unasked';
+      return channel.trace.discarded(channel.peer, frame, reason, id, model.codec.describe);
+    }
+    channel.trace.frame('in', channel.peer, frame, awaited.request.device, model.codec.describe, awaited.exchange);
+    const device = channel.context.fleet.devices.get(awaited.request.device);
+    if (device?.model !== model) return;
+    heardOn(device, channel);
+    if (reply.values) takeReport(channel, device, reply.values, reply.at);
+  }
+
+  /** A broker's memory of a reading, of unknown age or known already: shown as stale, never stored. */
+  private recall(messages: readonly Message[], devices: readonly Device[]): void {
+    const { channel } = this;
+    devices.forEach((device, index) => {
+      device.model.points.forEach((point, place) => {
+        const reading = readingOf(messages[index]?.values ?? [], point, place);
+        if (reading !== undefined && !(reading instanceof BadValue)) device.recall(place, reading, undefined);
+      });
+      channel.context.events.emit('values', device);
+    });
+    channel.trace.note(channel.peer, 'not stored: a retained message, which is not known to be new', devices[0]?.id);
+  }
+
+  private async handle(owed: Owed, messages: readonly Message[], devices: readonly Device[]): Promise<void> {
+    const { channel, receipt, model, delivery } = this;
+    const { handlers, events } = channel.context;
+    receipt?.wait();
+    if (++this.withHandlers === MAX_WITH_HANDLERS) channel.pause();
+    const toStore: { device: Device; values: Record<string, Value>; at: number }[] = [];
+    const fields = {};
+    let failure: string | undefined;
+    for (const [index, message] of messages.entries()) {
+      const device = devices[index] as Device;
+      const at = message.at ?? delivery?.arrivedAt ?? device.stamp();
+      const readings = model.points.map(
+        (point, place) => [point.name, readingOf(message.values ?? [], point, place)] as const,
+      );
+      const values = Object.fromEntries(
+        readings.filter(([, value]) => value !== undefined && !(value instanceof BadValue)),
+      ) as Record<string, Value>;
+      const verdict = await handlers.run(handlers.find(model.id, message.type) ?? [], {
+        ...{ device: device.id, model: model.id, type: message.type, id: message.id },
+        ...{ at: formatTime(at), values, frame: owed.frame },
+      });
+      failure = verdict.failure;
+      if (failure !== undefined) break;
+      Object.assign(fields, verdict.fields);
+      const spoiled = Object.fromEntries(readings.filter(([, value]) => value instanceof BadValue));
+      if (verdict.store) toStore.push({ device, values: { ...spoiled, ...values } as Record<string, Value>, at });
+    }
+    if (this.withHandlers-- === MAX_WITH_HANDLERS) channel.resume();
+
+    let stored = false;
+    if (failure === undefined && !channel.context.running()) failure = 'the gateway stopped first';
+    if (failure === undefined) {
+      for (const { device, values, at } of toStore) stored = takeReport(channel, device, values, at) || stored;
+    } else {
+      channel.trace.note(channel.peer, failure, owed.device);
+      events.emit('fault', { code: 'handler-failed', link: channel.link.id, device: owed.device, message: failure });
+    }
+    this.acknowledge({ ...owed, answer: { ok: failure === undefined, fields } }, stored, receipt);
+    receipt?.done(failure);
+  }
+
+  private acknowledge(owed: Owed, stored: boolean, receipt: PendingReceipt | undefined): void {
+    if (owed.codec.reply) {
+      if (stored) this.acknowledgements.afterCommit(owed);
+      else this.acknowledgements.inTurn(owed);
+    }
+    if (!stored || !receipt) return;
+    receipt.wait();
+    this.channel.context.history.group.onSettled(receipt.done);
+  }
+
+  /** Traces bytes that go no further. A peer that has no device yet is also listed as unknown. */
+  reject(bytes: Buffer, reason: string, device?: string): void {
+    const { channel } = this;
+    const { peer, connection, link } = channel;
+    const nameable = device !== undefined && device.length <= 128 ? device : undefined;
+    channel.trace.discarded(
+      peer,
+      bytes,
+      reason.slice(0, 500),
+      nameable,
+      device === undefined ? undefined : this.model.codec.describe,
+    );
+    if (device !== undefined || channel.devices.size === 0) {
+      channel.context.strangers.add(link.id, {
+        peer,
+        bytes,
+        reason: reason.slice(0, 500),
+        device: nameable,
+        dtu: connection.dtu,
+      });
+    }
+    this.receipt?.rejected(reason);
+  }
+
+  /** The link's or the DTU's heartbeat vouches for the devices that have spoken on this connection. */
+  heartbeat(): void {
+    const { channel } = this;
+    const only = this.roster.only === undefined ? undefined : admit(this.roster.only, channel, this.roster);
+    const anonymous = channel.connection.dtu !== undefined || channel.link.dials;
+    if (typeof only === 'object' && anonymous) heardOn(only, channel);
+    this.receipt?.taken();
+    for (const device of channel.devices) {
+      channel.context.fleet.seen(device, channel.lastByteAt);
+      channel.context.events.emit('heartbeat', device);
+    }
+  }
+
+  closed(reason: string): void {
+    this.awaitedReplies?.closed(reason);
+  }
+}

@@ -1,0 +1,2 @@
+/** What runs beside the field, by name. Each is started before any link, and stopped after them all. */
+export const features = {};

@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { SwitchyardError } from '../common/errors.ts';
+import { id } from '../common/schema.ts';
+import type { RawEntry } from './site.ts';
+
+const section = z.enum(['links', 'models', 'devices', 'sinks', 'alarms']);
+const settings = z.record(z.string(), z.unknown());
+
+/** One edit of a list in the site file. Entries are written as in the file: `every: "1s"`. */
+export const siteChange = z.discriminatedUnion('action', [
+  z.strictObject({ action: z.literal('add'), section, entry: settings }).describe('Fails when the id is taken'),
+  z.strictObject({ action: z.literal('put'), section, entry: settings }).describe('Adds, or replaces the whole entry'),
+  z.strictObject({ action: z.literal('patch'), section, id, settings }).describe('Sets some keys; null removes one'),
+  z.strictObject({ action: z.literal('remove'), section, id }),
+  z
+    .strictObject({ action: z.literal('set'), key: z.enum(['name', 'history', 'overview']), value: z.unknown() })
+    .describe('Replaces a top-level setting; null removes it'),
+]);
+export type SiteChange = z.output<typeof siteChange>;
+
+export function applyChange(site: RawEntry, change: SiteChange): RawEntry {
+  if (change.action === 'set') return { ...site, [change.key]: change.value ?? undefined };
+  const list = [...((site[change.section] as RawEntry[] | undefined) ?? [])];
+  const wanted = 'id' in change ? change.id : String(change.entry.id);
+  const index = list.findIndex((entry) => String(entry.id) === wanted);
+  if ('entry' in change) {
+    if (index >= 0 && change.action === 'add') {
+      throw new SwitchyardError('conflict', `the id "${wanted}" is taken in ${change.section}`);
+    }
+    list[index < 0 ? list.length : index] = change.entry;
+  } else if (index < 0) throw new SwitchyardError('not-found', `there is no "${wanted}" in ${change.section}`);
+  else if (change.action === 'patch') list[index] = { ...list[index], ...change.settings };
+  else list.splice(index, 1);
+  return { ...site, [change.section]: list };
+}

@@ -1,0 +1,126 @@
+import { z } from 'zod';
+import type { SettingPath } from '../common/errors.ts';
+import { byteSize, number, span, text } from '../common/schema.ts';
+import { compileModel, type Model } from '../devices/model.ts';
+import { refuseNewer } from '../state/files.ts';
+import type { Catalog } from './catalog.ts';
+import { compileDevice, type DevicePlan } from './devices.ts';
+import { compileLink, type LinkPlan } from './links.ts';
+import { Checker } from './problems.ts';
+import { siteSections } from './sections.ts';
+import { type RawEntry, SITE_VERSION, type Site, type SiteSection, splitKeys } from './site.ts';
+
+const entry = z.record(z.string(), z.unknown());
+const entries = (most: number) => z.array(entry).max(most, `holds more than ${most} entries`).default([]);
+
+export const pluginList = z.array(text).max(100).default([]);
+
+const siteSettings = z.strictObject({
+  version: number.pipe(z.literal(SITE_VERSION)),
+  name: text.optional(),
+  plugins: pluginList,
+  history: z.strictObject({ keep: span.prefault('365d'), maxSize: byteSize.prefault('50GB') }).prefault({}),
+  links: entries(5000),
+  models: entries(1000),
+  devices: entries(50_000),
+});
+
+/** A site may define a model of the same id, which then takes the built-in one's place. */
+export const BUILT_IN_MODELS: readonly RawEntry[] = [];
+
+/** Checks a whole site, and throws a SiteError that names every problem. */
+export function compileSite(input: unknown, catalog: Catalog, previous?: Site): Site {
+  const checker = new Checker();
+  const raw = checker.parse(entry, input ?? {}, []) ?? {};
+  refuseNewer('The site file', raw.version, SITE_VERSION);
+  const [, own] = splitKeys(
+    raw,
+    siteSections.map(({ key }) => key),
+  );
+  checker.throwIfAny();
+  const given = checker.parse(siteSettings, own, []);
+  checker.throwIfAny();
+  const { name, history, ...lists } = given as z.output<typeof siteSettings>;
+
+  const modelOf = (model: RawEntry, path: SettingPath): Model | undefined => {
+    const old = previous?.catalog === catalog ? previous.models.get(String(model.id)) : undefined;
+    return old?.fingerprint === JSON.stringify(model) ? old : compileModel(model, catalog, checker, path);
+  };
+  const models = new Map([
+    ...collect(BUILT_IN_MODELS, 'models', checker, modelOf),
+    ...collect(lists.models, 'models', checker, modelOf, (id) => id.toLowerCase()),
+  ]);
+  const links = collect(lists.links, 'links', checker, (link, path) => compileLink(link, catalog, checker, path));
+  // Going on would blame devices for the faults of their models and links.
+  checker.throwIfAny();
+
+  const devices = collect(lists.devices, 'devices', checker, (device, path) => {
+    const plan = compileDevice(device, { models, links }, checker, path);
+    const old = plan && previous?.devices.get(plan.id);
+    return old?.fingerprint === plan?.fingerprint && old?.model === plan?.model ? old : plan;
+  });
+  checker.throwIfAny();
+  checkConnections([...links.values()], [...devices.values()], models, checker);
+  checkTagSpelling([...devices.values()], checker);
+
+  const site = { raw, name, catalog, retention: history, models, links, devices };
+  const sections = new Map(siteSections.map((section) => [section, section.compile(raw[section.key], site, checker)]));
+  checker.throwIfAny();
+  return { ...site, section: <Content>(section: SiteSection<Content>) => sections.get(section) as Content };
+}
+
+function collect<Plan extends { readonly id: string }>(
+  list: readonly RawEntry[],
+  key: string,
+  checker: Checker,
+  compile: (raw: RawEntry, path: SettingPath) => Plan | undefined,
+  sameAs: (id: string) => string = (id) => id,
+): Map<string, Plan> {
+  const plans = new Map<string, Plan>();
+  const taken = new Set<string>();
+  list.forEach((raw, index) => {
+    const plan = compile(raw, [key, index]);
+    if (!plan) return;
+    if (taken.has(sameAs(plan.id))) checker.add([key, index, 'id'], `two ${key} have the id "${plan.id}"`);
+    taken.add(sameAs(plan.id));
+    plans.set(plan.id, plan);
+  });
+  return plans;
+}
+
+/** One connection speaks one protocol, cut one way. */
+function checkConnections(
+  links: readonly LinkPlan[],
+  devices: readonly DevicePlan[],
+  models: Site['models'],
+  checker: Checker,
+): void {
+  const spoken = new Map<string, Model>();
+  links.forEach(({ id, accept }, index) => {
+    const path = ['links', index, 'accept'];
+    const model = accept === undefined ? undefined : checker.find(models, accept, 'model', path);
+    if (model?.mode === 'polled') checker.add(path, `"${model.id}" is polled, so its devices must be declared`);
+    else if (model) spoken.set(JSON.stringify([id, undefined]), model);
+  });
+  devices.forEach(({ link, dtu, model }, index) => {
+    const connection = JSON.stringify([link, dtu]);
+    const other = spoken.get(connection) ?? model;
+    spoken.set(connection, other);
+    if (other.dialect === model.dialect) return;
+    const where = dtu === undefined ? `link "${link}"` : `DTU "${dtu}"`;
+    checker.add(['devices', index, 'model'], `${where} carries "${other.id}", whose protocol or framing is another`);
+  });
+}
+
+/** A tag is a column, and columns ignore letter case. */
+function checkTagSpelling(devices: readonly DevicePlan[], checker: Checker): void {
+  const spellings = new Map<string, string>();
+  devices.forEach(({ model, tags }, index) => {
+    for (const tag of Object.keys(tags)) {
+      const key = `${model.id}/${tag.toLowerCase()}`;
+      const first = spellings.get(key) ?? tag;
+      spellings.set(key, first);
+      if (first !== tag) checker.add(['devices', index, 'tags', tag], `is spelled "${first}" elsewhere`);
+    }
+  });
+}

@@ -1,0 +1,99 @@
+import { z } from 'zod';
+import type { SettingPath } from '../common/errors.ts';
+import { columnName, duration, flag, id, text } from '../common/schema.ts';
+import { type Model, RESERVED_NAMES } from '../devices/model.ts';
+import type { Target } from '../protocols/polled.ts';
+import type { LinkPlan } from './links.ts';
+import type { Checker } from './problems.ts';
+import { type RawEntry, type Site, splitKeys } from './site.ts';
+
+export const DEFAULT_IDLE = 300_000;
+const DEFAULT_STALE = 60_000;
+
+const deviceSettings = z.strictObject({
+  id,
+  name: text.optional(),
+  model: id,
+  link: id,
+  dtu: id.optional(),
+  enabled: flag.default(true),
+  every: duration.refine((millis) => millis >= 10, 'must be at least 10ms').optional(),
+  timeout: duration.optional(),
+  idle: duration.optional(),
+  stale: duration.optional(),
+  store: z.enum(['all', 'change']).default('all'),
+  tags: z.record(columnName, text.pipe(z.string().max(128))).default({}),
+});
+
+/** A device's settings with every default filled in. Spans are milliseconds. */
+export interface DevicePlan {
+  readonly id: string;
+  readonly name?: string | undefined;
+  readonly model: Model;
+  readonly link: string;
+  readonly dtu?: string | undefined;
+  /** False for a device that a link accepted. */
+  readonly declared: boolean;
+  readonly enabled: boolean;
+  readonly every: number;
+  readonly timeout: number;
+  readonly idle: number;
+  readonly stale: number;
+  readonly store: 'all' | 'change';
+  readonly tags: Readonly<Record<string, string>>;
+  /** Of a polled device: its protocol's settings, and its model's points at their addresses. */
+  readonly station?: unknown;
+  readonly targets: readonly Target[];
+  readonly fingerprint: string;
+}
+
+function spansOf(model: Model, link: LinkPlan, given: Partial<z.output<typeof deviceSettings>>) {
+  const polled = model.mode === 'polled';
+  const every = given.every ?? 1000;
+  const timeout = given.timeout ?? link.timeout ?? (polled ? 1000 : 5000);
+  const period = polled || given.every ? 3 * every + (polled ? timeout : 0) : undefined;
+  const idle = given.idle ?? link.idle;
+  return {
+    every,
+    timeout,
+    idle: idle ?? Math.max(DEFAULT_IDLE, period ?? 0),
+    stale: given.stale ?? period ?? link.stale ?? idle ?? DEFAULT_STALE,
+  };
+}
+
+const NO_TAGS = Object.freeze({});
+
+export function acceptedDevice(deviceId: string, model: Model, link: LinkPlan): DevicePlan {
+  const usual = { declared: false, enabled: true, store: 'all', tags: NO_TAGS, targets: [], fingerprint: '' } as const;
+  return { id: deviceId, model, link: link.id, ...usual, ...spansOf(model, link, {}) };
+}
+
+export function compileDevice(
+  raw: RawEntry,
+  site: Pick<Site, 'models' | 'links'>,
+  checker: Checker,
+  path: SettingPath,
+): DevicePlan | undefined {
+  const before = checker.problems.length;
+  const [shared, own] = splitKeys(raw, Object.keys(deviceSettings.shape));
+  const given = checker.parse(deviceSettings, shared, path);
+  const model = given && checker.find(site.models, given.model, 'model', [...path, 'model']);
+  const link = given && checker.find(site.links, given.link, 'link', [...path, 'link']);
+  if (!given || !model || !link) return undefined;
+
+  if (given.dtu !== undefined && link.raw.dtu === undefined) {
+    checker.add([...path, 'dtu'], `link "${link.id}" has no "dtu" setting, so no DTU can register on it`);
+  }
+  for (const tag of Object.keys(given.tags)) {
+    const lower = tag.toLowerCase();
+    if (RESERVED_NAMES.includes(lower)) checker.add([...path, 'tags', tag], 'is a reserved name');
+    else if (model.lowerCaseNames.has(lower))
+      checker.add([...path, 'tags', tag], `is also a point of model "${model.id}"`);
+  }
+  if (model.mode === 'reporting') checker.parse(z.strictObject({}), own, path);
+  const polling = model.mode === 'polled' ? model.addressed(own, checker, path) : { targets: [] };
+  if (!polling || checker.problems.length > before) return undefined;
+
+  const spans = spansOf(model, link, given);
+  return { ...given, ...spans, ...polling, model, declared: true, fingerprint: JSON.stringify([raw, spans]) };
+}

@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import type { SettingPath } from '../common/errors.ts';
+import { duration, flag, hex, id, integer, text } from '../common/schema.ts';
+import type { LinkKind, LinkLayer } from '../links/link.ts';
+import type { Catalog } from './catalog.ts';
+import type { Checker } from './problems.ts';
+import { type RawEntry, splitKeys } from './site.ts';
+
+const heartbeat = z
+  .strictObject({
+    expect: hex.optional(),
+    reply: hex.optional(),
+    send: hex.optional(),
+    every: duration.prefault('30s'),
+  })
+  .refine(({ expect, send }) => expect ?? send, 'needs "expect" or "send"')
+  .refine(({ expect, reply }) => expect ?? !reply, '"reply" needs "expect"');
+
+const linkSettings = z.strictObject({
+  id,
+  kind: text,
+  name: text.optional(),
+  enabled: flag.default(true),
+  /** The model of devices that no entry declares. */
+  accept: id.optional(),
+  maxDevices: integer(1, 1e6).default(20_000),
+  idle: duration.optional(),
+  stale: duration.optional(),
+  timeout: duration.optional(),
+  /** The pause between one reply and the next request. */
+  gap: duration.optional(),
+  heartbeat: z.preprocess((given) => (typeof given === 'object' ? given : { expect: given }), heartbeat).optional(),
+});
+
+export interface LinkPlan extends Omit<z.output<typeof linkSettings>, 'kind'> {
+  readonly raw: RawEntry;
+  readonly kind: LinkKind;
+  readonly settings: unknown;
+  readonly layers: readonly { readonly layer: LinkLayer; readonly settings: unknown }[];
+  /** Differs when the link has to be restarted. */
+  readonly fingerprint: string;
+}
+
+export function compileLink(
+  raw: RawEntry,
+  catalog: Catalog,
+  checker: Checker,
+  path: SettingPath,
+): LinkPlan | undefined {
+  const before = checker.problems.length;
+  const [shared, rest] = splitKeys(raw, Object.keys(linkSettings.shape));
+  const [layered, own] = splitKeys(
+    rest,
+    catalog.layers.map(({ key }) => key),
+  );
+  const common = checker.parse(linkSettings, shared, path);
+  const kind = common && checker.find(catalog.links, common.kind, 'kind of link', [...path, 'kind']);
+  if (!common || !kind) return undefined;
+  const settings = checker.parse(kind.settings, own, path);
+  const layers = catalog.layers
+    .filter(({ key }) => layered[key] !== undefined)
+    .map((layer) => ({ layer, settings: checker.parse(layer.settings, layered[layer.key], [...path, layer.key]) }));
+  if (checker.problems.length > before) return undefined;
+  const fingerprint = JSON.stringify([common.kind, common.enabled, common.heartbeat, Object.entries(rest).sort()]);
+  return { ...common, raw, kind, settings, layers, fingerprint };
+}

@@ -1,0 +1,160 @@
+import { unwatchFile, watchFile } from 'node:fs';
+import { messageOf, SwitchyardError } from '../common/errors.ts';
+import { Turns } from '../common/turns.ts';
+import type { FieldContext } from '../devices/context.ts';
+import type { Field } from '../devices/field.ts';
+import { applyChange, type SiteChange } from './changes.ts';
+import type { DevicePlan } from './devices.ts';
+import type { LinkPlan } from './links.ts';
+import type { Site } from './site.ts';
+import type { Revision, SiteFile } from './site-file.ts';
+
+const WATCH_EVERY = 500;
+/** An editor may write a file in steps, and half a site would stop the other half's links. */
+const QUIET_BEFORE_READING = 200;
+
+/** Links and devices that a program needs for a while. They are never written to the file. */
+export interface Additions {
+  readonly links: readonly LinkPlan[];
+  readonly devices: readonly DevicePlan[];
+}
+
+/** The site in force. A change, from the console or from an editor, applies whole or not at all. */
+export class LiveSite {
+  site: Site;
+  /** Why the file on disk is not the one in force. */
+  problem: string | undefined;
+  private readonly turns = new Turns();
+  private state: 'opened' | 'running' | 'stopped' = 'opened';
+  private additions: (site: Site) => Additions = () => ({ links: [], devices: [] });
+  private reading: NodeJS.Timeout | undefined;
+
+  constructor(
+    readonly file: SiteFile,
+    private revision: Revision,
+    private readonly context: FieldContext,
+    private readonly field: Field,
+  ) {
+    this.site = revision.site;
+  }
+
+  get text(): string {
+    return this.revision.text;
+  }
+
+  start(): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.state === 'running') return;
+      this.state = 'running';
+      if (this.file.path) watchFile(this.file.path, { interval: WATCH_EVERY, persistent: false }, this.onFileChange);
+      await this.field.apply(this.site);
+    });
+  }
+
+  stop(): Promise<void> {
+    if (this.file.path) unwatchFile(this.file.path, this.onFileChange);
+    clearTimeout(this.reading);
+    return this.turns.take(async () => {
+      this.state = 'stopped';
+    });
+  }
+
+  /** Edits the file, keeping its comments, and puts it in force. With `dryRun` it only checks. */
+  change(changes: readonly SiteChange[], dryRun = false): Promise<void> {
+    return this.inTurn(async () => {
+      await this.followFile();
+      if (this.problem !== undefined) {
+        throw new SwitchyardError(
+          'conflict',
+          `the site file was edited by hand and is wrong; mend it first.\n${this.problem}`,
+        );
+      }
+      const revision = await this.file.draft(this.revision, (raw) => changes.reduce(applyChange, raw));
+      if (!dryRun) await this.adopt(revision, () => this.file.write(revision.text));
+    });
+  }
+
+  /** `additions` is asked again at each change of the site. */
+  setAdditions(additions: (site: Site) => Additions): Promise<void> {
+    return this.inTurn(() => {
+      this.additions = additions;
+      return this.enforce();
+    });
+  }
+
+  /** Restarts the links that use a secret, after it has changed. */
+  restartLinks(which: (plan: LinkPlan) => boolean): Promise<void> {
+    return this.inTurn(async () => {
+      for (const link of this.field.links.values()) if (which(link.plan)) await link.stop().then(() => link.start());
+    });
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    return this.turns.take(() => {
+      if (this.state === 'stopped') throw new SwitchyardError('unavailable', 'the gateway has stopped');
+      return work();
+    });
+  }
+
+  private readonly onFileChange = (): void => {
+    clearTimeout(this.reading);
+    this.reading = setTimeout(() => this.inTurn(() => this.followFile()).catch(() => {}), QUIET_BEFORE_READING);
+  };
+
+  private async followFile(): Promise<void> {
+    const before = this.problem;
+    try {
+      const text = await this.file.readText();
+      if (text !== this.revision.text) await this.adopt(await this.file.compile(text, this.revision.site));
+      this.problem = undefined;
+    } catch (error) {
+      this.problem = messageOf(error);
+      if (this.problem !== before) this.context.events.emit('fault', { code: 'site-refused', message: this.problem });
+    }
+  }
+
+  private async adopt(revision: Revision, save?: () => Promise<void>): Promise<void> {
+    const { history } = this.context;
+    const old = this.revision.site.models;
+    const redefined =
+      revision.site.models.size !== old.size || [...revision.site.models].some(([id, model]) => old.get(id) !== model);
+    if (redefined) await history.define([...revision.site.models.values()]);
+    try {
+      await save?.();
+    } catch (error) {
+      if (redefined) await history.define([...old.values()]);
+      this.context.fleet.renewSeries();
+      throw new SwitchyardError('unavailable', `the site file could not be written: ${messageOf(error)}`);
+    }
+    this.revision = revision;
+    history.setRetention(revision.site.retention);
+    await this.enforce();
+  }
+
+  private async enforce(): Promise<void> {
+    const { fleet, history, strangers, events, log } = this.context;
+    const base = this.revision.site;
+    const added = this.additions(base);
+    const withAdded = <Plan extends { id: string }>(
+      plans: ReadonlyMap<string, Plan>,
+      more: readonly Plan[],
+    ): Map<string, Plan> =>
+      new Map([...plans, ...more.filter(({ id }) => !plans.has(id)).map((plan) => [plan.id, plan] as const)]);
+    this.site = { ...base, links: withAdded(base.links, added.links), devices: withAdded(base.devices, added.devices) };
+
+    const removed = fleet.apply(this.site);
+    const dtus = new Set([...this.site.devices.values()].map(({ dtu }) => dtu));
+    strangers.dismiss(({ link, device, dtu }) => {
+      return (
+        !this.site.links.has(link) ||
+        (device === undefined ? dtu !== undefined && dtus.has(dtu) : fleet.devices.has(device))
+      );
+    });
+    const started = this.state === 'running' ? this.field.apply(this.site) : undefined;
+    const forgotten = removed.filter(({ plan }) => plan.declared).map(({ model, id }) => history.forget(model.id, id));
+    await Promise.allSettled(forgotten);
+    await started;
+    log.info({ links: this.site.links.size, devices: fleet.devices.size }, 'site applied');
+    events.emit('site', this.site);
+  }
+}

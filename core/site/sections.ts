@@ -1,0 +1,3 @@
+import type { SiteSection } from './site.ts';
+
+export const siteSections: readonly SiteSection[] = [];

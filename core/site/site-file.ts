@@ -1,0 +1,92 @@
+import { realpath, stat } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { stringify } from 'yaml';
+import { SwitchyardError } from '../common/errors.ts';
+import { decodeText } from '../common/text-file.ts';
+import { readIfPresent, replaceFile } from '../state/files.ts';
+import { type Catalog, catalogOf, type Extensions } from './catalog.ts';
+import { compileSite, pluginList } from './compile.ts';
+import { loadPlugins } from './plugins.ts';
+import { SiteError } from './problems.ts';
+import { type RawEntry, SITE_VERSION, type Site } from './site.ts';
+import { MAX_SITE_BYTES, merged, parseSiteText, type SiteDocument } from './yaml.ts';
+
+export const EMPTY_SITE = `# This site's links, models and devices. The console edits this file and keeps your comments.
+version: ${SITE_VERSION}
+`;
+
+export interface Revision {
+  readonly text: string;
+  readonly site: Site;
+}
+
+/** Reads, checks and rewrites the site: a YAML file, or data that a program gave. */
+export class SiteFile {
+  readonly path: string | undefined;
+  readonly folder: string;
+  private memory = '';
+  private catalog: Catalog | undefined;
+
+  constructor(
+    source: string | object,
+    private readonly extensions: readonly Extensions[] = [],
+  ) {
+    this.path = typeof source === 'string' ? resolve(source) : undefined;
+    this.folder = this.path ? dirname(this.path) : process.cwd();
+    if (typeof source === 'object')
+      this.memory = stringify({ version: SITE_VERSION, ...source }, { aliasDuplicateObjects: false });
+  }
+
+  async readText(): Promise<string> {
+    if (!this.path) return this.memory;
+    const size = (await stat(this.path).catch(() => undefined))?.size ?? 0;
+    if (size > 2 * MAX_SITE_BYTES) throw new SwitchyardError('too-large', `${this.path} is too large for a site file`);
+    const bytes = await readIfPresent(this.path);
+    if (!bytes) throw new SwitchyardError('not-found', `there is no site file ${this.path}`);
+    return decodeText(bytes);
+  }
+
+  /** Plug-ins are code, so they are loaded once, at the first read, and never by an edit. */
+  async compile(text: string, previous?: Site): Promise<Revision> {
+    let parsed: SiteDocument | undefined;
+    try {
+      parsed = parseSiteText(text);
+      const plugins = pluginList.safeParse((parsed.raw as RawEntry | null)?.plugins).data ?? [];
+      this.catalog ??= catalogOf([...this.extensions, ...(await loadPlugins(plugins, this.folder))]);
+      return { text, site: compileSite(parsed.raw, this.catalog, previous) };
+    } catch (error) {
+      if (!(error instanceof SiteError)) throw error;
+      const located = error.problems.map((problem) => ({ line: parsed?.lineOf(problem.path), ...problem }));
+      throw new SiteError(this.path ? located : error.problems, this.path);
+    }
+  }
+
+  /** The revision that `change` would make of `base`. Nothing is written. */
+  async draft(base: Revision, change: (raw: RawEntry) => RawEntry): Promise<Revision> {
+    const wanted = change(base.site.raw);
+    if (JSON.stringify(wanted.plugins) !== JSON.stringify(base.site.raw.plugins)) {
+      throw new SwitchyardError('forbidden', 'plug-ins are added only by editing the site file itself');
+    }
+    const { document } = parseSiteText(base.text);
+    for (const key of new Set([...Object.keys(base.site.raw), ...Object.keys(wanted)])) {
+      if (wanted[key] === undefined) document.delete(key);
+      else if (wanted[key] !== base.site.raw[key])
+        document.set(key, merged(document, document.get(key, true), wanted[key]));
+    }
+    const text = document.toString({ lineWidth: 0, verifyAliasOrder: false });
+    try {
+      return await this.compile(base.text.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text, base.site);
+    } catch (error) {
+      // Lines of a file that was never written would only confuse.
+      throw error instanceof SiteError
+        ? new SiteError(error.problems.map(({ path, message }) => ({ path, message })))
+        : error;
+    }
+  }
+
+  async write(text: string): Promise<void> {
+    const path = this.path && (await realpath(this.path));
+    if (path) await replaceFile(path, text, (await stat(path)).mode);
+    else this.memory = text;
+  }
+}

@@ -1,0 +1,38 @@
+import type { Model } from '../devices/model.ts';
+import type { Retention } from '../history/contract.ts';
+import type { Catalog } from './catalog.ts';
+import type { DevicePlan } from './devices.ts';
+import type { LinkPlan } from './links.ts';
+import type { Checker } from './problems.ts';
+
+export const SITE_VERSION = 1;
+
+export type RawEntry = Readonly<Record<string, unknown>>;
+
+/** A site file that was checked and compiled. Plans that a change did not touch keep their identity. */
+export interface Site {
+  readonly raw: RawEntry;
+  readonly name: string | undefined;
+  readonly catalog: Catalog;
+  readonly retention: Retention;
+  readonly models: ReadonlyMap<string, Model>;
+  readonly links: ReadonlyMap<string, LinkPlan>;
+  readonly devices: ReadonlyMap<string, DevicePlan>;
+  section<Content>(section: SiteSection<Content>): Content;
+}
+
+/** A top-level key of the site file that a feature owns, such as `sinks`. */
+export interface SiteSection<Content = unknown> {
+  readonly key: string;
+  /** `raw` is undefined when the key is absent. Problems go to `checker`, with paths that start at the key. */
+  compile(raw: unknown, site: Omit<Site, 'section'>, checker: Checker): Content;
+}
+
+/** Splits an entry into the keys of `shape` and the rest. */
+export function splitKeys(entry: RawEntry, keys: readonly string[]): [RawEntry, RawEntry] {
+  const pairs = Object.entries(entry);
+  return [
+    Object.fromEntries(pairs.filter(([key]) => keys.includes(key))),
+    Object.fromEntries(pairs.filter(([key]) => !keys.includes(key))),
+  ];
+}

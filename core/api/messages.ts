@@ -35,6 +35,8 @@ export interface DesktopBridge {
   /** Opens a fresh session with the gateway, ending the one before. Messages are JSON text. */
   connect(onMessage: (json: string) => void, onClose: () => void): void;
   send(json: string): void;
+  /** Brings the window back from the tray. */
+  show(): void;
   /** Menu items and tray clicks, by name. Returns a function that stops listening. */
   onMenu(listener: (action: string) => void): () => void;
 }

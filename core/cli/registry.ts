@@ -1,4 +1,12 @@
 import type { Command } from 'commander';
+import { checkCommand } from './check.ts';
+import { demoCommand, serveCommand } from './serve.ts';
+import { simulateCommand } from './simulate.ts';
 
 /** Each adds its command to the program. */
-export const commands: readonly ((program: Command) => void)[] = [];
+export const commands: readonly ((program: Command) => void)[] = [
+  serveCommand,
+  demoCommand,
+  simulateCommand,
+  checkCommand,
+];

@@ -20,7 +20,12 @@ export interface Simulator<Options = unknown> {
 /** A part of the demo plant, on loopback. Its listening links ask for port 0. */
 export interface PlantPart extends Running {
   /** Entries of the site file, as a user would write them. */
-  readonly site: { readonly links: object[]; readonly models?: object[]; readonly devices?: object[] };
+  readonly site: {
+    readonly links: object[];
+    readonly models?: object[];
+    readonly devices?: object[];
+    readonly alarms?: object[];
+  };
   /** Called once the gateway listens, for devices that dial in. */
   dialIn?(portOf: (link: string) => number): Promise<void> | void;
 }

@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import { span } from '../common/schema.ts';
+import { parseTime } from '../common/time.ts';
+import type { Gateway } from '../gateway.ts';
+import type { Host } from '../host.ts';
+import type { Caller, Role } from './access.ts';
+import type { Progress } from './messages.ts';
+
+export interface Call {
+  readonly gateway: Gateway;
+  readonly host: Host;
+  readonly caller: Caller;
+  /** Aborts when the caller cancels or leaves. */
+  readonly signal: AbortSignal;
+  progress(progress: Progress): void;
+}
+
+/** One thing that the API does, declared once for IPC, WebSocket, HTTP and the OpenAPI document. */
+export interface Operation<Input extends z.ZodObject = z.ZodObject, Output extends z.ZodType = z.ZodType> {
+  readonly summary: string;
+  /** Such as `GET /api/devices/{id}`. Without one it is the console's own, and not promised to programs. */
+  readonly route?: `${'GET' | 'POST' | 'PUT' | 'DELETE'} /api/${string}`;
+  readonly role: Role;
+  /** Over HTTP: the path's parameters, with the query (GET, DELETE) or the body. */
+  readonly input: Input;
+  readonly output: Output;
+  /** For an operation that changes something: what the audit journal keeps of its input. Never a secret. */
+  audit?(input: z.output<Input>): unknown;
+  run(input: z.output<Input>, call: Call): z.output<Output> | Promise<z.output<Output>>;
+}
+
+export function operation<Input extends z.ZodObject, Output extends z.ZodType>(
+  declared: Operation<Input, Output>,
+): Operation<Input, Output> {
+  return declared;
+}
+
+export const noInput = z.object({});
+export const noOutput = z.object({});
+
+export const jsonValue = z.union([z.boolean(), z.number(), z.string(), z.null()]);
+
+/** ISO 8601; gives microseconds. */
+export const time = z.string().transform((typed, context) => {
+  // An unescaped "+" in a query arrives as a space.
+  const at = parseTime(typed.replace(/(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$/, '$1+$2'));
+  if (at === undefined) context.addIssue({ code: 'custom', message: 'must be a time such as 2026-12-21T08:00:00Z' });
+  return at ?? z.NEVER;
+});
+
+/** Milliseconds, or text such as `10s`; gives milliseconds. */
+export const millis = z.preprocess((given) => (/^\d+$/.test(String(given)) ? `${given}ms` : given), span);
+
+/** A list, which a query may give as one value. */
+export function listOf<Item extends z.ZodType>(item: Item, most: number) {
+  return z.preprocess((given) => (Array.isArray(given) ? given : [given]), z.array(item).max(most));
+}

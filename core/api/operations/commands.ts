@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { SwitchyardError } from '../../common/errors.ts';
+import { flag, integer } from '../../common/schema.ts';
+import { type CommandRecord, commandRecordShape } from '../../devices/command-log.ts';
+import type { CommandOptions, StartedCommand } from '../../devices/commands.ts';
+import { type Call, millis, operation, time } from '../operation.ts';
+
+const request = z.strictObject({
+  id: z.string().describe('The device'),
+  name: z.string(),
+  deadline: millis.optional().describe('Milliseconds from now, or text such as "3s". It is not written later.'),
+  notAfter: time
+    .optional()
+    .describe("A deadline on the gateway's clock, which also covers a request that was held up on its way"),
+  key: z.string().min(1).max(200).optional().describe('Idempotency key; also taken from the Idempotency-Key header'),
+  wait: flag.default(true).describe('False answers at once, without `outcome`; ask for it later by `id`'),
+});
+
+function send(
+  { deadline, notAfter, key, wait }: z.output<typeof request>,
+  { gateway, caller, signal }: Call,
+  start: (options: CommandOptions) => StartedCommand,
+): Promise<CommandRecord> | CommandRecord {
+  // A caller that has left no longer wants it, unless it means to come back for the outcome.
+  const { id, result } = start({
+    deadline,
+    notAfter,
+    key,
+    by: caller.name,
+    signal: wait && key === undefined ? signal : undefined,
+  });
+  return (wait ? undefined : gateway.commands.log.byId(id)) ?? result;
+}
+
+export const commandOperations = {
+  'commands.send': operation({
+    summary: 'Sends a command, once. The status is 200 whatever the outcome.',
+    route: 'POST /api/devices/{id}/commands/{name}',
+    role: 'operator',
+    input: request.extend({ args: z.record(z.string(), z.unknown()).optional() }),
+    output: commandRecordShape,
+    audit: ({ id, name, args }) => ({ device: id, command: name, args }),
+    run(input, call) {
+      const device = call.gateway.device(input.id);
+      return send(input, call, (options) => call.gateway.commands.start(device, input.name, input.args, options));
+    },
+  }),
+  'points.write': operation({
+    summary: 'Writes a point, once, and reads it back. The status is 200 whatever the outcome.',
+    route: 'PUT /api/devices/{id}/points/{name}',
+    role: 'operator',
+    input: request.extend({ value: z.unknown().refine((value) => value !== undefined, 'is missing') }),
+    output: commandRecordShape,
+    audit: ({ id, name, value }) => ({ device: id, point: name, value }),
+    run(input, call) {
+      const device = call.gateway.device(input.id);
+      return send(input, call, (options) => call.gateway.commands.startWrite(device, input.name, input.value, options));
+    },
+  }),
+  'commands.list': operation({
+    summary: 'Recent commands, newest first',
+    route: 'GET /api/commands',
+    role: 'viewer',
+    input: z.object({ device: z.string().optional(), limit: integer(1, 10_000).default(100) }),
+    output: z.array(commandRecordShape),
+    run: ({ device, limit }, { gateway }) => gateway.commands.log.list(device, limit),
+  }),
+  'commands.get': operation({
+    summary: 'One of the last 10,000 commands',
+    route: 'GET /api/commands/{id}',
+    role: 'viewer',
+    input: z.object({ id: z.string(), wait: flag.default(false).describe('Answer only when it has its outcome') }),
+    output: commandRecordShape,
+    run({ id, wait }, { gateway }) {
+      const record = gateway.commands.log.byId(id);
+      if (!record) throw new SwitchyardError('not-found', `there is no recent command ${id}`);
+      return wait ? gateway.commands.outcomeOf(record) : record;
+    },
+  }),
+};

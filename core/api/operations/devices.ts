@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { noInput, noOutput, operation } from '../operation.ts';
+import { deviceShape, deviceSummaryShape, modelShape, modelView, summaryOf, viewOf } from '../views.ts';
+
+const byId = z.object({ id: z.string() });
+
+export const deviceOperations = {
+  'devices.list': operation({
+    summary: 'Every device, with its live values',
+    route: 'GET /api/devices',
+    role: 'viewer',
+    input: noInput,
+    output: z.array(deviceShape),
+    run: (_, { gateway }) => [...gateway.fleet.devices.values()].map((device) => viewOf(device, gateway)),
+  }),
+  'devices.summaries': operation({
+    summary: 'Every device, without its values',
+    role: 'viewer',
+    input: noInput,
+    output: z.array(deviceSummaryShape),
+    run: (_, { gateway }) => [...gateway.fleet.devices.values()].map(summaryOf),
+  }),
+  'devices.get': operation({
+    summary: 'One device, with its live values',
+    route: 'GET /api/devices/{id}',
+    role: 'viewer',
+    input: byId,
+    output: deviceShape,
+    run: ({ id }, { gateway }) => viewOf(gateway.device(id), gateway),
+  }),
+  'devices.remove': operation({
+    summary: 'Removes a device, declared or accepted. Its history stays.',
+    route: 'DELETE /api/devices/{id}',
+    role: 'engineer',
+    input: byId,
+    output: noOutput,
+    audit: (input) => input,
+    async run({ id }, { gateway }) {
+      const device = gateway.device(id);
+      if (device.plan.declared) await gateway.liveSite.change([{ action: 'remove', section: 'devices', id }]);
+      else {
+        gateway.fleet.remove(device);
+        await gateway.history.forget(device.model.id, id);
+      }
+      return {};
+    },
+  }),
+  'models.list': operation({
+    summary: 'Every model, with its points and commands',
+    route: 'GET /api/models',
+    role: 'viewer',
+    input: noInput,
+    output: z.array(modelShape),
+    run: (_, { gateway }) => [...gateway.site.models.values()].map(modelView),
+  }),
+};

@@ -1,0 +1,101 @@
+import { z } from 'zod';
+import { SwitchyardError } from '../../common/errors.ts';
+import { flag, integer } from '../../common/schema.ts';
+import { formatTime, nowMicros } from '../../common/time.ts';
+import { TREND_FUNCTIONS } from '../../history/contract.ts';
+import { toJson } from '../../values/point.ts';
+import { jsonValue, listOf, millis, operation, time } from '../operation.ts';
+
+const HOUR = 3600e6;
+const USUAL_BUCKETS = 500;
+
+function checkRange(from: number, to: number): void {
+  if (from > to) throw new SwitchyardError('invalid', '"from" is after "to"');
+}
+
+export const historyOperations = {
+  'history.rows': operation({
+    summary: "A device's readings from `from` up to, but not including, `to`; oldest first",
+    route: 'GET /api/devices/{id}/history',
+    role: 'viewer',
+    input: z.object({
+      id: z.string(),
+      from: time.optional(),
+      to: time.optional(),
+      limit: integer(1, 100_000).default(10_000),
+      newest: flag.default(false).describe('The last `limit` rows of the range, rather than the first'),
+    }),
+    output: z.object({ rows: z.array(z.object({ at: z.string() }).catchall(jsonValue)) }),
+    async run({ id, from = 0, to = Number.MAX_SAFE_INTEGER, limit, newest }, { gateway, signal }) {
+      const { model } = gateway.device(id);
+      checkRange(from, to);
+      const stored = await gateway.history.rows({ model: model.id, device: id, from, to, limit, newest }, signal);
+      const rows = stored.map(({ at, values }) => {
+        const row: { at: string } & Record<string, z.output<typeof jsonValue>> = { at: formatTime(at) };
+        for (const { name } of model.points) row[name] = Object.hasOwn(values, name) ? toJson(values[name]) : null;
+        return row;
+      });
+      return { rows };
+    },
+  }),
+  'history.trend': operation({
+    summary: 'One point of a model in buckets of time. A bucket without a reading has no row.',
+    route: 'GET /api/models/{id}/trend',
+    role: 'viewer',
+    input: z.object({
+      id: z.string(),
+      point: z.string(),
+      from: time.optional().describe('An hour before `to` by default'),
+      to: time.optional().describe('Now by default'),
+      every: millis.optional().describe('The bucket: milliseconds, or text such as "10s"'),
+      fn: z.enum(TREND_FUNCTIONS).default('avg'),
+      by: z.string().optional().describe('"device" or a tag; without it, one series for the whole model'),
+      device: listOf(z.string(), 1000).optional().describe('Only these devices'),
+      envelope: flag.default(false).describe("Also give each bucket's `min` and `max`"),
+      source: z.string().optional().describe("A sink's id; local history by default"),
+    }),
+    output: z.object({
+      source: z.string(),
+      every: z.number(),
+      series: z.array(
+        z.object({
+          name: z.string(),
+          rows: z.array(
+            z.object({ at: z.string(), value: jsonValue, min: jsonValue.optional(), max: jsonValue.optional() }),
+          ),
+        }),
+      ),
+    }),
+    async run({ id, point, fn, by, device, envelope, source = 'local', ...range }, { gateway, signal }) {
+      const model = gateway.model(id);
+      if (!model.indexOf.has(point)) throw new SwitchyardError('not-found', `model "${id}" has no point "${point}"`);
+      if (
+        by !== undefined &&
+        by !== 'device' &&
+        !gateway.devicesOf(id).some(({ plan }) => Object.hasOwn(plan.tags, by))
+      ) {
+        throw new SwitchyardError(
+          'invalid',
+          `"by" must be "device" or a tag, and no device of "${id}" has the tag "${by}"`,
+        );
+      }
+      const store = source === 'local' ? gateway.history : gateway.trendSources.get(source);
+      if (!store) throw new SwitchyardError('not-found', `there is no sink "${source}" that can answer trends`);
+      // The margin takes in readings of this very millisecond.
+      const to = range.to ?? nowMicros() + 1000;
+      const from = range.from ?? to - HOUR;
+      checkRange(from, to);
+      const every = range.every ?? Math.max(1, Math.ceil((to - from) / 1e6 / USUAL_BUCKETS)) * 1000;
+      const found = await store.trend({ model: id, point, from, to, every, fn, by, devices: device, envelope }, signal);
+      const series = found.map(({ name, rows }) => ({
+        name,
+        rows: rows.map(({ at, value, min, max }) => ({
+          at: formatTime(at),
+          value: toJson(value),
+          ...(min !== undefined && { min: toJson(min), max: toJson(max) }),
+        })),
+      }));
+      return { source, every, series };
+    },
+  }),
+};

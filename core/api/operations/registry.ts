@@ -1,0 +1,13 @@
+import { commandOperations } from './commands.ts';
+import { deviceOperations } from './devices.ts';
+import { historyOperations } from './history.ts';
+import { siteOperations } from './site.ts';
+import { statusOperations } from './status.ts';
+
+export const operations = {
+  ...commandOperations,
+  ...deviceOperations,
+  ...historyOperations,
+  ...siteOperations,
+  ...statusOperations,
+};

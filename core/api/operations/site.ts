@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { siteChange } from '../../site/changes.ts';
+import { BUILT_IN_MODELS } from '../../site/compile.ts';
+import { SiteError } from '../../site/problems.ts';
+import { noInput, noOutput, operation } from '../operation.ts';
+
+const entry = z.record(z.string(), z.unknown());
+const changes = z.object({ changes: z.array(siteChange).min(1).max(10_000) });
+
+export const siteOperations = {
+  'site.get': operation({
+    summary: 'The site file as data, with its entries as they were written',
+    role: 'viewer',
+    input: noInput,
+    output: z.object({
+      path: z.string().optional(),
+      site: z.looseObject({ links: z.array(entry), models: z.array(entry), devices: z.array(entry) }),
+      builtInModels: z.array(entry),
+    }),
+    run: (_, { gateway }) => ({
+      path: gateway.liveSite.file.path,
+      site: { links: [], models: [], devices: [], ...gateway.site.raw },
+      builtInModels: [...BUILT_IN_MODELS],
+    }),
+  }),
+  'site.change': operation({
+    summary: 'Edits the site file and applies it: all of the changes, or none',
+    route: 'POST /api/site/changes',
+    role: 'engineer',
+    input: changes,
+    output: noOutput,
+    audit: (input) => input,
+    run: (input, { gateway }) => gateway.liveSite.change(input.changes).then(() => ({})),
+  }),
+  'site.check': operation({
+    summary: 'What would be wrong with these changes. A path starts at the section and the index of the entry.',
+    role: 'engineer',
+    input: changes,
+    output: z.object({
+      problems: z.array(z.object({ path: z.array(z.union([z.string(), z.number()])), message: z.string() })),
+    }),
+    async run(input, { gateway }) {
+      try {
+        await gateway.liveSite.change(input.changes, true);
+        return { problems: [] };
+      } catch (error) {
+        if (!(error instanceof SiteError)) throw error;
+        return {
+          problems: error.problems.map(({ path, message }) => ({ path: path as (string | number)[], message })),
+        };
+      }
+    },
+  }),
+  'secrets.list': operation({
+    summary: 'The names of the secrets that were entered in the console',
+    role: 'engineer',
+    input: noInput,
+    output: z.array(z.string()),
+    run: (_, { gateway }) => gateway.secrets.names(),
+  }),
+  'secrets.set': operation({
+    summary: 'Keeps a password under the name that a setting such as `passwordEnv` gives; without `secret`, removes it',
+    role: 'engineer',
+    input: z.strictObject({ name: z.string().regex(/^[A-Za-z]\w{0,127}$/), secret: z.string().max(4096).optional() }),
+    output: noOutput,
+    audit: ({ name }) => ({ name }),
+    async run({ name, secret }, { gateway }) {
+      await gateway.secrets.set(name, secret);
+      await gateway.liveSite.restartLinks(({ raw }) => JSON.stringify(raw).includes(`Env":"${name}"`));
+      return {};
+    },
+  }),
+  'demo.start': operation({
+    summary: 'Shows the simulated plant in place of an empty site',
+    role: 'engineer',
+    input: noInput,
+    output: noOutput,
+    run: (_, { host }) => host.startPlant().then(() => ({})),
+  }),
+  'demo.stop': operation({
+    summary: 'Goes back to the real site',
+    role: 'engineer',
+    input: noInput,
+    output: noOutput,
+    run: (_, { host }) => host.stopPlant().then(() => ({})),
+  }),
+};

@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import { integer } from '../../common/schema.ts';
+import { formatTime } from '../../common/time.ts';
+import { traceEntryShape } from '../../trace/trace.ts';
+import { ROLES } from '../access.ts';
+import { noInput, noOutput, operation } from '../operation.ts';
+import { healthOf, healthShape } from '../views.ts';
+
+export const statusOperations = {
+  'health.get': operation({
+    summary: 'The state of links, storage and sinks',
+    route: 'GET /api/health',
+    role: 'viewer',
+    input: noInput,
+    output: healthShape,
+    run: (_, { host }) => healthOf(host),
+  }),
+  'caller.get': operation({
+    summary: 'Who is asking',
+    role: 'viewer',
+    input: noInput,
+    output: z.object({ name: z.string(), role: z.enum(ROLES) }),
+    run: (_, { caller }) => ({ name: caller.name, role: caller.role }),
+  }),
+  'trace.list': operation({
+    summary: 'Recent frames, decoded, oldest first',
+    route: 'GET /api/trace',
+    role: 'viewer',
+    input: z.object({
+      link: z.string().optional(),
+      device: z.string().optional(),
+      direction: traceEntryShape.shape.direction.optional(),
+      after: integer(0, Number.MAX_SAFE_INTEGER).optional().describe('Only entries with a higher `seq`'),
+      limit: integer(1, 5000).default(500),
+    }),
+    output: z.object({ entries: z.array(traceEntryShape) }),
+    run: (query, { gateway }) => ({ entries: gateway.trace.query(query) }),
+  }),
+  'strangers.list': operation({
+    summary: 'Peers that matched no device, with their bytes and the reason',
+    route: 'GET /api/unknown-peers',
+    role: 'viewer',
+    input: noInput,
+    output: z.array(
+      z.object({
+        link: z.string(),
+        peer: z.string(),
+        reason: z.string(),
+        hex: z.string(),
+        device: z.string().optional().describe('The id it gave'),
+        dtu: z.string().optional().describe('The registration it gave'),
+        firstAt: z.string(),
+        lastAt: z.string(),
+        count: z.number(),
+      }),
+    ),
+    run: (_, { gateway }) =>
+      gateway.strangers.list().map(({ link, peer, reason, bytes, device, dtu, firstAt, lastAt, count }) => ({
+        ...{ link, peer, reason, hex: bytes?.toString('hex') ?? '', device, dtu, count },
+        ...{ firstAt: formatTime(firstAt), lastAt: formatTime(lastAt) },
+      })),
+  }),
+  'strangers.clear': operation({
+    summary: 'Empties the list of unknown peers',
+    role: 'engineer',
+    input: noInput,
+    output: noOutput,
+    run(_, { gateway }) {
+      gateway.strangers.dismiss(() => true);
+      return {};
+    },
+  }),
+};

@@ -1,0 +1,24 @@
+import { InvalidArgumentError } from 'commander';
+import type { z } from 'zod';
+import { plainWords } from '../site/problems.ts';
+
+/** Reads a flag's text with one of the settings' schemas. */
+export function flagOf<Output>(schema: z.ZodType<Output>): (typed: string) => Output {
+  return (typed) => {
+    const result = schema.safeParse(typed, { error: plainWords });
+    if (!result.success) throw new InvalidArgumentError(`It ${result.error.issues[0]?.message}.`);
+    return result.data;
+  };
+}
+
+/** Stops cleanly at Ctrl+C or SIGTERM. A second one ends the process at once. */
+export function stopOnSignal(stop: () => Promise<unknown>): void {
+  let stopping = false;
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.on(signal, () => {
+      if (stopping) process.exit(1);
+      stopping = true;
+      void stop().finally(() => process.exit());
+    });
+  }
+}

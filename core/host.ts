@@ -1,0 +1,89 @@
+import { join } from 'node:path';
+import { Access, type Caller } from './api/access.ts';
+import { Hub } from './api/hub.ts';
+import { ApiSession, type Port } from './api/session.ts';
+import { SwitchyardError } from './common/errors.ts';
+import { Turns } from './common/turns.ts';
+import { Gateway, type GatewayOptions } from './gateway.ts';
+import type { Plant } from './simulators/plant.ts';
+import { EMPTY_SITE } from './site/site-file.ts';
+import { readIfPresent, replaceFile } from './state/files.ts';
+
+export interface HostOptions extends GatewayOptions {
+  /** Writes an empty site file where there is none. */
+  readonly create?: boolean | undefined;
+}
+
+/** A gateway with its API: what the desktop app and `switchyard serve` both run. */
+export class Host {
+  readonly hub: Hub;
+  private plant: Plant | undefined;
+  private readonly turns = new Turns();
+
+  constructor(
+    /** The site's own gateway, whether or not the simulated plant is shown. */
+    readonly real: Gateway,
+    readonly access: Access,
+  ) {
+    this.hub = new Hub(this);
+  }
+
+  /** The gateway that the API shows. */
+  get gateway(): Gateway {
+    return this.plant?.gateway ?? this.real;
+  }
+
+  get simulated(): boolean {
+    return this.plant !== undefined;
+  }
+
+  connect(port: Port, caller: Caller): ApiSession {
+    return new ApiSession(this, port, caller);
+  }
+
+  /** Shows the simulated plant. Only an empty site may: nobody must take it for the real one. */
+  startPlant(): Promise<void> {
+    return this.turns.take(async () => {
+      if (this.plant) return;
+      if (this.real.site.links.size > 0) {
+        throw new SwitchyardError(
+          'conflict',
+          'this site has links of its own; run "switchyard demo" beside it instead',
+        );
+      }
+      const { startPlant } = await import('./simulators/plant.ts');
+      this.plant = await startPlant(join(this.real.dataFolder, 'simulated-plant'));
+      this.hub.follow();
+    });
+  }
+
+  stopPlant(): Promise<void> {
+    return this.turns.take(async () => {
+      const { plant } = this;
+      if (!plant) return;
+      this.plant = undefined;
+      this.hub.follow();
+      await plant.stop();
+    });
+  }
+
+  async stop(): Promise<void> {
+    await this.turns.take(async () => void (await Promise.all([this.plant?.stop(), this.real.stop()])));
+    this.hub.stop();
+  }
+}
+
+/** Opens a gateway and starts its links. */
+export async function openHost(options: HostOptions): Promise<Host> {
+  const { site, create } = options;
+  if (create && typeof site === 'string' && !(await readIfPresent(site))) await replaceFile(site, EMPTY_SITE, 0o644);
+  const gateway = await Gateway.open(options);
+  try {
+    const host = new Host(gateway, await Access.open(gateway));
+    await gateway.start();
+    return host;
+  } catch (error) {
+    await gateway.stop();
+    throw error;
+  }
+}

@@ -68,7 +68,7 @@ export function delimiterRule(options: DelimiterOptions): FrameRule {
   };
 }
 
-const LINE_ENDS = [Buffer.from('\r\n'), Buffer.from('\n')];
+export const LINE_ENDS: readonly Buffer[] = [Buffer.from('\r\n'), Buffer.from('\n')];
 
 /** Lines end with LF or CR LF. The last line of a datagram or message needs no end. */
 export function lineRule(options: LineOptions = {}): FrameRule {

@@ -10,11 +10,15 @@ const PATIENCE = 200;
 /** Each byte of the stream pays for looking at this many in false starts, which keeps the time linear. */
 const EFFORT = 64;
 
+interface ResyncRule extends FrameRule {
+  checking(check: FrameCheck): FrameRule;
+}
+
 /**
  * Takes frames only where `marker` stands. After a false start it moves on by one byte, not by the length
  * that the false start claimed, so that a true frame inside that length is still found.
  */
-export function resyncRule(inner: FrameRule, marker: Buffer, check?: FrameCheck): FrameRule {
+export function resyncRule(inner: FrameRule, marker: Buffer, check?: FrameCheck): ResyncRule {
   const noise = `bytes before the start marker ${marker.toString('hex')}`;
   const fullCredit = EFFORT * inner.max;
   let credit = fullCredit;
@@ -67,6 +71,7 @@ export function resyncRule(inner: FrameRule, marker: Buffer, check?: FrameCheck)
 
   return {
     max: Math.max(inner.max, marker.length),
+    checking: (stricter) => resyncRule(inner, marker, stricter),
     silence: inner.silence,
     get endsWithMessage() {
       return inner.endsWithMessage;
@@ -98,4 +103,9 @@ export function resyncRule(inner: FrameRule, marker: Buffer, check?: FrameCheck)
 /** `rule`, resynchronising on a marker in hex if there is one. */
 export function startingWith(marker: string | undefined, rule: FrameRule): FrameRule {
   return marker === undefined ? rule : resyncRule(rule, Buffer.from(marker, 'hex'));
+}
+
+/** Has a rule that resynchronises take a frame that fails `check` for a false start. Other rules stay as they are. */
+export function withCheck(rule: FrameRule, check: FrameCheck): FrameRule {
+  return (rule as Partial<ResyncRule>).checking?.(check) ?? rule;
 }

@@ -1,0 +1,28 @@
+import { SettingError } from '../../common/errors.ts';
+import { columnName } from '../../common/schema.ts';
+import type { Point } from '../../values/point.ts';
+import type { Part } from './part.ts';
+import { flatten } from './plan.ts';
+
+/** Makes points of the values in `parts`, and tells each its index. Reports may share a point. */
+export function collectPoints(parts: readonly Part[], counters: ReadonlySet<Part>): Point[] {
+  const points: Point[] = [];
+  const indexes = new Map<string, number>();
+  for (const part of flatten(parts)) {
+    for (const quantity of part.quantities) {
+      const { name, kind, meaning, path } = quantity;
+      if (!(meaning.point ?? !counters.has(part))) continue;
+      const problem = columnName.safeParse(name).error?.issues[0]?.message;
+      if (problem) throw new SettingError([...path, 'name'], problem);
+      const { description, unit, decimals, labels, deadband } = meaning;
+      quantity.index =
+        indexes.get(name) ?? points.push({ name, kind, description, unit, decimals, labels, deadband }) - 1;
+      indexes.set(name, quantity.index);
+      const first = points[quantity.index];
+      if (first?.kind !== kind || (unit !== undefined && unit !== first.unit)) {
+        throw new SettingError(path, `"${name}" has another type or unit in an earlier report`);
+      }
+    }
+  }
+  return points;
+}

@@ -1,4 +1,5 @@
+import { frames } from './frames/index.ts';
 import { json } from './json/index.ts';
 import type { Protocol } from './protocol.ts';
 
-export const protocols: readonly Protocol[] = [json];
+export const protocols: readonly Protocol[] = [json, frames];

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { SettingPath } from '../common/errors.ts';
 import { byteSize, number, span, text } from '../common/schema.ts';
 import { compileModel, type Model } from '../devices/model.ts';
+import { breakerModel } from '../protocols/frames/breaker.ts';
 import { refuseNewer } from '../state/files.ts';
 import type { Catalog } from './catalog.ts';
 import { compileDevice, type DevicePlan } from './devices.ts';
@@ -26,7 +27,7 @@ const siteSettings = z.strictObject({
 });
 
 /** A site may define a model of the same id, which then takes the built-in one's place. */
-export const BUILT_IN_MODELS: readonly RawEntry[] = [];
+export const BUILT_IN_MODELS: readonly RawEntry[] = [breakerModel];
 
 /** Checks a whole site, and throws a SiteError that names every problem. */
 export function compileSite(input: unknown, catalog: Catalog, previous?: Site): Site {

@@ -49,7 +49,10 @@ export class Exchange implements Connection {
     this.listener = listener;
     if (this.ended) listener.closed('the request was refused');
     this.deliver = () => listener.data(body, { device, settle: (receipt) => this.settle(receipt) });
-    if (!this.paused) this.resume();
+    // Its sender will send it again.
+    this.response.once('close', () => this.deliver && this.close('the sender left while storage was behind'));
+    // The gateway gets a turn in which to pause it.
+    queueMicrotask(() => this.paused || this.resume());
   }
 
   write(bytes: Buffer, route?: Route): boolean {

@@ -31,6 +31,7 @@ interface Peer {
 class Broker implements Connection {
   readonly carrier = 'messages';
   readonly peer = 'embedded broker';
+  refusal: string | undefined;
   private readonly inlet: Inlet;
   private readonly peers = new WeakMap<Client, Peer>();
   private readonly subscribers = new Subscribers<Client>();
@@ -76,6 +77,7 @@ class Broker implements Connection {
   /** Straight to the sockets of those who listen now, past every queue of the broker. */
   write(bytes: Buffer, route?: Route): boolean {
     const topic = this.inlet.topics.topicFor(route);
+    this.refusal = topic === undefined ? this.inlet.topics.refusal : `no client is listening to ${topic}`;
     if (topic === undefined || !this.encode || !this.listener) return false;
     const packet = this.encode({ cmd: 'publish', topic, payload: bytes, qos: 0, retain: false, dup: false });
     let written = false;

@@ -28,6 +28,7 @@ export class Session implements Connection {
   readonly peer: string;
   /** False until the broker shows that it knows this version of MQTT. */
   understood = false;
+  refusal: string | undefined;
   private accepted = false;
   private ending = false;
   private ended = false;
@@ -88,6 +89,7 @@ export class Session implements Connection {
 
   write(bytes: Buffer, route?: Route): boolean {
     const topic = this.plan.topics.topicFor(route);
+    this.refusal = topic === undefined ? this.plan.topics.refusal : undefined;
     if (topic === undefined || (this.ending && route?.purpose !== 'reply')) return false;
     // QoS 0 and not retained: the broker must never repeat a command or keep it for later.
     return this.send({ cmd: 'publish', topic, payload: bytes, qos: 0, retain: false, dup: false }, route);

@@ -105,6 +105,12 @@ export class TopicMap {
     return { kind: 'data', device: device ?? (fallback === undefined || idProblem(fallback) ? undefined : fallback) };
   }
 
+  /** Why `topicFor` gives no topic for a command. */
+  get refusal(): string {
+    if (this.topics.commandTopic === undefined) return 'the link has no commandTopic';
+    return 'its id cannot be part of an MQTT topic, where /, + and # have a meaning';
+  }
+
   /** Undefined when there is no such topic, or the device's id would change its meaning. */
   topicFor(route: Route | undefined): string | undefined {
     const pattern = route?.purpose === 'reply' ? this.topics.ackTopic : this.topics.commandTopic;

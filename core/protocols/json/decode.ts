@@ -105,27 +105,24 @@ export function decoderOf(settings: Settings): (frame: Buffer) => JsonMessage[] 
     return found ? values : undefined;
   }
 
-  /** One object may both answer a command and carry readings. */
-  function read(entry: Json, envelope: Json | undefined, ack: Acknowledgement, label: string): JsonMessage[] {
+  function read(entry: Json, envelope: Json | undefined, ack: Acknowledgement, label: string): JsonMessage {
     if (!isJsonObject(entry)) throw new MalformedFrame(`expected a JSON object, not ${shown(entry)}`);
     const device = deviceOf(entry, envelope);
-    const verdict = verdictOf(entry);
-    const messages: JsonMessage[] = [];
-    const warnings: string[] = [];
     const id = idText(valueAt(entry, paths.id) ?? valueAt(envelope, paths.id));
-    const values = valuesOf(entry, (warning) => warnings.push(label + warning));
+    const spoiled: string[] = [];
+    const values = valuesOf(entry, (warning) => spoiled.push(label + warning));
+    const at = values && (timeOf(entry) ?? timeOf(envelope));
+    const doubt = at === undefined ? undefined : doubtAbout(at, nowMicros(), settings.time);
+    const warning = doubt && label + doubt;
+    // A reply comes by itself, since one frame has one fate: it answers a command, or it is acknowledged.
+    const verdict = label === '' ? verdictOf(entry) : undefined;
+    if (verdict) return { kind: 'reply', type: 'reply', device, ...verdict, at, values, warning, ack };
     if (values) {
-      const at = timeOf(entry) ?? timeOf(envelope);
-      const doubt = at === undefined ? undefined : doubtAbout(at, nowMicros(), settings.time);
-      if (doubt) warnings.unshift(label + doubt);
-      ack.warnings.push(...warnings);
-      messages.push({ kind: 'report', type: 'report', device, id, at, values, warning: summarise(warnings), ack });
+      ack.warnings.push(...(warning ? [warning] : []), ...spoiled);
+      return { kind: 'report', type: 'report', device, id, at, values, warning, ack };
     }
-    if (verdict) messages.push({ kind: 'reply', type: 'reply', device, ...verdict, ack });
-    if (messages.length > 0) return messages;
     const others = Object.keys(entry).filter((key) => !envelopeKeys.has(key));
-    if (others.length === 0 || isMarkedHeartbeat(entry))
-      return [{ kind: 'heartbeat', type: 'heartbeat', device, id, ack }];
+    if (others.length === 0 || isMarkedHeartbeat(entry)) return { kind: 'heartbeat', type: 'heartbeat', device, id, ack };
     throw new MalformedFrame(`none of the model's points is in it; it has ${others.slice(0, 5).map(shown).join(', ')}`);
   }
 
@@ -157,7 +154,7 @@ export function decoderOf(settings: Settings): (frame: Buffer) => JsonMessage[] 
     const ack: Acknowledgement = { id: echoOf(valueAt(root, paths.id)), warnings: [] };
     if (Array.isArray(root)) return readBatch(root, undefined, ack);
     const batch = paths.batch && valueAt(root, paths.batch);
-    return Array.isArray(batch) ? readBatch(batch, root, ack) : read(root, undefined, ack, '');
+    return Array.isArray(batch) ? readBatch(batch, root, ack) : [read(root, undefined, ack, '')];
   };
 }
 

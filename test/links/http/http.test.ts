@@ -127,6 +127,17 @@ test('while storage is behind, a request waits', async () => {
   expect((await response).status).toBe(200);
 });
 
+test('a request whose sender gave up while it waited is not stored behind its back', async () => {
+  const { post, connections, messages, closed } = await start({}, { onOpen: (each) => each.pause() });
+  const patience = new AbortController();
+  post({ signal: patience.signal }).catch(() => {});
+  await expect.poll(() => connections.length).toBe(1);
+  patience.abort();
+  await expect.poll(() => closed.length).toBe(1);
+  connections[0].resume();
+  expect(messages).toEqual([]);
+});
+
 test('a request that is being stored when the link stops still gets its answer', async () => {
   const { post, message, link } = await start();
   const response = post();

@@ -20,7 +20,7 @@ test('each model in the manual reads the message under it', () => {
   expect(decoded).toMatchObject([
     [{ device: 'p1', values: [21.5] }],
     [{ device: '89860012345678901234', at: 1797836400000000, values: [230.1, 2n ** 64n - 1n] }],
-    [{ values: [true] }, { kind: 'reply', id: '17', refusal: undefined }],
+    [{ values: [true], kind: 'reply', id: '17', refusal: undefined }],
   ]);
 });
 

@@ -55,7 +55,7 @@ describe('reports', () => {
   ])('a %s sent as %s spoils only its point', (type, sent, reason) => {
     const [report] = decode(`{"a":${sent},"b":1}`, { points: [{ name: 'a', type }, { name: 'b' }] });
     expect(report.values).toEqual([new BadValue(expect.stringContaining(reason)), 1]);
-    expect(report.warning).toContain(reason);
+    expect(report.ack.warnings).toEqual([expect.stringContaining(reason)]);
   });
 
   test.each([
@@ -193,7 +193,7 @@ describe('commands', () => {
   });
 
   test('readings that come with a reply are kept', () => {
-    expect(decode({ replyTo: '17', ok: true, temperature: 3 }).map(({ kind }) => kind)).toEqual(['report', 'reply']);
+    expect(decode({ replyTo: '17', ok: true, temperature: 3 })).toMatchObject([{ kind: 'reply', values: [3] }]);
   });
 
   test("a vendor's own words for commands and replies", () => {

@@ -217,7 +217,7 @@ export class Session implements Connection {
       if (this.ending || this.ended) return;
       this.retries.delete(timer);
       dispatch(this.plan, this.open(), message, {
-        ...{ arrivedAt },
+        arrivedAt,
         settle: ({ status }) => {
           if (status === 'failed')
             return this.retry(message, arrivedAt, acknowledge, Math.min(wait * 2, LONGEST_RETRY));

@@ -122,7 +122,8 @@ export function decoderOf(settings: Settings): (frame: Buffer) => JsonMessage[] 
       return { kind: 'report', type: 'report', device, id, at, values, warning, ack };
     }
     const others = Object.keys(entry).filter((key) => !envelopeKeys.has(key));
-    if (others.length === 0 || isMarkedHeartbeat(entry)) return { kind: 'heartbeat', type: 'heartbeat', device, id, ack };
+    if (others.length === 0 || isMarkedHeartbeat(entry))
+      return { kind: 'heartbeat', type: 'heartbeat', device, id, ack };
     throw new MalformedFrame(`none of the model's points is in it; it has ${others.slice(0, 5).map(shown).join(', ')}`);
   }
 

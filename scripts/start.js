@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { obtainElectron } from './lib/electron.js';
 import { installAndBuild } from './lib/install.js';
@@ -34,7 +35,7 @@ function userFolder() {
 function usualPlaces() {
   const folder = userFolder();
   const settings = join(folder, 'desktop.json');
-  const { site, data } = existsSync(settings) ? readJson(settings) : {};
+  const { site, data } = existsSync(settings) ? readJson(settings).content : {};
   return { site: site ?? join(folder, 'site.yaml'), data: data ?? join(folder, 'data') };
 }
 
@@ -66,5 +67,6 @@ for (const name of ['site', 'data']) if (flags[name]) flags[name] = resolve(proc
 installAndBuild();
 if (!browser) console.log(`${await runDesktop(flags)}, so the console is served to a browser instead.`);
 const places = flags.site && flags.data ? {} : usualPlaces();
-const serve = ['serve', '--create', ...asArguments({ ...places, ...flags })];
-process.exitCode = await supervise(process.execPath, [join(root, 'dist/cli.js'), ...serve]);
+const cli = join(root, 'dist/cli.js');
+process.argv = [process.execPath, cli, 'serve', '--create', ...asArguments({ ...places, ...flags })];
+await import(pathToFileURL(cli).href);

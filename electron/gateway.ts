@@ -1,0 +1,85 @@
+import { EventEmitter } from 'node:events';
+import { existsSync } from 'node:fs';
+import { powerSaveBlocker } from 'electron';
+import { type ApiServer, serveApi } from '../core/api/server.ts';
+import type { Places } from '../core/backup/backup.ts';
+import { SwitchyardError } from '../core/common/errors.ts';
+import { Turns } from '../core/common/turns.ts';
+import { type Host, openHost } from '../core/host.ts';
+
+export interface Setup extends Places {
+  /** Places that the user once chose. If one is gone its disk may be unplugged, and an empty site would hide that. */
+  readonly mustExist: readonly string[];
+  /** The loopback port for programs, if they are served. */
+  readonly port: number | undefined;
+}
+
+/** The gateway inside this process, through its starts and stops. */
+export class HostedGateway extends EventEmitter<{ change: []; cannotStart: [unknown]; cannotServe: [unknown] }> {
+  host: Host | undefined;
+  server: ApiServer | undefined;
+  private awake: number | undefined;
+  private ended = false;
+  private readonly turns = new Turns();
+
+  constructor(private readonly setup: () => Setup) {
+    super();
+  }
+
+  /** Brings the gateway and its server in line with the set-up. Failures are events. */
+  start(): Promise<void> {
+    return this.turns.take(async () => {
+      if (this.ended) return;
+      await this.open().catch((error: unknown) => this.emit('cannotStart', error));
+      await this.serve().catch((error: unknown) => this.emit('cannotServe', error));
+      this.emit('change');
+    });
+  }
+
+  /** Starts again afterwards, whatever became of `work`. */
+  whileStopped<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.turns.take(() => this.close().then(work)).finally(() => this.start());
+  }
+
+  end(): Promise<void> {
+    this.ended = true;
+    return this.turns.take(() => this.close());
+  }
+
+  /** Opens the console in a browser, signed in unless the token is the user's own. */
+  get link(): string {
+    const access = this.host?.access;
+    return `${this.server?.url}${access?.generated ? `/#token=${access.adminToken}` : ''}`;
+  }
+
+  private async open(): Promise<void> {
+    if (this.host) return;
+    const { site, data, mustExist } = this.setup();
+    const missing = mustExist.find((path) => !existsSync(path));
+    if (missing) throw new SwitchyardError('not-found', `${missing} is not there. Is its disk connected?`);
+    this.host = await openHost({ site, data, create: true });
+    this.awake = powerSaveBlocker.start('prevent-app-suspension');
+  }
+
+  private async serve(): Promise<void> {
+    const { port } = this.setup();
+    if (port === undefined) await this.stopServing();
+    else if (this.host) this.server ??= await serveApi(this.host, { port });
+  }
+
+  private async stopServing(): Promise<void> {
+    const { server } = this;
+    this.server = undefined;
+    await server?.stop();
+  }
+
+  private async close(): Promise<void> {
+    const { host, awake } = this;
+    [this.host, this.awake] = [undefined, undefined];
+    // The gateway goes first, so that commands under way can still be answered.
+    await host?.stop();
+    await this.stopServing();
+    this.emit('change');
+    if (awake !== undefined) powerSaveBlocker.stop(awake);
+  }
+}

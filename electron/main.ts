@@ -1,0 +1,107 @@
+import { fileURLToPath } from 'node:url';
+import { app, dialog } from 'electron';
+import { messageOf } from '../core/common/errors.ts';
+import { Backups } from './backups.ts';
+import { channels } from './channels.ts';
+import { type Desktop, tell, tellFailure } from './desktop.ts';
+import { HostedGateway } from './gateway.ts';
+import { showMenu } from './menu.ts';
+import { offerWaysOn } from './places.ts';
+import { guardQuit } from './quit.ts';
+import { registerScheme, serveConsole } from './sandbox.ts';
+import { openSession } from './session.ts';
+import { openSettings } from './settings.ts';
+import { Choices } from './setup.ts';
+import { setLanguage, text } from './text/index.ts';
+import { showTray } from './tray.ts';
+import { ConsoleWindow } from './window.ts';
+
+function carryApi({ window, gateway }: Desktop): void {
+  let endSession: (() => void) | undefined;
+  window.onRequest(channels.connect, ({ ports: [port] }) => {
+    endSession?.();
+    if (port) endSession = openSession(port, gateway.host);
+  });
+  gateway.on('change', () => gateway.host || endSession?.());
+}
+
+/** One dialog at a time, and another try after each, until the gateway runs. */
+function mendFailedStarts(desktop: Desktop, actions: Parameters<typeof offerWaysOn>[2]): void {
+  const { window, gateway } = desktop;
+  let mending = false;
+  gateway.on('cannotStart', async (error) => {
+    console.error(messageOf(error));
+    if (mending) return;
+    mending = true;
+    await offerWaysOn(desktop, error, actions).catch((failure: unknown) => tellFailure(window, failure));
+    mending = false;
+    await gateway.start();
+  });
+  gateway.on('cannotServe', (error) => tell(window, 'error', text().cannotServe, messageOf(error)));
+}
+
+/** Electron's own answer is a dialog that halts this thread, and every link with it, until someone clicks. */
+function surviveFaults({ window, gateway }: Desktop): void {
+  let told = false;
+  const report = (error: unknown): void => {
+    console.error(error);
+    gateway.host?.real.log.error({ error: error instanceof Error ? error.stack : String(error) }, 'unexpected fault');
+    if (!told) void tell(window, 'error', text().unexpected, `${messageOf(error)}\n\n${text().unexpectedDetail}`);
+    told = true;
+  };
+  process.on('uncaughtException', report).on('unhandledRejection', report);
+}
+
+async function start(): Promise<void> {
+  setLanguage(app.getLocale());
+  const settings = await openSettings();
+  if (!settings) return app.exit(0);
+  setLanguage(settings.current.language ?? app.getLocale());
+
+  serveConsole();
+  const choices = new Choices(settings);
+  const gateway = new HostedGateway(() => choices.setup);
+  const window = new ConsoleWindow(fileURLToPath(new URL('preload.cjs', import.meta.url)), settings);
+  const desktop = { window, gateway, choices };
+  const backups = new Backups(desktop, refresh);
+  const refreshTray = showTray(desktop, settings);
+  function refresh(): void {
+    showMenu(desktop, backups);
+    refreshTray();
+  }
+
+  const quit = guardQuit(desktop, () => backups.cancel());
+  surviveFaults(desktop);
+  mendFailedStarts(desktop, { restore: () => backups.restore(), quit });
+  carryApi(desktop);
+  window.onRequest(channels.language, (_, language) => {
+    if (typeof language !== 'string' || language.length > 35 || language === settings.current.language) return;
+    setLanguage(language);
+    refresh();
+    void settings.change({ language });
+  });
+  gateway.on('change', refresh);
+  app.on('second-instance', () => window.show()).on('activate', () => window.show());
+
+  refresh();
+  window.show();
+  await gateway.start();
+  window.load();
+}
+
+if (app.requestSingleInstanceLock()) {
+  registerScheme();
+  // Windows shows notifications only for an app that has the id of its installed shortcut.
+  if (process.platform === 'win32') app.setAppUserModelId(app.isPackaged ? 'org.switchyard.console' : process.execPath);
+  app
+    .whenReady()
+    .then(start)
+    .catch((error: unknown) => {
+      console.error(error);
+      dialog.showErrorBox(text().cannotStart, messageOf(error));
+      app.exit(1);
+    });
+} else {
+  console.log('Switchyard is running already, and has been asked to show its window.');
+  app.exit(0);
+}

@@ -1,0 +1,48 @@
+import { app, powerMonitor } from 'electron';
+import { messageOf } from '../core/common/errors.ts';
+import { within } from '../core/common/turns.ts';
+import { confirm, type Desktop } from './desktop.ts';
+import { text } from './text/index.ts';
+
+const STOP_WITHIN_MS = 30_000;
+
+/** Makes every way out of the app stop the gateway first. People are asked; the system is not. Returns the quit. */
+export function guardQuit({ window, gateway }: Desktop, cancelWork: () => Promise<void>): () => Promise<void> {
+  let leaving: Promise<void> | undefined;
+  let asking = false;
+
+  async function stop(): Promise<number> {
+    try {
+      await Promise.all([gateway.end(), cancelWork(), window.savePlace()]);
+      return 0;
+    } catch (error) {
+      console.error(`The gateway did not stop cleanly: ${messageOf(error)}`);
+      return 1;
+    }
+  }
+
+  function quit(): Promise<void> {
+    leaving ??= within(STOP_WITHIN_MS, stop(), 1).then((code) => app.exit(code));
+    return leaving;
+  }
+
+  function holdAndQuit(event?: { preventDefault(): void }): void {
+    event?.preventDefault();
+    void quit();
+  }
+
+  app.on('before-quit', async (event) => {
+    event.preventDefault();
+    if (asking || leaving) return;
+    asking = true;
+    const { quitQuestion, quitDetail, quit: yes, keepRunning } = text();
+    if (!gateway.host || (await confirm(window, quitQuestion, quitDetail, yes, keepRunning))) await quit();
+    asking = false;
+  });
+  // These replace Electron's own handlers, which would ask.
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, quit);
+  // Linux and macOS tell the app of a shutdown; Windows tells its windows.
+  powerMonitor.on('shutdown', holdAndQuit);
+  window.frame.on('query-session-end', holdAndQuit).on('session-end', quit);
+  return quit;
+}

@@ -1,0 +1,56 @@
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { app } from 'electron';
+import type { Places } from '../core/backup/backup.ts';
+import type { Setup } from './gateway.ts';
+import type { Settings } from './settings.ts';
+
+const USUAL_PORT = 7700;
+
+/** Where the gateway's files lie and whether it serves programs: by flag, else as chosen in the menu, else as usual. */
+export class Choices {
+  private readonly flags: { site?: string; data?: string; port?: string };
+
+  constructor(private readonly settings: Settings) {
+    const text = { type: 'string' } as const;
+    // Not strict, because Chromium has flags of its own.
+    const { values } = parseArgs({
+      args: process.argv.slice(1),
+      options: { site: text, data: text, port: text },
+      strict: false,
+    });
+    this.flags = Object.fromEntries(Object.entries(values).filter(([, value]) => typeof value === 'string'));
+  }
+
+  get standard(): Places {
+    const folder = app.getPath('userData');
+    return { site: join(folder, 'site.yaml'), data: join(folder, 'data') };
+  }
+
+  get port(): number {
+    return Number(this.flags.port ?? this.settings.current.port ?? USUAL_PORT);
+  }
+
+  get setup(): Setup {
+    const { flags, standard } = this;
+    const chosen = this.settings.current;
+    return {
+      site: resolve(flags.site ?? chosen.site ?? standard.site),
+      data: resolve(flags.data ?? chosen.data ?? standard.data),
+      mustExist: (['site', 'data'] as const).flatMap((name) => (flags[name] ? [] : (chosen[name] ?? []))),
+      port: flags.port || chosen.serve ? this.port : undefined,
+    };
+  }
+
+  /** Undefined stands for the standard place. */
+  move(places: Partial<Places>): Promise<void> {
+    for (const name of ['site', 'data'] as const) if (name in places) delete this.flags[name];
+    return this.settings.change(places);
+  }
+
+  serve(wanted: boolean): Promise<void> {
+    const { port } = this;
+    delete this.flags.port;
+    return this.settings.change({ serve: wanted, ...(port > 0 && port < 65536 && { port }) });
+  }
+}

@@ -1,0 +1,32 @@
+import { app, Menu, Notification, nativeImage, Tray } from 'electron';
+import type { Desktop } from './desktop.ts';
+import icon from './icon.png';
+import type { Settings } from './settings.ts';
+import { text } from './text/index.ts';
+
+/** Puts Switchyard in the tray, and returns what brings its words up to date. */
+export function showTray({ window, gateway }: Desktop, settings: Settings): () => void {
+  const image = nativeImage.createFromDataURL(icon);
+  const tray = new Tray(image.resize({ height: process.platform === 'darwin' ? 18 : 32 }));
+  tray.on('click', () => window.show());
+
+  window.frame.on('close', () => {
+    if (settings.current.knowsOfTray) return;
+    new Notification({ title: app.name, body: text().stillRunning, icon: image, silent: true }).show();
+    void settings.change({ knowsOfTray: true });
+  });
+
+  return () => {
+    const state = gateway.host ? text().running : text().stopped;
+    tray.setToolTip(state);
+    tray.setContextMenu(
+      Menu.buildFromTemplate([
+        { label: state, enabled: false },
+        { label: text().open, click: () => window.show() },
+        { label: text().screens.alarms, click: () => window.act('go:alarms') },
+        { type: 'separator' },
+        { label: text().quit, role: 'quit' },
+      ]),
+    );
+  };
+}

@@ -26,11 +26,13 @@ export function tool(packageName, args, command = packageName) {
   return [process.execPath, [join(folder, typeof bin === 'string' ? bin : bin[command]), ...args]];
 }
 
+/** Where PATH has this program, if it has. */
 export function onPath(program) {
   const endings = process.platform === 'win32' ? ['.exe', '.cmd'] : [''];
   return (process.env.PATH ?? '')
     .split(delimiter)
-    .some((folder) => endings.some((ending) => existsSync(join(folder, program + ending))));
+    .flatMap((folder) => endings.map((ending) => join(folder, program + ending)))
+    .find((path) => existsSync(path));
 }
 
 /** An npm command as `[program, args]`, by the same npm that started this script. */

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { backupCommands } from './backup.ts';
 import { checkCommand } from './check.ts';
 import { demoCommand, serveCommand } from './serve.ts';
 import { simulateCommand } from './simulate.ts';
@@ -9,4 +10,5 @@ export const commands: readonly ((program: Command) => void)[] = [
   demoCommand,
   simulateCommand,
   checkCommand,
+  backupCommands,
 ];

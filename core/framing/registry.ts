@@ -17,7 +17,7 @@ export const framings: readonly Framing[] = [
 
 /**
  * Checks a `framing` setting, `{kind: line, max: 80}` or just `line`, and returns its maker of rules.
- * `extra` are users' own kinds. Throws `SettingError` with a path inside the setting.
+ * `extra` are users' own kinds, which win over ours. Throws `SettingError` with a path inside the setting.
  */
 export function resolveFraming(setting: unknown, extra: readonly Framing[] = []): () => FrameRule {
   const entry = typeof setting === 'string' ? { kind: setting } : setting;
@@ -25,7 +25,7 @@ export function resolveFraming(setting: unknown, extra: readonly Framing[] = [])
     throw new SettingError([], 'must be a framing, such as {kind: fixed, length: 8}');
   }
   const { kind, ...rest } = entry as Record<string, unknown>;
-  const known = [...framings, ...extra];
+  const known = [...extra, ...framings];
   const framing = known.find((candidate) => candidate.kind === kind);
   if (!framing) throw new SettingError(['kind'], `must be one of ${known.map((each) => each.kind).join(', ')}`);
   const parsed = framing.settings.safeParse(rest);

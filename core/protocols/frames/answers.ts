@@ -62,7 +62,8 @@ export function answererOf(writer: Writer, report: Shape, incoming: Side): Answe
   return ({ ok, fields }, frame) => {
     // A reply that cannot say "failed" would be taken for an acknowledgement.
     if (!ok && no === undefined) return undefined;
-    return fromTemplate && !fields ? fromTemplate(ok, frame) : write(ok, fields ?? {}, frame);
+    const usual = fields === undefined || Object.keys(fields).length === 0;
+    return fromTemplate && usual ? fromTemplate(ok, frame) : write(ok, fields ?? {}, frame);
   };
 }
 

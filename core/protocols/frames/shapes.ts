@@ -91,8 +91,18 @@ export class Shapes {
     }
     const byId = hasIds && match !== 'order';
     this.outgoing.shapes.push(shape);
-    this.incoming.shapes.push(...outcomes.map((each) => ({ ...each, name, showsId: byId, answer: undefined })));
+    for (const outcome of outcomes) this.addOutcome({ ...outcome, name, showsId: byId, answer: undefined });
     this.commands.push({ definition, shape, byId });
+  }
+
+  /** Commands may share one acknowledgement. It is then named after all of them, so it may answer any. */
+  private addOutcome(outcome: Incoming): void {
+    const { shapes } = this.incoming;
+    const key = ({ kind, showsId, body }: Incoming): string => JSON.stringify([kind, showsId, body.type, body.fields]);
+    const index = shapes.findIndex((other) => key(other) === key(outcome));
+    const twin = shapes[index];
+    if (twin) shapes[index] = { ...twin, name: `${twin.name} or ${outcome.name}` };
+    else shapes.push(outcome);
   }
 }
 
@@ -127,9 +137,6 @@ export function checkIncoming({ envelope, byType }: Side<Incoming>, wire: Wire):
         throw new SettingError(shape.path, `is ${size} bytes long, but the framing gives frames of ${framed}`);
       }
       const twin = shapes.slice(0, index).find((other) => {
-        const answersBoth =
-          /reply|refusal/.test(shape.kind) && other.kind === shape.kind && other.showsId === shape.showsId;
-        if (answersBoth && JSON.stringify(other.body.fields) === JSON.stringify(shape.body.fields)) return false;
         if (hasConstant(other) && signature(other) !== signature(shape)) return false;
         return size === undefined || (sizeOf(other) ?? size) === size;
       });

@@ -1,0 +1,32 @@
+import type { PolledProtocol } from '../polled.ts';
+import { type ModbusAddress, parseAddress } from './address.ts';
+import { ModbusClient } from './client.ts';
+import { describerOf } from './describe.ts';
+import { rtuEnvelope, tcpEnvelope } from './envelope.ts';
+import { type ModbusStation, rtuStation, tcpStation } from './station.ts';
+
+const addresses = ['hr:0', 'ir:0', 'coil:0', 'di:0', '40001', 'hr:3.5'];
+
+export const modbusTcp: PolledProtocol<ModbusAddress, ModbusStation> = {
+  name: 'modbus-tcp',
+  mode: 'polled',
+  station: tcpStation,
+  defaultOrder: 'ABCD',
+  hints: { title: 'Modbus TCP', port: 502, addresses },
+  afterTimeout: 'continue',
+  parseAddress,
+  connect: (wire) => new ModbusClient(wire, tcpEnvelope),
+  describe: describerOf(tcpEnvelope),
+};
+
+export const modbusRtu: PolledProtocol<ModbusAddress, ModbusStation> = {
+  name: 'modbus-rtu',
+  mode: 'polled',
+  station: rtuStation,
+  defaultOrder: 'ABCD',
+  hints: { title: 'Modbus RTU', port: 502, addresses },
+  afterTimeout: 'settle',
+  parseAddress,
+  connect: (wire) => new ModbusClient(wire, rtuEnvelope),
+  describe: describerOf(rtuEnvelope),
+};

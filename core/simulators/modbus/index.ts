@@ -1,0 +1,82 @@
+import { once } from 'node:events';
+import { z } from 'zod';
+import { integer, text } from '../../common/schema.ts';
+import { type Faults, withFaults } from '../faults.ts';
+import { type ServeOptions, serveOptions, serveTcp } from '../serve.ts';
+import type { Responder, Running, Simulator } from '../simulator.ts';
+import { rtuResponder, type Stations, tcpResponder } from './responders.ts';
+import { feeder, switchboardModel } from './switchboard.ts';
+
+type Print = (line: string) => void;
+
+const stations = integer(1, 247).default(3).describe('how many stations, numbered from 1');
+
+const tcpOptions = z.object({ ...serveOptions(1502), stations });
+
+const rtuOptions = z.object({
+  ...serveOptions(1503),
+  stations,
+  path: text.optional().describe('serial port to answer on, in place of TCP'),
+  baud: integer(50, 4_000_000).default(9600).describe('speed of the serial port'),
+  parity: z.enum(['none', 'even', 'odd']).default('none').describe('parity of the serial port'),
+});
+
+export const modbusTcpSimulator: Simulator<z.output<typeof tcpOptions>> = {
+  kind: 'modbus-tcp',
+  summary: 'Switchboard feeders that answer Modbus TCP',
+  options: tcpOptions,
+  async start(options, print) {
+    const running = await listen('Modbus TCP', tcpResponder(feeders(options.stations)), options, print);
+    printContents(options.stations, print);
+    return running;
+  },
+};
+
+export const modbusRtuSimulator: Simulator<z.output<typeof rtuOptions>> = {
+  kind: 'modbus-rtu',
+  summary: 'Switchboard feeders that answer Modbus RTU, over TCP or on a serial port',
+  options: rtuOptions,
+  async start(options, print) {
+    const responder = rtuResponder(feeders(options.stations));
+    const { path, baud, parity } = options;
+    const running = await (path === undefined
+      ? listen('Modbus RTU over TCP', responder, options, print)
+      : serveSerial(responder, { path, baudRate: baud, parity }, options, print));
+    printContents(options.stations, print);
+    return running;
+  },
+};
+
+function feeders(count: number): Stations {
+  return new Map(Array.from({ length: count }, (_, index) => [index + 1, feeder(index + 1)]));
+}
+
+async function listen(title: string, responder: Responder, options: ServeOptions, print: Print): Promise<Running> {
+  const serving = await serveTcp(responder, options);
+  print(`${title} on ${options.host}:${serving.port}`);
+  return serving;
+}
+
+async function serveSerial(
+  responder: Responder,
+  line: { path: string; baudRate: number; parity: 'none' | 'even' | 'odd' },
+  faults: Faults,
+  print: Print,
+): Promise<Running> {
+  const { SerialPort } = await import('serialport');
+  const port = new SerialPort(line);
+  await once(port, 'open');
+  // A serial line has no reset: that fault only cuts the frame short.
+  const outlet = { write: (bytes: Buffer): void => void (port.isOpen && port.write(bytes)), reset() {} };
+  port.on('data', responder(withFaults(outlet, faults)));
+  port.on('error', (error) => print(`${line.path}: ${error.message}`));
+  port.on('close', (error?: Error | null) => error && print(`${line.path} is gone: ${error.message}`));
+  print(`Modbus RTU on ${line.path} at ${line.baudRate} baud`);
+  return { stop: () => new Promise((resolve) => port.close(() => resolve())) };
+}
+
+function printContents(count: number, print: Print): void {
+  print(`Stations 1 to ${count} each have addresses 0 to 9999 in every table, and these points:`);
+  for (const { address, type, name } of switchboardModel.points)
+    print(`  ${address.padEnd(8)} ${type.padEnd(8)} ${name}`);
+}

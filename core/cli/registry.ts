@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { backupCommands } from './backup.ts';
 import { checkCommand } from './check.ts';
+import { framesCommand } from './frames.ts';
 import { demoCommand, serveCommand } from './serve.ts';
 import { simulateCommand } from './simulate.ts';
 
@@ -11,4 +12,5 @@ export const commands: readonly ((program: Command) => void)[] = [
   simulateCommand,
   checkCommand,
   backupCommands,
+  framesCommand,
 ];

@@ -1,4 +1,5 @@
+import { breakerSimulator } from './breaker/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
 import type { Simulator } from './simulator.ts';
 
-export const simulators: readonly Simulator[] = [httpProbes, websocketProbes, mqttProbes, udpProbes];
+export const simulators: readonly Simulator[] = [httpProbes, websocketProbes, mqttProbes, udpProbes, breakerSimulator];

@@ -1,6 +1,6 @@
 import { frames } from './frames/index.ts';
 import { json } from './json/index.ts';
-import { modbusTcp } from './modbus/index.ts';
+import { modbusRtu, modbusTcp } from './modbus/index.ts';
 import type { Protocol } from './protocol.ts';
 
-export const protocols: readonly Protocol[] = [json, frames, modbusTcp];
+export const protocols: readonly Protocol[] = [json, frames, modbusTcp, modbusRtu];

@@ -1,5 +1,13 @@
 import { breakerSimulator } from './breaker/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
+import { modbusTcpSimulator } from './modbus/index.ts';
 import type { Simulator } from './simulator.ts';
 
-export const simulators: readonly Simulator[] = [httpProbes, websocketProbes, mqttProbes, udpProbes, breakerSimulator];
+export const simulators: readonly Simulator[] = [
+  httpProbes,
+  websocketProbes,
+  mqttProbes,
+  udpProbes,
+  breakerSimulator,
+  modbusTcpSimulator,
+];

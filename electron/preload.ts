@@ -4,7 +4,7 @@ import { channels } from './channels.ts';
 
 let session: MessagePort | undefined;
 
-const bridge: DesktopBridge & { show(): void } = {
+const bridge: DesktopBridge = {
   connect(onMessage, onClose) {
     session?.close();
     const { port1: port, port2 } = new MessageChannel();

@@ -3,7 +3,7 @@ import type { Caller } from '../core/api/access.ts';
 import type { ApiSession } from '../core/api/session.ts';
 import type { Host } from '../core/host.ts';
 
-const AT_THE_DESK: Caller = { name: 'desktop', role: 'engineer' };
+const AT_THE_DESK: Caller = { name: 'local console', role: 'engineer' };
 
 /**
  * Joins a message port to one API session, and returns what ends both. The preload answers each text with its length,

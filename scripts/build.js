@@ -10,14 +10,25 @@ const landed = (entries) =>
 
 const forNode = { absWorkingDir: root, outdir: dist, bundle: true, platform: 'node', target: 'node18.15' };
 
+/** These stay outside a bundle. `import()` cannot see into an asar archive, so there they are loaded with `require`. */
+const requireExternals = {
+  name: 'require-externals',
+  setup({ onResolve, onLoad }) {
+    const filter = /^(electron$|serialport$|@serialport\/|@duckdb\/|@tdengine\/websocket$)/;
+    onResolve({ filter }, ({ path, kind }) =>
+      kind === 'dynamic-import' ? { path, namespace: 'lazy' } : { path, external: true },
+    );
+    onLoad({ filter, namespace: 'lazy' }, ({ path }) => ({ contents: `module.exports = require('${path}');` }));
+  },
+};
+
 /** For Electron and workers: everything but native modules is inlined, as an ES module cannot be loaded from asar. */
 const selfContained = {
   ...forNode,
   format: 'cjs',
   outExtension: { '.js': '.cjs' },
-  external: ['electron', '@duckdb/*', 'serialport', '@serialport/*', '@tdengine/websocket'],
+  plugins: [requireExternals],
   loader: { '.png': 'dataurl' },
-  supported: { 'dynamic-import': false },
   define: { 'import.meta.url': 'importMetaUrl' },
   banner: { js: "'use strict';\nconst importMetaUrl = require('node:url').pathToFileURL(__filename).href;" },
 };

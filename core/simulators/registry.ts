@@ -1,6 +1,6 @@
 import { breakerSimulator } from './breaker/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
-import { modbusTcpSimulator } from './modbus/index.ts';
+import { modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
 import type { Simulator } from './simulator.ts';
 
 export const simulators: readonly Simulator[] = [
@@ -10,4 +10,5 @@ export const simulators: readonly Simulator[] = [
   udpProbes,
   breakerSimulator,
   modbusTcpSimulator,
+  modbusRtuSimulator,
 ];

@@ -1,6 +1,7 @@
 import { breakerSimulator } from './breaker/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
 import { modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
+import { s7Simulator } from './s7/index.ts';
 import type { Simulator } from './simulator.ts';
 
 export const simulators: readonly Simulator[] = [
@@ -11,4 +12,5 @@ export const simulators: readonly Simulator[] = [
   breakerSimulator,
   modbusTcpSimulator,
   modbusRtuSimulator,
+  s7Simulator,
 ];

@@ -1,5 +1,6 @@
 import { breakerPlant } from './breaker/plant.ts';
 import { probePlant } from './json/plant.ts';
+import { s7PlantPart } from './s7/index.ts';
 import type { StartPlantPart } from './simulator.ts';
 
-export const plantParts: readonly StartPlantPart[] = [probePlant, breakerPlant];
+export const plantParts: readonly StartPlantPart[] = [probePlant, breakerPlant, s7PlantPart];

@@ -17,21 +17,22 @@ import {
 } from './catalog.ts';
 import type { Retention } from './contract.ts';
 import { Attachment, DataFile } from './data-file.ts';
-import { dataPath, listDataFiles, setAside, syncDirectory } from './directory.ts';
+import { isDamage } from './database.ts';
+import { dataPath, listDataFiles, setAside, sizeOf, syncDirectory } from './directory.ts';
 import { limitsOf, MAX_INCIDENTS } from './limits.ts';
 import { DeviceKeys } from './tables.ts';
 
 const MAX_ATTACHED = 48;
 const SAVE_AGE_EVERY = 600_000;
-const DAMAGE =
-  /corrupt|checksum|not a valid DuckDB|serializ|could not read (enough|all) bytes|replaying WAL|database does not exist|Input\/output error/i;
-
-export const isDamage = (error: unknown): boolean => DAMAGE.test(messageOf(error));
+/** DuckDB's three headers. A file without them was being made when the process ended. */
+const HEADERS = 3 * 4096;
 
 export class Archive {
   /** Oldest first. */
   files: DataFile[] = [];
   readonly keys = new DeviceKeys();
+  /** Since start-up. */
+  sawDamage = false;
   private readonly started = performance.now();
   private saving: Promise<unknown> = Promise.resolve();
   private unsaved = true;
@@ -77,14 +78,16 @@ export class Archive {
     const known = new Map(this.catalog.files.map((facts) => [facts.firstSeq, facts]));
     for (const { firstSeq, stage } of found) {
       const path = dataPath(this.directory, firstSeq, stage);
-      if (stage === 'sorting' || (stage === 'arrival' && sorted.has(firstSeq))) {
+      const size = await sizeOf(path);
+      const unfinished = stage === 'sorting' || (stage === 'arrival' && size < HEADERS && !known.has(firstSeq));
+      if (unfinished || (stage === 'arrival' && sorted.has(firstSeq))) {
         for (const leftover of [`${path}.wal`, path]) await rm(leftover, { force: true });
         continue;
       }
       const facts = known.get(firstSeq) ?? this.newFacts(firstSeq);
       known.delete(firstSeq);
-      const file = new DataFile(facts, new Attachment(path, stage === 'arrival'));
-      const trusted = facts.state === (stage === 'sorted' ? 'sorted' : 'closed');
+      const file = new DataFile(facts, new Attachment(path, stage === 'arrival' && facts.state === 'open'));
+      const trusted = facts.state === (stage === 'sorted' ? 'sorted' : 'closed') && size === facts.bytes;
       if (stage === 'sorted') facts.state = 'sorted';
       this.files.push(file);
       if (trusted) continue;
@@ -108,6 +111,7 @@ export class Archive {
   }
 
   report(kind: Incident['kind'], detail: string): void {
+    this.sawDamage ||= kind === 'damaged';
     if (this.incidents.some((incident) => incident.detail === detail)) return;
     this.catalog.incidents = [...this.incidents, { at: nowMicros(), kind, detail }].slice(-MAX_INCIDENTS);
     this.unsaved = true;

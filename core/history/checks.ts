@@ -1,6 +1,6 @@
 // Questions are checked here, before any number of theirs becomes part of a statement.
 import { SwitchyardError } from '../common/errors.ts';
-import type { Micros } from '../common/time.ts';
+import { formatSpan, type Micros } from '../common/time.ts';
 import { type HistoryOptions, type TableShape, TREND_FUNCTIONS, type TrendQuery } from './contract.ts';
 import type { TrendPlan } from './trend.ts';
 
@@ -19,6 +19,32 @@ export function checkedRange({ from, to }: { from: Micros; to: Micros }): { from
 export function checkedLimit(limit: number): number {
   if (!(limit >= 1)) throw invalid('"limit" must be at least 1.');
   return Math.min(Math.floor(limit), MAX_ROWS);
+}
+
+/** Runs `job` with a signal that also fires after `timeout` milliseconds. */
+export async function withinTime<T>(
+  timeout: number,
+  signal: AbortSignal | undefined,
+  job: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  if (!(timeout > 0 && timeout < 2 ** 31)) throw invalid('"timeout" must be a span above zero.');
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  const timer = setTimeout(abort, timeout);
+  if (signal?.aborted) abort();
+  signal?.addEventListener('abort', abort);
+  try {
+    return await job(controller.signal);
+  } catch (error) {
+    if (!controller.signal.aborted || signal?.aborted) throw error;
+    throw new SwitchyardError(
+      'timeout',
+      `The query took longer than ${formatSpan(timeout)}. Narrow its range of time.`,
+    );
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', abort);
+  }
 }
 
 export function checkShapes(models: readonly TableShape[]): void {
@@ -49,5 +75,5 @@ export function planTrend(query: TrendQuery, shape: TableShape, devicesOf: Histo
     for (const device of devicesOf(model))
       if (Object.hasOwn(device.tags, by)) tags.set(device.id, device.tags[by] ?? '');
   }
-  return { model, point, fn, every, by, devices, envelope, kind, tags, ...checkedRange(query) };
+  return { model, point, fn, every, by, devices, envelope, tags, ...checkedRange(query) };
 }

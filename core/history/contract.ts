@@ -1,6 +1,6 @@
 import type { Log } from '../common/log.ts';
 import type { Micros } from '../common/time.ts';
-import type { Value, ValueKind } from '../values/point.ts';
+import type { JsonValue, Value, ValueKind } from '../values/point.ts';
 
 export interface TableShape {
   readonly id: string;
@@ -84,6 +84,27 @@ export interface StorageHealth {
   readonly incidents: readonly { readonly at: Micros; readonly kind: 'damaged' | 'lost'; readonly detail: string }[];
 }
 
+/** A model as users' SQL sees it. Names that differ only in case get a suffix, since SQL cannot tell them apart. */
+export interface SqlTable {
+  readonly name: string;
+  readonly model: string;
+  readonly columns: { name: string; type: string; role: 'time' | 'device' | 'tag' | 'point' }[];
+}
+
+export interface SqlLimits {
+  readonly maxRows: number;
+  /** Milliseconds. */
+  readonly timeout: number;
+}
+
+/** Times are ISO 8601 in UTC. 64-bit integers, lists and the like are text. */
+export interface SqlResult {
+  readonly columns: { name: string; type: string }[];
+  readonly rows: JsonValue[][];
+  /** There were more rows than these. */
+  readonly truncated: boolean;
+}
+
 /** Every query sees every row whose group has settled. */
 export interface History extends TrendSource {
   /** Makes these the current models. All or nothing: rejects with `conflict` if stored values would be lost. */
@@ -113,6 +134,10 @@ export interface History extends TrendSource {
   after(seq: number, limit: number): Promise<StoredRow[]>;
   /** Retention by age keeps rows after `seq`; the size cap may take them, and reports it. Undefined lets go. */
   hold(holder: string, seq: number | undefined): void;
+
+  /** Runs one SELECT of a user's on the tables of `schema`. It can reach nothing else, and changes nothing. */
+  sql(text: string, limits: SqlLimits, signal?: AbortSignal): Promise<SqlResult>;
+  schema(): SqlTable[];
 
   setRetention(retention: Retention): void;
   health(): StorageHealth;

@@ -94,6 +94,8 @@ export class DataFile {
   gone = false;
   /** The devices that the file is known to list. */
   private readonly listed = new Set<string>();
+  /** A commit failed, perhaps only after its rows were written. */
+  private doubtful = false;
 
   constructor(
     readonly facts: FileFacts,
@@ -120,7 +122,7 @@ export class DataFile {
       this.facts.lastSeq = 0;
       for (const [name, columns] of found) {
         const model = modelOfTable(name);
-        const sql = `SELECT count(*), min(ts), max(ts), max(seq) FROM ${tableIn(alias, model)}`;
+        const sql = `SELECT count(*), epoch_us(min(ts)), epoch_us(max(ts)), max(seq) FROM ${tableIn(alias, model)}`;
         const [rows = 0, minAt = 0, maxAt = 0, lastSeq = 0] = (await select(connection, sql)).flat().map(Number);
         this.facts.tables.push({ model, points: columns.items.slice(3).map(pointOfColumn), rows, minAt, maxAt });
         this.facts.lastSeq = Math.max(this.facts.lastSeq, lastSeq);
@@ -135,6 +137,12 @@ export class DataFile {
     batch: Pick<Batch, 'blocks' | 'lastSeq'>,
     keys: DeviceKeys,
   ): Promise<void> {
+    if (this.doubtful) {
+      const actual = new DataFile({ ...this.facts }, this.attachment);
+      await actual.inspect(connection);
+      if (actual.rows !== this.rows) throw new Error('FATAL Error: a commit that failed has left its rows');
+    }
+    this.doubtful = true;
     const tables = structuredClone(this.facts.tables);
     const unlisted = new Set<string>();
     await this.attachment.use(connection, async (alias) => {
@@ -159,6 +167,7 @@ export class DataFile {
         throw error;
       }
     });
+    this.doubtful = false;
     for (const device of unlisted) this.listed.add(device);
     this.facts.tables = tables;
     this.facts.lastSeq = batch.lastSeq;
@@ -167,6 +176,7 @@ export class DataFile {
 
   close(): void {
     this.facts.state = 'closed';
+    this.attachment.writable = false;
     this.listed.clear();
   }
 }

@@ -1,7 +1,8 @@
 // The one DuckDB instance, and the two lanes through which everything uses it.
-import { join } from 'node:path';
+import { rm } from 'node:fs/promises';
+import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
-import { SwitchyardError } from '../common/errors.ts';
+import { messageOf, SwitchyardError } from '../common/errors.ts';
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
@@ -18,6 +19,22 @@ export async function select<Row = DuckDBValue[]>(connection: DuckDBConnection, 
 }
 
 export const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', 'The query was cancelled.');
+
+/** After such an error DuckDB refuses everything until it is opened again. */
+export const isFatal = (error: unknown): boolean =>
+  /^(FATAL|INTERNAL) Error|has been invalidated/.test(messageOf(error));
+
+export const isOutOfMemory = (error: unknown): boolean =>
+  /^Out of Memory Error|failed to (pin|allocate)|could not allocate/i.test(messageOf(error));
+
+const DAMAGE =
+  /corrupt|checksum|not a valid DuckDB|Serialization Error|could not read (enough|all) bytes|replaying WAL|database does not exist|Input\/output error/i;
+
+/** Whether the file is at fault, not the machine. Quoted paths and names say nothing about that. */
+export const isDamage = (error: unknown): boolean =>
+  !isOutOfMemory(error) &&
+  !/No space left/.test(messageOf(error)) &&
+  DAMAGE.test(messageOf(error).replace(/"[^"]*"/g, ''));
 
 /** Runs one job at a time. Each DuckDB call takes one of libuv's four threads, which the log needs too. */
 export class Lane {
@@ -45,14 +62,18 @@ export interface Database {
   readonly instance: DuckDBInstance;
   readonly writer: Lane;
   readonly reader: Lane;
+  /** Set while a user's SQL has the reader's lane; other reads then go between the writer's jobs. */
+  guest: AbortController | undefined;
   close(): Promise<void>;
 }
 
 export async function openDatabase(directory: string): Promise<Database> {
+  const spill = join(directory, 'spill');
+  await rm(spill, { recursive: true, force: true });
   const instance = await DuckDBInstance.create(':memory:', {
     threads: '1',
     memory_limit: '128MB',
-    temp_directory: join(directory, 'spill'),
+    temp_directory: spill,
     max_temp_directory_size: '1GB',
     checkpoint_threshold: '8MB',
     autoinstall_known_extensions: 'false',
@@ -61,10 +82,13 @@ export async function openDatabase(directory: string): Promise<Database> {
   });
   const writer = new Lane(await instance.connect());
   const reader = new Lane(await instance.connect());
+  await writer.connection.run(`SET GLOBAL TimeZone = 'UTC'; SET allowed_directories = [${quoteText(directory + sep)}];
+    SET enable_external_access = false; SET lock_configuration = true`);
   return {
     instance,
     writer,
     reader,
+    guest: undefined,
     async close() {
       for (const lane of [reader, writer]) await lane.run(async (connection) => connection.closeSync());
       instance.closeSync();

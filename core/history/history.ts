@@ -4,13 +4,16 @@ import { resolve } from 'node:path';
 import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { rowsOf } from './block.ts';
 import { type Catalog, emptyCatalog, readCatalog } from './catalog.ts';
-import { checkedLimit, checkedRange, checkShapes, planTrend } from './checks.ts';
+import { checkedLimit, checkedRange, checkShapes, planTrend, withinTime } from './checks.ts';
 import type {
   CommitGroup,
   History,
   HistoryOptions,
   Retention,
   Series,
+  SqlLimits,
+  SqlResult,
+  SqlTable,
   StorageHealth,
   StoredRow,
   TableShape,
@@ -22,6 +25,7 @@ import { Intake } from './intake.ts';
 import { limitsOf } from './limits.ts';
 import { Roster } from './roster.ts';
 import { SegmentWriter } from './segments.ts';
+import { describeModels } from './sql-schema.ts';
 import type { StoreStatus } from './store.ts';
 import { WorkerClient } from './worker-client.ts';
 
@@ -69,7 +73,7 @@ class LocalHistory implements History {
     this.retention = options.retention;
     this.limits = limitsOf(this.retention);
     const bytes = catalog.files.reduce((sum, file) => sum + file.bytes, 0);
-    this.status = { bytes, unread: 0, incidents: catalog.incidents, failure: undefined };
+    this.status = { bytes, unread: 0, incidents: catalog.incidents, failure: undefined, busy: false };
     this.worker = new WorkerClient(directory, log, () => ({
       end: segments.position,
       retention: { keep: this.retention.keep, maxSize: this.retention.maxSize },
@@ -117,14 +121,13 @@ class LocalHistory implements History {
       this.logged = 0;
       this.damage = [];
     } catch (error) {
-      this.status = { ...before, failure: messageOf(error) };
+      this.status = { ...before, failure: messageOf(error), busy: false };
     }
     if (this.closing) return;
-    const { failure, incidents, unread } = this.status;
+    const { failure, incidents, busy } = this.status;
     if (failure && !before.failure) this.options.log.error({ reason: failure }, 'History files cannot be written');
     const news = incidents.filter(({ detail }) => !before.incidents.some((known) => known.detail === detail));
     for (const { kind, detail } of news) this.options.log.error({ kind, detail }, 'History has lost readings or files');
-    const busy = !failure && unread >= this.limits.segmentBytes;
     this.nextRound = setTimeout(() => this.round(), busy ? 0 : Math.min(ROUND_MILLIS, this.limits.batchAge));
     this.review(news.length > 0);
     await this.measureDisk();
@@ -199,6 +202,16 @@ class LocalHistory implements History {
     if (seq >= this.lastSeq) return [];
     const blocks = await this.worker.call('after', { seq: Math.max(0, seq), limit: checkedLimit(limit) });
     return rowsOf(blocks).sort((a, b) => a.seq - b.seq);
+  }
+
+  async sql(text: string, { maxRows, timeout }: SqlLimits, signal?: AbortSignal): Promise<SqlResult> {
+    const models = describeModels(this.shapes.values(), this.options);
+    const plan = { text, maxRows: checkedLimit(maxRows), models };
+    return withinTime(timeout, signal, (limited) => this.worker.call('sql', plan, limited));
+  }
+
+  schema(): SqlTable[] {
+    return describeModels(this.shapes.values(), this.options).map(({ table }) => table);
   }
 
   hold(holder: string, seq: number | undefined): void {

@@ -5,7 +5,7 @@ import type { History } from './contract.ts';
 import type { DataFile } from './data-file.ts';
 import { among } from './database.ts';
 import type { Snapshot } from './snapshot.ts';
-import { DeviceKeys, readBlock, tableIn } from './tables.ts';
+import { DeviceKeys, during, readBlock, tableIn } from './tables.ts';
 
 export type RowsQuery = Parameters<History['rows']>[0];
 
@@ -26,7 +26,7 @@ export async function deviceRows(snapshot: Snapshot, query: RowsQuery): Promise<
   for (const file of newest ? files.reverse() : files) {
     const table = file.table(model);
     if (!table || table.maxAt < from || table.minAt >= to) continue;
-    const range = `key = ${key} AND ts >= ${from} AND ts < ${to}`;
+    const range = `key = ${key} AND ${during(from, to)}`;
     const order = `ORDER BY ts ${newest ? 'DESC' : ''} LIMIT ${limit}`;
     const block = await blockOf(snapshot, file, model, () => `WHERE ${range} ${snapshot.bound(file)} ${order}`);
     if (!block?.length) continue;

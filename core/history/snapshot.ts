@@ -3,7 +3,7 @@ import type { Micros } from '../common/time.ts';
 import type { Archive } from './archive.ts';
 import type { TableFacts } from './catalog.ts';
 import type { DataFile } from './data-file.ts';
-import type { Lane } from './database.ts';
+import type { Database } from './database.ts';
 
 /** History as one query sees it. It reads a file at a time, so that queries take turns. */
 export class Snapshot {
@@ -14,7 +14,7 @@ export class Snapshot {
   constructor(
     readonly archive: Archive,
     private readonly recent: DataFile | undefined,
-    private readonly lane: Lane,
+    readonly database: Database,
     readonly signal: AbortSignal,
   ) {
     this.files = recent ? [...archive.files, recent] : archive.files;
@@ -44,7 +44,8 @@ export class Snapshot {
     model: string,
     job: (connection: DuckDBConnection, alias: string, table: TableFacts) => Promise<T>,
   ): Promise<T | undefined> {
-    return this.lane.run(
+    const { guest, reader, writer } = this.database;
+    return (guest ? writer : reader).run(
       (connection) => this.archive.read(connection, file, model, (alias, table) => job(connection, alias, table)),
       this.signal,
     );

@@ -1,19 +1,21 @@
 // The worker's side of history: it moves rows from the log into files, and keeps those files in order.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { messageOf } from '../common/errors.ts';
+import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { Archive } from './archive.ts';
 import { Batch } from './batch.ts';
 import { type Block, sliceBlocks } from './block.ts';
 import type { Incident } from './catalog.ts';
 import type { Retention } from './contract.ts';
 import { Attachment, DataFile, IN_MEMORY } from './data-file.ts';
-import { type Database, openDatabase } from './database.ts';
+import { type Database, isFatal, isOutOfMemory, openDatabase } from './database.ts';
 import { groupRange } from './group.ts';
 import { limitsOf } from './limits.ts';
 import { LogReader } from './log-reader.ts';
 import { SequenceReader } from './row-queries.ts';
 import type { LogPosition } from './segments.ts';
 import { Snapshot } from './snapshot.ts';
+import { Sorter } from './sorter.ts';
+import { NEEDS_MEMORY } from './sql.ts';
 import { UniqueTimes } from './unique-times.ts';
 
 /** Comes with every request, so a worker that has just started knows all that it needs. */
@@ -29,10 +31,14 @@ export interface StoreStatus {
   readonly unread: number;
   readonly incidents: Incident[];
   readonly failure: string | undefined;
+  /** There is more to do at once. */
+  readonly busy: boolean;
 }
 
 /** Retention waits this long after start-up, for the sinks to place their holds. */
 const GRACE = 2000;
+/** Rows a second. */
+const FLOOD = 100_000;
 
 export class Store {
   private batch = new Batch();
@@ -43,6 +49,8 @@ export class Store {
   private times: UniqueTimes;
   private failure: string | undefined;
   private readonly log: LogReader;
+  private readonly sorter: Sorter;
+  private lastRound = { at: performance.now(), seq: 0 };
   private readonly sequence = new SequenceReader();
   private readonly started = performance.now();
 
@@ -53,6 +61,7 @@ export class Store {
   ) {
     this.log = new LogReader(archive.directory, (detail) => archive.report('damaged', detail));
     this.times = new UniqueTimes(archive);
+    this.sorter = new Sorter(archive);
   }
 
   static async open(directory: string, orders: Orders): Promise<Store> {
@@ -76,7 +85,9 @@ export class Store {
         await archive.save();
         if (this.batch.empty) this.failure = undefined;
       } catch (error) {
-        this.failure = messageOf(error);
+        const { guest } = this.database;
+        if (guest && isOutOfMemory(error)) guest.abort(new SwitchyardError('too-large', NEEDS_MEMORY));
+        else this.failure = messageOf(error);
         if (isFatal(error)) throw error;
       }
       const log = await this.log.trim(archive.lastSeq, this.batch.empty);
@@ -84,9 +95,23 @@ export class Store {
         await archive.retain(connection, this.orders.retention, this.orders.holds, log.bytes);
       }
       this.sequence.forgetUnused();
-      const { incidents } = archive;
-      return { bytes: archive.bytes + log.bytes, unread: log.unread, incidents, failure: this.failure };
+      const sorting = this.isCalm() && (await this.sorter.step(connection));
+      const { failure } = this;
+      const busy = !failure && (sorting || log.unread >= limitsOf(orders.retention).segmentBytes);
+      return { bytes: archive.bytes + log.bytes, unread: log.unread, incidents: archive.incidents, failure, busy };
     });
+  }
+
+  /** Sorting can wait for the end of a flood, a fault or a user's query. */
+  private isCalm(): boolean {
+    const before = this.lastRound;
+    this.lastRound = { at: performance.now(), seq: this.knownSeq };
+    const rate = ((this.lastRound.seq - before.seq) * 1000) / (this.lastRound.at - before.at);
+    return rate < FLOOD && !this.failure && !this.database.guest;
+  }
+
+  private get knownSeq(): number {
+    return Math.max(this.batch.lastSeq, this.archive.lastSeq);
   }
 
   /** Reads the log up to the orders' end, committing whenever the batch is full. */
@@ -97,10 +122,9 @@ export class Store {
       if (this.batch.bytes >= batchBytes) await this.commit(connection);
       const records = await this.log.next(end);
       if (!records) return;
-      const known = Math.max(this.batch.lastSeq, this.archive.lastSeq);
+      const known = this.knownSeq;
       try {
-        for (const record of records)
-          if (groupRange(record).firstSeq > known) this.batch.add(record, this.times.intern);
+        for (const record of records) this.takeRecord(record);
         await this.times.settle(connection, this.batch, known);
       } catch (error) {
         this.batch = new Batch();
@@ -109,6 +133,17 @@ export class Store {
         throw error;
       }
     }
+  }
+
+  private takeRecord(record: Buffer): void {
+    const { firstSeq } = groupRange(record);
+    const expected = this.knownSeq + 1;
+    if (firstSeq < expected) return;
+    // DuckDB drops the unreadable end of its own write-ahead log without a word.
+    if (firstSeq > expected && !this.archive.sawDamage) {
+      this.archive.report('damaged', `Readings ${expected} to ${firstSeq - 1} are in no file.`);
+    }
+    this.batch.add(record, this.times.intern);
   }
 
   private async commit(connection: DuckDBConnection): Promise<void> {
@@ -129,17 +164,17 @@ export class Store {
 
   /** Runs a query that sees every settled row. It commits nothing of its own, so it works on a full disk too. */
   async query<T>(signal: AbortSignal, job: (snapshot: Snapshot) => Promise<T>): Promise<T> {
-    const { writer, reader } = this.database;
+    const { writer } = this.database;
     const [snapshot, recent] = await writer.run(async (connection) => {
       await this.takeIn(connection);
       if (!this.batch.empty && this.recent?.facts.lastSeq !== this.batch.lastSeq) await this.stage(connection);
       await this.recent?.attachment.acquire(connection);
-      return [new Snapshot(this.archive, this.recent, reader, signal), this.recent] as const;
+      return [new Snapshot(this.archive, this.recent, this.database, signal), this.recent] as const;
     });
     try {
       return await job(snapshot);
     } finally {
-      if (recent) await reader.run((connection) => recent.attachment.release(connection));
+      if (recent) void writer.run((connection) => recent.attachment.release(connection));
     }
   }
 
@@ -151,14 +186,18 @@ export class Store {
   }
 
   async after(seq: number, limit: number, signal: AbortSignal): Promise<Block[]> {
-    const { writer, reader } = this.database;
+    const { writer } = this.database;
     for (let from = seq; ; ) {
       const committedSeq = this.archive.lastSeq;
       if (from < committedSeq) {
         const { firstSeq, blocks, lastSeq } = this.committed;
         const kept = (this.archive.files.at(-1)?.facts.lastSeq ?? 0) === lastSeq;
         if (kept && from >= firstSeq - 1 && from < lastSeq) return sliceBlocks(blocks, from, limit);
-        const stored = await this.sequence.after(new Snapshot(this.archive, undefined, reader, signal), from, limit);
+        const stored = await this.sequence.after(
+          new Snapshot(this.archive, undefined, this.database, signal),
+          from,
+          limit,
+        );
         if (stored.length > 0) return stored;
         from = committedSeq;
       }
@@ -181,9 +220,7 @@ export class Store {
         await this.archive.save();
       })
       .catch(() => {});
+    await this.database.writer.run((connection) => this.sorter.abandon(connection)).catch(() => {});
     await this.database.close();
   }
 }
-
-/** After such an error DuckDB refuses everything until it is opened again. */
-export const isFatal = (error: unknown): boolean => /FATAL|INTERNAL Error|has been invalidated/.test(messageOf(error));

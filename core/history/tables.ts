@@ -1,7 +1,17 @@
 // The tables inside a file of readings, and how blocks get in and out of them.
 import { createHash } from 'node:crypto';
-import { BIGINT, BOOLEAN, DOUBLE, type DuckDBConnection, DuckDBDataChunk, UBIGINT, VARCHAR } from '@duckdb/node-api';
+import {
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  type DuckDBConnection,
+  DuckDBDataChunk,
+  TIMESTAMP,
+  UBIGINT,
+  VARCHAR,
+} from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
+import type { Micros } from '../common/time.ts';
 import type { ValueKind } from '../values/point.ts';
 import { type Block, emptyBlock, type PointShape } from './block.ts';
 import { quoteName } from './database.ts';
@@ -22,11 +32,14 @@ export function pointOfColumn(column: string): PointShape {
   return { name: unmarked(column.slice(colon + 1)), kind: column.slice(0, colon) as ValueKind };
 }
 
+export const during = (from: Micros, to: Micros): string =>
+  `ts >= make_timestamp(${from}::BIGINT) AND ts < make_timestamp(${to}::BIGINT)`;
+
 export const samePoint = (a: PointShape, b: PointShape): boolean => a.name === b.name && a.kind === b.kind;
 
 export function createTable(alias: string, model: string, points: readonly PointShape[]): string {
   const columns = points.map((point) => `, ${columnOf(point)} ${TYPES[point.kind]}`).join('');
-  return `CREATE TABLE ${tableIn(alias, model)} (seq BIGINT, key BIGINT, ts BIGINT${columns})`;
+  return `CREATE TABLE ${tableIn(alias, model)} (seq BIGINT, key BIGINT, ts TIMESTAMP${columns})`;
 }
 
 /**
@@ -97,7 +110,7 @@ export async function appendBlock(
   keys: DeviceKeys,
 ): Promise<void> {
   const appender = await connection.createAppender(tableName(block.model), 'main', alias);
-  const chunk = DuckDBDataChunk.create([BIGINT, BIGINT, BIGINT, ...points.map(({ kind }) => TYPES[kind])]);
+  const chunk = DuckDBDataChunk.create([BIGINT, BIGINT, TIMESTAMP, ...points.map(({ kind }) => TYPES[kind])]);
   const columns = points.map((point) => block.columns.find((column) => samePoint(column, point)));
   const vectorAt = (place: number): duckdb.Vector => duckdb.data_chunk_get_vector(chunk.chunk, place);
   try {
@@ -141,12 +154,11 @@ export async function readBlock(
   clauses: string,
   keys: DeviceKeys,
 ): Promise<Block> {
-  const wanted = [...points];
-  const list = wanted.map((point) => `, ${columnOf(point)}`).join('');
+  const list = points.map((point) => `, ${columnOf(point)}`).join('');
   const result = await connection.run(
-    `SELECT seq::DOUBLE, key, ts::DOUBLE${list} FROM ${tableIn(alias, model)} ${clauses}`,
+    `SELECT seq::DOUBLE, key, epoch_us(ts)::DOUBLE${list} FROM ${tableIn(alias, model)} ${clauses}`,
   );
-  const block = emptyBlock(model, wanted, result.rowCount);
+  const block = emptyBlock(model, points, result.rowCount);
   const rowKeys = new BigInt64Array(result.rowCount);
   for (let index = 0; index < result.chunkCount; index++) {
     const chunk = result.getChunk(index);

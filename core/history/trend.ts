@@ -1,16 +1,15 @@
 // Trends: each file gives partial buckets, which are merged here, so that any number of files takes flat memory.
 import { SwitchyardError } from '../common/errors.ts';
 import type { Micros } from '../common/time.ts';
-import type { Value, ValueKind } from '../values/point.ts';
+import type { Value } from '../values/point.ts';
 import type { PointShape } from './block.ts';
 import type { TrendQuery, TrendSeries } from './contract.ts';
 import { among, select } from './database.ts';
 import { MAX_TREND_CELLS } from './limits.ts';
 import type { Snapshot } from './snapshot.ts';
-import { columnOf, DeviceKeys, tableIn } from './tables.ts';
+import { columnOf, DeviceKeys, during, tableIn } from './tables.ts';
 
 export interface TrendPlan extends TrendQuery {
-  readonly kind: ValueKind;
   /** With `by` a tag: the value of each device that has it. */
   readonly tags: ReadonlyMap<string, string> | undefined;
 }
@@ -54,13 +53,13 @@ function aggregatesOf({ fn, by, devices }: TrendPlan, point: PointShape): string
     return `${point.kind === 'boolean' ? `count_if(${column})::DOUBLE` : `sum(${column})`}, 0, 0`;
   if (fn !== 'first' && fn !== 'last') return '0, 0, 0';
   const end = fn === 'first' ? 'min' : 'max';
-  if (by === 'device' || devices?.length === 1) return `arg_${end}(${column}, ts), ${end}(ts)::DOUBLE, 0`;
+  if (by === 'device' || devices?.length === 1) return `arg_${end}(${column}, ts), epoch_us(${end}(ts))::DOUBLE, 0`;
   // Several devices may share a time; then the order of arrival decides.
-  const order = `ts::HUGEINT * ${2n ** 53n} + seq`;
-  return `arg_${end}(${column}, ${order}), ${end}(ts)::DOUBLE, (${end}(${order}) - ${end}(ts)::HUGEINT * ${2n ** 53n})::DOUBLE`;
+  const order = `epoch_us(ts)::HUGEINT * ${2n ** 53n} + seq`;
+  return `arg_${end}(${column}, ${order}), epoch_us(${end}(ts))::DOUBLE, (${end}(${order}) - epoch_us(${end}(ts))::HUGEINT * ${2n ** 53n})::DOUBLE`;
 }
 
-export function tooManyCells(): SwitchyardError {
+function tooManyCells(): SwitchyardError {
   const advice = 'Choose longer buckets, a shorter range or fewer devices.';
   return new SwitchyardError('too-large', `A trend may have ${MAX_TREND_CELLS} buckets over all its series. ${advice}`);
 }
@@ -92,9 +91,9 @@ export async function trend(snapshot: Snapshot, plan: TrendPlan): Promise<TrendS
           [bigint | number, number, number, Value, number, number, Value | null, Value | null]
         >(
           connection,
-          `SELECT ${group}, (ts - (ts - (${origin})) % ${width})::DOUBLE, count(*)::DOUBLE, ${aggregatesOf(plan, point)},
+          `SELECT ${group}, (epoch_us(ts) - (epoch_us(ts) - (${origin})) % ${width})::DOUBLE, count(*)::DOUBLE, ${aggregatesOf(plan, point)},
            ${extremes ? `min(${column}), max(${column})` : 'NULL, NULL'} FROM ${tableIn(alias, model)} ${tagged}
-           WHERE ts >= ${from} AND ts < ${to} AND ${column} IS NOT NULL ${chosen} ${snapshot.bound(file)}
+           WHERE ${during(from, to)} AND ${column} IS NOT NULL ${chosen} ${snapshot.bound(file)}
            GROUP BY 1, 2 LIMIT ${MAX_TREND_CELLS + 1}`,
         );
         if (by === 'device') await keys.learn(connection, alias, new Set(parts.map(([key]) => key as bigint)));

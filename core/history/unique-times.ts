@@ -5,7 +5,7 @@ import type { Archive } from './archive.ts';
 import type { Batch } from './batch.ts';
 import type { Block } from './block.ts';
 import { among, select } from './database.ts';
-import { tableIn } from './tables.ts';
+import { during, tableIn } from './tables.ts';
 
 /** Stored times are looked up in cells of this many microseconds. */
 const CELL_BITS = 10;
@@ -129,9 +129,9 @@ export class UniqueTimes {
       const found = await this.archive.read(connection, file, model, (alias) =>
         select<[bigint, number]>(
           connection,
-          `SELECT key, ts::DOUBLE FROM ${tableIn(alias, model)}
-           WHERE ts >= ${(inside[0] as number) * 2 ** CELL_BITS} AND ts < ${((inside.at(-1) as number) + 1) * 2 ** CELL_BITS}
-           AND ${among('key', [...byKey.keys()])} AND ${among(`(ts >> ${CELL_BITS})`, inside)}`,
+          `SELECT key, epoch_us(ts)::DOUBLE FROM ${tableIn(alias, model)}
+           WHERE ${during((inside[0] as number) * 2 ** CELL_BITS, ((inside.at(-1) as number) + 1) * 2 ** CELL_BITS)}
+           AND ${among('key', [...byKey.keys()])} AND ${among(`(epoch_us(ts) >> ${CELL_BITS})`, inside)}`,
         ),
       );
       for (const [key, at] of found ?? []) byKey.get(key)?.taken.add(at);

@@ -1,8 +1,10 @@
 // The thread that owns DuckDB.
 import { parentPort, workerData } from 'node:worker_threads';
 import { type ErrorCode, messageOf, SwitchyardError } from '../common/errors.ts';
+import { isFatal } from './database.ts';
 import { deviceRows, latestRows, type RowsQuery } from './row-queries.ts';
-import { isFatal, type Orders, Store } from './store.ts';
+import { runSql, type SqlPlan } from './sql.ts';
+import { type Orders, Store } from './store.ts';
 import { type TrendPlan, trend } from './trend.ts';
 
 const operationsOn = (store: Store, signal: AbortSignal) => ({
@@ -14,6 +16,7 @@ const operationsOn = (store: Store, signal: AbortSignal) => ({
   rows: (query: RowsQuery) => store.query(signal, (snapshot) => deviceRows(snapshot, query)),
   latest: ({ model, devices }: { model: string; devices: string[] }) =>
     store.query(signal, (snapshot) => latestRows(snapshot, model, devices)),
+  sql: (plan: SqlPlan) => store.query(signal, (snapshot) => runSql(snapshot, plan)),
   after: ({ seq, limit }: { seq: number; limit: number }) => store.after(seq, limit, signal),
 });
 
@@ -47,7 +50,7 @@ async function answer({ id, name, input, orders }: Request & { kind: 'call' }, s
     if (closing) return;
     const code = error instanceof SwitchyardError ? error.code : 'unavailable';
     parentPort?.postMessage({ id, error: { code, message: messageOf(error) } } satisfies Reply);
-    if (!store || isFatal(error)) void close();
+    if (!store || (isFatal(error) && !(error instanceof SwitchyardError))) void close();
   } finally {
     running.delete(id);
   }

@@ -1,0 +1,108 @@
+// Rewrites closed files by device and time, so that one device's rows lie together and compress well.
+import { rename, statfs } from 'node:fs/promises';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Archive } from './archive.ts';
+import { Attachment, type DataFile } from './data-file.ts';
+import { isDamage, isFatal, select } from './database.ts';
+import { dataPath, syncDirectory } from './directory.ts';
+import { createTable, tableIn } from './tables.ts';
+
+/** A smaller file is scanned in no time as it is. */
+const WORTH_SORTING = 50_000;
+const SLICE_BYTES = 20 * 2 ** 20;
+const SPARE_DISK = 256 * 2 ** 20;
+
+type Step = (from: string, to: string) => string;
+
+interface Job {
+  readonly file: DataFile;
+  readonly target: Attachment;
+  readonly steps: Step[];
+}
+
+/** Keys are evenly spread, so equal ranges of them make slices that sort in memory. */
+function stepsFor(file: DataFile): Step[] {
+  const steps: Step[] = [(from, to) => `CREATE TABLE ${to}.devices AS SELECT DISTINCT * FROM ${from}.devices`];
+  for (const { model, points, rows } of file.facts.tables) {
+    steps.push((_, to) => createTable(to, model, points));
+    const slices = BigInt(Math.ceil((rows * (24 + 8 * points.length)) / SLICE_BYTES));
+    const edge = (slice: bigint): bigint => (2n ** 63n * slice) / slices;
+    for (let slice = 0n; slice < slices; slice++) {
+      const range = `key BETWEEN ${edge(slice)} AND ${edge(slice + 1n) - 1n}`;
+      steps.push(
+        (from, to) => `INSERT INTO ${tableIn(to, model)} FROM ${tableIn(from, model)} WHERE ${range} ORDER BY key, ts`,
+      );
+    }
+  }
+  return steps;
+}
+
+/** Works in short steps, between which rows are committed and queries answered. */
+export class Sorter {
+  private job: Job | undefined;
+  /** These stay as they are until the next start: slower to read, but complete. */
+  private readonly failed = new WeakSet<DataFile>();
+
+  constructor(private readonly archive: Archive) {}
+
+  /** False when there is nothing to do. */
+  async step(connection: DuckDBConnection): Promise<boolean> {
+    if (this.job?.file.gone) await this.abandon(connection);
+    this.job ??= await this.begin();
+    if (!this.job) return false;
+    const { file, target, steps } = this.job;
+    try {
+      const step = steps.shift();
+      if (!step) await this.finish(connection, this.job);
+      else
+        await file.attachment.use(connection, (from) => target.use(connection, (to) => connection.run(step(from, to))));
+    } catch (error) {
+      this.failed.add(file);
+      await this.abandon(connection);
+      if (isDamage(error)) await this.archive.condemn(connection, file, error);
+      else if (isFatal(error)) throw error;
+    }
+    return true;
+  }
+
+  private async begin(): Promise<Job | undefined> {
+    const { files, directory } = this.archive;
+    const file = files
+      .filter((one) => one.facts.state === 'closed' && one.rows >= WORTH_SORTING && !this.failed.has(one))
+      .at(-1);
+    if (!file) return undefined;
+    const { bavail, bsize } = await statfs(directory);
+    if (bavail * bsize < file.facts.bytes + SPARE_DISK) return undefined;
+    const target = new Attachment(dataPath(directory, file.facts.firstSeq, 'sorting'), true);
+    return { file, target, steps: stepsFor(file) };
+  }
+
+  /** The rename is the moment of change: start-up deletes whichever twin a crash has left behind. */
+  private async finish(connection: DuckDBConnection, { file, target }: Job): Promise<void> {
+    await target.use(connection, async (alias) => {
+      for (const { model, rows } of file.facts.tables) {
+        const [[copied] = []] = await select(connection, `SELECT count(*)::DOUBLE FROM ${tableIn(alias, model)}`);
+        if (copied !== rows) throw new Error(`The sorted copy has ${copied} rows of ${rows}.`);
+      }
+      await connection.run(`CHECKPOINT ${alias}`);
+    });
+    await target.detach(connection);
+    const sorted = new Attachment(dataPath(this.archive.directory, file.facts.firstSeq, 'sorted'), false);
+    await rename(target.path, sorted.path);
+    await syncDirectory(this.archive.directory);
+    const bytes = await sorted.size();
+    this.job = undefined;
+    if (file.gone) return sorted.retire(connection, 'delete');
+    const unsorted = file.attachment;
+    file.attachment = sorted;
+    Object.assign(file.facts, { state: 'sorted', bytes });
+    this.archive.changed();
+    await unsorted.retire(connection, 'delete');
+  }
+
+  async abandon(connection: DuckDBConnection): Promise<void> {
+    const { job } = this;
+    this.job = undefined;
+    await job?.target.retire(connection, 'delete');
+  }
+}

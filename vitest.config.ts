@@ -1,7 +1,15 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
+    globalSetup: 'test/support/build-first.ts',
+    alias: [
+      {
+        find: /^.*\/common\/workers\.ts$/,
+        replacement: fileURLToPath(new URL('test/support/built-workers.ts', import.meta.url)),
+      },
+    ],
     include: ['test/**/*.test.ts'],
     // Generous, because no test asserts a time: these only end a hang.
     testTimeout: 60_000,

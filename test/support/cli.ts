@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 
-const CLI = ['--import', import.meta.resolve('tsx'), fileURLToPath(new URL('../../core/cli/main.ts', import.meta.url))];
+const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 
 /** Runs `switchyard` to its end. */
 export function runCli(args, env = {}) {
   return new Promise((resolve) => {
-    execFile(process.execPath, [...CLI, ...args], { env: { ...process.env, ...env } }, (error, stdout, stderr) =>
+    execFile(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } }, (error, stdout, stderr) =>
       resolve({ status: error?.code ?? 0, stdout, stderr }),
     );
   });
@@ -16,7 +16,7 @@ export function runCli(args, env = {}) {
 
 /** Starts `switchyard`, and resolves when it has printed something that matches `ready`. */
 export async function startCli(args, ready, env = {}) {
-  const child = spawn(process.execPath, [...CLI, ...args], { env: { ...process.env, ...env } });
+  const child = spawn(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } });
   const exited = once(child, 'exit');
   onTestFinished(async () => void (child.kill('SIGKILL') && (await exited)));
   let output = '';

@@ -13,12 +13,13 @@ export function flagOf<Output>(schema: z.ZodType<Output>): (typed: string) => Ou
 
 /** Stops cleanly at Ctrl+C or SIGTERM. A second one ends the process at once. */
 export function stopOnSignal(stop: () => Promise<unknown>): void {
-  let stopping = false;
+  let firstAt: number | undefined;
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(signal, () => {
-      if (stopping) process.exit(1);
-      stopping = true;
-      void stop().finally(() => process.exit());
+      if (firstAt === undefined) void stop().finally(() => process.exit());
+      firstAt ??= performance.now();
+      // Under npm one Ctrl+C arrives twice: from the terminal, and passed on.
+      if (performance.now() - firstAt > 1000) process.exit(1);
     });
   }
 }

@@ -104,6 +104,11 @@ export class Channel implements ConnectionListener, FrameSink {
       this.loan.listener?.(bytes);
       return delivery?.settle?.({ status: 'failed', reason: 'the connection is in use by an engineer' });
     }
+    if (bytes.length === 0 && this.connection.dtu !== undefined) {
+      // A heartbeat that the DTU layer had to take out itself.
+      this.heartbeat();
+      return delivery?.settle?.({ status: 'stored' });
+    }
     const { framer, session } = this;
     if (!framer) return this.unexpected(bytes, delivery);
     session?.begin(delivery);
@@ -155,6 +160,10 @@ export class Channel implements ConnectionListener, FrameSink {
   filler(bytes: Buffer, filler: Filler): void {
     this.trace.labelled('in', this.peer, bytes, filler.label);
     if (filler.reply) this.sendLabelled(filler.reply, `reply to ${filler.label}`);
+    this.heartbeat();
+  }
+
+  private heartbeat(): void {
     if (this.session) this.session.heartbeat();
     else for (const device of this.devices) this.context.events.emit('heartbeat', device);
   }
@@ -247,7 +256,9 @@ export class Channel implements ConnectionListener, FrameSink {
 
   gone(id: string, reason: string): void {
     const device = this.context.fleet.devices.get(id);
-    if (device?.plan.link === this.link.id) this.context.fleet.offline(device, reason);
+    if (device?.plan.link !== this.link.id) return;
+    this.context.fleet.offline(device, reason);
+    device.left = true;
   }
 
   closed(reason: string): void {

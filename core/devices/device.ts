@@ -27,6 +27,8 @@ export class Device {
   /** When it last went online or offline. */
   since: Micros | undefined;
   lastSeen: Instant = 0;
+  /** Its carrier has said that it is gone, so nothing is sent to it until it is heard again. */
+  left = false;
   warning: string | undefined;
   /** Polls that were skipped because the one before had not finished. */
   overruns = 0;

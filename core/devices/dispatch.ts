@@ -88,6 +88,7 @@ function reported(device: Device, model: ReportingModel, name: string, args: Rec
 /** On a link that listens, only the connection on which the device or its DTU has named itself will do. */
 async function channelTo(device: Device, link: RunningLink, attempt: Attempt): Promise<Channel | undefined> {
   const { dtu } = device.plan;
+  if (device.left) return undefined;
   if (dtu !== undefined || (link.dials && !device.channel)) return link.reach(dtu, attempt.deadline);
   return device.online || link.dials ? device.channel : undefined;
 }

@@ -101,6 +101,7 @@ export class Fleet {
     device.lastSeen = now;
     if (device.online) return;
     device.online = true;
+    device.left = false;
     device.reason = undefined;
     device.since = nowMicros();
     this.onlineCount++;

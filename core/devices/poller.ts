@@ -1,5 +1,5 @@
 import { messageOf } from '../common/errors.ts';
-import type { Instant } from '../common/time.ts';
+import type { Instant, Micros } from '../common/time.ts';
 import { Refusal, type Target } from '../protocols/polled.ts';
 import type { DevicePlan } from '../site/devices.ts';
 import { BadValue, fitValue, type Value } from '../values/point.ts';
@@ -28,6 +28,15 @@ export function takeRaw(
   return reading;
 }
 
+interface Cycle {
+  /** The points that were read well. */
+  readonly read: number[];
+  at: Micros;
+  answered: boolean;
+  fault?: unknown;
+  warning?: string;
+}
+
 /** Reads one device every period, for as long as its settings and its link stay the same. */
 export class Poller {
   readonly plan: DevicePlan;
@@ -38,6 +47,7 @@ export class Poller {
   private stopped = false;
   private failures = 0;
   private retryAt: Instant = 0;
+  private readonly unanswered = new WeakSet<Target[]>();
   private requests: { line: Line; until: Instant; groups: Target[][] } | undefined;
 
   /** `phase`, from 0 to 1, spreads devices over the period. */
@@ -89,43 +99,79 @@ export class Poller {
 
   private async poll(line: Line): Promise<void> {
     const { device, plan, context } = this;
-    let warning: string | undefined;
-    const job: Job = { purpose: 'poll', device, timeout: plan.timeout, warn: (message) => (warning = message) };
-    const read: number[] = [];
-    let at = 0;
+    const cycle: Cycle = { read: [], at: 0, answered: false };
+    const warn = (message: string): void => {
+      cycle.warning = message;
+    };
+    const job: Job = { purpose: 'poll', device, timeout: plan.timeout, warn };
     try {
-      const groups = await this.groupsFor(line, job);
-      for (let next = 0; next < groups.length && !this.stopped; ) {
-        const group = groups[next] as Target[];
-        // The values are shown inside the job, before a command's read-back can bring newer ones.
-        const split = await line.run(job, async (client) => {
-          const raws = await client.read(group, plan.station).catch((error: unknown) => {
-            if (!(error instanceof Refusal) || error.scope === 'device') throw error;
-            return group.length > 1 ? undefined : [new BadValue(`${this.addressOf(group[0])}: ${error.message}`)];
-          });
-          if (this.stopped) return false;
-          context.fleet.seen(device, performance.now());
-          if (!raws) return true;
-          at = device.stamp();
-          group.forEach(({ name }, place) => {
-            const index = this.model.indexOf.get(name) as number;
-            if (!(takeRaw(device, index, raws[place], at) instanceof BadValue)) read.push(index);
-          });
-          return false;
-        });
-        if (split) groups.splice(next, 1, group.slice(0, group.length >> 1), group.slice(group.length >> 1));
-        else next++;
-      }
-      this.failures = 0;
-      device.warning = warning;
+      await this.readAll(line, job, await this.groupsFor(line, job), cycle);
     } catch (error) {
-      if (!this.stopped) this.failed(error, line, read);
+      cycle.fault = error;
+      if (!this.stopped) this.spoil(plan.targets, error);
     }
     if (this.stopped) return;
+    device.warning = cycle.warning;
+    if (cycle.answered) this.failures = 0;
+    else this.failed(cycle.fault, line);
     const row = new Array<Value | undefined>(this.model.points.length).fill(undefined);
-    for (const index of read) row[index] = device.values[index];
-    context.fleet.store(device, at, row);
+    for (const index of cycle.read) row[index] = device.values[index];
+    context.fleet.store(device, cycle.at, row);
     context.events.emit('values', device);
+  }
+
+  /** Changes `groups` as it learns which requests the device will not take. */
+  private async readAll(line: Line, job: Job, groups: Target[][], cycle: Cycle): Promise<void> {
+    for (let next = 0; next < groups.length && !this.stopped; next++) {
+      const group = groups[next] as Target[];
+      const split = (): void =>
+        void groups.splice(next, 1, group.slice(0, group.length >> 1), group.slice(group.length >> 1));
+      try {
+        // The values are shown inside the job, before a command's read-back can bring newer ones.
+        await line.run(job, async (client) => this.show(group, await client.read(group, this.plan.station), cycle));
+        this.unanswered.delete(group);
+      } catch (error) {
+        if (this.stopped) return;
+        if (error instanceof Refusal && error.scope === 'request') {
+          if (group.length === 1)
+            this.show(group, [new BadValue(`${this.addressOf(group[0])}: ${error.message}`)], cycle);
+          else {
+            split();
+            next--;
+          }
+          continue;
+        }
+        cycle.fault = error;
+        this.spoil(group, error);
+        if (!(error instanceof NoAnswer)) continue;
+        // Some devices stay silent on a bad address. Asked last, that request holds up no other; if it
+        // goes unanswered twice while others are answered, it is split.
+        for (const skipped of groups.slice(next + 1)) this.spoil(skipped, error);
+        if (cycle.answered && this.unanswered.has(group) && group.length > 1) split();
+        else groups.push(...groups.splice(next, 1));
+        if (cycle.answered) this.unanswered.add(group);
+        return;
+      }
+    }
+  }
+
+  private show(group: readonly Target[], raws: readonly (Value | BadValue)[], cycle: Cycle): void {
+    if (this.stopped) return;
+    const { device } = this;
+    this.context.fleet.seen(device, performance.now());
+    cycle.answered = true;
+    cycle.at = device.stamp();
+    group.forEach((target, place) => {
+      const index = this.indexOf(target);
+      if (!(takeRaw(device, index, raws[place], cycle.at) instanceof BadValue)) cycle.read.push(index);
+    });
+  }
+
+  /** Without an answer the last values are stale. With a refusal or a senseless answer they are bad. */
+  private spoil(targets: readonly Target[], error: unknown): void {
+    const indexes = targets.map((target) => this.indexOf(target));
+    if (error instanceof NoAnswer) this.device.distrust(indexes);
+    else for (const index of indexes) takeRaw(this.device, index, new BadValue(messageOf(error)), 0);
   }
 
   private async groupsFor(line: Line, job: Job): Promise<Target[][]> {
@@ -137,23 +183,21 @@ export class Poller {
     return this.requests.groups;
   }
 
-  private addressOf(target: Target | undefined): string | undefined {
-    return this.model.points[this.model.indexOf.get(target?.name ?? '') ?? -1]?.address;
+  private indexOf(target: Target | undefined): number {
+    return this.model.indexOf.get(target?.name ?? '') ?? -1;
   }
 
-  private failed(error: unknown, line: Line, read: readonly number[]): void {
+  private addressOf(target: Target | undefined): string | undefined {
+    return this.model.points[this.indexOf(target)]?.address;
+  }
+
+  private failed(error: unknown, line: Line): void {
     const { device, context } = this;
-    const reason = messageOf(error);
-    const missed = [...this.model.points.keys()].filter((index) => !read.includes(index));
-    if (error instanceof NoAnswer) device.distrust(missed);
-    else for (const index of missed) takeRaw(device, index, new BadValue(reason), 0);
-    // Some devices stay silent on a bad address: while part of the poll is answered, the device is there.
-    if (read.length > 0) return;
     // The failure of a connection that was replaced meanwhile says nothing of the new one.
     if (this.link.channelOf(this.plan.dtu)?.line(this.model.protocol) !== line && device.online) return;
     // One lost reply makes values stale; the second in a row makes the device offline.
     if (++this.failures < 2 && device.online && error instanceof NoAnswer) return;
-    context.fleet.offline(device, reason);
+    context.fleet.offline(device, messageOf(error));
     const longest = LONGEST_BACKOFF[this.options.shared ? 'shared' : 'alone'];
     this.retryAt = performance.now() + Math.min(longest, this.plan.every * (2 ** Math.min(20, this.failures - 1) - 1));
   }

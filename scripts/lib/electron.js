@@ -25,7 +25,7 @@ function bytesIn(folder) {
  * Has Electron's own installer download its binary. Resolves to the program, or rejects with the reason.
  * Plant firewalls often drop packets in silence, so it gives up once nothing has arrived for `patience` ms.
  */
-export async function obtainElectron({ folder = electronPackage, patience = 15_000 } = {}) {
+export async function obtainElectron({ folder = electronPackage, patience = 12_000 } = {}) {
   if (installedElectron(folder)) return installedElectron(folder);
   console.log('Downloading Electron...');
   const scratch = mkdtempSync(join(tmpdir(), 'switchyard-electron-'));
@@ -37,14 +37,16 @@ export async function obtainElectron({ folder = electronPackage, patience = 15_0
   installer.stderr.on('data', (text) => {
     complaint = (complaint + text).slice(0, 4096);
   });
+  const stalled = setTimeout(() => installer.kill(), patience);
   let seen = 0;
   const watch = setInterval(() => {
     const bytes = bytesIn(scratch) + bytesIn(join(folder, 'dist'));
-    if (bytes === seen) installer.kill();
+    if (bytes !== seen) stalled.refresh();
     seen = bytes;
-  }, patience);
+  }, 500);
   await new Promise((resolve) => installer.on('close', resolve));
   clearInterval(watch);
+  clearTimeout(stalled);
   rmSync(scratch, { recursive: true, force: true });
   if (installedElectron(folder)) return installedElectron(folder);
   if (installer.killed) throw new Error('the download stalled');

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { install } from './lib/install.js';
 import { readJson, root, run, tool } from './lib/run.js';
+import { ensureSnap7 } from './lib/snap7.js';
 import { ensureSystemPackages } from './lib/system-packages.js';
 import { closingLine, forbidSkips, fromPlaywright, fromVitest } from './lib/tally.js';
 
@@ -29,7 +30,10 @@ const stages = {
   lint: () => check('lint', tool('@biomejs/biome', ['check', '--error-on-warnings', '.'], 'biome')),
   types: () => check('types', tool('typescript', [], 'tsc')),
   build: () => check('build', [process.execPath, ['scripts/build.js']]),
-  unit: () => suite('unit', vitest, fromVitest),
+  unit() {
+    ensureSnap7();
+    return suite('unit', vitest, fromVitest);
+  },
   console: () => suite('console', playwright('playwright.config.ts'), fromPlaywright),
   desktop: () => suite('desktop', playwright('test/desktop/playwright.config.ts'), fromPlaywright),
   package: () => suite('package', playwright('test/package/playwright.config.ts'), fromPlaywright),

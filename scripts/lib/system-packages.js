@@ -15,6 +15,8 @@ const programs = {
   curl: 'curl',
   openssl: 'openssl',
   git: 'git',
+  'g++': 'g++',
+  make: 'make',
 };
 const pythonModules = ['python3-pymodbus', 'python3-serial', 'python3-serial-asyncio'];
 const forElectron = ['xauth', 'libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'libxss1', 'libxtst6', 'libnotify4'];

@@ -99,11 +99,13 @@ export async function startMosquitto({ persistence = true, users, config = [], c
     start() {
       broker.log = '';
       child = spawn('mosquitto', ['-c', join(folder, 'mosquitto.conf')], { env, stdio: ['ignore', 'ignore', 'pipe'] });
+      let running = false;
       return new Promise((resolve, reject) => {
         child.on('error', reject).on('close', () => reject(new Error(`mosquitto ended:\n${broker.log}`)));
         child.stderr.setEncoding('utf8').on('data', (chunk) => {
           broker.log += chunk;
-          if (broker.log.slice(-chunk.length - 10).includes(' running')) resolve();
+          running ||= broker.log.includes(' running');
+          if (running) resolve();
         });
       });
     },

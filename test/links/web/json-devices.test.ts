@@ -26,6 +26,21 @@ const traced = async (site) => JSON.stringify(await site.trace());
 const temperatures = async (site, id) => (await site.rows(id).catch(() => [])).map((row) => row.temperature);
 const connected = (site) => expect.poll(async () => (await site.link('in')).state).toBe('connected');
 
+/** The first message cannot be stored. */
+function failOnce(site) {
+  const times = [];
+  function handle({ at }) {
+    if (times.push(at) === 1) throw new Error('the ledger is locked');
+  }
+  site.gateway.handlers.add({ model: 'probe', handle });
+  return times;
+}
+
+test('a wrong setting is worded like any other in the site file', async () => {
+  await expect(start({ kind: 'mqtt', url: 'mqtt://127.0.0.1' })).rejects.toThrow('topic: is missing');
+  await expect(start({ kind: 'websocket', port: 0, tls: true })).rejects.toThrow('tls: needs files');
+});
+
 describe.skipIf(lacks('curl'))('curl', () => {
   async function startPosting(link) {
     const site = await start({ kind: 'http', port: 0, ...link });
@@ -68,6 +83,15 @@ describe.skipIf(lacks('curl'))('curl', () => {
     expect([status, warnings]).toEqual([200, ['temperature: "warm" is not a number']]);
     expect(await site.good('p1')).toEqual({ count: '3' });
     expect(await traced(site)).toContain('is not a number');
+  });
+
+  test('a reading that was not stored gets 503, and is taken when it is sent again', async () => {
+    const site = await startPosting();
+    failOnce(site);
+    const reading = { device: 'p1', temperature: 1 };
+    expect(await site.post(reading)).toMatchObject([503, { error: { code: 'unavailable' } }]);
+    expect((await site.post(reading))[0]).toBe(200);
+    expect(await temperatures(site, 'p1')).toEqual([1]);
   });
 
   test('a backlog keeps its own times, and an implausible time never looks current', async () => {
@@ -120,6 +144,18 @@ describe.skipIf(lacksMosquitto)('mosquitto', () => {
     await broker.publishLines('plant/x/up', lines(1500, 1550));
     const again = await start(link, { folder: site.folder });
     await expect.poll(() => temperatures(again, 'p1')).toEqual(readings(0, 1550));
+  });
+
+  test('a reading that failed is stored later, under the time when it first came', async () => {
+    const broker = await mosquitto();
+    const site = await start({ kind: 'mqtt', url: broker.url, topic: 'plant/{device}/up' });
+    const times = failOnce(site);
+    await connected(site);
+    await broker.publish('plant/p1/up', '{"temperature":1}');
+    await expect.poll(() => broker.log).toContain('Received PUBACK');
+    const rows = await site.rows('p1');
+    expect(rows).toMatchObject([{ temperature: 1 }]);
+    expect(rows[0].at <= times[0]).toBe(true);
   });
 
   test('a retained reading is neither stored nor shown as new', async () => {

@@ -12,7 +12,10 @@ export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 /** One entry or a list of them; gives a list. */
 export function oneOrMore<Entry>(entry: z.ZodType<Entry>): z.ZodType<Entry[], unknown> {
-  return z.preprocess((value) => (Array.isArray(value) || value === undefined ? value : [value]), z.array(entry).min(1).max(100));
+  return z.preprocess(
+    (value) => (Array.isArray(value) || value === undefined ? value : [value]),
+    z.array(entry).min(1).max(100),
+  );
 }
 
 const UNWORDED = '?';
@@ -24,7 +27,10 @@ export function dialOrListen<Dial, Listen>(dial: z.ZodType<Dial>, listen: z.ZodT
       context.addIssue({ code: 'custom', message: 'needs either a url to dial or a port to listen on' });
       return z.NEVER;
     }
-    const result = (entry.url === undefined ? listen : dial).safeParse(entry, { reportInput: true, error: () => UNWORDED });
+    const result = (entry.url === undefined ? listen : dial).safeParse(entry, {
+      reportInput: true,
+      error: () => UNWORDED,
+    });
     if (result.success) return result.data;
     // Issues without words of their own are left for the caller's error map to word.
     for (const issue of result.error.issues) {

@@ -34,6 +34,8 @@ class Broker implements Connection {
   refusal: string | undefined;
   private readonly inlet: Inlet;
   private readonly peers = new WeakMap<Client, Peer>();
+  /** A client may send on without waiting for the answer to its login, so each packet is checked against this. */
+  private readonly signedIn = new WeakSet<Client>();
   private readonly subscribers = new Subscribers<Client>();
   private aedes: Aedes | undefined;
   private encode: typeof generate | undefined;
@@ -133,8 +135,10 @@ class Broker implements Connection {
         if (packet.protocolVersion === 5) this.refused(client, 'it speaks MQTT 5; set it to 3.1.1');
         done(null, true);
       },
-      authorizeSubscribe: (client, subscription, done) =>
-        done(null, this.subscribers.add(client, subscription.topic) ? subscription : null),
+      authorizeSubscribe: (client, subscription, done) => {
+        const allowed = this.signedIn.has(client) && !client.closed && this.subscribers.add(client, subscription.topic);
+        done(null, allowed ? subscription : null);
+      },
       authorizePublish: (client, packet, done) => this.take(client, packet, done),
     });
     aedes.on('unsubscribe', (filters, client) => this.subscribers.remove(client, filters));
@@ -148,7 +152,10 @@ class Broker implements Connection {
     const isPassword = passwordEnv && matcherOf(secretOf(this.host, passwordEnv));
     return (client, name, password, done) => {
       const checks = isPassword ? [isUser(name ?? ''), isPassword(password ? Buffer.from(password) : '')] : [];
-      if (checks.every(Boolean)) return done(null, true);
+      if (checks.every(Boolean)) {
+        this.signedIn.add(client);
+        return done(null, true);
+      }
       const reason = `the credentials are ${name === undefined ? 'missing' : 'wrong'}`;
       this.refused(client, reason);
       done(Object.assign(new Error(reason), { returnCode: BAD_LOGIN }) as AuthenticateError, false);
@@ -183,6 +190,7 @@ class Broker implements Connection {
     const { topic, qos } = packet;
     const payload = Buffer.isBuffer(packet.payload) ? packet.payload : Buffer.from(packet.payload);
     if (!peer || this.stopping) return;
+    if (!this.signedIn.has(client)) return void done(new Error('it published before it was let in'));
     if (this.deferred) {
       this.deferredBytes += Math.max(1024, payload.length);
       if (this.deferredBytes > MAX_DEFERRED_BYTES) done(new Error('too many messages wait to be stored'));

@@ -1,4 +1,6 @@
+import { connect } from 'node:net';
 import { connectAsync } from 'mqtt';
+import { generate } from 'mqtt-packet';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { mqtt } from '../../../core/links/mqtt/index.ts';
 import { makeCertificates } from '../../support/certificates.ts';
@@ -56,6 +58,20 @@ test('while the gateway is paused nothing is passed on or acknowledged', async (
   connections[0].resume();
   await sent;
   expect(messages).toHaveLength(1);
+});
+
+test('a device that publishes without waiting for its login is heard only if the password is right', async () => {
+  const options = { receipt: STORED, secrets: { PASSWORD: 'pass-1' } };
+  const { port, noted, messages } = await start({ user: 'probe', passwordEnv: 'PASSWORD' }, options);
+  for (const password of ['pass-2', 'pass-1']) {
+    const login = generate({ cmd: 'connect', clientId: 'p1', username: 'probe', password: Buffer.from(password) });
+    const report = generate({ cmd: 'publish', topic: 'plant/p1/up', payload: password });
+    const socket = connect(port, '127.0.0.1').on('error', () => {});
+    onTestFinished(() => void socket.destroy());
+    socket.write(Buffer.concat([login, report]));
+    await noted('credentials are wrong');
+  }
+  await expect.poll(() => messages.map(({ text }) => text)).toEqual(['pass-1']);
 });
 
 describe.skipIf(lacksMosquitto)("with mosquitto's clients", () => {

@@ -206,7 +206,7 @@ describe.skipIf(lacksMosquitto)('mosquitto', () => {
 
     await device.stop('SIGKILL');
     await expect.poll(async () => (await site.device('泵')).online).toBe(false);
-    if (!broker) expect((await site.command('泵', 'set', { args: { level: 2 } })).outcome).toBe('not-sent');
+    expect((await site.command('泵', 'set', { args: { level: 2 } })).outcome).toBe('not-sent');
   });
 });
 

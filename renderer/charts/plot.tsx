@@ -1,0 +1,198 @@
+import { memo, type ReactNode } from 'react';
+import { Area, CartesianGrid, ComposedChart, Line, ReferenceLine, XAxis, YAxis } from 'recharts';
+import { formatNumber, formatTime } from '../i18n/index.ts';
+import { extremes, splitAtGaps, type TimeRange } from './samples.ts';
+import { DAY, MINUTE, SECOND, timeTicks, type ValueScale, valueScale } from './scales.ts';
+import { type ChartLine, type ChartSeries, strokeOf } from './series.ts';
+
+export interface Axis extends ValueScale {
+  readonly unit: string;
+  readonly side: 'left' | 'right';
+  readonly width: number;
+}
+
+export interface PlotLayout {
+  readonly width: number;
+  readonly height: number;
+  readonly rem: number;
+  readonly axes: readonly Axis[];
+  /** From each edge to the area in which lines are drawn, in pixels. */
+  readonly inset: { readonly left: number; readonly right: number; readonly top: number; readonly bottom: number };
+}
+
+export function layOut(
+  series: readonly ChartSeries[],
+  lines: readonly ChartLine[],
+  width: number,
+  height: number,
+  rem: number,
+): PlotLayout {
+  const units = [...new Set(series.map(({ unit = '' }) => unit))];
+  const intervals = Math.max(2, Math.min(8, Math.floor(height / (4.5 * rem))));
+  const axes = (units.length > 0 ? units : ['']).map((unit, index): Axis => {
+    const levels = [
+      ...series.filter((one) => (one.unit ?? '') === unit).flatMap(({ samples }) => extremes(samples) ?? []),
+      ...lines.filter((line) => (line.unit ?? '') === unit).map(({ value }) => value),
+    ];
+    const scale =
+      levels.length > 0 ? valueScale(Math.min(...levels), Math.max(...levels), intervals) : valueScale(0, 1, 2);
+    const characters = Math.max(
+      5,
+      unit.length,
+      ...scale.ticks.map((tick) => formatNumber(tick, scale.decimals).length),
+    );
+    return { ...scale, unit, side: index % 2 ? 'right' : 'left', width: Math.ceil((characters * 0.46 + 0.9) * rem) };
+  });
+  const taken = (side: Axis['side']): number =>
+    axes.reduce((sum, axis) => sum + (axis.side === side ? axis.width : 0), 0);
+  return {
+    width,
+    height,
+    rem,
+    axes,
+    inset: { left: taken('left'), right: taken('right') || 1.5 * rem, top: 1.75 * rem, bottom: 1.75 * rem },
+  };
+}
+
+interface Vertex {
+  readonly at: number;
+  readonly value: number | null;
+  readonly band: [number, number] | null;
+  readonly alone?: boolean;
+}
+
+/** A null between runs is what makes the line break. */
+function verticesOf({ samples }: ChartSeries, every: number): Vertex[] {
+  return splitAtGaps(samples, every).flatMap((run): Vertex[] => [
+    ...run.map(
+      ({ at, value, min = value, max = value }): Vertex => ({ at, value, band: [min, max], alone: run.length === 1 }),
+    ),
+    { at: (run.at(-1)?.at ?? 0) + 1, value: null, band: null },
+  ]);
+}
+
+function tickLabel(at: number, step: number): string {
+  const date = new Date(at);
+  const midnight = at === date.setHours(0, 0, 0, 0);
+  if (midnight || step >= DAY) return formatTime(at, 'day');
+  return formatTime(at, step >= MINUTE ? 'minute' : step >= SECOND ? 'second' : 'millisecond');
+}
+
+interface PlotProps {
+  readonly series: readonly ChartSeries[];
+  readonly hidden: ReadonlySet<string>;
+  readonly lines: readonly ChartLine[];
+  readonly range: TimeRange;
+  readonly every: number;
+  readonly layout: PlotLayout;
+}
+
+const axisId = (unit = ''): string => `unit:${unit}`;
+
+/** Only draws. The cursor lies over it, so that moving the pointer redraws nothing here. */
+export const Plot = memo(function Plot({ series, hidden, lines, range, every, layout }: PlotProps): ReactNode {
+  const { width, height, rem, axes, inset } = layout;
+  const { ticks, step } = timeTicks(range, Math.max(2, (width - inset.left - inset.right) / (6 * rem)));
+  const text = { fill: 'var(--text-muted)', fontSize: 0.72 * rem };
+  const drawn = series.flatMap((one, index) =>
+    hidden.has(one.id) ? [] : [{ ...one, ...strokeOf(index), data: verticesOf(one, every) }],
+  );
+  return (
+    <ComposedChart
+      width={width}
+      height={height}
+      accessibilityLayer={false}
+      margin={{ top: inset.top, right: axes.length > 1 ? 0 : inset.right, bottom: 0, left: 0 }}
+    >
+      <CartesianGrid stroke="var(--line)" yAxisId={axisId(axes[0]?.unit)} syncWithTicks />
+      <XAxis
+        dataKey="at"
+        type="number"
+        domain={[range.from, range.to]}
+        allowDataOverflow
+        height={inset.bottom}
+        ticks={ticks}
+        interval={0}
+        tick={text}
+        tickFormatter={(at) => tickLabel(at, step)}
+        stroke="var(--line-strong)"
+      />
+      {axes.map((axis) => (
+        <YAxis
+          key={axis.unit}
+          yAxisId={axisId(axis.unit)}
+          orientation={axis.side}
+          width={axis.width}
+          type="number"
+          domain={[axis.ticks[0] ?? 0, axis.ticks.at(-1) ?? 1]}
+          allowDataOverflow
+          ticks={axis.ticks}
+          interval={0}
+          tick={text}
+          tickFormatter={(value) => formatNumber(value, axis.decimals)}
+          axisLine={false}
+          tickLine={false}
+          label={{
+            ...text,
+            value: axis.unit,
+            position: 'top',
+            offset: 0.85 * rem,
+            fill: 'var(--text)',
+            fontWeight: 600,
+          }}
+        />
+      ))}
+      {drawn
+        .filter(({ samples }) => samples.some(({ min, max }) => min !== max))
+        .map((one) => (
+          <Area
+            key={one.id}
+            data={one.data}
+            dataKey="band"
+            yAxisId={axisId(one.unit)}
+            type={one.stepped ? 'stepAfter' : 'linear'}
+            fill={one.stroke}
+            fillOpacity={0.16}
+            stroke={one.stroke}
+            strokeOpacity={0.3}
+            strokeWidth={0.75}
+            activeDot={false}
+            isAnimationActive={false}
+          />
+        ))}
+      {drawn.map((one) => (
+        <Line
+          key={one.id}
+          data={one.data}
+          dataKey="value"
+          yAxisId={axisId(one.unit)}
+          type={one.stepped ? 'stepAfter' : 'linear'}
+          stroke={one.stroke}
+          strokeDasharray={one.strokeDasharray}
+          strokeWidth={rem / 10}
+          strokeLinejoin="round"
+          strokeLinecap="round"
+          dot={
+            one.data.some(({ alone }) => alone) &&
+            (({ cx, cy, payload, index }) =>
+              payload.alone && <circle key={index} cx={cx} cy={cy} r={rem / 7} fill={one.stroke} />)
+          }
+          activeDot={false}
+          isAnimationActive={false}
+        />
+      ))}
+      {lines
+        .filter((line) => axes.some(({ unit }) => unit === (line.unit ?? '')))
+        .map(({ value, label, unit, tone = 'warning' }) => (
+          <ReferenceLine
+            key={`${label} ${value} ${unit}`}
+            y={value}
+            yAxisId={axisId(unit)}
+            stroke={`var(--${tone})`}
+            strokeDasharray="5 4"
+            label={{ ...text, value: label, position: 'insideBottomRight', fill: `var(--${tone})` }}
+          />
+        ))}
+    </ComposedChart>
+  );
+});

@@ -1,0 +1,38 @@
+import { formatNumber } from '../i18n/index.ts';
+import type { Sample } from './samples.ts';
+
+export interface ChartSeries {
+  readonly id: string;
+  readonly name: string;
+  /** Series of one unit share an axis. */
+  readonly unit?: string | undefined;
+  readonly decimals?: number | undefined;
+  /** A state: drawn as steps, not slopes. */
+  readonly stepped?: boolean | undefined;
+  /** Oldest first. */
+  readonly samples: readonly Sample[];
+}
+
+/** A level to draw across the chart, such as an alarm limit, on the axis of its unit. */
+export interface ChartLine {
+  readonly value: number;
+  readonly label: string;
+  readonly unit?: string | undefined;
+  readonly tone?: 'warning' | 'danger' | undefined;
+}
+
+const COLOURS = 8;
+const DASHES = [undefined, '6 3', '2 3', '9 3 2 3'];
+
+/** After the colours run out, they come round again with dashes. */
+export function strokeOf(index: number): { stroke: string; strokeDasharray: string | undefined } {
+  return {
+    stroke: `var(--series-${(index % COLOURS) + 1})`,
+    strokeDasharray: DASHES[Math.floor(index / COLOURS) % DASHES.length],
+  };
+}
+
+export function formatSample(series: ChartSeries, value: number | undefined): string {
+  if (value === undefined) return '—';
+  return `${formatNumber(value, series.decimals)}${series.unit ? ` ${series.unit}` : ''}`;
+}

@@ -1,0 +1,127 @@
+import { type ReactNode, useLayoutEffect, useMemo, useRef, useState } from 'react';
+import { t } from '../i18n/index.ts';
+import { classes, useRem } from '../ui/index.ts';
+import styles from './chart.module.css';
+import { Cursor } from './cursor.tsx';
+import { layOut, Plot } from './plot.tsx';
+import { extremes, longestPause, nearestSample, type TimeRange } from './samples.ts';
+import { type ChartLine, type ChartSeries, formatSample, strokeOf } from './series.ts';
+
+export interface TrendChartProps {
+  readonly label: string;
+  readonly series: readonly ChartSeries[];
+  readonly range: TimeRange;
+  /** The width of a bucket in milliseconds. */
+  readonly every: number;
+  readonly lines?: readonly ChartLine[] | undefined;
+  /** `table` adds each series' lowest and highest value. */
+  readonly legend?: 'table' | 'inline' | undefined;
+  /** Shown over the plot when no series has a sample. */
+  readonly empty?: ReactNode;
+  /** Without it the chart cannot be zoomed. */
+  readonly onZoom?: ((range: TimeRange) => void) | undefined;
+}
+
+const NO_LINES: readonly ChartLine[] = [];
+
+/** Fills the height that it is given: a real time axis, an axis for each unit, gaps as gaps, extremes as a band. */
+export function TrendChart({
+  label,
+  series,
+  range,
+  every,
+  lines = NO_LINES,
+  legend = 'inline',
+  empty,
+  onZoom,
+}: TrendChartProps): ReactNode {
+  const frame = useRef<HTMLDivElement>(null);
+  const [size, setSize] = useState({ width: 0, height: 0 });
+  const [position, setPosition] = useState<number>();
+  const [hidden, setHidden] = useState<ReadonlySet<string>>(new Set());
+  const rem = useRem();
+
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(
+      ([entry]) => entry && setSize({ width: entry.contentRect.width, height: entry.contentRect.height }),
+    );
+    if (frame.current) observer.observe(frame.current);
+    return () => observer.disconnect();
+  }, []);
+
+  const layout = useMemo(
+    () =>
+      layOut(
+        series.filter(({ id }) => !hidden.has(id)),
+        lines,
+        size.width,
+        size.height,
+        rem,
+      ),
+    [series, hidden, lines, size, rem],
+  );
+  const summaries = useMemo(
+    () => series.map((one) => ({ one, reach: longestPause(one.samples, every), bounds: extremes(one.samples) })),
+    [series, every],
+  );
+  const at = range.from + (position ?? 1) * (range.to - range.from);
+  // In a gap there is no value, and a series that has stopped has none at the right edge.
+  const entries = summaries.map(({ one, reach, bounds }) => ({
+    one,
+    bounds,
+    value: formatSample(one, nearestSample(one.samples, at, position === undefined ? reach + every : reach / 2)?.value),
+  }));
+  const toggle = (id: string): void =>
+    setHidden(new Set(hidden.has(id) ? [...hidden].filter((other) => other !== id) : [...hidden, id]));
+
+  return (
+    <div className={styles.chart}>
+      <div ref={frame} className={styles.frame}>
+        {size.width > 0 && (
+          <>
+            <div aria-hidden className={styles.plot}>
+              <Plot series={series} hidden={hidden} lines={lines} range={range} every={every} layout={layout} />
+            </div>
+            <Cursor
+              label={label}
+              range={range}
+              every={every}
+              layout={layout}
+              position={position}
+              readout={entries.map(({ one, value }) => `${one.name} ${value}`).join(', ')}
+              onMove={setPosition}
+              onZoom={onZoom}
+            />
+          </>
+        )}
+        {series.every(({ samples }) => samples.length === 0) && (
+          <div className={styles.empty}>{empty ?? t('No readings in this period')}</div>
+        )}
+      </div>
+      <ul aria-label={t('Legend')} className={classes(styles.legend, legend === 'table' && styles.legendTable)}>
+        {entries.map(({ one, value, bounds }, index) => (
+          <li key={one.id}>
+            <button
+              type="button"
+              aria-pressed={!hidden.has(one.id)}
+              title={t('Show or hide {{name}}', { name: one.name })}
+              onClick={() => toggle(one.id)}
+            >
+              <svg viewBox="0 0 16 4" aria-hidden="true" className={styles.swatch}>
+                <path d="M0 2h16" strokeWidth={3} {...strokeOf(index)} />
+              </svg>
+              <span className={classes('truncate', styles.name)}>{one.name}</span>
+              <strong className={styles.figure}>{value}</strong>
+              {legend === 'table' && (
+                <>
+                  <span className={styles.bound}>{t('min {{value}}', { value: formatSample(one, bounds?.[0]) })}</span>
+                  <span className={styles.bound}>{t('max {{value}}', { value: formatSample(one, bounds?.[1]) })}</span>
+                </>
+              )}
+            </button>
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}

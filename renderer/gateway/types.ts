@@ -1,0 +1,15 @@
+import type { DesktopBridge, DeviceView, ModelView } from '../../core/api/types.ts';
+
+export type * from '../../core/api/types.ts';
+
+export type PointView = ModelView['points'][number];
+export type CommandView = ModelView['commands'][number];
+export type PointState = DeviceView['points'][string];
+export type JsonValue = PointState['value'];
+
+declare global {
+  interface Window {
+    /** Only in the desktop app. */
+    readonly switchyard?: DesktopBridge;
+  }
+}

@@ -1,0 +1,2 @@
+export * from './format.ts';
+export { locale, t } from './translate.ts';

@@ -1,0 +1,38 @@
+import '@fontsource-variable/inter/wght.css';
+import '@fontsource-variable/jetbrains-mono/wght.css';
+import './theme/tokens.css';
+import './theme/base.css';
+import './ui/index.ts';
+import { type ReactNode, StrictMode } from 'react';
+import { createRoot } from 'react-dom/client';
+import { startGateway } from './gateway/start.ts';
+import { setLanguage } from './i18n/translate.ts';
+import { App } from './shell/app.tsx';
+import { ErrorBoundary } from './shell/error-boundary.tsx';
+import { usePreferences } from './theme/preferences.ts';
+import { followTheme } from './theme/theme.ts';
+
+function applyLanguage(): void {
+  const language = setLanguage(usePreferences.getState().language, navigator.language);
+  document.documentElement.lang = language === 'zh' ? 'zh-CN' : 'en';
+}
+
+/** A new language mounts everything afresh, which lets `t` be a plain function. */
+function Console(): ReactNode {
+  const language = usePreferences((preferences) => preferences.language);
+  return (
+    <ErrorBoundary key={language}>
+      <App />
+    </ErrorBoundary>
+  );
+}
+
+usePreferences.subscribe(applyLanguage);
+applyLanguage();
+followTheme();
+startGateway();
+createRoot(document.getElementById('root') as HTMLElement).render(
+  <StrictMode>
+    <Console />
+  </StrictMode>,
+);

@@ -1,0 +1,136 @@
+import { type ReactNode, useState } from 'react';
+import { call, type OutputOf, useCan, useModels, useQuery, useSiteForm } from '../../gateway/index.ts';
+import { formatNumber, t } from '../../i18n/index.ts';
+import { href } from '../../shell/index.ts';
+import {
+  Age,
+  Button,
+  ErrorNotice,
+  FieldRow,
+  FormDialog,
+  HexView,
+  LinkButton,
+  Panel,
+  PlainTable,
+  Select,
+  spacedHex,
+  TextField,
+  useAction,
+} from '../../ui/index.ts';
+import styles from './connections.module.css';
+
+type Stranger = OutputOf<'strangers.list'>[number];
+
+export function UnknownPeers(): ReactNode {
+  const strangers = useQuery('strangers.list', {}, { every: 2000, on: ['site'] });
+  const canEdit = useCan('engineer');
+  const [adopting, setAdopting] = useState<Stranger>();
+  const clear = useAction(() => call('strangers.clear', {}).then(strangers.refresh));
+  const rows = strangers.data ?? [];
+  return (
+    <Panel
+      title={t('Unknown peers')}
+      flush
+      actions={
+        canEdit &&
+        rows.length > 0 && (
+          <Button small busy={clear.busy} onClick={() => clear.run()}>
+            {t('Clear the list')}
+          </Button>
+        )
+      }
+    >
+      <ErrorNotice error={strangers.error ?? clear.error} />
+      {rows.length === 0 ? (
+        <p className={styles.none}>
+          {t('None. Whatever connects and matches no device is listed here, with its bytes and the reason.')}
+        </p>
+      ) : (
+        <PlainTable
+          label={t('Unknown peers')}
+          rows={rows}
+          rowKey={({ link, device, dtu, firstAt }) => `${link} ${device ?? dtu} ${firstAt}`}
+          columns={[
+            {
+              id: 'peer',
+              title: t('Peer'),
+              width: 11,
+              cell: ({ peer, link }) => (
+                <>
+                  <code>{peer}</code>
+                  <div className={styles.second}>{link}</div>
+                </>
+              ),
+            },
+            { id: 'reason', title: t('Why nothing matched'), cell: ({ reason }) => reason },
+            { id: 'bytes', title: t('Bytes'), cell: ({ hex }) => <code>{spacedHex(hex, 24) || '—'}</code> },
+            { id: 'count', title: t('Times'), width: 4.5, align: 'end', cell: ({ count }) => formatNumber(count) },
+            { id: 'last', title: t('Last seen'), width: 6, align: 'end', cell: ({ lastAt }) => <Age at={lastAt} /> },
+            {
+              id: 'actions',
+              title: <span className="visually-hidden">{t('Actions')}</span>,
+              width: 10,
+              align: 'end',
+              cell: (stranger) => (
+                <div className={styles.actions}>
+                  <LinkButton
+                    small
+                    variant="quiet"
+                    href={href('trace', { link: stranger.link, direction: 'discarded' })}
+                  >
+                    {t('Trace')}
+                  </LinkButton>
+                  {canEdit && (
+                    <Button small onClick={() => setAdopting(stranger)}>
+                      {t('Adopt…')}
+                    </Button>
+                  )}
+                </div>
+              ),
+            },
+          ]}
+        />
+      )}
+      {adopting && <AdoptDialog stranger={adopting} onClose={() => setAdopting(undefined)} />}
+    </Panel>
+  );
+}
+
+function AdoptDialog({ stranger, onClose }: { stranger: Stranger; onClose(): void }): ReactNode {
+  const { link, dtu, peer, hex } = stranger;
+  const models = useModels() ?? [];
+  const [id, setId] = useState(stranger.device ?? dtu ?? '');
+  const [name, setName] = useState('');
+  const [model, setModel] = useState(models[0]?.id ?? '');
+  const site = useSiteForm('devices', ['id', 'name', 'model']);
+  const entry = { id: id.trim(), name: name.trim() || undefined, model, link, dtu };
+  return (
+    <FormDialog
+      size="medium"
+      title={t('Adopt {{peer}}', { peer })}
+      description={t('It becomes a device on the link {{link}}.', { link })}
+      submitLabel={t('Add the device')}
+      onSubmit={() => site.save([{ action: 'add', section: 'devices', entry }])}
+      onClose={onClose}
+    >
+      <FieldRow>
+        <TextField
+          label={t('Device id')}
+          hint={t('The id that it gives in its frames.')}
+          value={id}
+          error={site.errors.id}
+          onChange={setId}
+        />
+        <TextField label={t('Name')} hint={t('Optional.')} value={name} error={site.errors.name} onChange={setName} />
+        <Select
+          label={t('Model')}
+          value={model}
+          options={models.map((one) => one.id)}
+          error={site.errors.model}
+          onChange={setModel}
+        />
+      </FieldRow>
+      {hex && <HexView label={t('Bytes')} hex={hex} />}
+    </FormDialog>
+  );
+}

@@ -1,0 +1,13 @@
+import { Binary } from 'lucide-react';
+import { lazy } from 'react';
+import { t } from '../../i18n/index.ts';
+import type { Screen } from '../../shell/index.ts';
+
+export const screen: Screen = {
+  route: 'trace',
+  title: () => t('Trace'),
+  icon: Binary,
+  order: 50,
+  role: 'viewer',
+  component: lazy(() => import('./trace.tsx')),
+};

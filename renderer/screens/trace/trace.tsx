@@ -1,0 +1,223 @@
+import { Binary, Download, Pause, Play, X } from 'lucide-react';
+import { type ReactNode, useMemo, useState } from 'react';
+import { type TraceEntry, useHealth } from '../../gateway/index.ts';
+import { formatTime, t } from '../../i18n/index.ts';
+import { href, navigate, Slot, setQuery, useRoute } from '../../shell/index.ts';
+import {
+  Badge,
+  Button,
+  type Column,
+  EmptyState,
+  ErrorNotice,
+  LinkButton,
+  Loading,
+  Menu,
+  PageHeader,
+  SearchField,
+  Segmented,
+  Select,
+  Spacer,
+  saveCsv,
+  saveFile,
+  stampedName,
+  Table,
+  TextField,
+  Toolbar,
+} from '../../ui/index.ts';
+import { FrameDetail } from './frame-detail.tsx';
+import { frameMatches, framesAsRows } from './frames.ts';
+import styles from './trace.module.css';
+import { useFrames } from './use-frames.ts';
+import { Direction, ExchangeEnd } from './words.tsx';
+
+const DIRECTIONS = ['in', 'out', 'discarded'] as const;
+const keyOf = (frame: TraceEntry): string => String(frame.seq);
+
+function columns(): Column<TraceEntry>[] {
+  return [
+    {
+      id: 'at',
+      title: t('Time'),
+      width: 7,
+      cell: ({ at }) => <span className="muted">{formatTime(at, 'millisecond')}</span>,
+    },
+    { id: 'direction', title: t('Direction'), width: 7, cell: ({ direction }) => <Direction direction={direction} /> },
+    { id: 'link', title: t('Link'), width: 6, grow: 1, cell: ({ link }) => link },
+    {
+      id: 'device',
+      title: t('Device'),
+      width: 7,
+      grow: 1.2,
+      cell: ({ device, peer }) => device ?? <span className="muted">{peer}</span>,
+    },
+    {
+      id: 'summary',
+      title: t('Content'),
+      width: 16,
+      grow: 6,
+      cell: ({ summary }) => <span title={summary}>{summary}</span>,
+    },
+    { id: 'length', title: t('Bytes'), width: 4, align: 'end', cell: ({ length }) => length || '' },
+    {
+      id: 'exchange',
+      title: t('Exchange'),
+      width: 11.5,
+      cell: ({ exchange }) => exchange && <ExchangeEnd exchange={exchange} />,
+    },
+  ];
+}
+
+export default function Trace(): ReactNode {
+  const { query } = useRoute();
+  const link = query.get('link') ?? undefined;
+  const device = query.get('device') ?? undefined;
+  const direction = DIRECTIONS.find((one) => one === query.get('direction'));
+  const linkIds: string[] = JSON.parse(useHealth(({ links }) => JSON.stringify(links.map(({ id }) => id))) ?? '[]');
+  const [search, setSearch] = useState('');
+  const [paused, setPaused] = useState(false);
+  const [pointing, setPointing] = useState(false);
+  const [selected, setSelected] = useState<TraceEntry>();
+  const { frames, thinned, error } = useFrames({ link, device, direction }, paused, pointing);
+  const shown = useMemo(() => frames?.filter((frame) => frameMatches(frame, search)) ?? [], [frames, search]);
+  const filtered = !!(link || device || direction || search);
+
+  const select = (frame: TraceEntry | undefined): void => {
+    setSelected(frame);
+    if (frame) setPaused(true);
+  };
+  const clearFilters = (): void => {
+    setSearch('');
+    navigate(href('trace'), { replace: true });
+  };
+  const empty = filtered ? (
+    <EmptyState
+      icon={Binary}
+      title={t('No frame matches')}
+      action={
+        <Button icon={X} onClick={clearFilters}>
+          {t('Clear the filters')}
+        </Button>
+      }
+    >
+      {t('The gateway keeps recent frames only. New ones that match appear here as they come.')}
+    </EmptyState>
+  ) : (
+    <EmptyState
+      icon={Binary}
+      title={t('No frames yet')}
+      action={<LinkButton href={href('connections')}>{t('Check the links')}</LinkButton>}
+    >
+      {t('Every frame to or from a device appears here, decoded.')}
+    </EmptyState>
+  );
+
+  return (
+    <>
+      <PageHeader
+        title={t('Trace')}
+        detail={
+          <>
+            {paused ? (
+              <Badge tone="info" icon={Pause}>
+                {t('Paused')}
+              </Badge>
+            ) : null}
+            {t('{{count, number}} frames', { count: shown.length })}
+          </>
+        }
+        actions={
+          <>
+            <Slot name="traceAction" props={{ link, device, frames: shown }} />
+            <Menu
+              label={t('Export')}
+              trigger={
+                <Button icon={Download} disabled={shown.length === 0}>
+                  {t('Export')}
+                </Button>
+              }
+              items={[
+                { label: t('CSV, for a spreadsheet'), onSelect: () => saveCsv('trace', framesAsRows(shown)) },
+                {
+                  label: t('JSON lines, for a program'),
+                  onSelect: () =>
+                    saveFile(
+                      stampedName('trace', 'jsonl'),
+                      shown.map((frame) => `${JSON.stringify(frame)}\n`).join(''),
+                    ),
+                },
+              ]}
+            />
+            <Button
+              variant={paused ? 'primary' : 'normal'}
+              icon={paused ? Play : Pause}
+              onClick={() => setPaused(!paused)}
+            >
+              {paused ? t('Resume') : t('Pause')}
+            </Button>
+          </>
+        }
+      />
+      <Toolbar>
+        <SearchField label={t('Search words or hex')} value={search} onChange={setSearch} />
+        <Select
+          label={t('Link')}
+          hideLabel
+          className={styles.filter}
+          value={link ?? ''}
+          options={[{ value: '', label: t('All links') }, ...linkIds]}
+          onChange={(id) => setQuery({ link: id })}
+        />
+        <TextField
+          label={t('Device id')}
+          hideLabel
+          className={styles.filter}
+          placeholder={t('Device id')}
+          value={device ?? ''}
+          onChange={(id) => setQuery({ device: id })}
+        />
+        <Segmented
+          label={t('Direction')}
+          value={direction ?? ''}
+          onChange={(choice) => setQuery({ direction: choice })}
+          options={[
+            { value: '', label: t('All') },
+            { value: 'in', label: t('Received') },
+            { value: 'out', label: t('Sent') },
+            { value: 'discarded', label: t('Discarded') },
+          ]}
+        />
+        <Spacer />
+        {thinned && (
+          <Badge
+            tone="warning"
+            title={t('Frames came faster than this list fetches them. Choose a link or a device to see every one.')}
+          >
+            {t('Some frames left out')}
+          </Badge>
+        )}
+      </Toolbar>
+      <ErrorNotice error={error} />
+      <div className={styles.list} onPointerEnter={() => setPointing(true)} onPointerLeave={() => setPointing(false)}>
+        <Table<TraceEntry>
+          label={t('Frames')}
+          columns={columns()}
+          rows={shown}
+          rowKey={keyOf}
+          rowHeight={1.75}
+          rowTone={(frame) => (frame.direction === 'discarded' ? 'warning' : undefined)}
+          selected={selected && keyOf(selected)}
+          onSelect={select}
+          follow={!paused && !pointing}
+          empty={frames ? empty : <Loading />}
+        />
+      </div>
+      {selected && (
+        <FrameDetail
+          frame={shown.find(({ seq }) => seq === selected.seq) ?? selected}
+          frames={shown}
+          onSelect={select}
+        />
+      )}
+    </>
+  );
+}

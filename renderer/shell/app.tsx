@@ -1,0 +1,96 @@
+import { Compass, Lock } from 'lucide-react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { reconnect, useConnection } from '../gateway/index.ts';
+import { t } from '../i18n/index.ts';
+import { Button, EmptyState, LinkButton, Loading } from '../ui/index.ts';
+import { Banners } from './banners.tsx';
+import { ErrorBoundary } from './error-boundary.tsx';
+import { Navigation } from './navigation.tsx';
+import { Palette } from './palette.tsx';
+import { href, navigate, useRoute } from './router.ts';
+import { allScreens, isListed, useScreens } from './screens.tsx';
+import styles from './shell.module.css';
+import { GatePage, SignIn } from './sign-in.tsx';
+import { StatusBar } from './status-bar.tsx';
+
+export function App(): ReactNode {
+  const { state, signingIn, caller } = useConnection();
+  if (caller) return <Shell />;
+  // The desktop app's gateway is only ever starting, never out of reach.
+  if (state === 'lost' && !window.switchyard) {
+    return (
+      <GatePage title={t('The gateway does not answer')}>
+        <p className="muted">
+          {t('Check that Switchyard is running and that this PC can reach it. The console keeps trying.')}
+        </p>
+        <Button onClick={reconnect}>{t('Try now')}</Button>
+      </GatePage>
+    );
+  }
+  const Gate = allScreens().find(({ gate }) => gate)?.gate ?? SignIn;
+  return state === 'signed-out' || signingIn ? <Gate /> : <Loading />;
+}
+
+function Shell(): ReactNode {
+  const { state, resets } = useConnection();
+  const route = useRoute();
+  const screens = useScreens();
+  const [searching, setSearching] = useState(false);
+  const main = useRef<HTMLElement>(null);
+  const screen = screens.find(route.screen ? (one) => one.route === route.screen : isListed);
+  const title = screen?.title();
+
+  useEffect(() => {
+    document.title = title ? `${title} · Switchyard` : 'Switchyard';
+  }, [title]);
+  useEffect(() => {
+    if (!route.screen && screen) navigate(href(screen.route), { replace: true });
+  }, [route, screen]);
+  useEffect(() => {
+    const onKeyDown = (event: KeyboardEvent): void => {
+      if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== 'k') return;
+      event.preventDefault();
+      setSearching(true);
+    };
+    addEventListener('keydown', onKeyDown);
+    return () => removeEventListener('keydown', onKeyDown);
+  }, []);
+  useEffect(
+    () =>
+      window.switchyard?.onMenu((action) => {
+        if (action === 'palette') setSearching(true);
+        else if (action.startsWith('go:')) navigate(href(action.slice('go:'.length)));
+      }),
+    [],
+  );
+
+  return (
+    <div className={styles.shell} data-lost={state === 'open' ? undefined : true}>
+      <header className={styles.banners}>
+        <Button className={styles.skip} onClick={() => main.current?.focus()}>
+          {t('Skip to content')}
+        </Button>
+        <Banners />
+      </header>
+      <Navigation current={screen} onSearch={() => setSearching(true)} />
+      <main ref={main} tabIndex={-1} className={styles.main}>
+        <ErrorBoundary key={`${screen?.route} ${resets}`}>
+          {screen?.component ? <screen.component /> : <NoScreen route={route.screen} />}
+        </ErrorBoundary>
+      </main>
+      <StatusBar />
+      {searching && <Palette onClose={() => setSearching(false)} />}
+    </div>
+  );
+}
+
+function NoScreen({ route }: { route: string }): ReactNode {
+  const exists = allScreens().some((screen) => screen.route === route && screen.component);
+  return (
+    <EmptyState
+      icon={exists ? Lock : Compass}
+      title={exists ? t('Your role cannot open this screen') : t('There is no such screen')}
+      action={<LinkButton href="#/">{t('Go to the first screen')}</LinkButton>}
+    />
+  );
+}

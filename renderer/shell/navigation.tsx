@@ -1,0 +1,53 @@
+import { Search } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { t } from '../i18n/index.ts';
+import { classes } from '../ui/index.ts';
+import { Logo } from './logo.tsx';
+import { href } from './router.ts';
+import type { Screen } from './screen.ts';
+import { isListed, Slot, useScreens } from './screens.tsx';
+import styles from './shell.module.css';
+
+const FOOT_ORDER = 900;
+
+export function Navigation({ current, onSearch }: { current: Screen | undefined; onSearch(): void }): ReactNode {
+  const screens = useScreens().filter(isListed);
+  const link = (screen: Screen): ReactNode => (
+    <a
+      key={screen.route}
+      href={href(screen.route)}
+      aria-label={screen.title()}
+      aria-current={screen === current ? 'page' : undefined}
+      className={styles.link}
+    >
+      <screen.icon />
+      <span className="truncate">{screen.title()}</span>
+    </a>
+  );
+  return (
+    <nav aria-label={t('Screens')} className={styles.nav}>
+      <div className={styles.brand}>
+        <Logo size="1.625rem" />
+        <span>Switchyard</span>
+      </div>
+      <button
+        type="button"
+        aria-label={t('Go to…')}
+        aria-keyshortcuts="Control+K"
+        className={classes(styles.link, styles.search)}
+        onClick={onSearch}
+      >
+        <Search />
+        <span>{t('Go to…')}</span>
+        <kbd>{navigator.userAgent.includes('Mac') ? '⌘K' : 'Ctrl K'}</kbd>
+      </button>
+      {screens.filter(({ order }) => order < FOOT_ORDER).map(link)}
+      <div className={styles.navFoot}>
+        <div className={styles.navExtras}>
+          <Slot name="navigationFoot" />
+        </div>
+        <div>{screens.filter(({ order }) => order >= FOOT_ORDER).map(link)}</div>
+      </div>
+    </nav>
+  );
+}

@@ -1,0 +1,72 @@
+import fc from 'fast-check';
+import { afterEach, expect, test, vi } from 'vitest';
+import { extremes, nearestSample, splitAtGaps } from '../../renderer/charts/samples.ts';
+import { DAY, timeTicks, valueScale, zoomed } from '../../renderer/charts/scales.ts';
+
+afterEach(() => vi.unstubAllEnvs());
+
+const atSeconds = (...seconds) => seconds.map((second) => ({ at: second * 1000, value: second }));
+const runs = (samples, every) => splitAtGaps(samples, every).map((run) => run.map(({ value }) => value));
+
+test.each([
+  [
+    'an outage is a gap',
+    [0, 1, 2, 30, 31],
+    1000,
+    [
+      [0, 1, 2],
+      [30, 31],
+    ],
+  ],
+  ['one report that jitters into the next bucket is not', [0, 1, 3, 4], 1000, [[0, 1, 3, 4]]],
+  ['a slow device is one line in narrow buckets', [0, 10, 20, 31, 40], 1000, [[0, 10, 20, 31, 40]]],
+  [
+    'one empty bucket of a minute is a gap',
+    [0, 60, 180, 240],
+    60_000,
+    [
+      [0, 60],
+      [180, 240],
+    ],
+  ],
+  ['two readings an hour apart are not joined', [0, 3600], 1000, [[0], [3600]]],
+])('%s', (_, seconds, every, expected) => {
+  expect(runs(atSeconds(...seconds), every)).toEqual(expected);
+});
+
+test('the cursor reads no value inside a gap', () => {
+  const samples = atSeconds(0, 1, 30);
+  expect(nearestSample(samples, 1400, 1000)?.value).toBe(1);
+  expect(nearestSample(samples, 15_000, 1000)).toBeUndefined();
+});
+
+test('a spike inside a bucket sets the scale', () => {
+  expect(extremes([{ at: 0, value: 10, min: 9, max: 400 }])).toEqual([9, 400]);
+});
+
+test('an axis holds its values in the asked number of steps, however flat or large they are', () => {
+  const level = fc.oneof(fc.float({ noNaN: true, noDefaultInfinity: true }), fc.integer());
+  fc.assert(
+    fc.property(level, level, fc.boolean(), fc.integer({ min: 2, max: 8 }), (a, b, flat, intervals) => {
+      const [min, max] = flat ? [a, a] : [Math.min(a, b), Math.max(a, b)];
+      const { ticks } = valueScale(min, max, intervals);
+      expect(new Set(ticks).size).toBe(intervals + 1);
+      expect(ticks[0]).toBeLessThanOrEqual(min + Math.abs(min) * 1e-12);
+      expect(ticks.at(-1)).toBeGreaterThanOrEqual(max);
+    }),
+    { seed: 1, numRuns: 500 },
+  );
+  expect(valueScale(228.4, 231.9, 4)).toEqual({ ticks: [228, 229, 230, 231, 232], decimals: 0 });
+});
+
+test('day ticks stay at local midnight across the change to summer time', () => {
+  vi.stubEnv('TZ', 'Europe/Berlin');
+  const from = Date.parse('2026-03-26T12:00:00Z');
+  const { ticks } = timeTicks({ from, to: from + 6 * DAY }, 7);
+  expect(ticks.map((tick) => new Date(tick).getHours())).toEqual([0, 0, 0, 0, 0, 0]);
+});
+
+test('zooming keeps the time under the cursor in place, and stops at a second', () => {
+  expect(zoomed({ from: 0, to: 100_000 }, 0.5, 80_000)).toEqual({ from: 40_000, to: 90_000 });
+  expect(zoomed({ from: 0, to: 1000 }, 0.5)).toEqual({ from: 0, to: 1000 });
+});

@@ -1,0 +1,17 @@
+import { type FrameRule, Framer } from '../../framing/framer.ts';
+import type { Responder } from '../simulator.ts';
+
+/** Answers each frame of a stream. `connect` gives one connection's answerer; what is no frame is ignored. */
+export function answering(rule: FrameRule, connect: () => (frame: Buffer) => Buffer | undefined): Responder {
+  return (send) => {
+    const answer = connect();
+    const framer = new Framer(rule, {
+      frame(request) {
+        const reply = answer(request);
+        if (reply) send(reply);
+      },
+      discarded() {},
+    });
+    return (chunk) => framer.push(chunk);
+  };
+}

@@ -70,9 +70,15 @@ export function udpTransport(wire: Wire): Transport {
       return AT.data + (failureOf(endCode) === 0 ? (dataSizes[bytes.readUInt8(start + AT.sid)] ?? 0) : 0);
     },
   });
+  const inDatagrams: FrameRule = {
+    max: MAX_FRAME,
+    endsWithMessage: true,
+    cut: () => undefined,
+    claims: (bytes, start) => inStream.claims?.(bytes, start) ?? false,
+  };
 
   return {
-    framing: inStream,
+    framing: wire.carrier === 'stream' ? inStream : inDatagrams,
     nodes: async (settings) => settings,
     exchange(how, request, dataSize) {
       dataSizes[request.readUInt8(AT.sid)] = dataSize;

@@ -1,4 +1,5 @@
 import { breakerSimulator } from './breaker/index.ts';
+import { finsTcpSimulator } from './fins/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
 import { modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
 import { s7Simulator } from './s7/index.ts';
@@ -13,4 +14,5 @@ export const simulators: readonly Simulator[] = [
   modbusTcpSimulator,
   modbusRtuSimulator,
   s7Simulator,
+  finsTcpSimulator,
 ];

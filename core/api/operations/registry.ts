@@ -1,6 +1,7 @@
 import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
 import { historyOperations } from './history.ts';
+import { serialOperations } from './serial.ts';
 import { siteOperations } from './site.ts';
 import { statusOperations } from './status.ts';
 
@@ -10,4 +11,5 @@ export const operations = {
   ...historyOperations,
   ...siteOperations,
   ...statusOperations,
+  ...serialOperations,
 };

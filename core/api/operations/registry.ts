@@ -1,5 +1,6 @@
 import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
+import { dtuOperations } from './dtu.ts';
 import { historyOperations } from './history.ts';
 import { serialOperations } from './serial.ts';
 import { siteOperations } from './site.ts';
@@ -12,4 +13,5 @@ export const operations = {
   ...siteOperations,
   ...statusOperations,
   ...serialOperations,
+  ...dtuOperations,
 };

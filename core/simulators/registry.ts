@@ -1,5 +1,5 @@
 import { breakerSimulator } from './breaker/index.ts';
-import { finsTcpSimulator } from './fins/index.ts';
+import { finsTcpSimulator, finsUdpSimulator } from './fins/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
 import { modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
 import { s7Simulator } from './s7/index.ts';
@@ -15,4 +15,5 @@ export const simulators: readonly Simulator[] = [
   modbusRtuSimulator,
   s7Simulator,
   finsTcpSimulator,
+  finsUdpSimulator,
 ];

@@ -1,4 +1,5 @@
 import { breakerSimulator } from './breaker/index.ts';
+import { dtuSimulator } from './dtu/index.ts';
 import { finsTcpSimulator, finsUdpSimulator } from './fins/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
 import { modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
@@ -16,4 +17,5 @@ export const simulators: readonly Simulator[] = [
   s7Simulator,
   finsTcpSimulator,
   finsUdpSimulator,
+  dtuSimulator,
 ];

@@ -1,3 +1,4 @@
+import { cip } from './cip/index.ts';
 import { finsTcp, finsUdp } from './fins/index.ts';
 import { frames } from './frames/index.ts';
 import { json } from './json/index.ts';
@@ -5,4 +6,4 @@ import { modbusRtu, modbusTcp } from './modbus/index.ts';
 import type { Protocol } from './protocol.ts';
 import { s7 } from './s7/index.ts';
 
-export const protocols: readonly Protocol[] = [json, frames, modbusTcp, modbusRtu, s7, finsTcp, finsUdp];
+export const protocols: readonly Protocol[] = [json, frames, modbusTcp, modbusRtu, s7, finsTcp, finsUdp, cip];

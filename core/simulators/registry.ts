@@ -1,4 +1,5 @@
 import { breakerSimulator } from './breaker/index.ts';
+import { cipSimulator } from './cip/index.ts';
 import { dtuSimulator } from './dtu/index.ts';
 import { finsTcpSimulator, finsUdpSimulator } from './fins/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
@@ -18,4 +19,5 @@ export const simulators: readonly Simulator[] = [
   finsTcpSimulator,
   finsUdpSimulator,
   dtuSimulator,
+  cipSimulator,
 ];

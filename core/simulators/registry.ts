@@ -3,6 +3,7 @@ import { cipSimulator } from './cip/index.ts';
 import { dtuSimulator } from './dtu/index.ts';
 import { finsTcpSimulator, finsUdpSimulator } from './fins/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
+import { mcSimulator } from './mc/index.ts';
 import { modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
 import { s7Simulator } from './s7/index.ts';
 import type { Simulator } from './simulator.ts';
@@ -20,4 +21,5 @@ export const simulators: readonly Simulator[] = [
   finsUdpSimulator,
   dtuSimulator,
   cipSimulator,
+  mcSimulator,
 ];

@@ -1,6 +1,7 @@
 import { breakerPlant } from './breaker/plant.ts';
+import { omronPump } from './fins/index.ts';
 import { probePlant } from './json/plant.ts';
 import { s7PlantPart } from './s7/index.ts';
 import type { StartPlantPart } from './simulator.ts';
 
-export const plantParts: readonly StartPlantPart[] = [probePlant, breakerPlant, s7PlantPart];
+export const plantParts: readonly StartPlantPart[] = [probePlant, breakerPlant, s7PlantPart, omronPump];

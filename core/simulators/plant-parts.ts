@@ -1,7 +1,14 @@
 import { breakerPlant } from './breaker/plant.ts';
+import { rockwellCompressor } from './cip/index.ts';
 import { omronPump } from './fins/index.ts';
 import { probePlant } from './json/plant.ts';
 import { s7PlantPart } from './s7/index.ts';
 import type { StartPlantPart } from './simulator.ts';
 
-export const plantParts: readonly StartPlantPart[] = [probePlant, breakerPlant, s7PlantPart, omronPump];
+export const plantParts: readonly StartPlantPart[] = [
+  probePlant,
+  breakerPlant,
+  s7PlantPart,
+  omronPump,
+  rockwellCompressor,
+];

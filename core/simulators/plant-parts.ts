@@ -2,6 +2,7 @@ import { breakerPlant } from './breaker/plant.ts';
 import { rockwellCompressor } from './cip/index.ts';
 import { omronPump } from './fins/index.ts';
 import { probePlant } from './json/plant.ts';
+import { mitsubishiChiller } from './mc/index.ts';
 import { s7PlantPart } from './s7/index.ts';
 import type { StartPlantPart } from './simulator.ts';
 
@@ -11,4 +12,5 @@ export const plantParts: readonly StartPlantPart[] = [
   s7PlantPart,
   omronPump,
   rockwellCompressor,
+  mitsubishiChiller,
 ];

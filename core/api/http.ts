@@ -5,6 +5,7 @@ import { parseJson } from '../common/json.ts';
 import type { Host } from '../host.ts';
 import type { Caller } from './access.ts';
 import { CONSOLE_FOLDER, CONSOLE_HEADERS } from './console-files.ts';
+import { openApiDocument } from './openapi.ts';
 import { operationsByName, perform, toApiError } from './perform.ts';
 
 export const STATUS: Record<ErrorCode, number> = {
@@ -57,6 +58,8 @@ export function httpApp(host: Host, checkOrigin: (request: IncomingMessage) => v
       response.json(await perform(name, given, { host, caller, signal: left.signal, progress() {} }));
     });
   }
+
+  app.get('/api/openapi.json', (_request, response) => void response.json(openApiDocument()));
 
   app.use(express.static(CONSOLE_FOLDER));
   app.use((request) => {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { backupCommands } from './backup.ts';
 import { checkCommand } from './check.ts';
 import { framesCommand } from './frames.ts';
+import { sendCommand } from './send.ts';
 import { demoCommand, serveCommand } from './serve.ts';
 import { simulateCommand } from './simulate.ts';
 
@@ -11,6 +12,7 @@ export const commands: readonly ((program: Command) => void)[] = [
   demoCommand,
   simulateCommand,
   checkCommand,
+  sendCommand,
   backupCommands,
   framesCommand,
 ];

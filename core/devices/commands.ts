@@ -155,9 +155,16 @@ export class Commands {
     if (obstacle === undefined && typeof dispatch !== 'string' && link) {
       // If this fails the operator can still switch; the record of the outcome below holds all of this one.
       await this.log.write(record);
-      verdict = await dispatch(link, attempt, context).catch(
+      const sending = dispatch(link, attempt, context).catch(
         (error: unknown): Verdict => ({ outcome: acted ? 'unknown' : 'not-sent', reason: messageOf(error) }),
       );
+      verdict = await new Promise((resolve) => {
+        // The veto keeps a cancelled command from the wire, so its outcome need not wait for its turn.
+        const cancel = (): void => void (acted || resolve({ outcome: 'not-sent', reason: attempt.veto() }));
+        if (options.signal?.aborted) cancel();
+        options.signal?.addEventListener('abort', cancel);
+        void sending.then(resolve).finally(() => options.signal?.removeEventListener('abort', cancel));
+      });
     }
     if (verdict.outcome === 'not-sent' && link) {
       const exchange = { id: link.trace.nextExchangeId(), queuedAt, endedAt: performance.now() };

@@ -70,7 +70,9 @@ export class Field {
 
   private applyPollers(site: Site): void {
     for (const [id, poller] of this.pollers) {
-      if (site.devices.get(id) === poller.plan && this.links.get(poller.plan.link) === poller.link) continue;
+      const plan = site.devices.get(id);
+      const same = plan?.fingerprint === poller.plan.fingerprint && plan.model === poller.plan.model;
+      if (same && this.links.get(poller.plan.link) === poller.link) continue;
       poller.stop();
       this.pollers.delete(id);
     }

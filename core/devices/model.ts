@@ -51,7 +51,7 @@ export function compileModel(raw: RawEntry, catalog: Catalog, checker: Checker, 
   let parts: ReportingParts | PolledParts | undefined;
   if (protocol.mode === 'polled') parts = compilePolled(protocol, own, checker, path);
   else {
-    const settings = checker.parse(protocol.settings, own, path);
+    const settings = protocol.settings ? checker.parse(protocol.settings, own, path) : own;
     if (checker.problems.length > before) return undefined;
     const framing = (setting: unknown) => resolveFraming(setting, catalog.framings);
     const codec = checker.attempt(path, () => protocol.compile(settings, { framing }));

@@ -107,8 +107,8 @@ export interface CompileContext {
 export interface ReportingProtocol<Settings = unknown> {
   readonly name: string;
   readonly mode: 'reporting';
-  /** A model's entry without `id`, `protocol` and `description`. */
-  readonly settings: z.ZodType<Settings>;
+  /** Checks a model's entry, less `id`, `protocol` and `description`. Without it the entry is passed as it is. */
+  readonly settings?: z.ZodType<Settings>;
   /** Throws `SettingError` for what the schema cannot see. */
   compile(settings: Settings, context: CompileContext): Codec;
 }

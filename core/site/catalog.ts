@@ -6,12 +6,14 @@ import type { DtuRule, LinkKind, LinkLayer } from '../links/link.ts';
 import { linkKinds } from '../links/registry.ts';
 import type { Protocol } from '../protocols/protocol.ts';
 import { protocols } from '../protocols/registry.ts';
+import { sinkKinds } from '../sinks/registry.ts';
+import type { SinkKind } from '../sinks/sink.ts';
 
 /** What a program or a plug-in adds, through the interfaces that the built-in parts use. */
 export interface Extensions {
   readonly framings?: readonly Framing[];
   readonly protocols?: readonly Protocol[];
-  readonly links?: readonly LinkKind[];
+  readonly sinks?: readonly SinkKind[];
   readonly dtuRules?: readonly DtuRule[];
   readonly handlers?: readonly Handler[];
 }
@@ -21,6 +23,7 @@ export interface Catalog {
   readonly extensions: readonly Extensions[];
   readonly protocols: ReadonlyMap<string, Protocol>;
   readonly links: ReadonlyMap<string, LinkKind>;
+  readonly sinks: ReadonlyMap<string, SinkKind>;
   readonly layers: readonly LinkLayer[];
   readonly framings: readonly Framing[];
   readonly dtuRules: ReadonlyMap<string, DtuRule>;
@@ -32,7 +35,8 @@ export function catalogOf(extensions: readonly Extensions[] = []): Catalog {
   return {
     extensions,
     protocols: byName('protocol', [...protocols, ...added((from) => from.protocols)], ({ name }) => name),
-    links: byName('kind of link', [...linkKinds, ...added((from) => from.links)], ({ kind }) => kind),
+    links: byName('kind of link', linkKinds, ({ kind }) => kind),
+    sinks: byName('kind of sink', [...sinkKinds, ...added((from) => from.sinks)], ({ kind }) => kind),
     layers: linkLayers,
     framings: added((from) => from.framings),
     dtuRules: byName(
@@ -44,7 +48,7 @@ export function catalogOf(extensions: readonly Extensions[] = []): Catalog {
 }
 
 /** A user's part takes the place of a built-in one, so that a later release may add a name already in use. */
-export function byName<Item>(what: string, items: readonly Item[], nameOf: (item: Item) => string): Map<string, Item> {
+function byName<Item>(what: string, items: readonly Item[], nameOf: (item: Item) => string): Map<string, Item> {
   return new Map(
     items.map((item) => {
       const name: unknown = nameOf(item);

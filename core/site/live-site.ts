@@ -1,4 +1,3 @@
-import { unwatchFile, watchFile } from 'node:fs';
 import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { Turns } from '../common/turns.ts';
 import type { FieldContext } from '../devices/context.ts';
@@ -8,10 +7,6 @@ import type { DevicePlan } from './devices.ts';
 import type { LinkPlan } from './links.ts';
 import type { Site } from './site.ts';
 import type { Revision, SiteFile } from './site-file.ts';
-
-const WATCH_EVERY = 500;
-/** An editor may write a file in steps, and half a site would stop the other half's links. */
-const QUIET_BEFORE_READING = 200;
 
 /** Links and devices that a program needs for a while. They are never written to the file. */
 export interface Additions {
@@ -27,7 +22,7 @@ export class LiveSite {
   private readonly turns = new Turns();
   private state: 'opened' | 'running' | 'stopped' = 'opened';
   private additions: (site: Site) => Additions = () => ({ links: [], devices: [] });
-  private reading: NodeJS.Timeout | undefined;
+  private unwatch: (() => void) | undefined;
 
   constructor(
     readonly file: SiteFile,
@@ -46,14 +41,13 @@ export class LiveSite {
     return this.inTurn(async () => {
       if (this.state === 'running') return;
       this.state = 'running';
-      if (this.file.path) watchFile(this.file.path, { interval: WATCH_EVERY, persistent: false }, this.onFileChange);
+      this.unwatch = this.file.watch(() => this.inTurn(() => this.followFile()));
       await this.field.apply(this.site);
     });
   }
 
   stop(): Promise<void> {
-    if (this.file.path) unwatchFile(this.file.path, this.onFileChange);
-    clearTimeout(this.reading);
+    this.unwatch?.();
     return this.turns.take(async () => {
       this.state = 'stopped';
     });
@@ -95,11 +89,6 @@ export class LiveSite {
       return work();
     });
   }
-
-  private readonly onFileChange = (): void => {
-    clearTimeout(this.reading);
-    this.reading = setTimeout(() => this.inTurn(() => this.followFile()).catch(() => {}), QUIET_BEFORE_READING);
-  };
 
   private async followFile(): Promise<void> {
     const before = this.problem;

@@ -1,7 +1,7 @@
 import { realpath, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { stringify } from 'yaml';
-import { SwitchyardError } from '../common/errors.ts';
+import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { decodeText } from '../common/text-file.ts';
 import { readIfPresent, replaceFile } from '../state/files.ts';
 import { type Catalog, catalogOf, type Extensions } from './catalog.ts';
@@ -14,6 +14,8 @@ import { MAX_SITE_BYTES, merged, parseSiteText, type SiteDocument } from './yaml
 export const EMPTY_SITE = `# This site's links, models and devices. The console edits this file and keeps your comments.
 version: ${SITE_VERSION}
 `;
+
+const WATCH_EVERY = 300;
 
 export interface Revision {
   readonly text: string;
@@ -82,6 +84,22 @@ export class SiteFile {
         ? new SiteError(error.problems.map(({ path, message }) => ({ path, message })))
         : error;
     }
+  }
+
+  /** Calls back once the file has changed and then stood still, since an editor may write it in steps. */
+  watch(onChange: () => Promise<void>): () => void {
+    const { path } = this;
+    if (!path) return () => {};
+    let [seen, reported] = ['', ''];
+    const timer = setInterval(async () => {
+      const now = await stat(path).then(({ ino, size, ctimeMs }) => `${ino} ${size} ${ctimeMs}`, messageOf);
+      const settled = now === seen && now !== reported;
+      seen = now;
+      if (!settled) return;
+      reported = now;
+      await onChange().catch(() => {});
+    }, WATCH_EVERY).unref();
+    return () => clearInterval(timer);
   }
 
   async write(text: string): Promise<void> {

@@ -21,13 +21,13 @@ function send(
   { gateway, caller, signal }: Call,
   start: (options: CommandOptions) => StartedCommand,
 ): Promise<CommandRecord> | CommandRecord {
-  // A caller that has left no longer wants it, unless it means to come back for the outcome.
+  // A caller that has cancelled or left no longer wants it, unless it never meant to wait.
   const { id, result } = start({
     deadline,
     notAfter,
     key,
     by: caller.name,
-    signal: wait && key === undefined ? signal : undefined,
+    signal: wait ? signal : undefined,
   });
   return (wait ? undefined : gateway.commands.log.byId(id)) ?? result;
 }
@@ -61,9 +61,14 @@ export const commandOperations = {
     summary: 'Recent commands, newest first',
     route: 'GET /api/commands',
     role: 'viewer',
-    input: z.object({ device: z.string().optional(), limit: integer(1, 10_000).default(100) }),
+    input: z.object({
+      device: z.string().optional(),
+      key: z.string().optional().describe('Only the one with this idempotency key'),
+      limit: integer(1, 10_000).default(100),
+    }),
     output: z.array(commandRecordShape),
-    run: ({ device, limit }, { gateway }) => gateway.commands.log.list(device, limit),
+    run: ({ device, key, limit }, { gateway: { commands } }) =>
+      key === undefined ? commands.log.list(device, limit) : [commands.log.byKey(key) ?? []].flat(),
   }),
   'commands.get': operation({
     summary: 'One of the last 10,000 commands',

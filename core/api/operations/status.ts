@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { integer } from '../../common/schema.ts';
-import { formatTime } from '../../common/time.ts';
+import { formatTime, nowMicros } from '../../common/time.ts';
 import { traceEntryShape } from '../../trace/trace.ts';
 import { ROLES } from '../access.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
@@ -21,6 +21,14 @@ export const statusOperations = {
     input: noInput,
     output: z.object({ name: z.string(), role: z.enum(ROLES) }),
     run: (_, { caller }) => ({ name: caller.name, role: caller.role }),
+  }),
+  'clock.get': operation({
+    summary: "The gateway's clock, for a command's `notAfter`",
+    route: 'GET /api/clock',
+    role: 'viewer',
+    input: noInput,
+    output: z.object({ at: z.string() }),
+    run: () => ({ at: formatTime(nowMicros()) }),
   }),
   'trace.list': operation({
     summary: 'Recent frames, decoded, oldest first',

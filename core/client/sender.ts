@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf, SwitchyardError } from '../common/errors.ts';
+import { formatTime, type Instant, type Micros, parseTime } from '../common/time.ts';
+import { within } from '../common/turns.ts';
+import type { CommandRecord } from '../devices/command-log.ts';
+import type { Outcome } from '../devices/outcome.ts';
+import { ConnectionLost, type GatewayConnection, unlessAborted } from './connection.ts';
+
+export interface SendOptions {
+  /** Milliseconds from now, after which it is not written; 5,000 by default. Reaching the gateway counts too. */
+  readonly deadline?: number;
+  /** A repeated call with this key gives the first call's outcome and sends nothing, also after a restart. */
+  readonly key?: string;
+  /** Stops it if it has not been written yet. The call still resolves, with what is known. */
+  readonly signal?: AbortSignal;
+}
+
+/** The gateway's record. Where the gateway could not be heard, only `outcome`, `reason` and `key` are set. */
+export type SendResult = Partial<CommandRecord> & { readonly outcome: Outcome; readonly key: string };
+
+const USUAL_DEADLINE = 5000;
+/** After the deadline the gateway may still be reading back, or restarting. */
+const GRACE = 10_000;
+const AFTER_CANCEL = 1000;
+const RETRY_EVERY = 100;
+const CLOCK_LASTS = 10_000;
+
+/** Hands commands to the gateway, each at most once. After a lost connection it only asks what became of one. */
+export class Sender {
+  private clock: { readonly at: Micros; readonly readAt: Instant } | undefined;
+
+  constructor(private readonly connection: GatewayConnection) {}
+
+  /** With `wait: false` in `input`, the result may still lack its outcome. */
+  async send(name: string, input: object, options: SendOptions): Promise<Partial<SendResult>> {
+    const { signal, key = randomUUID() } = options;
+    const deadline = performance.now() + (options.deadline ?? USUAL_DEADLINE);
+    let notAfter: string;
+    try {
+      notAfter = await unlessAborted(
+        this.until(deadline, () => this.onGatewayClock(deadline), signal),
+        signal,
+      );
+    } catch (error) {
+      if (error instanceof SwitchyardError && error.code !== 'unavailable') throw error;
+      // Under the caller's own key an earlier call may have sent it, and only the gateway knows.
+      return {
+        outcome: options.key === undefined ? 'not-sent' : 'unknown',
+        key,
+        reason: signal?.aborted ? 'it was cancelled' : messageOf(error),
+      };
+    }
+
+    const left = Math.max(1, Math.floor(deadline - performance.now()));
+    const sent = this.connection.send(name, { ...input, key, deadline: left, notAfter }, signal) as Promise<SendResult>;
+    const answered = sent.catch((error: unknown) => {
+      if (!(error instanceof ConnectionLost)) throw error;
+      return this.until(deadline + GRACE, () => this.lookUp(key, notAfter, input)).catch(() => undefined);
+    });
+    const record = await within(left + GRACE, unlessAborted(answered, signal), undefined).catch((error: unknown) => {
+      if (error !== signal?.reason) throw error;
+      return within(AFTER_CANCEL, answered, undefined);
+    });
+    return (
+      record ?? {
+        outcome: 'unknown',
+        key,
+        reason: 'the gateway gave no outcome in time; call again with this key to learn it',
+      }
+    );
+  }
+
+  /** Connects and asks, again and again while the gateway is unavailable. */
+  private async until<Result>(end: Instant, ask: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    let failure = new SwitchyardError('unavailable', 'the gateway did not answer before the deadline');
+    while (performance.now() < end && !signal?.aborted) {
+      try {
+        const answer = await within(end - performance.now(), this.connection.open().then(ask), undefined);
+        if (answer !== undefined) return answer;
+      } catch (error) {
+        if (!(error instanceof SwitchyardError) || error.code !== 'unavailable') throw error;
+        failure = error;
+        await sleep(RETRY_EVERY);
+      }
+    }
+    throw failure;
+  }
+
+  /** Errs early: the gateway read its clock some time before we saw the answer. */
+  private async onGatewayClock(instant: Instant): Promise<string> {
+    if (!this.clock || performance.now() - this.clock.readAt > CLOCK_LASTS) {
+      const { at } = (await this.connection.send('clock.get', {})) as { at: string };
+      this.clock = { at: parseTime(at) ?? 0, readAt: performance.now() };
+    }
+    return formatTime(this.clock.at + Math.floor(instant - this.clock.readAt) * 1000);
+  }
+
+  private async lookUp(key: string, notAfter: string, input: { wait?: boolean }): Promise<Partial<SendResult>> {
+    const { at } = (await this.connection.send('clock.get', {})) as { at: string };
+    const [record] = (await this.connection.send('commands.list', { key })) as CommandRecord[];
+    if (record && (record.outcome || input.wait === false)) return record;
+    // Until its deadline it may still be on its way, on the old connection.
+    if (record || at <= notAfter) throw new SwitchyardError('unavailable', 'it has no outcome yet');
+    return { outcome: 'unknown', key, reason: 'the connection was lost, and the gateway has no record of it' };
+  }
+}

@@ -1,0 +1,3 @@
+import type { SinkKind } from './sink.ts';
+
+export const sinkKinds: readonly SinkKind[] = [];

@@ -73,7 +73,7 @@ export class AwaitedReplies {
     if (sentAt >= attempt.deadline - 2) return notSent('the deadline passed first');
     const { device, bytes } = request;
     if (!connection.write(bytes, { purpose: 'command', device }))
-      return notSent('this connection cannot carry a command');
+      return notSent(connection.refusal ?? 'this connection cannot carry a command');
     attempt.acted();
 
     const exchange: Exchange = {

@@ -35,8 +35,8 @@ export type ReportingModel = ModelBase & ReportingParts;
 export type PolledModel = ModelBase & PolledParts;
 export type Model = ReportingModel | PolledModel;
 
-export function dialectOf(protocol: string, framing?: unknown): string {
-  return JSON.stringify([protocol, Object.entries(framing ?? {}).sort()]);
+export function dialectOf(protocol: string, framing?: unknown, more = ''): string {
+  return JSON.stringify([protocol, Object.entries(framing ?? {}).sort(), more]);
 }
 
 const modelSettings = z.strictObject({ id: columnName, protocol: text, description: text.optional() });
@@ -59,7 +59,12 @@ export function compileModel(raw: RawEntry, catalog: Catalog, checker: Checker, 
   }
   if (!parts) return undefined;
 
-  const lowerCaseNames = checkNames(parts.points, checker, (index) => [...path, 'points', index, 'name']);
+  const codec = parts.mode === 'reporting' ? parts.codec : undefined;
+  const lowerCaseNames = checkNames(parts.points, checker, (index) => [
+    ...path,
+    ...(codec?.pointPaths?.[index] ?? ['points', index]),
+    'name',
+  ]);
   if (parts.points.length > MAX_POINTS) checker.add([...path, 'points'], `a model has at most ${MAX_POINTS} points`);
   if (checker.problems.length > before) return undefined;
   return {
@@ -68,7 +73,7 @@ export function compileModel(raw: RawEntry, catalog: Catalog, checker: Checker, 
     description: given.description,
     raw,
     fingerprint: JSON.stringify(raw),
-    dialect: dialectOf(protocol.name, raw.framing),
+    dialect: dialectOf(protocol.name, raw.framing, codec?.dialect),
     indexOf: new Map(parts.points.map(({ name }, index) => [name, index])),
     lowerCaseNames,
   };

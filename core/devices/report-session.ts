@@ -153,15 +153,21 @@ export class ReportSession implements Speaker {
     const names = new Set(model.commands.map(({ name }) => name));
     const awaited = this.delivery?.retained ? undefined : this.awaitedReplies?.answer(reply, id, names);
     this.receipt?.taken();
-    if (!awaited) {
-      const reason = 'it answers no command that is waiting: it came late, twice or unasked';
-      return channel.trace.discarded(channel.peer, frame, reason, id, model.codec.describe);
-    }
-    channel.trace.frame('in', channel.peer, frame, awaited.request.device, model.codec.describe, awaited.exchange);
-    const device = channel.context.fleet.devices.get(awaited.request.device);
-    if (device?.model !== model) return;
+    const { describe } = model.codec;
+    if (awaited) channel.trace.frame('in', channel.peer, frame, awaited.request.device, describe, awaited.exchange);
+    else
+      channel.trace.discarded(
+        channel.peer,
+        frame,
+        'it answers no command that is waiting: it came late, twice or unasked',
+        id,
+        describe,
+      );
+    const device = channel.context.fleet.devices.get(awaited?.request.device ?? id ?? '');
+    if (device?.model !== model || this.delivery?.retained || admit(device.id, channel, this.roster) !== device) return;
     heardOn(device, channel);
-    if (reply.values) takeReport(channel, device, reply.values, reply.at);
+    // Even a late reply's readings count: its carrier will acknowledge them.
+    if (reply.values && takeReport(channel, device, reply.values, reply.at)) this.receiptAfterCommit(this.receipt);
   }
 
   /** A broker's memory of a reading, of unknown age or known already: shown as stale, never stored. */
@@ -223,7 +229,11 @@ export class ReportSession implements Speaker {
       if (stored) this.acknowledgements.afterCommit(owed);
       else this.acknowledgements.inTurn(owed);
     }
-    if (!stored || !receipt) return;
+    if (stored) this.receiptAfterCommit(receipt);
+  }
+
+  private receiptAfterCommit(receipt: PendingReceipt | undefined): void {
+    if (!receipt) return;
     receipt.wait();
     this.channel.context.history.group.onSettled(receipt.done);
   }

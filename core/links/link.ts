@@ -21,6 +21,8 @@ export interface Connection {
   readonly dtu?: string;
   /** What may stand between its frames. */
   readonly fillers?: readonly Filler[];
+  /** Why the last `write` gave false, where there is more to say than "closed". */
+  readonly refusal?: string | undefined;
   /** False when nothing was written. Bytes are never kept for a later connection. */
   write(bytes: Buffer, route?: Route): boolean;
   /** Bytes written that the system has not taken yet. A command is written only when this is 0. */

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { SettingPath } from '../common/errors.ts';
 import type { Micros } from '../common/time.ts';
 import type { FrameRule } from '../framing/framer.ts';
 import type { Connection } from '../links/link.ts';
@@ -81,6 +82,10 @@ export interface Answer {
 export interface Codec<Decoded extends Message = Message> {
   readonly points: readonly Point[];
   readonly commands?: readonly Command[];
+  /** Whatever else than the `framing` setting decides how frames are cut. Models share a connection only if it is equal. */
+  readonly dialect?: string;
+  /** Where each point stands in the model's entry, for error messages; `points[i]` by default. */
+  readonly pointPaths?: readonly SettingPath[];
   /** A new rule for one connection. */
   framing(carrier: Connection['carrier']): FrameRule;
   /** Throws with the cause when the frame is not one of this model's. */

@@ -7,8 +7,8 @@ import { s7PlantPart } from './s7/index.ts';
 import type { StartPlantPart } from './simulator.ts';
 
 export const plantParts: readonly StartPlantPart[] = [
-  probePlant,
   breakerPlant,
+  probePlant,
   s7PlantPart,
   omronPump,
   rockwellCompressor,

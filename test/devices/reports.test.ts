@@ -173,3 +173,17 @@ it('fails only the link whose port is in use, and says so', async () => {
   expect((await yard.link('in')).state).toBe('listening');
   expect((await yard.call('health.get')).ok).toBe(false);
 });
+
+it('stores the readings in a reply before its carrier acknowledges them, even when it came late', async () => {
+  const yard = await startGateway({
+    links: [{ id: 'in', kind: 'http', port: 0 }],
+    models: [
+      { id: 'probe', protocol: 'json', points: [{ name: 'level', type: 'float64' }], commands: [{ name: 'drain' }] },
+    ],
+    devices: [{ id: 'p', model: 'probe', link: 'in' }],
+  });
+  const body = JSON.stringify({ device: 'p', id: '1', ok: true, level: 3 });
+  expect((await fetch(`http://127.0.0.1:${yard.port('in')}`, { method: 'POST', body })).status).toBe(200);
+  expect(await yard.rows('p')).toMatchObject([{ level: 3 }]);
+  expect((await yard.trace({ direction: 'discarded' }))[0].reason).toMatch(/answers no command/);
+});

@@ -1,5 +1,6 @@
 import { breakerPlant } from './breaker/plant.ts';
 import { rockwellCompressor } from './cip/index.ts';
+import { dtuPlant } from './dtu/plant.ts';
 import { omronPump } from './fins/index.ts';
 import { probePlant } from './json/plant.ts';
 import { mitsubishiChiller } from './mc/index.ts';
@@ -13,4 +14,5 @@ export const plantParts: readonly StartPlantPart[] = [
   omronPump,
   rockwellCompressor,
   mitsubishiChiller,
+  dtuPlant,
 ];

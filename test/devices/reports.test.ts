@@ -182,7 +182,7 @@ it('stores the readings in a reply before its carrier acknowledges them, even wh
     ],
     devices: [{ id: 'p', model: 'probe', link: 'in' }],
   });
-  const body = JSON.stringify({ device: 'p', id: '1', ok: true, level: 3 });
+  const body = JSON.stringify({ device: 'p', replyTo: '1', ok: true, level: 3 });
   expect((await fetch(`http://127.0.0.1:${yard.port('in')}`, { method: 'POST', body })).status).toBe(200);
   expect(await yard.rows('p')).toMatchObject([{ level: 3 }]);
   expect((await yard.trace({ direction: 'discarded' }))[0].reason).toMatch(/answers no command/);

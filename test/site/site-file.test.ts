@@ -154,3 +154,15 @@ devices:
       ]);
   });
 });
+
+it('takes the sample in docs/site-file.md', async () => {
+  const [, sample] = /```yaml\n(.*?)```/s.exec(
+    readFileSync(new URL('../../docs/site-file.md', import.meta.url), 'utf8'),
+  );
+  const site = await load(sample);
+  expect([site.links.size, site.models.get('meter').commands[0].name, site.devices.get('m2').dtu]).toEqual([
+    5,
+    'close',
+    'DTU001',
+  ]);
+});

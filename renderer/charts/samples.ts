@@ -10,6 +10,8 @@ export interface Sample {
   /** The extremes within the sample's bucket. */
   readonly min?: number | undefined;
   readonly max?: number | undefined;
+  /** A 64-bit value, which `value` only comes close to. */
+  readonly exact?: bigint | undefined;
 }
 
 /**

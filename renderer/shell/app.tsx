@@ -8,7 +8,7 @@ import { ErrorBoundary } from './error-boundary.tsx';
 import { Navigation } from './navigation.tsx';
 import { Palette } from './palette.tsx';
 import { href, navigate, useRoute } from './router.ts';
-import { allScreens, isListed, useScreens } from './screens.tsx';
+import { allScreens, useListedScreens, useScreens } from './screens.tsx';
 import styles from './shell.module.css';
 import { GatePage, SignIn } from './sign-in.tsx';
 import { StatusBar } from './status-bar.tsx';
@@ -37,7 +37,8 @@ function Shell(): ReactNode {
   const screens = useScreens();
   const [searching, setSearching] = useState(false);
   const main = useRef<HTMLElement>(null);
-  const screen = screens.find(route.screen ? (one) => one.route === route.screen : isListed);
+  const [home] = useListedScreens();
+  const screen = route.screen ? screens.find((one) => one.route === route.screen) : home;
   const title = screen?.title();
 
   useEffect(() => {

@@ -5,13 +5,13 @@ import { classes } from '../ui/index.ts';
 import { Logo } from './logo.tsx';
 import { href } from './router.ts';
 import type { Screen } from './screen.ts';
-import { isListed, Slot, useScreens } from './screens.tsx';
+import { Slot, useListedScreens } from './screens.tsx';
 import styles from './shell.module.css';
 
 const FOOT_ORDER = 900;
 
 export function Navigation({ current, onSearch }: { current: Screen | undefined; onSearch(): void }): ReactNode {
-  const screens = useScreens().filter(isListed);
+  const screens = useListedScreens();
   const link = (screen: Screen): ReactNode => (
     <a
       key={screen.route}

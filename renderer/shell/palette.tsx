@@ -6,7 +6,7 @@ import { t } from '../i18n/index.ts';
 import { toggleTheme } from '../theme/theme.ts';
 import styles from './palette.module.css';
 import { href, navigate } from './router.ts';
-import { isListed, useScreens } from './screens.tsx';
+import { useListedScreens } from './screens.tsx';
 
 interface Entry {
   readonly id: string;
@@ -26,9 +26,9 @@ export function Palette({ onClose }: { onClose(): void }): ReactNode {
 
   const wanted = search.trim().toLowerCase();
   const named = (entry: Entry): boolean => `${entry.label} ${entry.id}`.toLowerCase().includes(wanted);
-  const screens = useScreens()
-    .filter(isListed)
-    .map(({ route, title, icon }): Entry => ({ id: route, label: title(), icon, run: () => navigate(href(route)) }));
+  const screens = useListedScreens().map(
+    ({ route, title, icon }): Entry => ({ id: route, label: title(), icon, run: () => navigate(href(route)) }),
+  );
   const devices = (useDevices() ?? [])
     .filter((device) => wanted && matchesSearch(device, wanted))
     .slice(0, MOST_DEVICES)

@@ -61,8 +61,8 @@ export interface Screen extends Partial<Slots> {
   /** The least role that sees the screen and its contributions. The gateway enforces rights; this only hides. */
   readonly role: Role;
   readonly component?: ComponentType;
-  /** Reached by links only. */
-  readonly unlisted?: boolean;
+  /** A hook. While it gives false the screen is reached by links only, and is not home. */
+  useListed?(): boolean;
   /** A hook, called by every trend. Return a memoised list. */
   useTrendLines?(points: readonly ChartedPoint[]): readonly ChartLine[];
   /** Replaces the sign-in page. It ends by calling `signIn(token)`. */

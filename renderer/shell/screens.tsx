@@ -20,8 +20,12 @@ export function useScreens(): Screen[] {
   return allScreens().filter((screen) => covers(role, screen.role));
 }
 
-export function isListed(screen: Screen): boolean {
-  return !!screen.component && !screen.unlisted;
+/** Those in the navigation. The screens are fixed at build time, so the order of their hooks is too. */
+export function useListedScreens(): Screen[] {
+  const allowed = useScreens();
+  return allScreens().filter(
+    (screen) => (screen.useListed?.() ?? true) && screen.component && allowed.includes(screen),
+  );
 }
 
 /** Renders what every folder contributes under this name. */
@@ -45,7 +49,6 @@ export function Slot<Name extends keyof Slots>({
 }
 
 export function useTrendLines(points: readonly ChartedPoint[]): readonly ChartLine[] {
-  // The screens are fixed at build time, so the order of these hooks is too.
   const lines = allScreens().flatMap((screen) => screen.useTrendLines?.(points) ?? []);
   const stable = useRef(lines);
   if (!shallow(stable.current, lines)) stable.current = lines;

@@ -1,4 +1,4 @@
-import { Binary, CircleStop, Pencil, Play, Square, Trash2 } from 'lucide-react';
+import { Binary, CircleStop, Pencil, Play, Trash2 } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
 import {
   call,
@@ -129,7 +129,7 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
           {canEdit && state !== 'stopped' && (
             <Button
               small
-              icon={Square}
+              icon={CircleStop}
               aria-label={t('Stop {{name}}', { name: id })}
               onClick={() => setAsked({ to: 'stop', id })}
             >
@@ -170,7 +170,7 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
   return (
     <>
       <ErrorNotice error={start.error} />
-      <div className={styles.links} style={{ height: `${2.1 + ROW_HEIGHT * Math.min(ROWS_IN_VIEW, links.length)}rem` }}>
+      <div className={styles.links} style={{ height: `${2 + ROW_HEIGHT * Math.min(ROWS_IN_VIEW, links.length)}rem` }}>
         <Table
           label={t('Links')}
           columns={columns}

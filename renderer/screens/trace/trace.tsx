@@ -39,7 +39,11 @@ function columns(): Column<TraceEntry>[] {
       id: 'at',
       title: t('Time'),
       width: 7,
-      cell: ({ at }) => <span className="muted">{formatTime(at, 'millisecond')}</span>,
+      cell: ({ at }) => (
+        <time dateTime={at} className="muted">
+          {formatTime(at, 'millisecond')}
+        </time>
+      ),
     },
     { id: 'direction', title: t('Direction'), width: 7, cell: ({ direction }) => <Direction direction={direction} /> },
     { id: 'link', title: t('Link'), width: 6, grow: 1, cell: ({ link }) => link },

@@ -1,0 +1,62 @@
+import type { InputOf } from '../gateway/index.ts';
+import { href } from '../shell/router.ts';
+import type { TimeRange } from './samples.ts';
+import { DAY, MINUTE, SECOND } from './scales.ts';
+
+/** One point of one model, drawn as one line or as several. */
+export interface Pen {
+  readonly model: string;
+  readonly point: string;
+  /** `device` or a tag: a line for each. Without it, one line for all. */
+  readonly by?: string | undefined;
+  /** Without it, every device of the model. */
+  readonly devices?: readonly string[] | undefined;
+}
+
+export type TrendFunction = NonNullable<InputOf<'history.trend'>['fn']>;
+export const TREND_FUNCTIONS: readonly TrendFunction[] = ['avg', 'min', 'max', 'first', 'last', 'sum', 'count'];
+
+export interface Trend {
+  readonly pens: readonly Pen[];
+  /** Milliseconds up to now, for a live chart; or a fixed range. */
+  readonly period: number | TimeRange;
+  readonly fn?: TrendFunction | undefined;
+  /** A sink's id. Without it, local history. */
+  readonly source?: string | undefined;
+}
+
+export const MOST_PENS = 12;
+export const USUAL_PERIOD = 5 * MINUTE;
+
+export function trendHref({ pens, period, fn, source }: Pick<Trend, 'pens'> & Partial<Trend>): string {
+  const when =
+    typeof period === 'object'
+      ? { from: new Date(period.from).toISOString(), to: new Date(period.to).toISOString() }
+      : { last: period?.toString() };
+  return href('trends', { pens: JSON.stringify(pens), ...when, fn, source });
+}
+
+function isPen(given: Partial<Record<keyof Pen, unknown>> | null): boolean {
+  const { model, point, by = '', devices = [] } = given ?? {};
+  return Array.isArray(devices) && [model, point, by, ...devices].every((part) => typeof part === 'string');
+}
+
+function readPens(json: string): Pen[] {
+  try {
+    return JSON.parse(json).filter(isPen).slice(0, MOST_PENS);
+  } catch {
+    return [];
+  }
+}
+
+/** The reverse of `trendHref`. An address can be typed, so what makes no sense in it is left out. */
+export function readTrend(query: URLSearchParams): Trend {
+  const [from, to] = [Date.parse(query.get('from') ?? ''), Date.parse(query.get('to') ?? '')];
+  const last = Number(query.get('last'));
+  return {
+    pens: readPens(query.get('pens') ?? ''),
+    period: from < to ? { from, to } : last >= SECOND && last <= 3650 * DAY ? last : USUAL_PERIOD,
+    fn: TREND_FUNCTIONS.find((fn) => fn === query.get('fn')),
+    source: query.get('source') ?? undefined,
+  };
+}

@@ -1,0 +1,153 @@
+import { useEffect, useMemo, useState } from 'react';
+import { call, coalesce, deviceLabel, gatewayNow, useConnection, useDevices, useModels } from '../gateway/index.ts';
+import { compareNames, t } from '../i18n/index.ts';
+import { type Buckets, bucketsOf, newestIn, withTail } from './buckets.ts';
+import type { Pen, Trend } from './pens.ts';
+import type { TimeRange } from './samples.ts';
+import { roundStep, SECOND } from './scales.ts';
+import type { ChartSeries } from './series.ts';
+
+export interface TrendData {
+  readonly series: readonly ChartSeries[];
+  readonly range: TimeRange;
+  readonly every: number;
+  /** What is shown, if anything, is still of the period before. */
+  readonly loading: boolean;
+  readonly error: Error | undefined;
+  /** Lines past the most that one chart draws. */
+  readonly leftOut: number;
+}
+
+interface Fetched {
+  readonly subject: string;
+  readonly when: string;
+  readonly range: TimeRange;
+  readonly every: number;
+  readonly buckets: readonly Buckets[];
+  readonly error: Error | undefined;
+}
+
+export const MOST_SERIES = 24;
+/** A live chart fetches only its tail, and now and then the whole, for readings that arrived late. */
+const TAILS_BETWEEN_WHOLES = 60;
+const TAIL_MS = 5 * SECOND;
+const NONE: Buckets = new Map();
+
+function rangeOf(period: Trend['period']): TimeRange {
+  const now = gatewayNow();
+  return typeof period === 'number' ? { from: now - period, to: now } : period;
+}
+
+async function fetchPen(
+  { model, point, by, devices }: Pen,
+  trend: Trend,
+  range: TimeRange,
+  every: number,
+  known: Buckets,
+  signal: AbortSignal,
+): Promise<Buckets> {
+  const { fn = 'avg', source, period } = trend;
+  const whole = (at: number): number => Math.floor(Math.max(0, at) / every) * every;
+  const from = whole(range.from);
+  // From the newest sample at the latest, since a sink may lag.
+  const tailFrom = Math.max(from, whole(Math.min(newestIn(known), range.to - TAIL_MS)));
+  const grows = fn === 'sum' || fn === 'count';
+  // A total over part of a bucket would look like a drop.
+  const to = grows
+    ? whole(Math.min(range.to, gatewayNow()))
+    : whole(range.to) + (typeof period === 'number' || range.to % every ? every : 0);
+  if (to <= tailFrom) return known;
+  const answer = await call(
+    'history.trend',
+    {
+      ...{ id: model, point, by, device: devices && [...devices], fn, source, every },
+      ...{ from: new Date(tailFrom).toISOString(), to: new Date(to).toISOString() },
+      envelope: fn === 'avg' || fn === 'first' || fn === 'last',
+    },
+    { signal },
+  );
+  return withTail(known, bucketsOf(answer), from, tailFrom);
+}
+
+function useBuckets(trend: Trend, most: number): Fetched & { loading: boolean } {
+  const epoch = useConnection((connection) => connection.epoch);
+  const subject = JSON.stringify([trend.pens, trend.fn, trend.source]);
+  const when = JSON.stringify(trend.period);
+  const [fetched, setFetched] = useState<Fetched>();
+
+  // `subject` and `when` stand for `trend`, which callers make anew on each render.
+  useEffect(() => {
+    const left = new AbortController();
+    const live = typeof trend.period === 'number';
+    const { from, to } = rangeOf(trend.period);
+    const every = Math.max(live ? SECOND : 1, roundStep(to - from, most));
+    let buckets: Buckets[] = [];
+    let fetches = 0;
+    const fetch = coalesce(async () => {
+      const range = rangeOf(trend.period);
+      const afresh = fetches++ % TAILS_BETWEEN_WHOLES === 0;
+      const results = await Promise.allSettled(
+        trend.pens.map((pen, index) =>
+          fetchPen(pen, trend, range, every, (afresh ? undefined : buckets[index]) ?? NONE, left.signal),
+        ),
+      );
+      if (left.signal.aborted) return;
+      // One pen's failure leaves the others drawn, and a lost gateway has its own banner.
+      buckets = results.map((result, index) =>
+        result.status === 'fulfilled' ? result.value : (buckets[index] ?? NONE),
+      );
+      const error =
+        useConnection.getState().state === 'open'
+          ? results.find((result) => result.status === 'rejected')?.reason
+          : undefined;
+      setFetched({ subject, when, range, every, buckets, error });
+    }, 100);
+    const timer = live ? setInterval(() => document.hidden || fetch(), Math.min(every, 10 * SECOND)) : undefined;
+    fetch();
+    return () => {
+      left.abort();
+      clearInterval(timer);
+    };
+  }, [subject, when, most, epoch]);
+
+  return useMemo(() => {
+    if (fetched?.subject === subject && fetched.when === when) return { ...fetched, loading: false };
+    const before = fetched?.subject === subject ? fetched : { every: SECOND, buckets: [] };
+    return { ...before, subject, when, range: rangeOf(trend.period), error: undefined, loading: true };
+  }, [fetched, subject, when]);
+}
+
+/** Fetches a trend in at most `buckets` buckets, and keeps a live one moving. Spread the result into a `TrendChart`. */
+export function useTrend(trend: Trend, buckets = 400): TrendData {
+  const fetched = useBuckets(trend, buckets);
+  const models = useModels();
+  const devices = useDevices();
+  const series = useMemo(
+    () =>
+      trend.pens.flatMap((pen, index): ChartSeries[] => {
+        const point = models?.find(({ id }) => id === pen.model)?.points.find(({ name }) => name === pen.point);
+        const found = fetched.buckets[index] ?? NONE;
+        // A device without readings keeps its place in the legend, and the others keep their colours.
+        const names = pen.by === 'device' && pen.devices ? pen.devices : [...found.keys()].sort(compareNames);
+        const counts = trend.fn === 'count';
+        return names.map((name, place) => {
+          const device =
+            pen.by === 'device' && place < MOST_SERIES ? devices?.find(({ id }) => id === name) : undefined;
+          const owner =
+            pen.by && pen.by !== 'device' ? (name ? `${pen.by} ${name}` : t('no {{tag}}', { tag: pen.by })) : name;
+          return {
+            id: `${index} ${name}`,
+            name: `${device ? deviceLabel(device) : owner} · ${pen.point}`,
+            unit: counts ? undefined : point?.unit,
+            decimals: counts ? 0 : point?.decimals,
+            stepped: point?.kind === 'boolean' || !!point?.labels,
+            samples: found.get(name) ?? [],
+          };
+        });
+      }),
+    [fetched, models, devices],
+  );
+  const drawn = useMemo(() => series.slice(0, MOST_SERIES), [series]);
+  const { range, every, loading, error } = fetched;
+  return { series: drawn, range, every, loading, error, leftOut: series.length - drawn.length };
+}

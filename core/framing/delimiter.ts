@@ -82,7 +82,7 @@ const lineSettings = z.strictObject({
   start: hex.optional(),
 });
 
-export const lineFraming: Framing<z.output<typeof lineSettings>> = {
+export const lineFraming: Required<Framing<z.output<typeof lineSettings>>> = {
   kind: 'line',
   settings: lineSettings,
   rule: (options) => startingWith(options.start, lineRule(options)),
@@ -95,7 +95,7 @@ const delimiterSettings = lineSettings.extend({
     .max(16),
 });
 
-export const delimiterFraming: Framing<z.output<typeof delimiterSettings>> = {
+export const delimiterFraming: Required<Framing<z.output<typeof delimiterSettings>>> = {
   kind: 'delimiter',
   settings: delimiterSettings,
   rule(options) {

@@ -11,7 +11,7 @@ export function fixedRule(length: number): FrameRule {
 
 const settings = z.strictObject({ length: frameSize, start: hex.optional() });
 
-export const fixedFraming: Framing<z.output<typeof settings>> = {
+export const fixedFraming: Required<Framing<z.output<typeof settings>>> = {
   kind: 'fixed',
   settings,
   rule: ({ length, start }) => startingWith(start, fixedRule(length)),

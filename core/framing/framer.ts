@@ -35,7 +35,8 @@ export interface FrameRule {
 /** A way of framing that the site file can name: `framing: {kind: ..., ...settings}`. */
 export interface Framing<Settings = unknown> {
   readonly kind: string;
-  readonly settings: z.ZodType<Settings>;
+  /** Without it, the entry's other keys are passed as they are. */
+  readonly settings?: z.ZodType<Settings>;
   rule(settings: Settings): FrameRule;
 }
 

@@ -85,7 +85,7 @@ const settings = z
     message: 'must be at least offset + size, or no frame could hold its own length field',
   });
 
-export const lengthFraming: Framing<z.output<typeof settings>> = {
+export const lengthFraming: Required<Framing<z.output<typeof settings>>> = {
   kind: 'length',
   settings,
   rule: (options) => startingWith(options.start, lengthRule(options)),

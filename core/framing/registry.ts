@@ -28,6 +28,7 @@ export function resolveFraming(setting: unknown, extra: readonly Framing[] = [])
   const known = [...extra, ...framings];
   const framing = known.find((candidate) => candidate.kind === kind);
   if (!framing) throw new SettingError(['kind'], `must be one of ${known.map((each) => each.kind).join(', ')}`);
+  if (!framing.settings) return () => framing.rule(rest);
   const parsed = framing.settings.safeParse(rest);
   if (parsed.success) return () => framing.rule(parsed.data);
   const { issues } = parsed.error;

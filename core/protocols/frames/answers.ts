@@ -1,6 +1,7 @@
 // The gateway's reply to a report or heartbeat.
 import { SettingError } from '../../common/errors.ts';
 import { nowMicros } from '../../common/time.ts';
+import type { Value } from '../../values/point.ts';
 import type { Answer } from '../protocol.ts';
 import { rawOf, refuse } from './cell.ts';
 import { fixedLayout } from './envelope.ts';
@@ -37,6 +38,8 @@ export function answererOf(writer: Writer, report: Shape, incoming: Side): Answe
   const sources = sourcesOf(writer, report, incoming);
   const status = writer.parts.find((part) => part.kind === 'status');
   const { ok: [yes] = [], failed: no } = status ? statusValues(status) : { failed: undefined };
+  const [done, failed] = [yes, no].map((raw) => (raw === undefined ? undefined : status?.cell.write(raw)));
+  const echoesBody = [...sources.values()].some((source) => report.parts.includes(source));
   const settable = new Set(
     writer.parts.flatMap((part) => (/status|echo/.test(part.kind) ? [part] : part.quantities).map(({ name }) => name)),
   );
@@ -44,15 +47,18 @@ export function answererOf(writer: Writer, report: Shape, incoming: Side): Answe
   function write(ok: boolean, given: Given, frame: Buffer): Buffer {
     const unknown = Object.keys(given).find((name) => !settable.has(name));
     if (unknown !== undefined) refuse(`the reply to ${report.name} has no field "${unknown}" that can be set`);
-    incoming.read(frame);
+    incoming.envelope.open(incoming.cursor, frame);
+    if (echoesBody) incoming.readBody(frame);
     return writer.write(given, (part) => {
       const value = givenValue(given, part.name);
-      // No handler can acknowledge what was not stored.
-      if (part === status && (!ok || value === undefined)) return part.cell.write((ok ? yes : no) ?? 0);
-      if (value !== undefined && (part === status || part.kind === 'echo')) {
-        return named(part.name, () => writer.guarded(part, part.cell.write(rawOf(part.cell, String(value)))));
-      }
       const source = sources.get(part);
+      // No handler can acknowledge what was not stored.
+      if (part === status && (!ok || value === undefined)) return ok ? done : failed;
+      if (value !== undefined && (part === status || part.kind === 'echo')) {
+        const quantity = source?.kind === 'value' ? source.quantities[0] : undefined;
+        const raw = (): Value => (quantity ? quantity.toRaw(value) : rawOf(part.cell, String(value)));
+        return named(part.name, () => writer.guarded(part, part.cell.write(raw())));
+      }
       const overridden = part.quantities.some(({ name }) => givenValue(given, name) !== undefined);
       return source && !overridden ? incoming.cursor.bytesOf(source) : undefined;
     });
@@ -61,7 +67,7 @@ export function answererOf(writer: Writer, report: Shape, incoming: Side): Answe
   const fromTemplate = templateAnswerer(writer, sources, report, incoming, (ok, frame) => write(ok, {}, frame));
   return ({ ok, fields }, frame) => {
     // A reply that cannot say "failed" would be taken for an acknowledgement.
-    if (!ok && no === undefined) return undefined;
+    if (!ok && failed === undefined) return undefined;
     const usual = fields === undefined || Object.keys(fields).length === 0;
     return fromTemplate && usual ? fromTemplate(ok, frame) : write(ok, fields ?? {}, frame);
   };
@@ -98,9 +104,9 @@ function templateAnswerer(
       clocks: writer.parts.flatMap((part) => (part.clock ? [{ to: at(part), clock: part.clock }] : [])),
       checksums: envelope.seals
         .filter(({ part }) => part.checksum)
-        .map(({ part, of, start, end }) => ({
+        .map(({ part, of, stamp, start, end }) => ({
           to: at(part),
-          cell: part.cell,
+          stamp,
           of,
           start: start(cursor),
           end: end(cursor),
@@ -120,7 +126,7 @@ function templateAnswerer(
       for (let step = 0; step < size; step++) reply[to + step] = frame[start + step] as number;
     }
     for (const { to, clock } of clocks) reply.set(clock.write(nowMicros()), to);
-    for (const { to, cell, of, start, end } of checksums) reply.set(cell.write(of(reply, start, end)), to);
+    for (const { to, stamp, of, start, end } of checksums) stamp(of(reply, start, end), reply, to);
     return reply;
   };
 }

@@ -54,11 +54,14 @@ function hexCell(layout: CellLayout): Cell {
   const length = size === undefined ? undefined : Math.ceil(size / 2);
   const binarySize = numeric ? sizeOf({ type, length }) : length;
   const binary = binaryCell({ ...layout, length, size: binarySize });
+  const simple = /^uint(8|16|24|32)$/.test(type) && layout.order === 'ABCD';
+  const plain = simple ? new RegExp(`^[\\da-f]{1,${sizeOf({ type }) * 2}}$`, 'i') : undefined;
   return {
     layout,
     read(bytes, start, end) {
       const typed = bytes.toString('latin1', start, end).trim();
       if (typed === '') return undefined;
+      if (plain?.test(typed)) return Number.parseInt(typed, 16);
       const digits = numeric ? typed.replace(/^0+/, '').padStart((binarySize ?? 0) * 2, '0') : typed;
       const decoded = Buffer.from(digits, 'hex');
       const whole = decoded.length * 2 === digits.length && decoded.length === (binarySize ?? decoded.length);
@@ -73,6 +76,27 @@ function hexCell(layout: CellLayout): Cell {
   };
 }
 
+/** Writes a length or checksum in place. Every reply needs them, so the usual forms avoid `cell.write`. */
+export function stamperOf(cell: Cell): (value: number, frame: Buffer, at: number) => void {
+  const { type, format, order, size = 0 } = cell.layout;
+  const general = (value: number, frame: Buffer, at: number): void => frame.set(cell.write(value), at);
+  const width = sizeOf({ type });
+  const digits = format === 'hex' && size === width * 2;
+  if (!type.startsWith('uint') || width > 4 || (format !== 'binary' && !digits)) return general;
+  if (order !== 'ABCD' && order !== 'DCBA') return general;
+  return (value, frame, at) => {
+    if (value < 0 || value >= 256 ** width) return general(value, frame, at);
+    for (let index = 0; index < width; index++) {
+      const byte = (value >>> (8 * (order === 'DCBA' ? index : width - 1 - index))) & 255;
+      if (digits) {
+        frame[at + index * 2] = HEX_DIGITS.charCodeAt(byte >> 4);
+        frame[at + index * 2 + 1] = HEX_DIGITS.charCodeAt(byte & 15);
+      } else frame[at + index] = byte;
+    }
+  };
+}
+
+const HEX_DIGITS = '0123456789ABCDEF';
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const WHOLE = /^[+-]?\d{1,40}$/;
 
@@ -115,7 +139,9 @@ function textCell(layout: CellLayout): Cell {
     read(bytes, start, end) {
       const typed = encoding ? iconv.decode(bytes.subarray(start, end), encoding) : bytes.toString('utf8', start, end);
       const trimmed = typed.trim();
-      return trimmed === '' ? undefined : parse(trimmed);
+      if (trimmed === '') return undefined;
+      // Scales pad between the sign and the digits.
+      return parse(layout.type !== 'string' && trimmed[1] === ' ' ? trimmed.replace(/^([+-]) +/, '$1') : trimmed);
     },
     write(raw) {
       const typed = spell(layout, raw);

@@ -86,6 +86,9 @@ function calendarClock(cell: Cell, pattern: string, ahead: number, path: Setting
       'must hold YYYY or YY, MM, DD, hh and mm once each, such as YYMMDDhhmmss',
     );
   }
+  const [unknown] = /[YMDHhmsS]+/.exec(pattern.replace(TOKEN, ' ')) ?? [];
+  if (unknown)
+    throw new SettingError([...path, 'pattern'], `"${unknown}" is none of ${Object.keys(TOKENS).join(', ')}`);
   const digits = digitsOf(cell, pattern, tokens, path);
   return {
     read(bytes, start, end) {

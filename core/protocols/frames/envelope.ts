@@ -1,5 +1,6 @@
 // The header and trailer that every frame of a model has, with their length fields and checksums.
 import { SettingError } from '../../common/errors.ts';
+import { stamperOf } from './cell.ts';
 import type { Cursor, Problem, Step } from './cursor.ts';
 import type { Part } from './part.ts';
 import { showRaw, stepsOf } from './steps.ts';
@@ -12,6 +13,7 @@ export interface Seal {
   start(cursor: Cursor): number;
   end(cursor: Cursor): number;
   of(bytes: Buffer, start: number, end: number): number;
+  stamp(value: number, frame: Buffer, at: number): void;
 }
 
 /** Where each part starts, for as long as that is the same in every frame, and the size if all of it is. */
@@ -112,6 +114,7 @@ export class Envelope {
     const adjust = wire.length?.adjust ?? part.field.adjust ?? 0;
     return {
       part,
+      stamp: stamperOf(part.cell),
       start: from === undefined ? this.edge(own, 'ends') : this.edge(from, 'starts'),
       end: to === undefined ? (cursor) => cursor.bytes.length : this.edge(to, 'ends'),
       of: (_bytes, start, end) => end - start - adjust,
@@ -129,6 +132,7 @@ export class Envelope {
     }
     return {
       part,
+      stamp: stamperOf(part.cell),
       start: from === undefined ? () => 0 : this.edge(from, 'starts'),
       end: to === undefined ? this.edge(own, 'starts') : this.edge(to, 'ends'),
       of: part.checksum?.of ?? (() => 0),

@@ -22,7 +22,7 @@ function compile(model: Definition, context: CompileContext): Codec<FrameMessage
   const wire = wireOf(model, header, trailer, context);
   checkLengthField(wire, header, fixedLayout(header, wire.separator).offsets);
   const reported = shapes.filter(({ kind }) => kind === 'report').flatMap(({ parts }) => parts);
-  const points = collectPoints([...header, ...reported, ...trailer], counters);
+  const { points, paths } = collectPoints([...header, ...reported, ...trailer], counters);
 
   const sideOf = <Known extends Shape>(direction: Direction<Known>): Side<Known> =>
     new Side(
@@ -41,8 +41,12 @@ function compile(model: Definition, context: CompileContext): Codec<FrameMessage
   );
   const checkable = incoming.envelope.parts.some((part) => part.checksum) || trailer.some((part) => part.bytes);
 
+  const resynchronises = header[0]?.kind === 'marker';
+
   return {
     points,
+    pointPaths: paths,
+    dialect: JSON.stringify([resynchronises && [model.order, model.format, model.header, model.trailer], wire.ending]),
     commands: senders.map(({ command }) => command),
     framing: () => (checkable ? withCheck(wire.rule(), (frame) => incoming.check(frame)) : wire.rule()),
     decode(frame) {

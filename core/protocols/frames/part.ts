@@ -155,6 +155,7 @@ export function partOf(kind: FieldKind, field: Field, path: SettingPath, context
     return { ...bare, bytes, size: bytes.length };
   }
   if (kind === 'skip') {
+    if (field.skip === 'field') return bare;
     const amount = amountOf(field.skip ?? '', [...path, 'skip'], context);
     return typeof amount === 'number' ? { ...bare, size: amount } : { ...bare, measure: amount };
   }

@@ -100,7 +100,7 @@ export function bitQuantity(name: string, field: BitField, path: SettingPath): Q
     },
     toRaw(given) {
       const raw = Number(quantity.toRaw(given));
-      if (raw < least || raw > most) refuse(`${given} does not fit ${width} bits`);
+      if (!Number.isInteger(raw) || raw < least || raw > most) refuse(`${given} does not fit ${width} bits`);
       return (raw < 0 ? raw + 2 ** width : raw) * 2 ** bit;
     },
   };

@@ -26,6 +26,8 @@ export class Writer {
   /** In the order of the wire. */
   readonly parts: readonly Part[];
   private readonly type: Value | undefined;
+  /** The bytes of the parts that never change. */
+  private readonly constants: readonly (Buffer | undefined)[];
 
   constructor(
     readonly shape: Shape,
@@ -35,38 +37,41 @@ export class Writer {
     const { envelope } = side;
     this.parts = [...envelope.header, ...shape.parts, ...envelope.trailer];
     this.type = typeOf(shape, envelope) as Value | undefined;
+    this.constants = this.parts.map((part) =>
+      part.clock || part.quantities.length > 0 ? undefined : this.bytesOf(part, {}),
+    );
   }
 
   /** `supply` gives the bytes of the parts that depend on the occasion. Throws `invalid` if one does not fit. */
   write(given: Given, supply: (part: Part) => Buffer | undefined): Buffer {
-    const pieces = new Map<Part, Buffer>();
-    for (const part of this.parts) pieces.set(part, supply(part) ?? this.bytesOf(part, given));
-    for (const [{ measure }, { length }] of [...pieces]) {
-      if (typeof measure === 'object')
-        pieces.set(
-          measure,
-          named(measure.name, () => measure.cell.write(length)),
-        );
-    }
+    const { parts, wire } = this;
+    const pieces = parts.map((part, index) => supply(part) ?? this.constants[index] ?? this.bytesOf(part, given));
+    parts.forEach(({ measure }, index) => {
+      if (typeof measure !== 'object') return;
+      pieces[parts.indexOf(measure)] = named(measure.name, () => measure.cell.write(pieces[index]?.length ?? 0));
+    });
     const frame = this.join(pieces);
-    this.seal(frame);
-    return this.wire.ending.length > 0 ? Buffer.concat([frame, this.wire.ending]) : frame;
+    this.seal(wire.ending.length > 0 ? frame.subarray(0, -wire.ending.length) : frame);
+    return frame;
   }
 
-  /** Text that holds a separator or a delimiter would be read as more fields, or as another frame. */
+  /** Text that holds a separator, a delimiter or a marker would be read as more fields, or as another frame. */
   guarded(part: Part, bytes: Buffer): Buffer {
     const { format, type } = part.cell.layout;
     if (format === 'binary' && type !== 'string') return bytes;
-    const open = part.size === undefined && part.measure === undefined;
-    const ends = [
-      ...this.wire.delimiters,
-      ...(this.wire.separator ? [this.wire.separator] : []),
-      ...(open ? part.stops : []),
-    ];
-    const found = ends.find((end) => bytes.includes(end));
-    return found && (format !== 'binary' || bytes.indexOf(found) < textEnd(bytes))
-      ? refuse(`cannot hold ${quote(found.toString())}, which would end it`)
-      : bytes;
+    const { header, trailer } = this.side.envelope;
+    const ends = [...this.wire.delimiters, this.wire.separator];
+    if (part.size === undefined && part.measure === undefined) {
+      const markers = type === 'string' ? [header[0], trailer[0]].filter((each) => each?.kind === 'marker') : [];
+      ends.push(
+        ...part.stops,
+        ...markers.filter((each) => /^\W+$/.test(each?.field.text ?? '')).map((each) => each?.bytes),
+      );
+    }
+    // Binary text is padded with zero bytes.
+    const content = format === 'binary' && bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes;
+    const found = ends.find((end) => end && content.includes(end));
+    return found ? refuse(`cannot hold ${quote(found.toString())}, which would end it`) : bytes;
   }
 
   private bytesOf(part: Part, given: Given): Buffer {
@@ -85,16 +90,17 @@ export class Writer {
     return Buffer.alloc(part.size ?? 0, format === 'text' && /string|bytes/.test(cell.layout.type) ? ' ' : '0');
   }
 
-  private join(pieces: ReadonlyMap<Part, Buffer>): Buffer {
-    const { separator } = this.wire;
+  private join(pieces: readonly Buffer[]): Buffer {
+    const { separator, ending } = this.wire;
     const chunks: Buffer[] = [];
     let due = false;
-    for (const [part, bytes] of pieces) {
+    this.parts.forEach((part, index) => {
       const marker = part.kind === 'marker';
       if (separator && !marker && (due || part === this.side.envelope.trailer[0])) chunks.push(separator);
       due = !marker;
-      chunks.push(bytes);
-    }
+      chunks.push(pieces[index] as Buffer);
+    });
+    chunks.push(ending);
     return Buffer.concat(chunks);
   }
 
@@ -104,14 +110,9 @@ export class Writer {
     const problem = envelope.open(cursor, frame);
     if (problem !== undefined) refuse(problem);
     for (const seal of envelope.seals) {
-      const { name, cell, slot } = seal.part;
+      const { name, slot } = seal.part;
       const value = seal.of(frame, seal.start(cursor), seal.end(cursor));
-      named(name, () => cell.write(value)).copy(frame, cursor.starts[slot]);
+      named(name, () => seal.stamp(value, frame, cursor.starts[slot] as number));
     }
   }
-}
-
-/** Binary text is padded with zero bytes. */
-function textEnd(bytes: Buffer): number {
-  return bytes.includes(0) ? bytes.indexOf(0) : bytes.length;
 }

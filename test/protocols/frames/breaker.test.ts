@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
 import { breakerModel } from '../../../core/protocols/frames/breaker.ts';
 import { breakerFrame, breakerReport, breakerStatus, compile, replyTo, valuesOf } from './support.ts';
 
@@ -7,6 +9,14 @@ const codec = compile(breakerModel);
 const int64 = fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n);
 
 describe('the breaker', () => {
+  it('is the model that docs/frames.md shows', () => {
+    const [, shown] = /```yaml\n(.*?)```/s.exec(
+      readFileSync(new URL('../../../docs/frames.md', import.meta.url), 'utf8'),
+    );
+    const bare = JSON.stringify(breakerModel, (key, value) => (key === 'description' ? undefined : value));
+    expect(parse(shown)).toEqual(JSON.parse(bare));
+  });
+
   it('reports five values in hundredths', () => {
     const message = codec.decode(breakerReport(1001, 7));
     expect([message.kind, message.type, message.device, message.id]).toEqual(['report', 'report', '1001', '7']);

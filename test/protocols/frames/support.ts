@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { resolveFraming } from '../../../core/framing/registry.ts';
 import { frames } from '../../../core/protocols/frames/index.ts';
+import { parseSiteText } from '../../../core/site/yaml.ts';
+import { bytes } from '../../framing/support.ts';
 
 export function compile({ id: _id, protocol: _protocol, description: _description, ...settings }) {
   return frames.compile(frames.settings.parse(settings), { framing: (setting) => resolveFraming(setting) });
@@ -36,4 +39,35 @@ export function breakerStatus(code) {
   const body = Buffer.alloc(4);
   body.writeInt32LE(code);
   return body;
+}
+
+export const exampleText = (name) =>
+  readFileSync(new URL(`../../../docs/examples/frames-${name}.yaml`, import.meta.url), 'utf8');
+
+export const example = (name) => compile(parseSiteText(exampleText(name)).raw.models[0]);
+
+/** A model written in YAML, read as the site file reads it. */
+export const model = (yaml) => compile(parseSiteText(yaml).raw);
+
+export function meterFrame(address, control, dataHex = '') {
+  const data = bytes(dataHex);
+  const front = [0x68, ...bytes(address).reverse(), control, data.length, ...data];
+  return Buffer.from([...front, front.reduce((sum, byte) => sum + byte) % 256, 0x16]);
+}
+
+export function sentence(content) {
+  const check = Buffer.from(content).reduce((xor, byte) => xor ^ byte);
+  return `$${content}*${check.toString(16).toUpperCase().padStart(2, '0')}`;
+}
+
+/** With a CRC worked out bit by bit, as the Modbus specification tells it. */
+export function loggerFrame(contentHex) {
+  const content = bytes(contentHex);
+  const covered = [(content.length + 2) >> 8, (content.length + 2) & 255, ...content];
+  let crc = 0xffff;
+  for (const byte of covered) {
+    crc ^= byte;
+    for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >> 1) ^ 0xa001 : crc >> 1;
+  }
+  return Buffer.from([0xaa, 0x55, ...covered, crc & 255, crc >> 8]);
 }

@@ -1,3 +1,4 @@
+import './old-runtime.ts';
 import { fileURLToPath } from 'node:url';
 import { app, dialog } from 'electron';
 import { messageOf } from '../core/common/errors.ts';
@@ -91,6 +92,8 @@ async function start(): Promise<void> {
 
 if (app.requestSingleInstanceLock()) {
   registerScheme();
+  // Otherwise a graphics driver that keeps crashing makes Chromium end this process, and the gateway with it.
+  app.commandLine.appendSwitch('disable-gpu-process-crash-limit');
   // Windows shows notifications only for an app that has the id of its installed shortcut.
   if (process.platform === 'win32') app.setAppUserModelId(app.isPackaged ? 'org.switchyard.console' : process.execPath);
   app

@@ -64,11 +64,6 @@ export class Fleet {
     device.replan(plan);
   }
 
-  /** For when history was given its models again. */
-  renewSeries(): void {
-    for (const device of this.devices.values()) device.series = undefined;
-  }
-
   acceptedOn(link: string): number {
     return this.acceptedCounts.get(link) ?? 0;
   }

@@ -211,7 +211,8 @@ export class Line implements Speaker {
     channel.trace.note(channel.peer, reason, job.device?.id, exchange);
     this.finish('timed-out')?.reject(new NoAnswer(reason));
     if (afterTimeout !== 'continue') this.quietUntil = now + job.timeout;
-    if (++this.timeoutsInARow > 1) channel.flush('the rest of it never came');
+    this.timeoutsInARow++;
+    channel.flush('the rest of it did not come in time');
     const deaf = channel.link.dials && this.timeoutsInARow >= 3 && now - channel.lastByteAt > DEAF_AFTER;
     if (afterTimeout === 'reconnect' || deaf) channel.connection.close(reason);
   }

@@ -46,6 +46,7 @@ export class Poller {
   private busy = false;
   private stopped = false;
   private failures = 0;
+  private timedOut = false;
   private retryAt: Instant = 0;
   private readonly unanswered = new WeakSet<Target[]>();
   private requests: { line: Line; until: Instant; groups: Target[][] } | undefined;
@@ -111,7 +112,8 @@ export class Poller {
       if (!this.stopped) this.spoil(plan.targets, error);
     }
     if (this.stopped) return;
-    device.warning = cycle.warning;
+    if (cycle.answered) device.warning = cycle.warning;
+    this.timedOut = cycle.fault instanceof NoAnswer;
     if (cycle.answered) this.failures = 0;
     else this.failed(cycle.fault, line);
     const row = new Array<Value | undefined>(this.model.points.length).fill(undefined);
@@ -176,6 +178,8 @@ export class Poller {
 
   private async groupsFor(line: Line, job: Job): Promise<Target[][]> {
     const now = performance.now();
+    // A connection that our own timeout ended must not undo what that timeout taught us.
+    if (this.requests && this.timedOut && this.model.protocol.afterTimeout === 'reconnect') this.requests.line = line;
     if (this.requests?.line !== line || now > this.requests.until) {
       const groups = await line.run(job, (client) => client.plan(this.plan.targets, this.plan.station));
       this.requests = { line, groups, until: now + REPLAN_AFTER };

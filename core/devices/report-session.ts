@@ -185,7 +185,7 @@ export class ReportSession implements Speaker {
 
   private async handle(owed: Owed, messages: readonly Message[], devices: readonly Device[]): Promise<void> {
     const { channel, receipt, model, delivery } = this;
-    const { handlers, events } = channel.context;
+    const { handlers, events, fleet } = channel.context;
     receipt?.wait();
     if (++this.withHandlers === MAX_WITH_HANDLERS) channel.pause();
     const toStore: { device: Device; values: Record<string, Value>; at: number }[] = [];
@@ -213,7 +213,9 @@ export class ReportSession implements Speaker {
     if (this.withHandlers-- === MAX_WITH_HANDLERS) channel.resume();
 
     let stored = false;
-    if (failure === undefined && !channel.context.running()) failure = 'the gateway stopped first';
+    const current = (device: Device): boolean => fleet.devices.get(device.id) === device;
+    if (!channel.context.running() || !devices.every(current))
+      failure ??= 'its device was removed, or the gateway stopped';
     if (failure === undefined) {
       for (const { device, values, at } of toStore) stored = takeReport(channel, device, values, at) || stored;
     } else {

@@ -104,20 +104,13 @@ export class LiveSite {
 
   private async adopt(revision: Revision, save?: () => Promise<void>): Promise<void> {
     const { history } = this.context;
-    const old = this.revision.site.models;
-    const redefined =
-      revision.site.models.size !== old.size || [...revision.site.models].some(([id, model]) => old.get(id) !== model);
-    if (redefined) await history.define([...revision.site.models.values()]);
-    try {
-      await save?.();
-    } catch (error) {
-      if (redefined) await history.define([...old.values()]);
-      this.context.fleet.renewSeries();
+    await save?.().catch((error: unknown) => {
       throw new SwitchyardError('unavailable', `the site file could not be written: ${messageOf(error)}`);
-    }
+    });
     this.revision = revision;
     history.setRetention(revision.site.retention);
-    await this.enforce();
+    // In one turn, so that no reading is stored with one's idea of its points and the other's order.
+    await Promise.all([history.define([...revision.site.models.values()]), this.enforce()]);
   }
 
   private async enforce(): Promise<void> {

@@ -1,5 +1,3 @@
-import { SwitchyardError } from '../../common/errors.ts';
-
 /** A connection's bytes, past every framer and protocol. */
 export interface RawAccess {
   write(bytes: Buffer): boolean;
@@ -38,9 +36,10 @@ export class AtLine {
     return distinct ? this.bytes.replaceAll(this.heartbeat, '') : this.bytes;
   }
 
-  say(text: string): void {
+  /** False when the connection has ended. */
+  say(text: string): boolean {
     this.bytes = '';
-    if (!this.raw.write(Buffer.from(text))) throw new SwitchyardError('unavailable', 'the connection to the DTU ended');
+    return this.raw.write(Buffer.from(text));
   }
 
   /** Waits until `satisfied` holds (true), or `millis` pass, the connection ends or `cancel` aborts (false). */

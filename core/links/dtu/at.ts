@@ -52,7 +52,7 @@ const DIALECTS: Readonly<Record<AtDialect, Dialect>> = {
       return line.until((heard) => SUCCESS.test(heard), timeout, cancel);
     },
     leave: 'AT+ENTM',
-    ending: /^AT\+(ENTM|Z|S|RELD|CLEAR)$/i,
+    ending: /^AT\+(ENTM|Z)$/i,
   },
   ebyte: {
     async enter(line, timeout, cancel) {
@@ -78,7 +78,7 @@ async function exchange(line: AtLine, command: string, options: AtOptions, cance
   const answers = (text: string): boolean => [SUCCESS, FAILURE, ANSWER].some((form) => form.test(text));
   const deadline = performance.now() + options.timeout;
 
-  line.say(`${sent}\r\n`);
+  if (!line.say(`${sent}\r\n`)) return { command, reply: [], status: 'not-sent' };
   await line.until((heard) => linesOf(heard.replace(/[^\r\n]+$/, '')).some(answers), options.timeout, cancel);
   // No line is sure to be the last: models put `OK` before their data, after it, or nowhere.
   for (let before = ''; before !== line.heard && performance.now() < deadline; ) {
@@ -98,8 +98,8 @@ async function exchange(line: AtLine, command: string, options: AtOptions, cance
 /** Twice at most: a DTU that was in AT mode all along takes our `+++` for the start of the first. */
 async function leave(line: AtLine, options: AtOptions): Promise<boolean> {
   for (let attempt = 0; attempt < 2 && line.open; attempt++) {
-    const answer = await exchange(line, DIALECTS[options.dialect].leave, options).catch(() => undefined);
-    if (answer?.status !== 'error') return answer?.status === 'ok';
+    const answer = await exchange(line, DIALECTS[options.dialect].leave, options);
+    if (answer.status !== 'error') return answer.status === 'ok';
   }
   return false;
 }
@@ -128,6 +128,7 @@ export async function runAtCommands(
       transparent = false;
       if (!(await dialect.enter(line, timeout, signal))) {
         checkCancel();
+        if (!line.open) throw new SwitchyardError('unavailable', 'the connection to the DTU ended');
         throw new SwitchyardError(
           'timeout',
           `the DTU did not enter AT mode the ${options.dialect} way: most take "+++" only on their serial port, and need their keyword over the network`,
@@ -136,7 +137,6 @@ export async function runAtCommands(
     }
     for (const [index, command] of commands.entries()) {
       checkCancel();
-      if (!line.open) break;
       const answer = await exchange(line, command, options, signal);
       transcript[index] = answer;
       options.answered?.(answer);

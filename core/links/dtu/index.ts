@@ -1,5 +1,6 @@
 import type { Connection, LinkLayer } from '../link.ts';
 import { SerialConnection } from '../serial/connection.ts';
+import { followKnownIds } from './known-ids.ts';
 import { readerFor } from './readers.ts';
 import { DtuSession } from './session.ts';
 import { type DtuSettings, dtuSettings } from './settings.ts';
@@ -10,7 +11,9 @@ export const dtuLayer: LinkLayer<DtuSettings> = {
   settings: dtuSettings,
   wrap(settings, host, context) {
     const reader = readerFor(settings, context.dtuRules);
-    const link = { settings, reader, host, context, waitingRoom: new WaitingRoom(context) };
+    const known = followKnownIds(() => context.knownDtus(), settings.registration);
+    const waitingRoom = new WaitingRoom(() => [known(), context.acceptsNewDevices]);
+    const link = { settings, reader, host, context, known, waitingRoom };
 
     /** A DTU on this computer's own serial port says who it is only if the site expects it to. */
     function registers(connection: Connection): boolean {

@@ -1,13 +1,5 @@
 import { MAX_ID_LENGTH } from '../../common/schema.ts';
-import {
-  beginsKnownId,
-  knownId,
-  lineEndAt,
-  type Quiet,
-  type Registration,
-  type RegistrationReader,
-  textOf,
-} from './registration.ts';
+import { lineEndAt, type Quiet, type Registration, type RegistrationReader, textOf } from './registration.ts';
 import type { DtuSettings } from './settings.ts';
 
 const WORD = /^[\p{L}\p{N}]+(?:[-_.: ][\p{L}\p{N}]+)*/u;
@@ -44,14 +36,6 @@ export function namedReader({ registration: spelling, heartbeat }: DtuSettings):
     return bytes[end] === 0x0d || bytes[end] === 0x0a || fillerFollows(bytes, end, 'long');
   }
 
-  function longestKnown(bytes: Buffer, known: ReadonlySet<string>): Registration | undefined {
-    for (let length = Math.min(bytes.length, MAX_ID_LENGTH); length > 0 && known.size > 0; length--) {
-      const id = knownId(bytes.subarray(0, length), spelling, known);
-      if (id !== undefined) return { id, length };
-    }
-    return undefined;
-  }
-
   /** Where the first of several registrations and heartbeats ends. */
   function firstPacket(bytes: Buffer): Buffer {
     let end = bytes.length;
@@ -78,9 +62,9 @@ export function namedReader({ registration: spelling, heartbeat }: DtuSettings):
 
   return {
     read(bytes, quiet, known) {
-      const unfinished = bytes.length < MAX_ID_LENGTH && beginsKnownId(bytes, spelling, known);
+      const unfinished = known.continues(bytes);
       if (unfinished && quiet !== 'long') return undefined;
-      const match = longestKnown(bytes, known);
+      const match = known.atStartOf(bytes);
       const isText = match?.id === bytes.toString('utf8', 0, match?.length);
       if (match && !isText) return match.length < bytes.length || quiet !== 'none' ? match : undefined;
       const continues = match ? nameContinues(bytes, match.length, quiet) : true;

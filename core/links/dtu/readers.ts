@@ -1,8 +1,9 @@
 import { messageOf, SwitchyardError } from '../../common/errors.ts';
 import { idProblem } from '../../common/schema.ts';
 import type { DtuRule } from '../link.ts';
+import type { Spelling } from './known-ids.ts';
 import { namedReader } from './named-reader.ts';
-import { idOf, type RegistrationReader, type Spelling } from './registration.ts';
+import { idOf, type RegistrationReader } from './registration.ts';
 import { type DtuSettings, MAX_REGISTRATION } from './settings.ts';
 
 function fixedReader(length: number, spelling: Spelling): RegistrationReader {

@@ -1,6 +1,7 @@
 import { messageOf } from '../../common/errors.ts';
 import { formatSpan } from '../../common/time.ts';
 import type { Connection, ConnectionListener, Delivery, LayerContext, LinkHost } from '../link.ts';
+import type { KnownIds } from './known-ids.ts';
 import type { Quiet, Registration, RegistrationReader } from './registration.ts';
 import { type DtuSettings, MAX_REGISTRATION } from './settings.ts';
 import { Tunnel } from './tunnel.ts';
@@ -19,6 +20,7 @@ export interface DtuLink {
   readonly host: LinkHost;
   readonly context: LayerContext;
   readonly waitingRoom: WaitingRoom;
+  known(): KnownIds;
 }
 
 /** One connection, from its first byte: finds out which DTU it is, and then hands its bytes to a tunnel. */
@@ -36,7 +38,8 @@ export class DtuSession implements ConnectionListener {
     registers: boolean,
   ) {
     const { settings, host } = link;
-    if (registers) this.closeAfter(settings.timeout, `no registration came within ${formatSpan(settings.timeout)}`);
+    const silent = `no registration came within ${formatSpan(settings.timeout)} (if it sends none, set "registration: none")`;
+    if (registers) this.closeAfter(settings.timeout, silent);
     else this.tunnel = new Tunnel(connection, { id: settings.id, bytes: EMPTY }, settings, host);
   }
 
@@ -58,11 +61,21 @@ export class DtuSession implements ConnectionListener {
   }
 
   closed(reason: string): void {
-    // What it sent last is complete now, and may be a registration with a report joined to it.
-    if (!this.tunnel && this.held.length > 0) this.examine('long');
-    if (this.held.length > 0) this.link.host.traced(this.connection.peer, 'discarded', this.held, reason);
+    if (this.held.length > 0) this.accountForLastBytes(reason);
     this.stopWaiting();
     this.tunnel?.ended(reason);
+  }
+
+  /** It left before its registration was settled. Were it let in now, it would displace a DTU that is connected. */
+  private accountForLastBytes(reason: string): void {
+    const found = this.read(this.held, 'long');
+    const registration = typeof found === 'object' ? found : undefined;
+    if (registration && this.welcome(registration)) {
+      this.link.host.traced(this.connection.peer, 'discarded', this.held, reason);
+      return;
+    }
+    if (registration && !this.stranger) this.becomeStranger(registration, this.held);
+    this.refuse(this.held, 'it left without a registration');
   }
 
   /** The site has changed: lets a stranger in if a device now names it. */
@@ -80,7 +93,7 @@ export class DtuSession implements ConnectionListener {
   /** A string says why the bytes are no registration. */
   private read(bytes: Buffer, quiet: Quiet): Registration | string | undefined {
     try {
-      const found = this.link.reader.read(bytes, quiet, this.link.context.knownDtus());
+      const found = this.link.reader.read(bytes, quiet, this.link.known());
       return found === null ? "its first bytes are no registration by this link's dtu settings" : found;
     } catch (error) {
       return messageOf(error);

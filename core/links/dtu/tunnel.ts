@@ -31,6 +31,8 @@ export class Tunnel implements Connection {
   private readonly listener: ConnectionListener;
   private open = true;
   private paused = false;
+  /** What would end the registration's line, while nothing else has come after it. */
+  private lineEnd: string | undefined;
 
   constructor(
     private readonly outer: Connection,
@@ -43,6 +45,7 @@ export class Tunnel implements Connection {
     this.carrier = outer.carrier;
     this.transient = outer.transient;
     this.dtu = greeting.id;
+    if (greeting.bytes.length > 0) this.lineEnd = greeting.bytes.at(-1) === 0x0d ? '\n' : '\r\n';
     this.unescaper = table && new Unescaper(table);
     this.bareHeartbeat = heartbeat?.length === 1 && table?.has(heartbeat.readUInt8(0)) ? heartbeat[0] : undefined;
     if (greeting.bytes.length >= (everyPacket ? 1 : SHORTEST_REPEAT)) this.repeat = this.repeatFiller();
@@ -64,7 +67,9 @@ export class Tunnel implements Connection {
   /** Takes what the DTU has sent. */
   receive(packet: Buffer, delivery?: Delivery): void {
     // A DTU may cut a frame into two packets, each with a registration, which a filler would leave inside it.
-    const length = (this.settings.everyPacket && this.repeat?.match(packet, 0)) || 0;
+    const repeated = this.settings.everyPacket && this.repeat?.match(packet, 0);
+    const lateLineEnd = packet.length === this.lineEnd?.length && packet.toString() === this.lineEnd;
+    const length = lateLineEnd ? packet.length : repeated || 0;
     if (length > 0) this.host.traced(this.peer, 'in', packet.subarray(0, length), 'DTU registration');
     // Alone between frames it is a sign of life, so the gateway hears of it even when no byte is left.
     this.payload(length > 0 ? packet.subarray(length) : packet, delivery);
@@ -72,6 +77,7 @@ export class Tunnel implements Connection {
 
   /** Takes what follows a registration. */
   payload(bytes: Buffer, delivery?: Delivery): void {
+    this.lineEnd = undefined;
     const rest = this.withoutBareHeartbeats(bytes);
     this.listener.data(this.unescaper?.push(rest, this.carrier === 'messages') ?? rest, delivery);
   }

@@ -1,5 +1,3 @@
-import type { LayerContext } from '../link.ts';
-
 const CHECK_EVERY = 250;
 
 interface Waiting {
@@ -12,7 +10,8 @@ export class WaitingRoom {
   private timer: NodeJS.Timeout | undefined;
   private last: readonly unknown[] = [];
 
-  constructor(private readonly context: LayerContext) {}
+  /** `facts` gives what decides who is let in. While none of them changes, nobody is looked at again. */
+  constructor(private readonly facts: () => readonly unknown[]) {}
 
   add(one: Waiting): void {
     this.waiting.add(one);
@@ -26,8 +25,7 @@ export class WaitingRoom {
   }
 
   private check(): void {
-    const known = this.context.knownDtus();
-    const now = [known, known.size, this.context.acceptsNewDevices];
+    const now = this.facts();
     if (now.every((fact, index) => fact === this.last[index])) return;
     this.last = now;
     for (const one of this.waiting) one.reconsider();

@@ -32,7 +32,9 @@ class Adapter {
     if (match && !twin) return found(match.path);
     if (twin) throw new Error(`several ports have the serial number ${this.serialNumber}: give the path of one`);
     const absent = `the adapter with the serial number ${this.serialNumber} is not plugged in`;
-    throw new Error(atPath ? `${absent}, and ${path} is another one: to use that, give its serialNumber` : absent);
+    throw new Error(
+      atPath ? `${absent}, and ${path} is another one: to use that, set serialNumber to its own` : absent,
+    );
   }
 }
 

@@ -23,12 +23,16 @@ async function open(settings: Settings, host: LinkHost, signal: AbortSignal): Pr
   const target = { host: settings.host, port: settings.port };
   const servername = isIP(target.host) ? undefined : target.host;
   const tls = settings.tls && clientTlsOptions(settings.tls, host);
-  // TLS gets a TCP socket of its own underneath, since only that can be reset.
-  const socket = tls ? connectTls({ ...target, servername, ...tls, socket: connect(target) }) : connect(target);
   const late = Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' });
+  let socket = connect({ ...target, autoSelectFamily: true });
   const timer = setTimeout(() => socket.destroy(late), settings.connectTimeout);
   try {
-    await once(socket, settings.tls ? 'secureConnect' : 'connect', { signal });
+    await once(socket, 'connect', { signal });
+    if (tls) {
+      // TLS gets a TCP socket of its own underneath, since only that can be reset.
+      socket = connectTls({ ...target, servername, ...tls, socket });
+      await once(socket, 'secureConnect', { signal });
+    }
   } catch (error) {
     socket.on('error', () => {}).destroy();
     throw new SwitchyardError('unavailable', explainNetworkError(error, formatEndpoint(target.host, target.port)));

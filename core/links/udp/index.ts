@@ -92,13 +92,22 @@ async function serve(settings: Settings, host: LinkHost): Promise<Bound> {
   };
 }
 
+/** Nothing tells which of a name's addresses answers, and field devices mostly speak IPv4. */
+function resolveHost(name: string, signal: AbortSignal): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const abandon = (): void => reject(signal.reason);
+    signal.addEventListener('abort', abandon);
+    lookup(name, { all: true })
+      .then((found) => resolve((found.find(({ family }) => family === 4) ?? found[0])?.address ?? name), reject)
+      .finally(() => signal.removeEventListener('abort', abandon));
+  });
+}
+
 function dialOut(settings: Settings, host: LinkHost): Dial {
   const peer = formatEndpoint(settings.host, settings.port);
   const fail = (reason: string): Promise<never> => Promise.reject(new SwitchyardError('unavailable', reason));
   return async (attach, signal) => {
-    const found = await lookup(settings.host, { all: true }).catch((error) => fail(explainNetworkError(error, peer)));
-    // Nothing tells which of a name's addresses answers, and field devices mostly speak IPv4.
-    const { address = settings.host } = found.find(({ family }) => family === 4) ?? found[0] ?? {};
+    const address = await resolveHost(settings.host, signal).catch((error) => fail(explainNetworkError(error, peer)));
     const local = { host: isIPv6(address) ? '::' : '0.0.0.0', port: settings.localPort ?? 0 };
     const socket = await bindSocket(local.host, local.port).catch((error) => fail(explainListenError(error, local)));
     try {

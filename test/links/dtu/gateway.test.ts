@@ -133,10 +133,22 @@ describe('DTUs on one port', () => {
     report[20] = 1;
     report.writeInt32LE(-1, 29);
     socket.write(Buffer.concat([Buffer.from('DTU001'), report, FF]));
+    const beating = setInterval(() => socket.write(FF), 50);
+    onTestFinished(() => clearInterval(beating));
     await expect.poll(() => socket.received().length).toBe(25);
+    clearInterval(beating);
     expect(await plant.rows('1001')).toMatchObject([{ activePower: -0.01 }]);
     await expect.poll(async () => [socket.destroyed, (await plant.device('1001')).online]).toEqual([true, false]);
     expect(await plant.command('1001', 'switch')).toMatchObject({ outcome: 'not-sent' });
+  });
+
+  it('take no command while two have one factory registration', async () => {
+    const plant = await startGateway(siteWith({ heartbeat: 'ff' }));
+    const faults = [];
+    plant.gateway.events.on('fault', ({ code }) => faults.push(code));
+    for (const heartbeatEvery of [70, 90]) switchboardDials(plant, { heartbeat: FF, heartbeatEvery });
+    await expect.poll(() => faults).toContain('identity-conflict');
+    expect(await plant.command('f1', 'open')).toMatchObject({ outcome: 'not-sent' });
   });
 
   it('are read over UDP too', async () => {

@@ -117,6 +117,10 @@ describe('a registration, wherever the network cuts it', () => {
     expect(dialIn({}, ['DTU1', 'DTU10']).send('DTU1').wait().dtus).toEqual(['DTU1']);
   });
 
+  it('may have its line end come late, but only once', () => {
+    expect(dialIn({}).send('DTU001').wait().send('\r\n', '<a', '\r\n', '>').frames).toEqual(['<a\r\n>']);
+  });
+
   it('may be joined to text data', () => {
     expect(dialIn({}).send('DTU001T=21.5>').frames).toEqual(['T=21.5>']);
   });
@@ -167,9 +171,18 @@ describe('a DTU that no device names', () => {
     expect(dialIn({}, [], accept).send('{"device":"p1"}').wait().dtus).toEqual([]);
   });
 
+  it('is listed though it hangs up at once, and a registration cut short by a hang-up opens nothing', () => {
+    const [unknown, cutShort] = [dialIn({}).send('OTHER'), dialIn({}, ['DTU1', 'DTU10']).send('DTU1')];
+    for (const dtu of [unknown, cutShort]) dtu.end();
+    expect([unknown.strangers[0].dtu, cutShort.wait().dtus, vi.getTimerCount()]).toEqual(['OTHER', [], 0]);
+  });
+
   it('is closed in the end, and a silent peer much sooner', () => {
     const [named, silent] = [dialIn({}).send('OTHER'), dialIn({})];
-    expect([named.wait(31_000).hungUp, silent.hungUp]).toEqual([undefined, 'no registration came within 30 s']);
+    expect([named.wait(31_000).hungUp, silent.hungUp]).toEqual([
+      undefined,
+      expect.stringContaining('no registration came within 30 s'),
+    ]);
     expect(named.wait(600_000).hungUp).toContain('OTHER');
     expect(vi.getTimerCount()).toBe(0);
   });

@@ -7,6 +7,7 @@ import { loadDriver } from '../../../core/links/serial/driver.ts';
 import { EchoFilter } from '../../../core/links/serial/echo.ts';
 import { serial, serialLink } from '../../../core/links/serial/index.ts';
 import { listSerialPorts, portsInSysfs } from '../../../core/links/serial/ports.ts';
+import { startGateway } from '../../support/gateway.ts';
 import { lacks } from '../../support/tools.ts';
 import { startLink } from '../bench.ts';
 import { plugIn, scratchDirectory } from './cable.ts';
@@ -85,7 +86,7 @@ describe.skipIf(lacks('socat'))('a serial link', () => {
   });
 
   it("removes an adapter's echo, but not a reply of the same bytes", async () => {
-    const { cable, peer } = await opened({ echo: true });
+    const { cable, peer } = await opened({ echo: true, baud: 50 });
     const request = Buffer.from('01050000ff008c3a', 'hex');
     peer.connection.write(request);
     await expect.poll(() => cable.received()).toEqual(request);
@@ -102,6 +103,14 @@ describe.skipIf(lacks('socat'))('a serial link', () => {
     await expect.poll(() => String(peer.received())).toBe('data');
   });
 
+  it.skipIf(process.platform !== 'linux').each([
+    [{ parity: 'mark' }, /parity/i],
+    [{ stopBits: 1.5 }, /stop bits/i],
+  ])('says that this system cannot do %j', async (setting, cause) => {
+    const { host } = await startLink(serial, { path: (await plugIn()).path, ...setting });
+    await expect.poll(() => host.states.at(-1)).toMatch(cause);
+  });
+
   it('says that another link has the port', async () => {
     const { cable } = await opened();
     const { host } = await startLink(serial, { path: cable.path });
@@ -110,6 +119,12 @@ describe.skipIf(lacks('socat'))('a serial link', () => {
 });
 
 describe('serial ports', () => {
+  it('are listed to engineers only', async () => {
+    const plant = await startGateway('version: 1\n');
+    expect(await plant.call('serial.ports')).toEqual(await listSerialPorts());
+    await expect(plant.call('serial.ports', {}, { role: 'viewer' })).rejects.toMatchObject({ code: 'forbidden' });
+  });
+
   it('are disabled, with the reason, when the native module is missing', async () => {
     const missing = () => loadDriver(() => Promise.reject(new Error('No native build was found\nfor this platform')));
     const { host } = await startLink(withDriver(missing), { path: 'COM3' });

@@ -14,7 +14,7 @@ describe.skipIf(lacks('openssl'))('TCP links over TLS', () => {
 
   async function pair(serverTls, clientTls) {
     const server = await startLink(tcpServer, { port: 0, tls: serverTls });
-    const client = await startLink(tcpClient, { host: '127.0.0.1', port: server.link.port, tls: clientTls });
+    const client = await startLink(tcpClient, { host: 'localhost', port: server.link.port, tls: clientTls });
     return { server: server.host, client: client.host };
   }
 

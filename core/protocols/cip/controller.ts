@@ -1,4 +1,4 @@
-import { SwitchyardError } from '../../common/errors.ts';
+import { messageOf, SwitchyardError } from '../../common/errors.ts';
 import { encodeValue, sizeOf } from '../../values/binary.ts';
 import { BadValue, type Value } from '../../values/point.ts';
 import type { Target } from '../polled.ts';
@@ -104,12 +104,10 @@ export class Controller {
     if (isAboutController(reply)) throw statusError(reply);
     const partial = reply.status === STATUS.partial;
     if (reply.status !== STATUS.done && !partial) return new BadValue(statusText(reply));
-    const data = decodeTagData(reply.data);
+    const data = wholeData(reply);
+    if (data instanceof BadValue) return data;
     const found = { path: location.path, bit: location.bit, data };
     const atomic = atomicOf(data.code);
-    if (atomic && (partial || data.bytes.length !== atomic.size)) {
-      throw new MalformedFrame(`the reply has ${data.bytes.length} bytes for a ${atomic.name}`);
-    }
     if (tag.type === 'bytes') return found;
 
     const isPacked = location === tag.address.packed;
@@ -118,11 +116,15 @@ export class Controller {
       this.packsBools = false;
       return this.examine(tag, tag.address);
     }
-    if (atomic === ATOMIC.DWORD && this.packsBools) return isPacked ? found : mismatch(tag, 'BOOL array', 'bool');
+    if (atomic === ATOMIC.DWORD && this.packsBools) {
+      if (isPacked) return found;
+      if (tag.type !== 'bool') return mismatch(tag, 'BOOL array', 'bool');
+      return new BadValue('the tag is a BOOL array; name one element, as in Flags[75]');
+    }
     if (location.bit !== undefined && !isPacked) {
       if (!atomic?.type.includes('int'))
-        return new BadValue(`the tag is a ${typeName(data)}, which has no numbered bits`);
-      return location.bit < atomic.size * 8 ? found : new BadValue(`a ${atomic.name} has no bit ${location.bit}`);
+        return new BadValue(`the tag's type is ${typeName(data)}, which has no numbered bits`);
+      return location.bit < atomic.size * 8 ? found : new BadValue(`this ${atomic.name} has no bit ${location.bit}`);
     }
     if (atomic) return atomic.type === tag.type ? found : mismatch(tag, atomic.name, atomic.type);
 
@@ -138,6 +140,21 @@ export class Controller {
     const capacity = this.capacities.get(key) ?? (await probeCapacity(this.ask, path, data.bytes.length));
     if (capacity) this.capacities.set(key, capacity);
     return capacity;
+  }
+}
+
+/** A value that is malformed is bad alone, since its neighbours in a bundle have bounds of their own. */
+function wholeData(reply: Reply): TagData | BadValue {
+  try {
+    const data = decodeTagData(reply.data);
+    const atomic = atomicOf(data.code);
+    if (!atomic) return data;
+    // A single byte may be padded to a word.
+    const fits = data.bytes.length === atomic.size || (atomic.size === 1 && data.bytes.length === 2);
+    if (fits && reply.status === STATUS.done) return { ...data, bytes: data.bytes.subarray(0, atomic.size) };
+    return new BadValue(`the reply has ${data.bytes.length} bytes for one ${atomic.name}`);
+  } catch (error) {
+    return new BadValue(messageOf(error));
   }
 }
 

@@ -117,7 +117,8 @@ test.each([
   ['Flags[2]', 'uint32', 1, "the tag's type is BOOL array (bool), but the point's is uint32"],
   ['PPHEBTCN10', 'int32', 1, "the tag's type is STRING (string), but the point's is int32"],
   ['Tanks[0].Delay', 'string', 'A', "the tag's type is structure, but the point's is string"],
-  ['Temp.3', 'bool', true, 'the tag is a REAL, which has no numbered bits'],
+  ['Temp.3', 'bool', true, "the tag's type is REAL, which has no numbered bits"],
+  ['Flags[2].5', 'bool', true, 'the tag is a BOOL array; name one element'],
   ['Speed.16', 'bool', true, 'INT has no bit 16'],
 ])('%s declared as %s is bad and is never written', async (address, type, value, why) => {
   const plc = connect();
@@ -174,6 +175,13 @@ describe('many tags', () => {
       '',
       'b'.repeat(300),
     ]);
+  });
+
+  test('a malformed value is bad alone, and a padded byte is not malformed', async () => {
+    const bundle = '8a000000 0300 0800 1000 1500 cc000000c4000100 cc000000ca cc000000c2000700';
+    const plc = overriding((service) => service === 0x0a && bundle);
+    const values = await plc.read(['Count', 'int32'], ['Temp', 'float32'], ['Small', 'int8']);
+    expect(values).toEqual([bad('2 bytes for one DINT'), bad('cut short'), 7]);
   });
 
   test('bytes show any tag as it lies, up to the length asked for', async () => {

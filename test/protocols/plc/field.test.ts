@@ -39,8 +39,13 @@ test('an empty slot is offline with advice, and the controller beside it is read
   const devices = [{ id: 'empty' }, { id: 'plc', slot: 2 }];
   const gateway = await polling(cipResponder(logixTags(), { slot: 2 }), { protocol: 'cip', points }, devices);
   await expect.poll(() => gateway.good('plc')).toEqual({ limit: 0, note: '' });
-  await expect.poll(() => gateway.device('empty')).toMatchObject({ online: false, reason: expect.stringContaining('check slot') });
-  expect(await gateway.write('plc', 'count', 1.5)).toMatchObject({ outcome: 'not-sent', reason: expect.stringMatching(/DINT.*float32/) });
+  await expect
+    .poll(() => gateway.device('empty'))
+    .toMatchObject({ online: false, reason: expect.stringContaining('check slot') });
+  expect(await gateway.write('plc', 'count', 1.5)).toMatchObject({
+    outcome: 'not-sent',
+    reason: expect.stringMatching(/DINT.*float32/),
+  });
   expect(await gateway.write('plc', 'limit', 1)).toMatchObject({ outcome: 'refused' });
   expect(await gateway.write('plc', 'note', 'x'.repeat(83))).toMatchObject({ outcome: 'not-sent' });
   expect(await gateway.write('plc', 'note', 'ready')).toMatchObject({ outcome: 'confirmed' });

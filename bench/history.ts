@@ -77,7 +77,7 @@ async function fill(total: number): Promise<void> {
     report('flood', `${Math.round(rows / ((performance.now() - start) / 1000))} rows/s, ${perRow()}, ${memory()}`);
   while (readdirSync(directory).filter((name) => /(arrival|sorting)\.duckdb$/.test(name)).length > 1) await sleep(200);
   if (rows > 0) report('with sorting', `${perRow()}, ${memory()}`);
-  report('on disk', `${(history.health().bytes / history.lastSeq).toFixed(1)} bytes a row`);
+  if (rows > 0) report('on disk', `${(history.health().bytes / history.lastSeq).toFixed(1)} bytes a row`);
   await history.close();
 }
 

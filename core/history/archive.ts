@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { messageOf } from '../common/errors.ts';
 import { nowMicros } from '../common/time.ts';
+import { Attachment, LARGE_BLOCKS, MAX_COLUMNS_IN_LARGE_BLOCKS, SMALL_BLOCKS } from './attachment.ts';
 import type { Batch } from './batch.ts';
 import {
   type Catalog,
@@ -16,7 +17,7 @@ import {
   writeCatalog,
 } from './catalog.ts';
 import type { Retention } from './contract.ts';
-import { Attachment, DataFile } from './data-file.ts';
+import { DataFile } from './data-file.ts';
 import { isDamage } from './database.ts';
 import { dataPath, listDataFiles, setAside, sizeOf, syncDirectory } from './directory.ts';
 import { limitsOf, MAX_INCIDENTS } from './limits.ts';
@@ -117,11 +118,16 @@ export class Archive {
     this.unsaved = true;
   }
 
-  async commit(connection: DuckDBConnection, batch: Batch): Promise<void> {
+  async commit(connection: DuckDBConnection, batch: Batch, retention: Retention): Promise<void> {
     let file = this.files.at(-1);
+    const wide = batch.columns > MAX_COLUMNS_IN_LARGE_BLOCKS;
+    if (wide && file?.facts.state === 'open' && file.attachment.blockSize !== SMALL_BLOCKS)
+      await this.close(connection, file);
     if (file?.facts.state !== 'open') {
       const path = dataPath(this.directory, batch.firstSeq, 'arrival');
-      file = new DataFile(this.newFacts(batch.firstSeq), new Attachment(path, true));
+      const small = wide || limitsOf(retention).compact;
+      const facts = { ...this.newFacts(batch.firstSeq), begun: this.age - (performance.now() - batch.begun) };
+      file = new DataFile(facts, new Attachment(path, true, small ? SMALL_BLOCKS : LARGE_BLOCKS));
       try {
         await file.commit(connection, batch, this.keys);
         await syncDirectory(this.directory);
@@ -148,6 +154,10 @@ export class Archive {
     if (file?.facts.state !== 'open') return;
     const { fileAge, fileBytes, fileRows } = limitsOf(retention);
     if (file.rows < fileRows && file.facts.bytes < fileBytes && this.age - file.facts.begun < fileAge) return;
+    await this.close(connection, file);
+  }
+
+  private async close(connection: DuckDBConnection, file: DataFile): Promise<void> {
     file.close();
     file.facts.ended = this.age;
     await file.attachment.detach(connection);

@@ -1,7 +1,13 @@
 // Rows that the worker has read from the log and not yet committed.
-import { type Block, emptyBlock, growBlock } from './block.ts';
+import { type Block, type Column, emptyBlock, emptyColumn, growBlock, pointKey } from './block.ts';
 import type { TableShape } from './contract.ts';
 import { GROUP_HEAD, groupRange, headWords, type Legend } from './group.ts';
+
+interface Target {
+  readonly block: Block;
+  /** In the order of a shape's points. */
+  readonly columns: Column[];
+}
 
 export class Batch {
   readonly blocks: Block[] = [];
@@ -10,11 +16,14 @@ export class Batch {
   firstSeq = 0;
   lastSeq = 0;
   begun = 0;
-  /** A model gets a new block whenever its points change, so that its blocks follow each other in sequence. */
-  private readonly current = new Map<string, { signature: string; block: Block }>();
+  private readonly targets = new Map<string, Target>();
 
   get empty(): boolean {
     return this.lastSeq === 0;
+  }
+
+  get columns(): number {
+    return this.blocks.reduce((sum, block) => sum + block.columns.length + 3, 0);
   }
 
   /** Takes the rows of one record. `intern` gives the one string that is kept for a device. */
@@ -26,15 +35,14 @@ export class Batch {
     const doubles = new Float64Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 8);
     const halves = new Uint32Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 4);
     const wholes = new BigInt64Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 8);
-    const blocks = legend.shapes.map((shape) => this.blockFor(shape));
-    const blockOf = legend.shapeOf.map((place) => blocks[place] as Block);
-    const devices = legend.devices.map((device, place) => intern((blockOf[place] as Block).model, device));
+    const targets = legend.shapes.map((shape) => this.targetFor(shape));
+    const targetOf = legend.shapeOf.map((place) => targets[place] as Target);
+    const devices = legend.devices.map((device, place) => intern((targetOf[place] as Target).block.model, device));
     let word = 0;
     for (let seq = firstSeq; seq <= lastSeq; seq++) {
       const masks = word * 2 + 3;
       const place = halves[masks - 1] as number;
-      const block = blockOf[place] as Block;
-      const { columns } = block;
+      const { block, columns } = targetOf[place] as Target;
       if (block.length === block.seq.length) growBlock(block);
       const row = block.length++;
       block.seq[row] = seq;
@@ -51,7 +59,7 @@ export class Batch {
         else wholesOf(column.cells)[row] = wholes[word] as bigint;
         word++;
       }
-      this.bytes += 24 + 9 * columns.length;
+      this.bytes += 24 + 9 * block.columns.length;
     }
     this.bytes += body.length - rowBytes;
     if (this.empty) {
@@ -61,14 +69,18 @@ export class Batch {
     this.lastSeq = lastSeq;
   }
 
-  private blockFor({ id, points }: TableShape): Block {
-    const signature = JSON.stringify(points);
-    const known = this.current.get(id);
-    if (known?.signature === signature) return known.block;
-    const block = emptyBlock(id, points, 64);
-    this.current.set(id, { signature, block });
-    this.blocks.push(block);
-    return block;
+  /** A model has one block, with the columns of every shape that it has had. */
+  private targetFor(shape: TableShape): Target {
+    const signature = JSON.stringify(shape);
+    const known = this.targets.get(signature);
+    if (known) return known;
+    const block = this.blocks.find(({ model }) => model === shape.id) ?? emptyBlock(shape.id, [], 64);
+    if (!this.blocks.includes(block)) this.blocks.push(block);
+    const existing = new Map(block.columns.map((column) => [pointKey(column), column]));
+    const columns = shape.points.map((point) => existing.get(pointKey(point)) ?? emptyColumn(point, block.seq.length));
+    for (const column of columns) if (!existing.has(pointKey(column))) block.columns.push(column);
+    this.targets.set(signature, { block, columns });
+    return { block, columns };
   }
 }
 

@@ -21,14 +21,21 @@ export interface Block {
   readonly columns: Column[];
 }
 
-export function emptyBlock(model: string, points: readonly PointShape[], capacity: number): Block {
-  const columns = points.map(({ name, kind }) => ({
+export function emptyColumn({ name, kind }: PointShape, capacity: number): Column {
+  return {
     name,
     kind,
     present: new Uint8Array(capacity),
     cells: new Float64Array(kind === 'text' ? 0 : capacity),
     texts: [],
-  }));
+  };
+}
+
+/** A point whose kind has changed is two columns. */
+export const pointKey = ({ name, kind }: PointShape): string => `${kind}:${name}`;
+
+export function emptyBlock(model: string, points: readonly PointShape[], capacity: number): Block {
+  const columns = points.map((point) => emptyColumn(point, capacity));
   return { model, length: 0, seq: new Float64Array(capacity), at: new Float64Array(capacity), devices: [], columns };
 }
 

@@ -1,10 +1,10 @@
-// One file of readings: attached while it is used, and removed only when nobody uses it.
-import { rm } from 'node:fs/promises';
+// One file of readings: what it holds, and how a batch gets into it.
 import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Attachment } from './attachment.ts';
 import type { Batch } from './batch.ts';
+import { pointKey } from './block.ts';
 import type { FileFacts, TableFacts } from './catalog.ts';
-import { quoteText, select } from './database.ts';
-import { setAside, sizeOf } from './directory.ts';
+import { select } from './database.ts';
 import {
   appendBlock,
   columnOf,
@@ -12,82 +12,9 @@ import {
   type DeviceKeys,
   modelOfTable,
   pointOfColumn,
-  samePoint,
   TYPES,
   tableIn,
 } from './tables.ts';
-
-export const IN_MEMORY = ':memory:';
-let aliases = 0;
-
-export class Attachment {
-  readonly alias = `file${++aliases}`;
-  lastUsed = 0;
-  private users = 0;
-  private attaching: Promise<unknown> | undefined;
-  private detaching: Promise<unknown> | undefined;
-  private fate: 'delete' | 'set-aside' | undefined;
-
-  constructor(
-    readonly path: string,
-    public writable: boolean,
-  ) {}
-
-  get idle(): boolean {
-    return this.attaching !== undefined && this.users === 0;
-  }
-
-  /** Each call needs its `release`, even when it fails. */
-  async acquire(connection: DuckDBConnection): Promise<string> {
-    this.users++;
-    this.lastUsed = performance.now();
-    await this.detaching;
-    // Small blocks keep a small file small, and one device's rows cheap to read.
-    const options = this.writable ? 'BLOCK_SIZE 32768' : 'READ_ONLY';
-    this.attaching ??= connection
-      .run(`ATTACH ${quoteText(this.path)} AS ${this.alias} (TYPE duckdb, ${options})`)
-      .catch((error) => {
-        this.attaching = undefined;
-        throw error;
-      });
-    await this.attaching;
-    return this.alias;
-  }
-
-  async release(connection: DuckDBConnection): Promise<void> {
-    if (--this.users > 0 || !this.fate) return;
-    await this.detach(connection);
-    if (this.path === IN_MEMORY) return;
-    if (this.fate === 'set-aside') await setAside(this.path);
-    else for (const path of [`${this.path}.wal`, this.path]) await rm(path, { force: true });
-  }
-
-  async use<T>(connection: DuckDBConnection, job: (alias: string) => Promise<T>): Promise<T> {
-    try {
-      return await job(await this.acquire(connection));
-    } finally {
-      await this.release(connection);
-    }
-  }
-
-  async detach(connection: DuckDBConnection): Promise<void> {
-    if (!this.attaching || this.users > 0) return;
-    this.attaching = undefined;
-    // DuckDB lets go of the file even when its last checkpoint fails.
-    this.detaching = connection.run(`DETACH ${this.alias}`).catch(() => {});
-    await this.detaching;
-  }
-
-  retire(connection: DuckDBConnection, fate: 'delete' | 'set-aside'): Promise<void> {
-    this.fate ??= fate;
-    this.users++;
-    return this.release(connection);
-  }
-
-  async size(): Promise<number> {
-    return (await sizeOf(this.path)) + (await sizeOf(`${this.path}.wal`));
-  }
-}
 
 export class DataFile {
   /** It has left history; queries that began earlier skip it. */
@@ -104,6 +31,10 @@ export class DataFile {
 
   get rows(): number {
     return this.facts.tables.reduce((sum, table) => sum + table.rows, 0);
+  }
+
+  get columns(): number {
+    return this.facts.tables.reduce((sum, table) => sum + table.points.length + 3, 0);
   }
 
   table(model: string): TableFacts | undefined {
@@ -149,9 +80,8 @@ export class DataFile {
       await connection.run('BEGIN');
       try {
         if (tables.length === 0) await connection.run(`CREATE TABLE ${alias}.devices (key BIGINT, device VARCHAR)`);
-        for (const block of batch.blocks) await widen(connection, alias, tables, block.model, block.columns);
         for (const block of batch.blocks) {
-          const table = tables.find(({ model }) => model === block.model) as TableFacts;
+          const table = await widen(connection, alias, tables, block.model, block.columns);
           await appendBlock(connection, alias, table.points, block, keys);
           table.rows += block.length;
           for (let row = 0; row < block.length; row++) {
@@ -188,20 +118,21 @@ async function widen(
   tables: TableFacts[],
   model: string,
   wanted: TableFacts['points'],
-): Promise<void> {
+): Promise<TableFacts> {
   const table = tables.find((known) => known.model === model);
-  const points = wanted
-    .filter((point) => !table?.points.some((known) => samePoint(known, point)))
-    .map(({ name, kind }) => ({ name, kind }));
+  const known = new Set(table?.points.map(pointKey));
+  const points = wanted.filter((point) => !known.has(pointKey(point))).map(({ name, kind }) => ({ name, kind }));
   if (!table) {
     await connection.run(createTable(alias, model, points));
-    tables.push({ model, points, rows: 0, minAt: Number.MAX_SAFE_INTEGER, maxAt: Number.MIN_SAFE_INTEGER });
-    return;
+    const created = { model, points, rows: 0, minAt: Number.MAX_SAFE_INTEGER, maxAt: Number.MIN_SAFE_INTEGER };
+    tables.push(created);
+    return created;
   }
   for (const point of points) {
     await connection.run(`ALTER TABLE ${tableIn(alias, model)} ADD COLUMN ${columnOf(point)} ${TYPES[point.kind]}`);
     table.points.push(point);
   }
+  return table;
 }
 
 /** After a restart a device is listed again; readers do not mind. */

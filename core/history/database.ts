@@ -58,12 +58,18 @@ export class Lane {
   }
 }
 
+/** In MiB. DuckDB fills whatever it may have with cached blocks, so it gets more only for the jobs that need it. */
+const BASE_MEMORY = 48;
+
 export interface Database {
   readonly instance: DuckDBInstance;
   readonly writer: Lane;
   readonly reader: Lane;
   /** Set while a user's SQL has the reader's lane; other reads then go between the writer's jobs. */
   guest: AbortController | undefined;
+  withMemory<T>(connection: DuckDBConnection, extraMiB: number, job: () => Promise<T>): Promise<T>;
+  /** Repeats a job that ran out of memory, with more: a model may have thousands of points. */
+  patiently<T>(connection: DuckDBConnection, job: () => Promise<T>): Promise<T>;
   close(): Promise<void>;
 }
 
@@ -72,7 +78,7 @@ export async function openDatabase(directory: string): Promise<Database> {
   await rm(spill, { recursive: true, force: true });
   const instance = await DuckDBInstance.create(':memory:', {
     threads: '1',
-    memory_limit: '128MB',
+    memory_limit: `${BASE_MEMORY}MiB`,
     temp_directory: spill,
     max_temp_directory_size: '1GB',
     checkpoint_threshold: '8MB',
@@ -83,15 +89,40 @@ export async function openDatabase(directory: string): Promise<Database> {
   const writer = new Lane(await instance.connect());
   const reader = new Lane(await instance.connect());
   await writer.connection.run(`SET GLOBAL TimeZone = 'UTC'; SET allowed_directories = [${quoteText(directory + sep)}];
-    SET enable_external_access = false; SET lock_configuration = true`);
-  return {
+    SET allowed_configs = ['memory_limit']; SET enable_external_access = false; SET lock_configuration = true`);
+  let memory = BASE_MEMORY;
+  const database: Database = {
     instance,
     writer,
     reader,
     guest: undefined,
+    async withMemory(connection, extraMiB, job) {
+      const adjust = (change: number): Promise<unknown> => {
+        memory += change;
+        return connection.run(`SET memory_limit = '${memory}MiB'`);
+      };
+      if (extraMiB === 0) return job();
+      try {
+        await adjust(extraMiB);
+        return await job();
+      } finally {
+        // Fails while another job holds more than the lower limit; the next change then sets it.
+        await adjust(-extraMiB).catch(() => {});
+      }
+    },
+    async patiently(connection, job) {
+      for (let extra = 0; ; extra = extra * 4 || 128) {
+        try {
+          return await database.withMemory(connection, extra, job);
+        } catch (error) {
+          if (!isOutOfMemory(error) || isFatal(error) || extra >= 2048) throw error;
+        }
+      }
+    },
     async close() {
       for (const lane of [reader, writer]) await lane.run(async (connection) => connection.closeSync());
       instance.closeSync();
     },
   };
+  return database;
 }

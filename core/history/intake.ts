@@ -7,7 +7,7 @@ import { Group, type RowSource } from './group.ts';
 import type { Roster } from './roster.ts';
 import type { SegmentWriter } from './segments.ts';
 
-const GATHER_MILLIS = 15;
+const GATHER_MILLIS = 18;
 const LARGE_ROWS = 1000;
 const CROWDED_BYTES = 4 * 2 ** 20;
 const MAX_GROUP_BYTES = 64 * 2 ** 20;

@@ -5,10 +5,12 @@ const clamp = (value: number, min: number, max: number): number => Math.floor(Ma
 
 /** Retention deletes whole files, so everything that is written is cut to a small part of what is kept. */
 export function limitsOf({ keep, maxSize }: Retention) {
-  const fileAge = clamp(keep / 8, 500, 24 * 3600_000);
+  const fileAge = clamp(keep / 8, 250, 24 * 3600_000);
   return {
     fileAge,
     fileBytes: clamp(maxSize / 8, MB / 4, 256 * MB),
+    /** Files will be small, so they are made of small blocks. */
+    compact: maxSize < 256 * MB || fileAge < 60_000,
     fileRows: 4_000_000,
     segmentBytes: clamp(maxSize / 16, MB / 16, 4 * MB),
     /** Rows are committed to DuckDB when they take this much memory, or have waited for `batchAge`. */
@@ -19,5 +21,5 @@ export function limitsOf({ keep, maxSize }: Retention) {
   };
 }
 
-export const MAX_TREND_CELLS = 500_000;
+export const MAX_TREND_CELLS = 250_000;
 export const MAX_INCIDENTS = 100;

@@ -45,9 +45,9 @@ export class Snapshot {
     job: (connection: DuckDBConnection, alias: string, table: TableFacts) => Promise<T>,
   ): Promise<T | undefined> {
     const { guest, reader, writer } = this.database;
-    return (guest ? writer : reader).run(
-      (connection) => this.archive.read(connection, file, model, (alias, table) => job(connection, alias, table)),
-      this.signal,
-    );
+    return (guest ? writer : reader).run((connection) => {
+      const attempt = () => this.archive.read(connection, file, model, (alias, table) => job(connection, alias, table));
+      return this.database.patiently(connection, attempt);
+    }, this.signal);
   }
 }

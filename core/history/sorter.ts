@@ -2,14 +2,15 @@
 import { rename, statfs } from 'node:fs/promises';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Archive } from './archive.ts';
-import { Attachment, type DataFile } from './data-file.ts';
-import { isDamage, isFatal, select } from './database.ts';
+import { Attachment, LARGE_BLOCKS, MAX_COLUMNS_IN_LARGE_BLOCKS, SMALL_BLOCKS } from './attachment.ts';
+import type { DataFile } from './data-file.ts';
+import { type Database, isDamage, isFatal, select } from './database.ts';
 import { dataPath, syncDirectory } from './directory.ts';
 import { createTable, tableIn } from './tables.ts';
 
 /** A smaller file is scanned in no time as it is. */
 const WORTH_SORTING = 50_000;
-const SLICE_BYTES = 20 * 2 ** 20;
+const SLICE_BYTES = 16 * 2 ** 20;
 const SPARE_DISK = 256 * 2 ** 20;
 
 type Step = (from: string, to: string) => string;
@@ -43,7 +44,10 @@ export class Sorter {
   /** These stay as they are until the next start: slower to read, but complete. */
   private readonly failed = new WeakSet<DataFile>();
 
-  constructor(private readonly archive: Archive) {}
+  constructor(
+    private readonly archive: Archive,
+    private readonly database: Database,
+  ) {}
 
   /** False when there is nothing to do. */
   async step(connection: DuckDBConnection): Promise<boolean> {
@@ -53,9 +57,10 @@ export class Sorter {
     const { file, target, steps } = this.job;
     try {
       const step = steps.shift();
-      if (!step) await this.finish(connection, this.job);
-      else
+      await this.database.withMemory(connection, 48 + Math.ceil(file.columns / 2), async () => {
+        if (!step) return this.finish(connection, file, target);
         await file.attachment.use(connection, (from) => target.use(connection, (to) => connection.run(step(from, to))));
+      });
     } catch (error) {
       this.failed.add(file);
       await this.abandon(connection);
@@ -73,12 +78,17 @@ export class Sorter {
     if (!file) return undefined;
     const { bavail, bsize } = await statfs(directory);
     if (bavail * bsize < file.facts.bytes + SPARE_DISK) return undefined;
-    const target = new Attachment(dataPath(directory, file.facts.firstSeq, 'sorting'), true);
+    const narrow = file.facts.tables.every(({ points }) => points.length <= MAX_COLUMNS_IN_LARGE_BLOCKS);
+    const target = new Attachment(
+      dataPath(directory, file.facts.firstSeq, 'sorting'),
+      true,
+      narrow ? LARGE_BLOCKS : SMALL_BLOCKS,
+    );
     return { file, target, steps: stepsFor(file) };
   }
 
   /** The rename is the moment of change: start-up deletes whichever twin a crash has left behind. */
-  private async finish(connection: DuckDBConnection, { file, target }: Job): Promise<void> {
+  private async finish(connection: DuckDBConnection, file: DataFile, target: Attachment): Promise<void> {
     await target.use(connection, async (alias) => {
       for (const { model, rows } of file.facts.tables) {
         const [[copied] = []] = await select(connection, `SELECT count(*)::DOUBLE FROM ${tableIn(alias, model)}`);

@@ -3,10 +3,10 @@ import { type DuckDBConnection, DuckDBTypeId, type DuckDBValue } from '@duckdb/n
 import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { formatTime } from '../common/time.ts';
 import type { JsonValue } from '../values/point.ts';
+import type { Attachment } from './attachment.ts';
 import type { TableFacts } from './catalog.ts';
 import type { SqlResult } from './contract.ts';
-import type { Attachment } from './data-file.ts';
-import { cancelled, isDamage, isFatal, isOutOfMemory, quoteName, quoteText } from './database.ts';
+import { cancelled, isDamage, isOutOfMemory, quoteName, quoteText } from './database.ts';
 import type { Snapshot } from './snapshot.ts';
 import { checkStatement } from './sql-guard.ts';
 import { folded, type SqlModel } from './sql-schema.ts';
@@ -20,7 +20,9 @@ export interface SqlPlan {
 
 export const NEEDS_MEMORY = 'The query needs too much memory. Narrow its range of time, or ask for fewer columns.';
 const MAX_RESULT_BYTES = 32 * 2 ** 20;
-const MAX_GROWTH_BYTES = 400 * 2 ** 20;
+const SQL_MEMORY_MIB = 192;
+/** Of the whole process: DuckDB does not count all that it uses. */
+const MAX_GROWTH_BYTES = 512 * 2 ** 20;
 
 export function runSql(snapshot: Snapshot, plan: SqlPlan): Promise<SqlResult> {
   const { database } = snapshot;
@@ -38,12 +40,14 @@ export function runSql(snapshot: Snapshot, plan: SqlPlan): Promise<SqlResult> {
     }, 20);
     database.guest = guest;
     try {
-      await defineTables(connection, snapshot, plan, held);
-      guest.signal.throwIfAborted();
-      return await execute(connection, plan);
+      return await database.withMemory(database.reader.connection, SQL_MEMORY_MIB, async () => {
+        await defineTables(connection, snapshot, plan, held);
+        guest.signal.throwIfAborted();
+        return execute(connection, plan);
+      });
     } catch (error) {
       if (guest.signal.aborted) throw guest.signal.reason;
-      if (error instanceof SwitchyardError || isFatal(error)) throw error;
+      if (error instanceof SwitchyardError) throw error;
       throw isOutOfMemory(error)
         ? new SwitchyardError('too-large', NEEDS_MEMORY)
         : new SwitchyardError('invalid', messageOf(error));

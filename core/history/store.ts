@@ -2,11 +2,12 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { Archive } from './archive.ts';
+import { Attachment, IN_MEMORY, SMALL_BLOCKS } from './attachment.ts';
 import { Batch } from './batch.ts';
 import { type Block, sliceBlocks } from './block.ts';
 import type { Incident } from './catalog.ts';
 import type { Retention } from './contract.ts';
-import { Attachment, DataFile, IN_MEMORY } from './data-file.ts';
+import { DataFile } from './data-file.ts';
 import { type Database, isFatal, isOutOfMemory, openDatabase } from './database.ts';
 import { groupRange } from './group.ts';
 import { limitsOf } from './limits.ts';
@@ -46,6 +47,8 @@ export class Store {
   private committed = new Batch();
   /** The batch as a table in memory, made when a query needs it. */
   private recent: DataFile | undefined;
+  /** Records that were read when the batch had no room for them. */
+  private unread: Buffer[] = [];
   private times: UniqueTimes;
   private failure: string | undefined;
   private readonly log: LogReader;
@@ -61,7 +64,7 @@ export class Store {
   ) {
     this.log = new LogReader(archive.directory, (detail) => archive.report('damaged', detail));
     this.times = new UniqueTimes(archive);
-    this.sorter = new Sorter(archive);
+    this.sorter = new Sorter(archive, database);
   }
 
   static async open(directory: string, orders: Orders): Promise<Store> {
@@ -90,7 +93,7 @@ export class Store {
         else this.failure = messageOf(error);
         if (isFatal(error)) throw error;
       }
-      const log = await this.log.trim(archive.lastSeq, this.batch.empty);
+      const log = await this.trimLog();
       if (performance.now() - this.started > GRACE) {
         await archive.retain(connection, this.orders.retention, this.orders.holds, log.bytes);
       }
@@ -107,7 +110,16 @@ export class Store {
     const before = this.lastRound;
     this.lastRound = { at: performance.now(), seq: this.knownSeq };
     const rate = ((this.lastRound.seq - before.seq) * 1000) / (this.lastRound.at - before.at);
-    return rate < FLOOD && !this.failure && !this.database.guest;
+    // Unsorted files are several times as large, and would push older ones out.
+    const unsorted = this.archive.files.reduce(
+      (sum, { facts }) => sum + (facts.state === 'closed' ? facts.bytes : 0),
+      0,
+    );
+    return (rate < FLOOD || unsorted > this.orders.retention.maxSize / 8) && !this.failure && !this.database.guest;
+  }
+
+  private trimLog(): Promise<{ bytes: number; unread: number }> {
+    return this.log.trim(this.archive.lastSeq, this.batch.empty && this.unread.length === 0);
   }
 
   private get knownSeq(): number {
@@ -120,15 +132,18 @@ export class Store {
     const { batchBytes } = limitsOf(retention);
     while (performance.now() < deadline) {
       if (this.batch.bytes >= batchBytes) await this.commit(connection);
-      const records = await this.log.next(end);
+      const records = this.unread.length > 0 ? this.unread : await this.log.next(end);
       if (!records) return;
       const known = this.knownSeq;
       try {
-        for (const record of records) this.takeRecord(record);
+        let taken = 0;
+        while (taken < records.length && this.batch.bytes < batchBytes) this.takeRecord(records[taken++] as Buffer);
+        this.unread = records.slice(taken);
         await this.times.settle(connection, this.batch, known);
       } catch (error) {
         this.batch = new Batch();
         this.times = new UniqueTimes(this.archive);
+        this.unread = [];
         this.log.rewind();
         throw error;
       }
@@ -148,7 +163,7 @@ export class Store {
 
   private async commit(connection: DuckDBConnection): Promise<void> {
     if (this.batch.empty) return;
-    await this.archive.commit(connection, this.batch);
+    await this.withRoom(connection, () => this.archive.commit(connection, this.batch, this.orders.retention));
     this.failure = undefined;
     this.committed = this.batch;
     this.batch = new Batch();
@@ -180,9 +195,16 @@ export class Store {
 
   private async stage(connection: DuckDBConnection): Promise<void> {
     const { blocks, firstSeq, lastSeq } = this.batch;
-    this.recent ??= new DataFile(this.archive.newFacts(firstSeq), new Attachment(IN_MEMORY, true));
+    this.recent ??= new DataFile(this.archive.newFacts(firstSeq), new Attachment(IN_MEMORY, true, SMALL_BLOCKS));
     const added = sliceBlocks(blocks, this.recent.facts.lastSeq, Number.POSITIVE_INFINITY);
-    await this.recent.commit(connection, { blocks: added, lastSeq }, this.archive.keys);
+    const { recent } = this;
+    await this.withRoom(connection, () => recent.commit(connection, { blocks: added, lastSeq }, this.archive.keys));
+  }
+
+  /** Writing holds a few blocks of each column in memory, and a model may have thousands of points. */
+  private withRoom(connection: DuckDBConnection, job: () => Promise<void>): Promise<void> {
+    const columns = Math.max(this.batch.columns, this.archive.files.at(-1)?.columns ?? 0);
+    return this.database.withMemory(connection, 32 + Math.min(columns, 150) + Math.ceil(columns / 5), job);
   }
 
   async after(seq: number, limit: number, signal: AbortSignal): Promise<Block[]> {
@@ -215,7 +237,7 @@ export class Store {
       .run(async (connection) => {
         await this.takeIn(connection, performance.now() + 2000);
         await this.commit(connection);
-        await this.log.trim(this.archive.lastSeq, true);
+        await this.trimLog();
         this.archive.changed();
         await this.archive.save();
       })

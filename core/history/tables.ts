@@ -13,7 +13,7 @@ import {
 import duckdb from '@duckdb/node-bindings';
 import type { Micros } from '../common/time.ts';
 import type { ValueKind } from '../values/point.ts';
-import { type Block, emptyBlock, type PointShape } from './block.ts';
+import { type Block, emptyBlock, type PointShape, pointKey } from './block.ts';
 import { quoteName } from './database.ts';
 
 export const TYPES = { boolean: BOOLEAN, number: DOUBLE, int64: BIGINT, uint64: UBIGINT, text: VARCHAR } as const;
@@ -34,8 +34,6 @@ export function pointOfColumn(column: string): PointShape {
 
 export const during = (from: Micros, to: Micros): string =>
   `ts >= make_timestamp(${from}::BIGINT) AND ts < make_timestamp(${to}::BIGINT)`;
-
-export const samePoint = (a: PointShape, b: PointShape): boolean => a.name === b.name && a.kind === b.kind;
 
 export function createTable(alias: string, model: string, points: readonly PointShape[]): string {
   const columns = points.map((point) => `, ${columnOf(point)} ${TYPES[point.kind]}`).join('');
@@ -111,7 +109,8 @@ export async function appendBlock(
 ): Promise<void> {
   const appender = await connection.createAppender(tableName(block.model), 'main', alias);
   const chunk = DuckDBDataChunk.create([BIGINT, BIGINT, TIMESTAMP, ...points.map(({ kind }) => TYPES[kind])]);
-  const columns = points.map((point) => block.columns.find((column) => samePoint(column, point)));
+  const given = new Map(block.columns.map((column) => [pointKey(column), column]));
+  const columns = points.map((point) => given.get(pointKey(point)));
   const vectorAt = (place: number): duckdb.Vector => duckdb.data_chunk_get_vector(chunk.chunk, place);
   try {
     for (let start = 0; start < block.length; start += CHUNK) {

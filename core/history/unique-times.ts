@@ -22,7 +22,7 @@ interface Timeline {
 
 /** A device's rows from its first one that is out of order. */
 interface Late {
-  readonly rows: { block: Block; row: number }[];
+  readonly rows: number[];
   done: number;
   readonly taken: Set<Micros>;
   readonly cells: Set<number>;
@@ -66,10 +66,9 @@ export class UniqueTimes {
 
   /** Moves the collisions among the batch's rows after `seq`. */
   async settle(connection: DuckDBConnection, batch: Batch, seq: number): Promise<void> {
-    const lateByModel = new Map<string, Map<Timeline, Late>>();
     for (const block of batch.blocks) {
       const { lines } = this.modelOf(block.model);
-      const late = lateByModel.get(block.model) ?? new Map<Timeline, Late>();
+      const late = new Map<Timeline, Late>();
       let row = block.length;
       while (row > 0 && (block.seq[row - 1] as number) > seq) row--;
       for (; row < block.length; row++) {
@@ -82,34 +81,28 @@ export class UniqueTimes {
           continue;
         }
         if (!late.has(line)) late.set(line, { rows: [], done: 0, taken: new Set(), cells: new Set() });
-        late.get(line)?.rows.push({ block, row });
+        late.get(line)?.rows.push(row);
       }
-      if (late.size > 0) lateByModel.set(block.model, late);
+      if (late.size > 0) await this.settleLate(connection, block, late);
     }
-    for (const [model, late] of lateByModel) await this.settleLate(connection, batch, model, late);
   }
 
-  private async settleLate(connection: DuckDBConnection, batch: Batch, model: string, late: Map<Timeline, Late>) {
+  private async settleLate(connection: DuckDBConnection, block: Block, late: Map<Timeline, Late>) {
     const byDevice = new Map(Array.from(late, ([line, state]) => [line.device, state]));
-    const seqOf = ({ block, row }: Late['rows'][number]): number => block.seq[row] as number;
-    for (const { rows } of late.values()) rows.sort((a, b) => seqOf(a) - seqOf(b));
-    for (const block of batch.blocks.filter((other) => other.model === model)) {
-      for (let row = 0; row < block.length; row++) {
-        const state = byDevice.get(block.devices[row] as string);
-        if (state?.rows[0] && (block.seq[row] as number) < seqOf(state.rows[0]))
-          state.taken.add(block.at[row] as number);
-      }
+    for (let row = 0; row < block.length; row++) {
+      const state = byDevice.get(block.devices[row] as string);
+      if (state && row < (state.rows[0] as number)) state.taken.add(block.at[row] as number);
     }
     let wanted = new Set<number>();
     for (const [line, { rows, cells }] of late) {
-      for (const { block, row } of rows) cells.add(cellOf(pastRun(line, block.at[row] as number)));
+      for (const row of rows) cells.add(cellOf(pastRun(line, block.at[row] as number)));
       for (const cell of cells) wanted.add(cell);
     }
     for (let reach = 2; late.size > 0; reach *= 2) {
-      await this.loadTaken(connection, model, late, [...wanted]);
+      await this.loadTaken(connection, block.model, late, [...wanted]);
       wanted = new Set();
       for (const [line, state] of late) {
-        const missing = place(line, state);
+        const missing = place(block, line, state);
         if (missing === undefined) late.delete(line);
         for (let cell = missing ?? 0; missing !== undefined && cell < missing + reach; cell++) {
           state.cells.add(cell);
@@ -140,9 +133,9 @@ export class UniqueTimes {
 }
 
 /** Gives a device's late rows their times, until one needs a cell that is not loaded: then it returns that cell. */
-function place(line: Timeline, state: Late): number | undefined {
-  for (let next = state.rows[state.done]; next; next = state.rows[++state.done]) {
-    const wanted = next.block.at[next.row] as number;
+function place(block: Block, line: Timeline, state: Late): number | undefined {
+  for (let row = state.rows[state.done]; row !== undefined; row = state.rows[++state.done]) {
+    const wanted = block.at[row] as number;
     let at = pastRun(line, wanted);
     for (; at <= line.top; at = pastRun(line, at + 1)) {
       if (state.taken.has(at)) continue;
@@ -151,7 +144,7 @@ function place(line: Timeline, state: Late): number | undefined {
     }
     take(line, wanted, at);
     state.taken.add(at);
-    next.block.at[next.row] = at;
+    block.at[row] = at;
   }
   return undefined;
 }

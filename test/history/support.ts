@@ -1,7 +1,8 @@
-import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished } from 'vitest';
 import { silentLog } from '../../core/common/log.ts';
 import { openHistory } from '../../core/history/history.ts';
 
@@ -54,3 +55,40 @@ export const filesIn = (directory, ending) =>
 
 export const bytesIn = (directory) =>
   filesIn(directory, '').reduce((sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0), 0);
+
+/** Files of a quarter of a second each, which are kept all the same. */
+export async function openWithManyFiles(directory, options = {}) {
+  const history = await open(directory, { retention: { ...ROOMY, keep: 1000 }, ...options });
+  history.hold('test', 0);
+  return history;
+}
+
+/** Waits until every settled row is in a closed file. */
+export async function filed(history, directory) {
+  await settled(history);
+  const last = () => JSON.parse(readFileSync(join(directory, 'catalog.json'), 'utf8')).catalog.files.at(-1);
+  await expect.poll(last).toMatchObject({ lastSeq: history.lastSeq, state: expect.not.stringMatching('open') });
+}
+
+/** Appends rows whose `volts` count up from `first`, as a gateway would: waiting when told to. */
+export async function pour(history, count, { first = 0, devices = 10 } = {}) {
+  const fleet = Array.from({ length: devices }, (_, n) => history.series('meter', `m${n}`, 'bus'));
+  for (let n = first; n < first + count; n++) {
+    fleet[n % devices].append(T0 + n * 1000, [n]);
+    if (n % 2000 !== 1999) continue;
+    await settled(history);
+    while (history.behind) await sleep(5);
+  }
+  await settled(history);
+}
+
+/** The first row that breaks the count, if any. Much faster than comparing long lists. */
+export const misplaced = (rows, first = 0) => rows.find((row, n) => row.values.volts !== first + n);
+
+export function seeded(seed) {
+  let state = seed;
+  return (below) => {
+    state = (state * 48271) % 2147483647;
+    return state % below;
+  };
+}

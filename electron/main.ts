@@ -17,9 +17,11 @@ import { setLanguage, text } from './text/index.ts';
 import { showTray } from './tray.ts';
 import { ConsoleWindow } from './window.ts';
 
-function carryApi({ window, gateway }: Desktop): void {
+/** The console loads while the gateway starts, so its first session waits for `started`. */
+function carryApi({ window, gateway }: Desktop, started: Promise<void>): void {
   let endSession: (() => void) | undefined;
-  window.onRequest(channels.connect, ({ ports: [port] }) => {
+  window.onRequest(channels.connect, async ({ ports: [port] }) => {
+    await started;
     endSession?.();
     if (port) endSession = openSession(port, gateway.host);
   });
@@ -74,7 +76,6 @@ async function start(): Promise<void> {
   const quit = guardQuit(desktop, () => backups.cancel());
   surviveFaults(desktop);
   mendFailedStarts(desktop, { restore: () => backups.restore(), quit });
-  carryApi(desktop);
   window.onRequest(channels.language, (_, language) => {
     if (typeof language !== 'string' || language.length > 35 || language === settings.current.language) return;
     setLanguage(language);
@@ -86,8 +87,7 @@ async function start(): Promise<void> {
 
   refresh();
   window.show();
-  await gateway.start();
-  window.load();
+  carryApi(desktop, gateway.start());
 }
 
 if (app.requestSingleInstanceLock()) {

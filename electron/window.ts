@@ -68,9 +68,6 @@ export class ConsoleWindow {
     });
     this.onRequest(channels.show, () => this.show());
     this.keepPlace();
-  }
-
-  load(): void {
     this.keepAlive();
     // It rejects when the page crashes or reloads while loading.
     this.frame.loadURL(CONSOLE_URL).catch(() => {});

@@ -36,7 +36,7 @@ export const zh: typeof en = {
     devices: '设备',
     trends: '趋势',
     alarms: '报警',
-    trace: '报文',
+    trace: '报文跟踪',
     connections: '连接',
   },
 

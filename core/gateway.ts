@@ -189,9 +189,10 @@ export class Gateway {
     return [...this.fleet.devices.values()].filter((device) => device.model.id === model);
   }
 
-  /** Lends one connection's raw bytes to `work`, holding its polls and commands meanwhile. */
+  /** Lends one connection's raw bytes to `work`, holding its polls and commands meanwhile.
+   * `confidential` keeps the bytes out of the trace. */
   async borrow<Result>(
-    where: { link: string; dtu?: string | undefined; peer?: string | undefined },
+    where: { link: string; dtu?: string | undefined; peer?: string | undefined; confidential?: boolean },
     work: (raw: RawAccess) => Promise<Result>,
   ): Promise<Result> {
     const link = this.field.link(where.link);
@@ -201,6 +202,6 @@ export class Gateway {
       : [await link.reach(where.dtu, performance.now() + REACH_WITHIN)];
     if (candidates.length > 1) throw new SwitchyardError('invalid', `link "${link.id}" has several peers: name one`);
     if (!candidates[0]) throw new SwitchyardError('unavailable', link.absence(where.dtu));
-    return candidates[0].lend(work);
+    return candidates[0].lend(work, where.confidential);
   }
 }

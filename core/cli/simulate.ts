@@ -9,7 +9,8 @@ const flagName = (key: PropertyKey | undefined): string =>
   `--${String(key).replace(/[A-Z]/g, (upper) => `-${upper.toLowerCase()}`)}`;
 
 function optionFor(key: string, schema: z.ZodType): Option {
-  const usual = schema.safeParse(undefined).data;
+  // A span's default is shown as it would be typed.
+  const usual = (schema.def as { defaultValue?: unknown }).defaultValue ?? schema.safeParse(undefined).data;
   const shown = typeof usual === 'string' || typeof usual === 'number' ? ` (default: ${usual})` : '';
   return new Option(`${flagName(key)}${usual === false ? '' : ' <value>'}`, `${schema.description ?? ''}${shown}`);
 }

@@ -26,6 +26,13 @@ export interface RawAccess {
   readonly signal: AbortSignal;
 }
 
+interface Loan {
+  readonly end: AbortController;
+  /** Its bytes may hold a password, so the trace keeps only their count. */
+  readonly confidential: boolean;
+  listener?: (bytes: Buffer) => void;
+}
+
 /** Skipping more than this of a too-long frame would leave the peer unheard for too long. */
 const LONGEST_SKIP = 2 ** 20;
 
@@ -46,7 +53,7 @@ export class Channel implements ConnectionListener, FrameSink {
   private speaker: Speaker | undefined;
   private framer: Framer | undefined;
   private silenceTimer: NodeJS.Timeout | undefined;
-  private loan: { readonly end: AbortController; listener?: (bytes: Buffer) => void } | undefined;
+  private loan: Loan | undefined;
   private pauses = 0;
   private heldForStorage = false;
 
@@ -100,7 +107,7 @@ export class Channel implements ConnectionListener, FrameSink {
     this.lastByteAt = performance.now();
     if (this.connection.dtu !== undefined) this.link.heardDtu(this);
     if (this.loan) {
-      this.trace.labelled('in', this.peer, bytes, 'raw');
+      this.traceRaw('in', bytes, this.loan);
       this.loan.listener?.(bytes);
       return delivery?.settle?.({ status: 'failed', reason: 'the connection is in use by an engineer' });
     }
@@ -197,15 +204,19 @@ export class Channel implements ConnectionListener, FrameSink {
   }
 
   /** Hands the connection's bytes to `work`, holding polls and commands meanwhile. */
-  lend<Result>(work: (raw: RawAccess) => Promise<Result>): Promise<Result> {
+  lend<Result>(work: (raw: RawAccess) => Promise<Result>, confidential = false): Promise<Result> {
     const borrow = async (): Promise<Result> => {
       if (this.loan) throw new Error('the connection is already in use by an engineer');
-      const loan: NonNullable<Channel['loan']> = { end: new AbortController() };
+      const loan: Loan = { end: new AbortController(), confidential };
       this.flush('the connection was lent out');
       this.loan = loan;
       try {
         return await work({
-          write: (bytes) => this.loan === loan && this.sendLabelled(bytes, 'raw'),
+          write: (bytes) => {
+            const sent = this.loan === loan && this.open && this.connection.write(bytes, { purpose: 'command' });
+            if (sent) this.traceRaw('out', bytes, loan);
+            return sent;
+          },
           onData: (listener) => {
             loan.listener = listener;
           },
@@ -216,6 +227,11 @@ export class Channel implements ConnectionListener, FrameSink {
       }
     };
     return this.speaker instanceof Line ? this.speaker.run({ purpose: 'probe', timeout: 1000 }, borrow) : borrow();
+  }
+
+  private traceRaw(direction: 'in' | 'out', bytes: Buffer, { confidential }: Loan): void {
+    if (confidential) this.trace.labelled(direction, this.peer, Buffer.alloc(0), `${bytes.length} raw bytes, not kept`);
+    else this.trace.labelled(direction, this.peer, bytes, 'raw');
   }
 
   /** Several reasons may hold it at once: it reads again when each has let go. */

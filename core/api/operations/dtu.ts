@@ -41,7 +41,7 @@ export const dtuOperations = {
         throw new SwitchyardError('invalid', `link "${link}" names no AT dialect: give usr or ebyte, or a keyword`);
       }
       let done = 0;
-      return gateway.borrow({ link, dtu: dtu ?? settings?.id }, (raw) =>
+      return gateway.borrow({ link, dtu: dtu ?? settings?.id, confidential: true }, (raw) =>
         runAtCommands(raw, commands, {
           ...{ dialect, keyword, timeout, signal, heartbeat: settings?.heartbeat },
           answered: (detail) => progress({ done: ++done, total: commands.length, detail }),

@@ -179,6 +179,9 @@ describe('AT commands through the gateway', () => {
     expect([transcript.map(({ reply }) => reply), transparent]).toEqual([[['+OK'], ['+OK=45']], true]);
     expect(actions[0].commands).toEqual(['AT+HEARTTM=…', 'AT+HEARTTM']);
     expect(await plant.command('feeder-1', 'open')).toMatchObject({ outcome: 'confirmed' });
+    const traced = await plant.trace({ limit: 5000 });
+    expect(traced.some(({ summary }) => summary.includes('not kept'))).toBe(true);
+    expect(traced.filter(({ hex }) => hex.includes(Buffer.from('AT+').toString('hex')))).toEqual([]);
     await expect(plant.call('dtu.at', input, { role: 'operator' })).rejects.toMatchObject({ code: 'forbidden' });
     await expect(plant.call('dtu.at', { ...input, commands: ['AT\rAT+Z'] })).rejects.toThrow('one line');
     await expect(plant.call('dtu.at', { ...input, dtu: 'DTU002' })).rejects.toThrow('not connected');

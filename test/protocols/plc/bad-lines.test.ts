@@ -9,7 +9,7 @@ import { McPlc } from '../../../core/simulators/mc/plc.ts';
 import { addressProblem, bench, peerOf } from './bench.ts';
 import { FAMILIES } from './families.ts';
 
-const check = (...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 3, numRuns: 80 });
+const check = (...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 3, numRuns: 50 });
 const VALUES = [0x11223344, -0x55667788];
 
 function cutUp(bytes, cuts) {

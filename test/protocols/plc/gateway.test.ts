@@ -59,18 +59,19 @@ describe.each(FAMILIES)('$title through the gateway', ({ protocol, create, carri
     expect([plc.memory.get(first), plc.memory.get(flag), plc.writes]).toEqual([0, false, 2]);
   });
 
-  test.each(['slow', 'silent', 'reset'])('a %s PLC goes stale, stores nothing wrong, and comes back', async (fault) => {
+  test('a PLC that is slow, silent or resets goes stale, stores nothing wrong, and comes back', async () => {
     const { plc, gateway, faults } = await start({ timeout: '150ms' });
-    Object.assign(faults, { fault, delay: 220 });
-    await expect.poll(async () => (await gateway.device('plc')).points.second.quality).not.toBe('good');
-    plc.memory.set(second, -333);
-    faults.fault = undefined;
-    await expect.poll(() => gateway.good('plc')).toEqual({ ...VALUES, second: -333 });
-    await expect.poll(async () => (await gateway.rows('plc')).at(-1)?.second).toBe(-333);
-    for (const row of await gateway.rows('plc')) {
-      expect([111, null, undefined]).toContain(row.first);
-      expect([-222, -333, null, undefined]).toContain(row.second);
+    for (const [fault, value] of Object.entries({ slow: -301, silent: -302, reset: -303 })) {
+      Object.assign(faults, { fault, delay: 220 });
+      await expect.poll(async () => (await gateway.device('plc')).points.second.quality).not.toBe('good');
+      plc.memory.set(second, value);
+      faults.fault = undefined;
+      await expect.poll(() => gateway.good('plc')).toEqual({ ...VALUES, second: value });
+      await expect.poll(async () => (await gateway.rows('plc')).at(-1)?.second).toBe(value);
     }
+    const rows = await gateway.rows('plc');
+    const stored = (name) => rows.flatMap((row) => row[name] ?? []).filter((value, at, all) => value !== all[at - 1]);
+    expect([stored('first'), stored('second')]).toEqual([[111], [-222, -301, -302, -303]]);
   });
 
   test('a write whose reply is lost is unknown, and is not made again', async () => {

@@ -1,5 +1,5 @@
 // A device's own time, as a count since an epoch or as calendar digits.
-import { SettingError, type SettingPath } from '../../common/errors.ts';
+import { messageOf, SettingError, type SettingPath } from '../../common/errors.ts';
 import { formatTime, type Micros, parseTime } from '../../common/time.ts';
 import { type Cell, cellOf } from './cell.ts';
 import type { Field } from './definition.ts';
@@ -30,7 +30,20 @@ const TOKENS = {
 type Token = keyof typeof TOKENS;
 const TOKEN = /YYYY|YY|MM|DD|hh|mm|ss|SSS/g;
 
+/** Not the present: a site file must not be refused because the PC's clock is wrong. */
+const TRIAL: Micros = Date.UTC(2030, 0, 1) * 1000;
+
 export function clockOf(cell: Cell, field: Field, path: SettingPath): Clock {
+  const clock = chooseClock(cell, field, path);
+  try {
+    clock.write(TRIAL);
+  } catch (error) {
+    throw new SettingError(path, `is too small for a time: ${messageOf(error)}`);
+  }
+  return clock;
+}
+
+function chooseClock(cell: Cell, field: Field, path: SettingPath): Clock {
   const { pattern } = field;
   const counts = pattern === undefined && cell.layout.type !== 'string';
   const stray = counts ? (['zone'] as const) : (['unit', 'epoch'] as const);

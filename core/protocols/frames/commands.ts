@@ -38,6 +38,7 @@ export function senderOf(
   const id = parts.find((part) => part.kind === 'id');
   const writeDevice = device && deviceIds(device.cell).write;
   const writeId = id && messageIdWriter(id.cell);
+  if (id) blaming(id.path, () => writeId?.(Number.MAX_SAFE_INTEGER));
   const readId = id && model.byId ? idReader(id.cell) : undefined;
   return {
     command: {

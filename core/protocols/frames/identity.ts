@@ -51,7 +51,7 @@ export function deviceIds(cell: Cell): DeviceIds {
 export function messageIdWriter(cell: Cell): (sequence: number) => Buffer {
   const { type, format, size } = cell.layout;
   const range = rangeOf(cell.layout);
-  const base = format === 'hex' ? 16 : 10;
+  const base = format === 'hex' && type.includes('int') ? 16 : 10;
   const digits = size === undefined || (format === 'binary' && type !== 'string') ? Infinity : size;
   let largest = Math.min(Number(range?.[1] ?? Infinity), base ** digits - 1, Number.MAX_SAFE_INTEGER);
   if (type === 'bytes' && size !== undefined)

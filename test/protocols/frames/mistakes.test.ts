@@ -40,6 +40,7 @@ describe('a wrong definition names its place and cause', () => {
     ['{role: time, type: bcd, length: 6, pattern: YYYYMMDDhhmmss}', '0.pattern', 'takes 7 bytes'],
     ['{role: time, format: text, pattern: YYMMDDHHmmss}', '0.pattern', 'hh and mm once each'],
     ['{role: time, format: text, pattern: YYMMDDhhmmSS}', '0.pattern', '"SS"'],
+    ['{role: time, type: uint32, unit: ms}', '0', 'too small for a time'],
     ['{role: device, type: float32}', '0.type', 'cannot hold the device'],
   ])('for the fields %s', (fields, path, message) => {
     expectRefusal(
@@ -60,6 +61,11 @@ describe('a wrong definition names its place and cause', () => {
       'cannot be told from the report "r"',
     ],
     [`${REPORT}, commands: [{name: r}]`, 'commands.0.name', 'another message'],
+    [
+      'commands: [{name: c, fields: [{role: id, type: bytes, format: hex, length: 3}]}]',
+      'commands.0.fields.0',
+      'bytes in hex',
+    ],
     ['commands: [{name: c, match: id}]', 'commands.0.match', '`role: id`'],
     ['commands: [{name: c, feedback: {point: p, value: 1}}]', 'commands.0.feedback.point', 'no report has'],
     [

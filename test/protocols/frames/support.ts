@@ -18,7 +18,7 @@ export function replyTo(codec, frame, answer = { ok: true }) {
   return codec.reply([codec.decode(frame)].flat()[0], answer, frame);
 }
 
-/** A breaker's frame, built by hand from its manual. */
+/** A breaker's frame, built without the definition. */
 export function breakerFrame(serial, id, type, body = Buffer.alloc(0)) {
   const header = Buffer.alloc(21);
   header.writeUInt32LE(17 + body.length);

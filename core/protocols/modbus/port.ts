@@ -10,6 +10,13 @@ import type { ModbusStation } from './station.ts';
 
 type Done<Result> = (error: Error | null, result: Result) => void;
 
+let connections = 0;
+
+/** Behind a DTU a reply can outlive its connection, so each connection counts from far away from the last. */
+function firstTransaction(): number {
+  return (connections++ * 40_503) % 0xffff;
+}
+
 /** The port that modbus-serial believes it has. It only keeps what the library last wrote. */
 class LibraryPort extends EventEmitter {
   readonly isOpen = true;
@@ -32,7 +39,7 @@ export class ModbusPort {
   readonly framing: ReplyRule;
   private readonly port = new LibraryPort();
   private library: ModbusRTU | undefined;
-  private transaction = 0;
+  private transaction = firstTransaction();
 
   constructor(
     private readonly wire: Wire,

@@ -52,8 +52,10 @@ describe.each([TCP, RTU])('$name', (kind) => {
   });
 
   test('registers that hold what looks like an exception are data', async () => {
-    const inner = kind === TCP ? fromHex('0001 0000 0003 018302 00') : Buffer.concat([withCrc(fromHex('018302'))], 6);
+    const inner = kind === TCP ? fromHex('0000 0000 0003 018302 00') : Buffer.concat([withCrc(fromHex('018302'))], 6);
     const bench = modbusBench(kind, { change: (reply) => inPieces(reply, [1]) });
+    await bench.read(word(0));
+    if (kind === TCP) inner.writeUInt16BE(bench.asked[0].readUInt16BE(0) + 1);
     bench.device.setRegisters('hr', 0, inner);
     expect(await bench.read(['hr:0', 'bytes', { length: inner.length }])).toEqual([inner.toString('hex')]);
   });
@@ -112,6 +114,15 @@ test('a late or duplicated TCP reply is dropped by its transaction id, even unde
   expect([await bench.read(word(1)), await bench.read(word(2))]).toEqual([[222], [333]]);
   expect(bench.dropped).toEqual(replies);
   expect(bench.heartbeats).toEqual([]);
+});
+
+test('a TCP reply that outlived its connection does not answer the first request of the next', async () => {
+  const owed = [];
+  const first = modbusBench(TCP, { change: (reply) => owed.push(reply) && [] });
+  await expect(first.read(word(0))).rejects.toThrow('timed out');
+  const second = modbusBench(TCP, { change: (reply) => [...owed, reply] });
+  second.hr[1] = 222;
+  expect(await second.read(word(1))).toEqual([222]);
 });
 
 test.each([

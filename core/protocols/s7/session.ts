@@ -59,6 +59,8 @@ export class S7Session {
       await session.run((done) => library.initiateConnection({ ...route, timeout: NEVER, doNotOptimize: true }, done));
     } catch (error) {
       session.dispose();
+      // Most CPUs refuse a wrong slot by hanging up, without a word.
+      wire.warn('the PLC gave no S7 session; check cpu, rack and slot, and that it has a free connection');
       wire.close(`no S7 session: ${messageOf(error)}`);
       throw error;
     }

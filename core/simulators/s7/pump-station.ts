@@ -2,7 +2,7 @@
 import { S7Plc } from './plc.ts';
 
 export const pumpStationModel = {
-  id: 'pump',
+  id: 'coolant',
   protocol: 's7',
   description: 'A cooling water pump under a Siemens S7-1200',
   points: [

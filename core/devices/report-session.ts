@@ -1,21 +1,18 @@
 import { messageOf } from '../common/errors.ts';
-import { formatTime } from '../common/time.ts';
 import type { FrameRule } from '../framing/framer.ts';
 import type { Delivery } from '../links/link.ts';
 import type { Message } from '../protocols/protocol.ts';
-import { BadValue, type Value } from '../values/point.ts';
+import { BadValue } from '../values/point.ts';
 import { Acknowledgements, type Owed, PendingReceipt } from './acknowledgements.ts';
 import { AwaitedReplies } from './awaited-replies.ts';
 import type { Channel, Speaker } from './channel.ts';
 import type { Device } from './device.ts';
+import { HandledFrames } from './handled-frames.ts';
 import { admit, heardOn } from './identity.ts';
 import type { ReportingModel } from './model.ts';
 import { readingOf, takeReport } from './readings.ts';
 import type { Roster } from './roster.ts';
 import { hostOf } from './strangers.ts';
-
-/** A connection is not read while this many of its frames are with handlers. */
-const MAX_WITH_HANDLERS = 256;
 
 /** A connection whose devices report by themselves: from frame to device, history and reply. */
 export class ReportSession implements Speaker {
@@ -28,7 +25,7 @@ export class ReportSession implements Speaker {
   private receipt: PendingReceipt | undefined;
   /** The model that decoded the frame in hand. */
   private model: ReportingModel;
-  private withHandlers = 0;
+  private handledFrames: HandledFrames | undefined;
 
   constructor(
     private readonly channel: Channel,
@@ -93,7 +90,7 @@ export class ReportSession implements Speaker {
       handled ||= handlers.find(model.id, message.type) !== undefined;
     }
     const owed: Owed = { codec: model.codec, message: first, frame, device, answer: undefined };
-    if (handled) return void this.handle(owed, messages, devices);
+    if (handled) return this.handle(owed, messages, devices);
     let stored = false;
     for (let index = 0; index < messages.length; index++) {
       const { values, at } = messages[index] as Message;
@@ -137,7 +134,13 @@ export class ReportSession implements Speaker {
   }
 
   private idOf(message: Message): string | undefined {
-    return message.device ?? this.delivery?.device ?? this.roster.only;
+    return message.device ?? this.delivery?.device ?? this.loggedIn() ?? this.roster.only;
+  }
+
+  /** Many devices name themselves once, in a login frame. A datagram or message has no such memory. */
+  private loggedIn(): string | undefined {
+    const { connection, devices } = this.channel;
+    return connection.carrier === 'stream' && devices.size === 1 ? devices.values().next().value?.id : undefined;
   }
 
   /** A socket that never names its device is known by its address. A message has no lasting address. */
@@ -183,47 +186,20 @@ export class ReportSession implements Speaker {
     channel.trace.note(channel.peer, 'not stored: a retained message, which is not known to be new', devices[0]?.id);
   }
 
-  private async handle(owed: Owed, messages: readonly Message[], devices: readonly Device[]): Promise<void> {
-    const { channel, receipt, model, delivery } = this;
-    const { handlers, events, fleet } = channel.context;
+  private handle(owed: Owed, messages: readonly Message[], devices: readonly Device[]): void {
+    const { receipt } = this;
     receipt?.wait();
-    if (++this.withHandlers === MAX_WITH_HANDLERS) channel.pause();
-    const toStore: { device: Device; values: Record<string, Value>; at: number }[] = [];
-    const fields = {};
-    let failure: string | undefined;
-    for (const [index, message] of messages.entries()) {
-      const device = devices[index] as Device;
-      const at = message.at ?? delivery?.arrivedAt ?? device.stamp();
-      const readings = model.points.map(
-        (point, place) => [point.name, readingOf(message.values ?? [], point, place)] as const,
-      );
-      const values = Object.fromEntries(
-        readings.filter(([, value]) => value !== undefined && !(value instanceof BadValue)),
-      ) as Record<string, Value>;
-      const verdict = await handlers.run(handlers.find(model.id, message.type) ?? [], {
-        ...{ device: device.id, model: model.id, type: message.type, id: message.id },
-        ...{ at: formatTime(at), values, frame: owed.frame },
-      });
-      failure = verdict.failure;
-      if (failure !== undefined) break;
-      Object.assign(fields, verdict.fields);
-      const spoiled = Object.fromEntries(readings.filter(([, value]) => value instanceof BadValue));
-      if (verdict.store) toStore.push({ device, values: { ...spoiled, ...values } as Record<string, Value>, at });
-    }
-    if (this.withHandlers-- === MAX_WITH_HANDLERS) channel.resume();
-
-    let stored = false;
-    const current = (device: Device): boolean => fleet.devices.get(device.id) === device;
-    if (!channel.context.running() || !devices.every(current))
-      failure ??= 'its device was removed, or the gateway stopped';
-    if (failure === undefined) {
-      for (const { device, values, at } of toStore) stored = takeReport(channel, device, values, at) || stored;
-    } else {
-      channel.trace.note(channel.peer, failure, owed.device);
-      events.emit('fault', { code: 'handler-failed', link: channel.link.id, device: owed.device, message: failure });
-    }
-    this.acknowledge({ ...owed, answer: { ok: failure === undefined, fields } }, stored, receipt);
-    receipt?.done(failure);
+    this.handledFrames ??= new HandledFrames(this.channel);
+    void this.handledFrames.take(
+      owed.frame,
+      messages,
+      devices,
+      this.delivery?.arrivedAt,
+      ({ answer, failure, stored }) => {
+        this.acknowledge({ ...owed, answer }, stored, receipt);
+        receipt?.done(failure);
+      },
+    );
   }
 
   private acknowledge(owed: Owed, stored: boolean, receipt: PendingReceipt | undefined): void {

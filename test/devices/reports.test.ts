@@ -187,3 +187,17 @@ it('stores the readings in a reply before its carrier acknowledges them, even wh
   expect(await yard.rows('p')).toMatchObject([{ level: 3 }]);
   expect((await yard.trace({ direction: 'discarded' }))[0].reason).toMatch(/answers no command/);
 });
+
+it('remembers the id that a device gave only in its login frame', async () => {
+  const meter = {
+    id: 'meter',
+    protocol: 'frames',
+    framing: { kind: 'fixed', length: 3 },
+    header: [{ name: 'type', type: 'uint8', role: 'type' }],
+    heartbeats: [{ name: 'login', type: 1, fields: [{ name: 'serial', type: 'uint16', role: 'device' }] }],
+    reports: [{ name: 'data', type: 2, fields: [{ name: 'level', type: 'uint16' }] }],
+  };
+  const yard = await startGateway({ ...feeders({ accept: 'meter' }), models: [meter] });
+  for (const hex of ['010007020005', '010008020006']) (await dial(yard.port('in'))).write(Buffer.from(hex, 'hex'));
+  await expect.poll(async () => [await yard.good('7'), await yard.good('8')]).toEqual([{ level: 5 }, { level: 6 }]);
+});

@@ -1,0 +1,77 @@
+import { formatTime, type Micros } from '../common/time.ts';
+import type { Answer, Message } from '../protocols/protocol.ts';
+import { BadValue, type Reading, type Value } from '../values/point.ts';
+import type { Channel } from './channel.ts';
+import type { Device } from './device.ts';
+import { readingOf, takeReport } from './readings.ts';
+
+/** A connection is not read while this many of its frames are with handlers. */
+const MAX_WITH_HANDLERS = 256;
+
+export interface Handled {
+  readonly answer: Answer;
+  readonly failure: string | undefined;
+  /** A row was added to history's open group, in this very turn. */
+  readonly stored: boolean;
+}
+
+/** One connection's frames on their way through users' handlers. A frame is stored whole or not at all. */
+export class HandledFrames {
+  private underWay = 0;
+
+  constructor(private readonly channel: Channel) {}
+
+  async take(
+    frame: Buffer,
+    messages: readonly Message[],
+    devices: readonly Device[],
+    arrivedAt: Micros | undefined,
+    done: (handled: Handled) => void,
+  ): Promise<void> {
+    const { channel } = this;
+    const { handlers, events, fleet, running } = channel.context;
+    if (++this.underWay === MAX_WITH_HANDLERS) channel.pause();
+    const inputs = messages.map((message, index) => inputOf(message, devices[index] as Device, arrivedAt));
+    const kept: typeof inputs = [];
+    const fields = {};
+    let failure: string | undefined;
+    for (const input of inputs) {
+      const { device, model, type, id, at, values } = input;
+      const shown = { device: device.id, model, type, id, at: formatTime(at), values, frame };
+      const verdict = await handlers.run(handlers.find(model, type) ?? [], shown);
+      failure = verdict.failure;
+      if (failure !== undefined) break;
+      Object.assign(fields, verdict.fields);
+      if (verdict.store) kept.push(input);
+    }
+    if (this.underWay-- === MAX_WITH_HANDLERS) channel.resume();
+
+    if (!running() || devices.some((device) => fleet.devices.get(device.id) !== device)) {
+      failure ??= 'its device was removed, or the gateway stopped';
+    }
+    let stored = false;
+    if (failure === undefined) {
+      for (const { device, spoiled, values, at } of kept) {
+        if (takeReport(channel, device, { ...spoiled, ...values }, at)) stored = true;
+      }
+    } else {
+      const device = devices[0]?.id;
+      channel.trace.note(channel.peer, failure, device);
+      events.emit('fault', { code: 'handler-failed', link: channel.link.id, device, message: failure });
+    }
+    done({ answer: { ok: failure === undefined, fields }, failure, stored });
+  }
+}
+
+/** Handlers see only the values that could be read. */
+function inputOf(message: Message, device: Device, arrivedAt: Micros | undefined) {
+  const values: Record<string, Value> = {};
+  const spoiled: Record<string, Reading> = {};
+  device.model.points.forEach((point, index) => {
+    const reading = readingOf(message.values ?? [], point, index);
+    if (reading instanceof BadValue) spoiled[point.name] = reading;
+    else if (reading !== undefined) values[point.name] = reading;
+  });
+  const at = message.at ?? arrivedAt ?? device.stamp();
+  return { device, model: device.model.id, type: message.type, id: message.id, at, values, spoiled };
+}

@@ -59,9 +59,10 @@ export class S7Session {
       await session.run((done) => library.initiateConnection({ ...route, timeout: NEVER, doNotOptimize: true }, done));
     } catch (error) {
       session.dispose();
-      // Most CPUs refuse a wrong slot by hanging up, without a word.
-      wire.warn('the PLC gave no S7 session; check cpu, rack and slot, and that it has a free connection');
-      wire.close(`no S7 session: ${messageOf(error)}`);
+      // Most CPUs refuse a wrong slot by hanging up. The error keeps its class, by which the gateway judges it.
+      if (error instanceof Error)
+        error.message = `no S7 session: ${error.message}; check cpu, rack and slot, or the TSAPs`;
+      wire.close(messageOf(error));
       throw error;
     }
     library.maxParallel = 1;
@@ -143,7 +144,7 @@ export class S7Session {
     const reply = await (writing ? this.wire.act(request, accepts) : this.wire.ask(request, accepts));
     // The trace keeps the original, and the check mends the copy.
     if (reply[AT.cotpType] === (connecting ? COTP.confirm : COTP.data)) return Buffer.from(reply);
-    if (connecting) throw new Error('the PLC refused the connection; check cpu, rack and slot, or the TSAPs');
+    if (connecting) throw new Error('the PLC refused the connection');
     this.wire.close('the PLC ended the S7 session');
     throw new Error('the PLC ended the S7 session');
   }

@@ -39,7 +39,7 @@ test('PUT/GET is suggested without waiting for a timeout, and values come once i
 
 test('a PLC that hangs up on the connection request gets a hint about rack and slot', async () => {
   const gateway = await pumpHouse({ faults: { fault: 'reset' }, timeout: '500ms' });
-  await expect.poll(async () => (await gateway.device('p1')).warning).toContain('rack and slot');
+  await expect.poll(async () => (await gateway.device('p1')).reason ?? '').toContain('rack and slot');
 });
 
 test('resets during the handshake and in the middle of replies are recovered from unaided', async () => {

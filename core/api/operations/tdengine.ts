@@ -1,0 +1,135 @@
+import { z } from 'zod';
+import { SwitchyardError } from '../../common/errors.ts';
+import { columnName, flag, integer } from '../../common/schema.ts';
+import type { Gateway } from '../../gateway.ts';
+import { TREND_FUNCTIONS } from '../../history/contract.ts';
+import { listObjects, listTables, runQuery } from '../../tdengine/analysis.ts';
+import {
+  apply,
+  type Change,
+  dropChange,
+  functionChange,
+  OUTPUT_TYPE,
+  preview,
+  rollupChange,
+  topicChange,
+} from '../../tdengine/changes.ts';
+import type { Database } from '../../tdengine/database.ts';
+import { TdengineSink } from '../../tdengine/sink.ts';
+import { type Call, jsonValue, listOf, millis, operation } from '../operation.ts';
+
+const ofSink = z.object({ sink: z.string().describe("A TDengine sink's id") });
+const ofChange = ofSink.extend({ dryRun: flag.default(false).describe('Only give the SQL') });
+const statements = z.object({ sql: z.array(z.string()) });
+const named = z.object({ name: z.string() });
+const points = listOf(z.string(), 4096).refine((list) => list.length > 0, 'needs a point');
+
+function databaseOf(gateway: Gateway, id: string): Database {
+  const { sinks } = gateway.features as { sinks?: { get(id: string): { sink: unknown } | undefined } };
+  const sink = sinks?.get(id)?.sink;
+  if (sink instanceof TdengineSink) return sink.database;
+  throw new SwitchyardError('not-found', `there is no TDengine sink "${id}"`);
+}
+
+function change<Wish>(plan: (database: Database, wish: Wish, signal: AbortSignal) => Change | Promise<Change>) {
+  return async (input: Wish & z.output<typeof ofChange>, { gateway, signal }: Call): Promise<{ sql: string[] }> => {
+    const database = databaseOf(gateway, input.sink);
+    const planned = await plan(database, input, signal);
+    return { sql: input.dryRun ? preview(planned) : await apply(database, planned, signal) };
+  };
+}
+
+const audit = (input: object): object => input;
+
+export const tdengineOperations = {
+  'tdengine.query': operation({
+    summary: "Runs one SELECT, SHOW or DESCRIBE, with the sink's database as the default",
+    role: 'viewer',
+    input: ofSink.extend({
+      sql: z.string().max(100_000),
+      maxRows: integer(1, 100_000).default(10_000),
+      timeout: millis.refine((timeout) => timeout <= 600_000, 'must be at most 10m').default(30_000),
+    }),
+    output: z.object({
+      columns: z.array(named.extend({ type: z.string() })),
+      rows: z.array(z.array(jsonValue)),
+      truncated: z.boolean(),
+    }),
+    run: ({ sink, sql, ...limits }, { gateway, signal }) => runQuery(databaseOf(gateway, sink), sql, limits, signal),
+  }),
+  'tdengine.schema': operation({
+    summary: "The supertables of a sink's database",
+    role: 'viewer',
+    input: ofSink,
+    output: z.object({
+      database: z.string(),
+      tables: z.array(
+        named.extend({
+          model: z.string(),
+          columns: z.array(named.extend({ type: z.string(), role: z.enum(['time', 'device', 'tag', 'point']) })),
+        }),
+      ),
+    }),
+    async run({ sink }, { gateway, signal }) {
+      const database = databaseOf(gateway, sink);
+      return { database: database.name, tables: await listTables(database, signal) };
+    },
+  }),
+  'tdengine.objects': operation({
+    summary: "The server's version, streams, topics and user-defined functions",
+    role: 'viewer',
+    input: ofSink,
+    output: z.object({
+      version: z.string(),
+      streams: z.array(named.extend({ status: z.string() })),
+      topics: z.array(named),
+      functions: z.array(named),
+    }),
+    run: ({ sink }, { gateway, signal }) => listObjects(databaseOf(gateway, sink), signal),
+  }),
+  'tdengine.createRollup': operation({
+    summary: 'Makes a stream that keeps a function of some points for each device and window, in the table NAME_out',
+    role: 'engineer',
+    input: ofChange.extend({
+      model: z.string(),
+      points,
+      fn: z.enum(TREND_FUNCTIONS),
+      window: millis.refine((window) => window >= 1000, 'must be at least 1s'),
+      name: columnName.optional(),
+    }),
+    output: statements,
+    audit,
+    run: change(rollupChange),
+  }),
+  'tdengine.createTopic': operation({
+    summary: "Makes a topic of a model's readings, for a `tdengine` link to follow",
+    role: 'engineer',
+    input: ofChange.extend({ model: z.string(), points: points.optional(), name: columnName.optional() }),
+    output: statements,
+    audit,
+    run: change(topicChange),
+  }),
+  'tdengine.registerFunction': operation({
+    summary: 'Registers a user-defined function from a file that is on the server',
+    role: 'engineer',
+    input: ofChange.extend({
+      name: z.string(),
+      path: z.string().min(1).max(4096),
+      outputType: z.string().regex(OUTPUT_TYPE, 'must be a type such as DOUBLE, BIGINT or VARCHAR(64)'),
+      language: z.enum(['c', 'python']).default('c'),
+      aggregate: flag.default(false),
+      bufferSize: integer(0, 2 ** 20).optional(),
+    }),
+    output: statements,
+    audit,
+    run: change((_, wish: Parameters<typeof functionChange>[0]) => functionChange(wish)),
+  }),
+  'tdengine.drop': operation({
+    summary: "Drops a stream, a topic or a user-defined function. A stream's table stays.",
+    role: 'engineer',
+    input: ofChange.extend({ kind: z.enum(['stream', 'topic', 'function']), name: z.string().min(1).max(192) }),
+    output: statements,
+    audit,
+    run: change(dropChange),
+  }),
+};

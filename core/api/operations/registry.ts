@@ -5,6 +5,7 @@ import { historyOperations } from './history.ts';
 import { serialOperations } from './serial.ts';
 import { siteOperations } from './site.ts';
 import { statusOperations } from './status.ts';
+import { tdengineOperations } from './tdengine.ts';
 
 export const operations = {
   ...commandOperations,
@@ -14,4 +15,5 @@ export const operations = {
   ...statusOperations,
   ...serialOperations,
   ...dtuOperations,
+  ...tdengineOperations,
 };

@@ -223,7 +223,7 @@ export class Line implements Speaker {
     const error = new NoAnswer(reason);
     if (this.protocol.afterTimeout !== 'continue') {
       // Behind a serial server or DTU, a reply that is still owed would come on the next connection.
-      const owedUntil = (this.pending?.exchange.sentAt ?? -Infinity) + (this.current?.job.timeout ?? 0);
+      const owedUntil = (this.pending?.exchange.sentAt ?? -Infinity) + 2 * (this.current?.job.timeout ?? 0);
       this.channel.link.quietUntil.set(this.channel.connection.dtu, Math.max(this.quietUntil, owedUntil));
     }
     this.finish('closed')?.reject(error);

@@ -28,12 +28,20 @@ export interface Sink {
   write(rows: readonly StoredRow[], signal: AbortSignal): Promise<readonly SetAside[] | void>;
   /** Resolves if the other side can be reached and would take rows; rejects with the cause. Changes nothing there. */
   check?(signal: AbortSignal): Promise<void>;
-  event?(event: SinkEvent): void;
+  /**
+   * Called in order while the sink works, never during `write`, and for up to 500 events without waiting.
+   * If it throws or rejects, those events are offered again.
+   */
+  event?(event: SinkEvent): unknown;
   readonly trend?: TrendSource['trend'];
   close?(): Promise<void>;
 }
 
 export interface SinkContext {
+  /** Of the sink's entry in the site file. */
+  readonly id?: string;
+  /** These settings are only being tested: `check` and `close` follow, and the real sink may be running. */
+  readonly trial?: boolean;
   readonly log: Log;
   /** The secret of this name, from the environment or the console. Throws when there is none. */
   secret(name: string): string;

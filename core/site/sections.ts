@@ -1,3 +1,4 @@
+import { sinksSection } from '../sinks/section.ts';
 import type { SiteSection } from './site.ts';
 
-export const siteSections: readonly SiteSection[] = [];
+export const siteSections: readonly SiteSection[] = [sinksSection];

@@ -1,2 +1,3 @@
+import { sinksFeature } from './sinks/feature.ts';
 /** What runs beside the field, by name. Each is started before any link, and stopped after them all. */
-export const features = {};
+export const features = { ...sinksFeature };

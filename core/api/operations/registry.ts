@@ -3,6 +3,7 @@ import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
 import { historyOperations } from './history.ts';
 import { serialOperations } from './serial.ts';
+import { sinkOperations } from './sinks.ts';
 import { siteOperations } from './site.ts';
 import { statusOperations } from './status.ts';
 import { tdengineOperations } from './tdengine.ts';
@@ -16,4 +17,5 @@ export const operations = {
   ...serialOperations,
   ...dtuOperations,
   ...tdengineOperations,
+  ...sinkOperations,
 };

@@ -1,6 +1,7 @@
 import './old-runtime.ts';
 import { fileURLToPath } from 'node:url';
-import { app, dialog } from 'electron';
+import { app, dialog, utilityProcess } from 'electron';
+import { launchChildrenWith } from '../core/common/children.ts';
 import { messageOf } from '../core/common/errors.ts';
 import { Backups } from './backups.ts';
 import { channels } from './channels.ts';
@@ -62,6 +63,8 @@ async function start(): Promise<void> {
   setLanguage(settings.current.language ?? app.getLocale());
 
   serveConsole();
+  // The fuses keep this program from running as plain Node.
+  launchChildrenWith((script, options) => utilityProcess.fork(script, [], { ...options, stdio: 'ignore' }));
   const choices = new Choices(settings);
   const gateway = new HostedGateway(() => choices.setup);
   const window = new ConsoleWindow(fileURLToPath(new URL('preload.cjs', import.meta.url)), settings);

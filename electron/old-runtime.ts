@@ -2,5 +2,8 @@
 import diagnostics from 'node:diagnostics_channel';
 
 if (!('tracingChannel' in diagnostics)) {
-  Object.assign(diagnostics, { tracingChannel: () => ({ hasSubscribers: false }) });
+  const unheard = { hasSubscribers: false };
+  // Express's router looks at each phase.
+  const phases = { start: unheard, end: unheard, asyncStart: unheard, asyncEnd: unheard, error: unheard };
+  Object.assign(diagnostics, { tracingChannel: () => ({ ...unheard, ...phases }) });
 }

@@ -1,12 +1,10 @@
 // npm run build [-- PART...]: builds dist/. The parts are the keys of `parts` below; the default is all of them.
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { root, runOrExit, tool } from './lib/run.js';
 
 const dist = join(root, 'dist');
-const landed = (entries) =>
-  Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(join(root, file))));
 
 const forNode = { absWorkingDir: root, outdir: dist, bundle: true, platform: 'node', target: 'node18.15' };
 
@@ -37,7 +35,7 @@ const selfContained = {
 async function buildLibrary() {
   const { outputFiles } = await build({
     ...forNode,
-    entryPoints: landed({ cli: 'core/cli/main.ts', index: 'core/index.ts', client: 'core/client/index.ts' }),
+    entryPoints: { cli: 'core/cli/main.ts', index: 'core/index.ts', client: 'core/client/index.ts' },
     format: 'esm',
     splitting: true,
     chunkNames: 'chunk-[hash]',
@@ -71,14 +69,12 @@ const parts = {
   core: () => Promise.all([buildLibrary(), buildWorkers()]),
   desktop: () =>
     Promise.all([
-      build({ ...selfContained, entryPoints: landed({ main: 'electron/main.ts' }) }),
+      build({ ...selfContained, entryPoints: { main: 'electron/main.ts' } }),
       // A sandboxed preload has no Node modules, so it cannot have the banner.
-      build({ ...selfContained, entryPoints: landed({ preload: 'electron/preload.ts' }), banner: {} }),
+      build({ ...selfContained, entryPoints: { preload: 'electron/preload.ts' }, banner: {} }),
     ]),
-  console: () =>
-    existsSync(join(root, 'vite.config.ts')) && runOrExit(...tool('vite', ['build', '--logLevel', 'warn'])),
+  console: () => runOrExit(...tool('vite', ['build', '--logLevel', 'warn'])),
   types() {
-    if (!existsSync(join(root, 'core/index.ts'))) return;
     rmSync(join(dist, 'types'), { recursive: true, force: true });
     runOrExit(...tool('typescript', ['-p', 'tsconfig.build.json'], 'tsc'));
   },

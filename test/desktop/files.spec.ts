@@ -1,0 +1,46 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { call, expect, test } from './support/app.ts';
+
+test('a wrong site file and a locked data folder are named, and there is a way on', async ({ desk }) => {
+  const app = await desk.launch();
+  const site = join(desk.home, 'plant.yaml');
+  writeFileSync(site, 'version: 1\nlinks:\n  - { id: feeders, kind: tcp-servr }\n');
+  await app.menu('chooseSite');
+  await app.answer(site);
+  await app.answer('Restart');
+  await expect.poll(() => app.inMain(() => globalThis.dialogs.length)).toBe(1);
+  writeFileSync(site, readFileSync(desk.site));
+  await desk.launch(`--user-data-dir=${join(desk.home, 'colleague')}`, `--data=${desk.data}`);
+  expect(await app.answer('Try Again')).toMatch(/plant\.yaml\D*3.*tcp-servr/s);
+
+  expect(await app.answer('Choose Data Folder…')).toContain('another Switchyard is using the data folder');
+  const data = join(desk.home, 'other');
+  mkdirSync(data);
+  await app.answer(data);
+  await desk.breaker();
+  expect(existsSync(join(data, 'history'))).toBe(true);
+  await app.menu('go:devices');
+  await expect(app.page.getByRole('row', { name: /\b42\b/ })).toBeVisible();
+});
+
+test('a backup made under load brings back every reading acknowledged before it', async ({ desk }) => {
+  const app = await desk.launch();
+  const before = await desk.breaker();
+  const stick = join(desk.home, 'stick');
+  await app.menu('backUp');
+  await app.answer(stick);
+  expect(await app.answer('Back Up')).toContain('stops briefly');
+  expect(await app.answer('OK')).toMatch(/complete.*stopped for \d+ s/s);
+
+  await desk.breaker(43n);
+  await app.menu('restore');
+  await app.answer(join(stick, readdirSync(stick)[0]));
+  await app.answer('Restore');
+  const [, kept] = /kept in (.*)/.exec(await app.answer('OK'));
+  expect(readdirSync(kept).sort()).toEqual(['data', 'site.yaml']);
+  await app.page.reload();
+  await expect(app.page.getByRole('navigation').first()).toBeVisible();
+  expect((await call(app.page, 'devices.list')).map(({ id }) => id)).toEqual(['42']);
+  expect((await call(app.page, 'history.rows', { id: '42' })).rows.length).toBeGreaterThanOrEqual(before.acknowledged);
+});

@@ -50,13 +50,13 @@ const settled = (history: History): Promise<void> =>
   new Promise((resolve, reject) => history.group.onSettled((error) => (error ? reject(error) : resolve())));
 
 async function timed(what: string, job: () => Promise<unknown>, times = 5): Promise<void> {
-  const took: number[] = [];
+  const took: string[] = [];
   for (let run = 0; run < times; run++) {
-    const start = performance.now();
+    const [start, cpu] = [performance.now(), cpuMicros()];
     await job();
-    took.push(Math.round(performance.now() - start));
+    took.push(`${Math.round(performance.now() - start)} (${Math.round((cpuMicros() - cpu) / 1000)})`);
   }
-  report(what, `${took.join(', ')} ms`);
+  report(what, `${took.join(', ')} ms (of CPU)`);
 }
 
 async function fill(total: number): Promise<void> {

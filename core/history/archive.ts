@@ -24,6 +24,7 @@ import { limitsOf, MAX_INCIDENTS } from './limits.ts';
 import { DeviceKeys } from './tables.ts';
 
 const MAX_ATTACHED = 48;
+const AWAIT_HOLDERS = 60_000;
 const SAVE_AGE_EVERY = 600_000;
 /** DuckDB's three headers. A file without them was being made when the process ended. */
 const HEADERS = 3 * 4096;
@@ -95,13 +96,14 @@ export class Archive {
       try {
         await file.inspect(connection);
         if (file.rows === 0) await this.remove(connection, file, 'delete');
+        // New rows never join a file of an earlier run: if that proves damaged, they would go with it.
+        else if (facts.state === 'open') await this.close(connection, file);
         await this.detachUnused(connection);
       } catch (error) {
         if (!isDamage(error)) throw error;
         await this.condemn(connection, file, error);
       }
     }
-    for (const file of this.files.slice(0, -1)) if (file.facts.state === 'open') file.close();
     for (const { firstSeq, lastSeq } of known.values()) {
       if (lastSeq > 0) this.report('damaged', `The file with readings ${firstSeq} to ${lastSeq} is missing.`);
     }
@@ -121,7 +123,7 @@ export class Archive {
   async commit(connection: DuckDBConnection, batch: Batch, retention: Retention): Promise<void> {
     let file = this.files.at(-1);
     const wide = batch.columns > MAX_COLUMNS_IN_LARGE_BLOCKS;
-    if (wide && file?.facts.state === 'open' && file.attachment.blockSize !== SMALL_BLOCKS)
+    if (wide && file?.facts.state === 'open' && file.attachment.blockSize === LARGE_BLOCKS)
       await this.close(connection, file);
     if (file?.facts.state !== 'open') {
       const path = dataPath(this.directory, batch.firstSeq, 'arrival');
@@ -172,10 +174,11 @@ export class Archive {
     holds: ReadonlyMap<string, number>,
     otherBytes: number,
   ): Promise<void> {
+    const awaited = this.noteHolders(holds);
     for (let file = this.files[0]; file && file.facts.state !== 'open'; file = this.files[0]) {
       const { firstSeq, lastSeq, ended } = file.facts;
       const waiting = [...holds].filter(([, seq]) => seq < lastSeq);
-      const expired = this.age - ended > keep && waiting.length === 0;
+      const expired = this.age - ended > keep && waiting.length === 0 && !awaited;
       if (!expired && this.bytes + otherBytes <= maxSize) return;
       for (const [holder, seq] of waiting) {
         const from = Math.max(firstSeq, seq + 1);
@@ -187,6 +190,16 @@ export class Archive {
       }
       await this.remove(connection, file, 'delete');
     }
+  }
+
+  /** Whether a holder of the last run may still be on its way. */
+  private noteHolders(holds: ReadonlyMap<string, number>): boolean {
+    const before = this.catalog.holders ?? [];
+    const awaited = performance.now() - this.started < AWAIT_HOLDERS ? before.filter((name) => !holds.has(name)) : [];
+    const holders = [...holds].flatMap(([name, seq]) => (Number.isFinite(seq) ? name : [])).concat(awaited);
+    this.unsaved ||= holders.join() !== before.join();
+    this.catalog.holders = holders;
+    return awaited.length > 0;
   }
 
   async condemn(connection: DuckDBConnection, file: DataFile, error: unknown): Promise<void> {

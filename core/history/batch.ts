@@ -18,6 +18,13 @@ export class Batch {
   begun = 0;
   private readonly targets = new Map<string, Target>();
 
+  private readonly expectedRows: Map<string, number>;
+
+  /** Blocks start as large as those of the batch before, since growing them costs more than filling them. */
+  constructor(before?: Batch) {
+    this.expectedRows = new Map(before?.blocks.map(({ model, length }) => [model, Math.ceil(length * 1.1)]));
+  }
+
   get empty(): boolean {
     return this.lastSeq === 0;
   }
@@ -74,7 +81,9 @@ export class Batch {
     const signature = JSON.stringify(shape);
     const known = this.targets.get(signature);
     if (known) return known;
-    const block = this.blocks.find(({ model }) => model === shape.id) ?? emptyBlock(shape.id, [], 64);
+    const block =
+      this.blocks.find(({ model }) => model === shape.id) ??
+      emptyBlock(shape.id, [], this.expectedRows.get(shape.id) ?? 16);
     if (!this.blocks.includes(block)) this.blocks.push(block);
     const existing = new Map(block.columns.map((column) => [pointKey(column), column]));
     const columns = shape.points.map((point) => existing.get(pointKey(point)) ?? emptyColumn(point, block.seq.length));

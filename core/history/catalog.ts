@@ -40,6 +40,8 @@ export interface Catalog {
   savedAt: number;
   files: FileFacts[];
   incidents: Incident[];
+  /** Who held rows, which counts after a start until they have had time to say so again. */
+  holders?: string[];
 }
 
 export const catalogPath = (directory: string): string => join(directory, 'catalog.json');

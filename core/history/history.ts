@@ -215,8 +215,7 @@ class LocalHistory implements History {
   }
 
   hold(holder: string, seq: number | undefined): void {
-    if (seq === undefined) this.holds.delete(holder);
-    else this.holds.set(holder, seq);
+    this.holds.set(holder, seq ?? Number.POSITIVE_INFINITY);
   }
 
   setRetention(retention: Retention): void {

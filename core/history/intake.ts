@@ -31,7 +31,8 @@ export class Intake {
   crowded = false;
   private open: Group | undefined;
   private writing: Group | undefined;
-  private spare: ArrayBuffer | undefined;
+  /** Two buffers take turns: one is filled while the other is written. */
+  private readonly spares: ArrayBuffer[] = [];
   private timer: NodeJS.Timeout | undefined;
   private due = false;
   private closed = false;
@@ -85,8 +86,7 @@ export class Intake {
   }
 
   private begin(): Group {
-    this.open = new Group(this.spare);
-    this.spare = undefined;
+    this.open = new Group(this.spares.pop());
     this.timer = setTimeout(() => this.writeSoon(), GATHER_MILLIS);
     return this.open;
   }
@@ -123,7 +123,7 @@ export class Intake {
     const { log, onProgress } = this.options;
     if (error && !this.failure && !this.closed) log.error({ reason: messageOf(error) }, 'History cannot be written');
     if (error || bytes > 0) this.failure = error;
-    if (group.memory.byteLength <= CROWDED_BYTES) this.spare = group.memory;
+    if (group.memory.byteLength <= 2 * CROWDED_BYTES) this.spares.push(group.memory);
     this.writing = undefined;
     if (this.due) this.writeSoon();
     this.crowded = (this.open?.bytes ?? 0) > CROWDED_BYTES;

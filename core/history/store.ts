@@ -23,6 +23,7 @@ import { UniqueTimes } from './unique-times.ts';
 export interface Orders {
   readonly end: LogPosition;
   readonly retention: Retention;
+  /** Infinity for a holder that has let go. */
   readonly holds: ReadonlyMap<string, number>;
 }
 
@@ -36,8 +37,8 @@ export interface StoreStatus {
   readonly busy: boolean;
 }
 
-/** Retention waits this long after start-up, for the sinks to place their holds. */
-const GRACE = 2000;
+/** Retention waits this long after start-up, for new sinks to place their holds. */
+const GRACE = 1000;
 /** Rows a second. */
 const FLOOD = 100_000;
 
@@ -166,7 +167,7 @@ export class Store {
     await this.withRoom(connection, () => this.archive.commit(connection, this.batch, this.orders.retention));
     this.failure = undefined;
     this.committed = this.batch;
-    this.batch = new Batch();
+    this.batch = new Batch(this.committed);
     await this.dropRecent(connection);
     await this.archive.roll(connection, this.orders.retention);
   }

@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import {
   ALWAYS,
@@ -155,10 +156,18 @@ test('a closed file is sorted by device, and a sink still reads it in sequence',
   const history = await open(directory);
   await pour(history, 60_000);
   await history.close();
-  const again = await openWithManyFiles(directory);
+  const [unsorted] = filesIn(directory, '.duckdb');
+  const content = readFileSync(unsorted);
+  const sorting = await open(directory);
   await expect.poll(() => filesIn(directory, '.duckdb')).toEqual([expect.stringContaining('sorted')]);
+  await sorting.close();
+  // What a crash leaves before and after the sorted copy takes over.
+  writeFileSync(unsorted, content);
+  writeFileSync(unsorted.replace('arrival', 'sorting'), 'half');
+  const again = await open(directory);
   const rows = await everything(again);
   expect([rows.length, misplaced(rows)]).toEqual([60_000, undefined]);
+  expect([filesIn(directory, '.duckdb').length, again.health().incidents]).toEqual([1, []]);
   expect(await again.after(777, 2)).toMatchObject([{ seq: 778, device: 'm7' }, { seq: 779 }]);
 });
 

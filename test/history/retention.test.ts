@@ -1,7 +1,19 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Archive } from '../../core/history/archive.ts';
 import { openDatabase } from '../../core/history/database.ts';
-import { bytesIn, everything, filed, filesIn, misplaced, open, pour, ROOMY, scratchDirectory } from './support.ts';
+import {
+  bytesIn,
+  everything,
+  filed,
+  filesIn,
+  misplaced,
+  open,
+  openWithManyFiles,
+  pour,
+  ROOMY,
+  scratchDirectory,
+} from './support.ts';
 
 test('the size cap frees disk, keeps the newest rows and reports what a sink never got', async () => {
   const directory = scratchDirectory();
@@ -34,6 +46,7 @@ test('old rows wait for a sink, also one that is slow to start, and their number
   history = await open(directory, { retention });
   await pour(history, 10, { first: 20 });
   await filed(history, directory);
+  await sleep(1500);
   expect(await everything(history)).toHaveLength(20);
   history.hold('archive', undefined);
   await expect.poll(() => filesIn(directory, '.duckdb')).toEqual([]);
@@ -47,15 +60,15 @@ test('old rows wait for a sink, also one that is slow to start, and their number
 
 test('a clock that comes up years ahead does not wipe history', async () => {
   const directory = scratchDirectory();
-  const history = await open(directory);
+  const history = await openWithManyFiles(directory);
   await pour(history, 10);
+  await filed(history, directory);
   await history.close();
   const { writer, close } = await openDatabase(directory);
   onTestFinished(close);
   vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 10 * 365 * 864e5 });
   onTestFinished(() => vi.useRealTimers());
   const archive = await Archive.open(directory, writer.connection, ROOMY);
-  await archive.roll(writer.connection, ROOMY);
   await archive.retain(writer.connection, ROOMY, new Map(), 0);
   expect(archive.files.map(({ facts }) => facts.state)).toEqual(['closed']);
   expect(archive.age).toBeGreaterThan(ROOMY.keep / 4);

@@ -87,6 +87,32 @@ interface PlotProps {
   readonly layout: PlotLayout;
 }
 
+interface UnitLabelProps {
+  readonly axis: Axis;
+  readonly rem: number;
+  /** Of the lines on this axis. */
+  readonly strokes: readonly string[];
+  /** Recharts adds it. */
+  readonly viewBox?: { readonly x: number; readonly y: number };
+}
+
+/** Above the figures, in the colour of the axis' line where it has only one. */
+function UnitLabel({ axis: { unit, side, width }, rem, strokes, viewBox = { x: 0, y: 0 } }: UnitLabelProps): ReactNode {
+  const left = side === 'left';
+  return (
+    <text
+      x={viewBox.x + (left ? width - 8 : 8)}
+      y={viewBox.y - 0.85 * rem}
+      textAnchor={left ? 'end' : 'start'}
+      fontSize={0.75 * rem}
+      fontWeight={600}
+      fill={strokes.length === 1 ? strokes[0] : 'var(--text)'}
+    >
+      {unit}
+    </text>
+  );
+}
+
 const axisId = (unit = ''): string => `unit:${unit}`;
 
 /** Only draws. The cursor lies over it, so that moving the pointer redraws nothing here. */
@@ -132,14 +158,14 @@ export const Plot = memo(function Plot({ series, hidden, lines, range, every, la
           tickFormatter={(value) => formatNumber(value, axis.decimals)}
           axisLine={false}
           tickLine={false}
-          label={{
-            ...text,
-            value: axis.unit,
-            position: 'top',
-            offset: 0.85 * rem,
-            fill: 'var(--text)',
-            fontWeight: 600,
-          }}
+          padding={{ top: 2, bottom: 2 }}
+          label={
+            <UnitLabel
+              axis={axis}
+              rem={rem}
+              strokes={drawn.filter(({ unit = '' }) => unit === axis.unit).map(({ stroke }) => stroke)}
+            />
+          }
         />
       ))}
       {drawn
@@ -152,7 +178,7 @@ export const Plot = memo(function Plot({ series, hidden, lines, range, every, la
             yAxisId={axisId(one.unit)}
             type={one.stepped ? 'stepAfter' : 'linear'}
             fill={one.stroke}
-            fillOpacity={0.16}
+            fillOpacity={Math.max(0.03, 0.2 / drawn.length)}
             stroke={one.stroke}
             strokeOpacity={0.3}
             strokeWidth={0.75}

@@ -134,7 +134,7 @@ export function useTrend(trend: Trend, buckets = 400): TrendData {
           const device =
             pen.by === 'device' && place < MOST_SERIES ? devices?.find(({ id }) => id === name) : undefined;
           const owner =
-            pen.by && pen.by !== 'device' ? (name ? `${pen.by} ${name}` : t('no {{tag}}', { tag: pen.by })) : name;
+            pen.by && pen.by !== 'device' ? (name ? `${pen.by}: ${name}` : t('no {{tag}}', { tag: pen.by })) : name;
           return {
             id: `${index} ${name}`,
             name: `${device ? deviceLabel(device) : owner} · ${pen.point}`,

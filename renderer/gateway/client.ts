@@ -47,6 +47,8 @@ const RETRY_MS = { first: 250, most: 4000 };
 /** One session with the gateway at a time. It reconnects and resubscribes, and never sends a call twice. */
 export class GatewayClient {
   state: ConnectionState = 'connecting';
+  /** When the gateway last said anything, by this PC's clock. */
+  lastHeard = Date.now();
   private session: ReturnType<Carrier> | undefined;
   private readonly calls = new Map<number, PendingCall>();
   private readonly listeners = new Set<{ interest: Interest; listener(event: Event): void }>();
@@ -120,6 +122,7 @@ export class GatewayClient {
 
   private receive(message: Event): void {
     this.quietWatches = 0;
+    this.lastHeard = Date.now();
     const answer = message as CallMessage;
     if (answer.type === 'result' && this.state !== 'open') {
       this.failures = 0;

@@ -29,16 +29,16 @@ export const useConnection = create<Connection>(() => ({
 const carrier: Carrier = (listener) =>
   (window.switchyard ? desktopCarrier(window.switchyard) : socketCarrier(location.href, storedToken))(listener);
 
-export const client = new GatewayClient({
+export const client: GatewayClient = new GatewayClient({
   carrier,
   probe: 'caller.get' satisfies OperationName,
   onState(state) {
-    const { epoch, lostAt } = useConnection.getState();
+    const { epoch } = useConnection.getState();
     if (state === 'open') useConnection.setState({ state, epoch: epoch + 1, lostAt: undefined, signingIn: false });
     else if (state === 'signed-out') {
       useConnection.setState({ state, caller: undefined, signingIn: false, tokenRefused: !!storedToken() });
       storeToken(undefined);
-    } else useConnection.setState({ state, lostAt: lostAt ?? Date.now() });
+    } else useConnection.setState({ state, lostAt: client.lastHeard });
   },
 });
 

@@ -46,7 +46,7 @@ interface TableProps<Item> {
   onOpen?(row: Item): void;
   readonly sort?: Sort | undefined;
   onSort?(sort: Sort): void;
-  /** Keeps the last row in view as rows are added. */
+  /** For a log, which starts at its last row: true keeps that in view as rows are added. */
   readonly follow?: boolean | undefined;
   /** In rem. */
   readonly rowHeight?: number | undefined;
@@ -77,8 +77,11 @@ export function Table<Item>(props: TableProps<Item>): ReactNode {
   useLayoutEffect(() => {
     if (height > 0) virtualizer.measure();
   }, [virtualizer, height]);
+  const wasEmpty = useRef(true);
   useLayoutEffect(() => {
-    if (follow && rows.length > 0) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
+    if (follow || (follow === false && wasEmpty.current))
+      scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
+    wasEmpty.current = rows.length === 0;
   }, [follow, rows]);
 
   const items = virtualizer.getVirtualItems();

@@ -61,7 +61,7 @@ export function Value({ point, state, aligned, plain }: ValueProps): ReactNode {
 }
 
 export function Quality({ state }: { state: Pick<PointState, 'quality' | 'reason'> }): ReactNode {
-  if (state.quality === 'good') return <Status>{t('Good')}</Status>;
+  if (state.quality === 'good') return <span className="muted">{t('Good')}</span>;
   if (state.quality === 'stale')
     return (
       <Status tone="warning" icon={History}>

@@ -5,8 +5,7 @@ import { t } from '../../i18n/index.ts';
 import { Age, type Column, Presence, Quality, Status, Value } from '../../ui/index.ts';
 import styles from './devices.module.css';
 
-const POINTS_OF_ONE_MODEL = 5;
-const POINTS_OF_MIXED_MODELS = 3;
+const LISTED_POINTS = 5;
 
 // Only the cells that are rendered subscribe, so the cost follows the height of the window and not the size of the site.
 function LiveValue({ id, point, aligned }: { id: string; point: PointView; aligned?: boolean }): ReactNode {
@@ -46,23 +45,15 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
   const pointsOf = new Map(models.map(({ id, points }) => [id, points]));
   const mixed: Column<DeviceSummary>[] = [
     {
-      id: 'model',
-      title: t('Model'),
-      width: 6,
-      grow: 1,
-      sortable: true,
-      cell: ({ model }) => <span className="muted">{model}</span>,
-    },
-    {
       id: 'values',
       title: t('Values'),
-      width: 35,
-      grow: 3,
+      width: 24,
+      grow: 9,
       cell: ({ id, model }) => (
         <div className={styles.firstPoints}>
           {pointsOf
             .get(model)
-            ?.slice(0, POINTS_OF_MIXED_MODELS)
+            ?.slice(0, LISTED_POINTS)
             .map((point) => (
               <div key={point.name}>
                 <span className={styles.pointName}>{point.name}</span>
@@ -75,24 +66,24 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
   ];
   const own = pointsOf
     .get(onlyModel ?? '')
-    ?.slice(0, POINTS_OF_ONE_MODEL)
+    ?.slice(0, LISTED_POINTS)
     .map(
       (point): Column<DeviceSummary> => ({
         id: `point ${point.name}`,
         title: point.name,
-        width: 7.5,
-        grow: 0.5,
+        width: 7.25,
+        grow: 1,
         align: 'end',
         cell: ({ id }) => <LiveValue id={id} point={point} />,
       }),
     );
   return [
-    { id: 'id', title: t('Id'), width: 6, grow: 2, sortable: true, cell: ({ id }) => <span title={id}>{id}</span> },
+    { id: 'id', title: t('Id'), width: 8, grow: 1, sortable: true, cell: ({ id }) => <span title={id}>{id}</span> },
     {
       id: 'name',
       title: t('Name'),
-      width: 8,
-      grow: 3,
+      width: 10,
+      grow: 3.2,
       sortable: true,
       cell: ({ name }) => (
         <span className={styles.name} title={name}>

@@ -7,12 +7,18 @@ import {
   Reported,
   useCommands,
 } from '../../commands/index.ts';
+import type { CommandView, ModelView } from '../../gateway/index.ts';
 import { formatDateTime, t } from '../../i18n/index.ts';
 import type { DeviceProps } from '../../shell/index.ts';
-import { Button, Facts, Notice, Panel, PlainTable, Status } from '../../ui/index.ts';
+import { Button, Facts, formatValue, Notice, Panel, PlainTable, Status } from '../../ui/index.ts';
 import styles from './devices.module.css';
 
 const FEW = 5;
+
+function effectOf({ feedback }: CommandView, model: ModelView): string | undefined {
+  const point = model.points.find(({ name }) => name === feedback?.point);
+  return feedback && point && `${point.name} → ${formatValue(point, feedback.value)}`;
+}
 
 export function Commands({ device, model }: DeviceProps): ReactNode {
   const positions = model.points.filter(({ name }) => model.commands.some(({ feedback }) => feedback?.point === name));
@@ -20,13 +26,16 @@ export function Commands({ device, model }: DeviceProps): ReactNode {
     <Panel title={t('Commands')}>
       {positions.length > 0 && (
         <Facts
-          facts={positions.map((point) => [point.name, <Reported key={point.name} device={device} point={point} />])}
+          facts={positions.map((point) => [
+            t('{{point}} is', { point: point.name }),
+            <Reported key={point.name} device={device} point={point} />,
+          ])}
         />
       )}
       {model.commands.map((command) => (
         <div key={command.name} className={styles.command}>
           <CommandButton device={device} model={model} command={command} />
-          <p className="muted">{command.description}</p>
+          <p className="muted">{command.description ?? effectOf(command, model)}</p>
         </div>
       ))}
       {model.commands.length === 0 && <p className="muted">{t('Points that can be written have a “Set…” button.')}</p>}

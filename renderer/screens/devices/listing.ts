@@ -15,7 +15,7 @@ export function sortOf(query: URLSearchParams): Sort {
 
 const ORDERS = new Map<string, (a: DeviceSummary, b: DeviceSummary) => number>([
   ['name', (a, b) => Number(!a.name) - Number(!b.name) || compareNames(a.name ?? '', b.name ?? '')],
-  ['model', (a, b) => (a.model === b.model ? 0 : compareNames(a.model, b.model))],
+
   ['presence', (a, b) => Number(a.online) - Number(b.online)],
 ]);
 
@@ -44,8 +44,5 @@ export function keepPlaces(
 ): DeviceSummary[] {
   const present = new Map(all.map((device) => [device.id, device]));
   const placed = new Set(held.map(({ id }) => id));
-  return [
-    ...held.map((device) => present.get(device.id) ?? { ...device, online: false }),
-    ...listed.filter(({ id }) => !placed.has(id)),
-  ];
+  return [...held.flatMap(({ id }) => present.get(id) ?? []), ...listed.filter(({ id }) => !placed.has(id))];
 }

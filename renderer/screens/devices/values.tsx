@@ -63,7 +63,7 @@ export function Values({ device, model }: DeviceProps): ReactNode {
     },
     {
       id: 'value',
-      title: t('Value'),
+      title: <span className={styles.valueHeading}>{t('Value')}</span>,
       width: 9.5,
       grow: 1,
       align: 'end',

@@ -126,7 +126,10 @@ export default function Trace(): ReactNode {
                 {t('Paused')}
               </Badge>
             ) : null}
-            {t('{{count, number}} frames', { count: shown.length })}
+            <span className="figures">{t('{{count, number}} frames', { count: shown.length })}</span>
+            {pointing && !paused && shown.length > 0 && (
+              <span className="truncate">· {t('The list holds still under the pointer')}</span>
+            )}
           </>
         }
         actions={

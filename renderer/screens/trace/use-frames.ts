@@ -27,6 +27,7 @@ export function useFrames({ link, device, direction }: TraceFilter, paused: bool
   const filter = useMemo(() => ({ link, device, direction }), [link, device, direction]);
   const [state, setState] = useState<Frames & { filter?: TraceFilter }>({ frames: undefined, thinned: false });
   const mode = useRef({ paused, steady });
+  const shownFor = useRef<TraceFilter>(undefined);
   useEffect(() => {
     mode.current = { paused, steady };
   });
@@ -36,9 +37,11 @@ export function useFrames({ link, device, direction }: TraceFilter, paused: bool
     const left = new AbortController();
     let frames: TraceEntry[] | undefined;
     let lastHole = 0;
+    // A paused list stays even when the gateway restarts, but follows a change of filter.
+    const frozen = (): boolean => mode.current.paused && shownFor.current === filter;
     const fetch = coalesce(async () => {
       const full = mode.current.steady && (frames?.length ?? 0) >= 2 * KEPT;
-      if (frames && (mode.current.paused || full)) return;
+      if (frozen() || full) return;
       const after = frames?.at(-1)?.seq;
       try {
         const { entries } = await call(
@@ -46,7 +49,8 @@ export function useFrames({ link, device, direction }: TraceFilter, paused: bool
           { ...filter, after, limit: frames ? LATER_FETCH : FIRST_FETCH },
           { signal: left.signal },
         );
-        if (frames && (mode.current.paused || entries.length === 0)) return;
+        if (frozen() || (frames && entries.length === 0)) return;
+        shownFor.current = filter;
         if (after !== undefined && entries.length === LATER_FETCH) lastHole = entries[0]?.seq ?? 0;
         frames = mergeFrames(frames ?? [], entries).slice(mode.current.steady ? 0 : -KEPT);
         setState({ filter, frames, thinned: lastHole > (frames[0]?.seq ?? 0) });

@@ -32,7 +32,7 @@ export const test = base.extend<{
     page.on('console', (message) => {
       // Chromium itself logs each connection that fails and each status of 400 or more.
       const fromNetwork =
-        /^(WebSocket connection to|Failed to load resource: the server responded with a status of 4(?!04))/.test(
+        /^(WebSocket connection to|Failed to load resource: (net::|the server responded with a status of 4(?!04)))/.test(
           message.text(),
         );
       if (message.type() === 'error' && !fromNetwork) errors.push(message.text());

@@ -17,6 +17,7 @@ import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { backUp } from '../../core/backup/backup.ts';
 import { restore, verifyBackup } from '../../core/backup/restore.ts';
 import { lockFolder } from '../../core/state/lock.ts';
+import { runCli } from '../support/cli.ts';
 
 let home;
 let places;
@@ -169,4 +170,20 @@ describe('restoring', () => {
     await restore(backup, { ...places, data: join(home, 'link') });
     expect(readdirSync(join(places.data, 'history'))).toEqual(['monday']);
   });
+});
+
+test('the command line backs up, verifies and restores', async () => {
+  const flags = ['--site', places.site, '--data', places.data];
+  expect(await runCli(['backup', backup, ...flags])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('3 files'),
+  });
+  expect((await runCli(['restore', backup, '--check'])).stdout).toContain('is whole');
+  expect(await runCli(['restore', backup])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('--site and --data'),
+  });
+  write('live/site.yaml', 'edited');
+  expect((await runCli(['restore', backup, ...flags])).stdout).toContain('data.replaced-');
+  expect(readFileSync(places.site, 'utf8')).toBe(original['site.yaml']);
 });

@@ -81,9 +81,9 @@ test('the tarball installs in an empty folder, runs the demo, and can be importe
   const imports = entries.map((entry, index) => `import * as entry${index} from '${entry}';\n`).join('');
   writeFileSync(
     join(folder, 'use.js'),
-    `${imports}console.log(${entries.map((_, index) => `Object.keys(entry${index}).length > 0`)});`,
+    `${imports}console.log([${entries.map((_, index) => `Object.keys(entry${index}).length > 0`)}].join());`,
   );
-  expect(run(process.execPath, ['use.js'])).toMatch(/^true( true)*\n$/);
+  expect(run(process.execPath, ['use.js'])).toMatch(/^true(,true)*\n$/);
 
   // Without skipLibCheck, so that a declaration which needs a package the user lacks is an error.
   writeFileSync(join(folder, 'use.ts'), imports);

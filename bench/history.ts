@@ -75,10 +75,16 @@ async function fill(total: number): Promise<void> {
   const perRow = (): string => `${((cpuMicros() - cpu) / rows).toFixed(2)} µs of CPU a row`;
   if (rows > 0)
     report('flood', `${Math.round(rows / ((performance.now() - start) / 1000))} rows/s, ${perRow()}, ${memory()}`);
-  while (readdirSync(directory).filter((name) => /(arrival|sorting)\.duckdb$/.test(name)).length > 1) await sleep(200);
-  if (rows > 0) report('with sorting', `${perRow()}, ${memory()}`);
-  if (rows > 0) report('on disk', `${(history.health().bytes / history.lastSeq).toFixed(1)} bytes a row`);
   await history.close();
+  if (rows < 50_000) return;
+  // A start closes the last file, which is then sorted too.
+  const again = (await open()).history;
+  const unsorted = (name: string): boolean => /(arrival|sorting)\.duckdb$/.test(name);
+  const isLarge = (name: string): boolean => total - Number.parseInt(name, 10) >= 50_000;
+  while (readdirSync(directory).some((name) => unsorted(name) && isLarge(name))) await sleep(200);
+  await sleep(1500);
+  report('with sorting', `${perRow()}, ${(again.health().bytes / total).toFixed(1)} bytes a row, ${memory()}`);
+  await again.close();
 }
 
 async function steady(history: History, fleet: Series[], seconds: number): Promise<void> {

@@ -39,8 +39,19 @@ export const isDamage = (error: unknown): boolean =>
 /** Runs one job at a time. Each DuckDB call takes one of libuv's four threads, which the log needs too. */
 export class Lane {
   private tail: Promise<unknown> = Promise.resolve();
+  private longJobs = 0;
 
   constructor(readonly connection: DuckDBConnection) {}
+
+  /** A long job is waiting or running, so short ones had better take the other lane. */
+  get occupied(): boolean {
+    return this.longJobs > 0;
+  }
+
+  runLong<T>(job: (connection: DuckDBConnection) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    this.longJobs++;
+    return this.run(job, signal).finally(() => this.longJobs--);
+  }
 
   run<T>(job: (connection: DuckDBConnection) => Promise<T>, signal?: AbortSignal): Promise<T> {
     const result = this.tail.then(async () => {
@@ -65,7 +76,7 @@ export interface Database {
   readonly instance: DuckDBInstance;
   readonly writer: Lane;
   readonly reader: Lane;
-  /** Set while a user's SQL has the reader's lane; other reads then go between the writer's jobs. */
+  /** Stops the user's SQL that is running, if any. */
   guest: AbortController | undefined;
   withMemory<T>(connection: DuckDBConnection, extraMiB: number, job: () => Promise<T>): Promise<T>;
   /** Repeats a job that ran out of memory, with more: a model may have thousands of points. */

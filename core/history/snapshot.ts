@@ -44,8 +44,8 @@ export class Snapshot {
     model: string,
     job: (connection: DuckDBConnection, alias: string, table: TableFacts) => Promise<T>,
   ): Promise<T | undefined> {
-    const { guest, reader, writer } = this.database;
-    return (guest ? writer : reader).run((connection) => {
+    const { reader, writer } = this.database;
+    return (reader.occupied ? writer : reader).run((connection) => {
       const attempt = () => this.archive.read(connection, file, model, (alias, table) => job(connection, alias, table));
       return this.database.patiently(connection, attempt);
     }, this.signal);

@@ -4,7 +4,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Archive } from './archive.ts';
 import { Attachment, LARGE_BLOCKS, MAX_COLUMNS_IN_LARGE_BLOCKS, SMALL_BLOCKS } from './attachment.ts';
 import type { DataFile } from './data-file.ts';
-import { type Database, isDamage, isFatal, select } from './database.ts';
+import { type Database, isDamage, select } from './database.ts';
 import { dataPath, syncDirectory } from './directory.ts';
 import { createTable, tableIn } from './tables.ts';
 
@@ -38,9 +38,11 @@ function stepsFor(file: DataFile): Step[] {
   return steps;
 }
 
-/** Works in short steps, between which rows are committed and queries answered. */
+/** Works in steps on the reader's lane, so that neither commits nor trends wait for it. */
 export class Sorter {
   private job: Job | undefined;
+  private allowed = false;
+  private working = false;
   /** These stay as they are until the next start: slower to read, but complete. */
   private readonly failed = new WeakSet<DataFile>();
 
@@ -49,8 +51,27 @@ export class Sorter {
     private readonly database: Database,
   ) {}
 
+  allow(allowed: boolean): void {
+    this.allowed = allowed;
+    if (allowed && !this.working) void this.work();
+  }
+
+  async stop(): Promise<void> {
+    this.allowed = false;
+    await this.database.reader.run((connection) => this.abandon(connection)).catch(() => {});
+  }
+
+  private async work(): Promise<void> {
+    this.working = true;
+    // A fault that is not the sorter's own also strikes the next commit, and is reported there.
+    const step = (): Promise<boolean> =>
+      this.database.reader.runLong((connection) => this.step(connection)).catch(() => false);
+    for (let more = true; more && this.allowed; ) more = await step();
+    this.working = false;
+  }
+
   /** False when there is nothing to do. */
-  async step(connection: DuckDBConnection): Promise<boolean> {
+  private async step(connection: DuckDBConnection): Promise<boolean> {
     if (this.job?.file.gone) await this.abandon(connection);
     this.job ??= await this.begin();
     if (!this.job) return false;
@@ -65,7 +86,6 @@ export class Sorter {
       this.failed.add(file);
       await this.abandon(connection);
       if (isDamage(error)) await this.archive.condemn(connection, file, error);
-      else if (isFatal(error)) throw error;
     }
     return true;
   }
@@ -110,7 +130,7 @@ export class Sorter {
     await unsorted.retire(connection, 'delete');
   }
 
-  async abandon(connection: DuckDBConnection): Promise<void> {
+  private async abandon(connection: DuckDBConnection): Promise<void> {
     const { job } = this;
     this.job = undefined;
     await job?.target.retire(connection, 'delete');

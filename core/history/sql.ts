@@ -26,7 +26,7 @@ const MAX_GROWTH_BYTES = 512 * 2 ** 20;
 
 export function runSql(snapshot: Snapshot, plan: SqlPlan): Promise<SqlResult> {
   const { database } = snapshot;
-  return database.reader.run(async () => {
+  return database.reader.runLong(async () => {
     const connection = await database.instance.connect();
     const guest = new AbortController();
     const held: Attachment[] = [];

@@ -99,14 +99,14 @@ export class Store {
         await archive.retain(connection, this.orders.retention, this.orders.holds, log.bytes);
       }
       this.sequence.forgetUnused();
-      const sorting = this.isCalm() && (await this.sorter.step(connection));
+      this.sorter.allow(this.isCalm());
       const { failure } = this;
-      const busy = !failure && (sorting || log.unread >= limitsOf(orders.retention).segmentBytes);
+      const busy = !failure && log.unread >= limitsOf(orders.retention).segmentBytes;
       return { bytes: archive.bytes + log.bytes, unread: log.unread, incidents: archive.incidents, failure, busy };
     });
   }
 
-  /** Sorting can wait for the end of a flood, a fault or a user's query. */
+  /** Sorting can wait for the end of a flood or a fault. */
   private isCalm(): boolean {
     const before = this.lastRound;
     this.lastRound = { at: performance.now(), seq: this.knownSeq };
@@ -116,7 +116,7 @@ export class Store {
       (sum, { facts }) => sum + (facts.state === 'closed' ? facts.bytes : 0),
       0,
     );
-    return (rate < FLOOD || unsorted > this.orders.retention.maxSize / 8) && !this.failure && !this.database.guest;
+    return (rate < FLOOD || unsorted > this.orders.retention.maxSize / 8) && !this.failure;
   }
 
   private trimLog(): Promise<{ bytes: number; unread: number }> {
@@ -234,6 +234,7 @@ export class Store {
 
   /** What cannot be committed now stays in the log. */
   async close(): Promise<void> {
+    await this.sorter.stop();
     await this.database.writer
       .run(async (connection) => {
         await this.takeIn(connection, performance.now() + 2000);
@@ -243,7 +244,6 @@ export class Store {
         await this.archive.save();
       })
       .catch(() => {});
-    await this.database.writer.run((connection) => this.sorter.abandon(connection)).catch(() => {});
     await this.database.close();
   }
 }

@@ -94,15 +94,17 @@ export class Sinks implements Feature {
     await cursors.save();
   }
 
-  /** Tries an entry that need not be saved. False when its kind has no way to tell. */
-  async test(entry: RawEntry, signal: AbortSignal): Promise<boolean> {
+  /** Tries an entry, and a password, that need not be saved. False when its kind has no way to tell. */
+  async test(entry: RawEntry, signal: AbortSignal, password?: string): Promise<boolean> {
     const checker = new Checker();
     const plan = compileSink(entry, this.gateway.site.catalog, checker, []);
     checker.throwIfAny();
     if (!plan) return false;
     if (this.trials >= MAX_TRIALS) throw new SwitchyardError('too-many', `${MAX_TRIALS} tests are running already`);
     signal.throwIfAborted();
-    const outlet = new Outlet(plan, { ...this.context, trial: true });
+    const secret = (name: string): string =>
+      password !== undefined && name === entry.passwordEnv ? password : this.context.secret(name);
+    const outlet = new Outlet(plan, { ...this.context, secret, trial: true });
     const cancel = (): void => outlet.abort(new SwitchyardError('cancelled', 'the test was cancelled'));
     signal.addEventListener('abort', cancel);
     this.trials++;

@@ -73,7 +73,9 @@ class RedisSink implements Sink {
     if (!settings.events) return;
     // Events do not connect: the follower sends them only after a write or a check has worked.
     this.event = (event) =>
-      this.ask((client) => client.xadd(this.eventStream, 'MAXLEN', settings.maxLength, '*', 'json', encodeEvent(event)));
+      this.ask((client) =>
+        client.xadd(this.eventStream, 'MAXLEN', settings.maxLength, '*', 'json', encodeEvent(event)),
+      );
   }
 
   async write(rows: readonly StoredRow[]): Promise<void> {
@@ -116,13 +118,13 @@ class RedisSink implements Sink {
 
   private async connect(): Promise<void> {
     if (this.connection && !this.connection.watchdog.failure) return;
-    const { default: ioredis } = await import('ioredis');
+    const { default: Client } = await import('ioredis');
     if (this.closed) throw new SwitchyardError('cancelled', 'the sink was closed');
     const { url, user, passwordEnv, timeout } = this.settings;
     const password = passwordEnv && secretOf(this.context, passwordEnv);
     const { host, port, name: peer, tls } = serverOf(this.settings, SCHEMES, this.context);
     // History is the queue and the follower retries, so the library does neither.
-    const client = new ioredis.Redis({
+    const client = new Client({
       ...{ host, port, tls, lazyConnect: true, connectTimeout: 0, disconnectTimeout: 0 },
       ...{ enableOfflineQueue: false, autoResendUnfulfilledCommands: false, retryStrategy: null },
       ...{ enableReadyCheck: false, disableClientInfo: true },

@@ -27,4 +27,3 @@ export function serverOf(
     : undefined;
   return { host, port, name: formatEndpoint(host, port), tls };
 }
-

@@ -54,14 +54,19 @@ export const sinkOperations = {
   'sinks.test': operation({
     summary: "Tries a sink's settings without saving them or sending a row",
     role: 'engineer',
-    input: z.strictObject({ entry: z.record(z.string(), z.unknown()) }),
+    input: z.strictObject({
+      entry: z.record(z.string(), z.unknown()),
+      password: z.string().max(4096).optional().describe('Stands in for the secret that passwordEnv names'),
+    }),
     output: z.object({ outcome: z.enum(['ok', 'failed', 'untestable']), reason: z.string().optional() }),
     // It sends a stored secret to an address of the caller's choosing.
     audit: ({ entry: { id, kind, url, passwordEnv } }) => ({ id, kind, passwordEnv, hosts: hostsOf(url) }),
-    async run({ entry }, { gateway, signal }) {
+    async run({ entry, password }, { gateway, signal }) {
       try {
         return {
-          outcome: (await gateway.features.sinks.test(entry, signal)) ? ('ok' as const) : ('untestable' as const),
+          outcome: (await gateway.features.sinks.test(entry, signal, password))
+            ? ('ok' as const)
+            : ('untestable' as const),
         };
       } catch (error) {
         if (error instanceof SwitchyardError && error.code === 'too-many') throw error;

@@ -74,7 +74,9 @@ export class Session {
     this.client.on('error', (error) => {
       const code: unknown = systemCode(error);
       if (typeof code === 'number') this.misunderstood = refusesVersion(code);
-      watchdog.fail(typeof code === 'number' ? `the broker refused: ${reasonOf(code)}` : `${name}: ${messageOf(error)}`);
+      watchdog.fail(
+        typeof code === 'number' ? `the broker refused: ${reasonOf(code)}` : `${name}: ${messageOf(error)}`,
+      );
     });
   }
 

@@ -1,4 +1,5 @@
 import { tdengineSink } from '../tdengine/sink.ts';
+import { redisSink } from './redis.ts';
 import type { SinkKind } from './sink.ts';
 
-export const sinkKinds: readonly SinkKind[] = [tdengineSink];
+export const sinkKinds: readonly SinkKind[] = [tdengineSink, redisSink];

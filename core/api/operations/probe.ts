@@ -1,0 +1,132 @@
+import { z } from 'zod';
+import { messageOf, SwitchyardError } from '../../common/errors.ts';
+import { id, integer } from '../../common/schema.ts';
+import { admitDtu } from '../../probe/admit-dtu.ts';
+import { type Finding, findingShape, greet, scanStations } from '../../probe/greeting.ts';
+import { modelFromSample, sampleShape } from '../../probe/json-sample.ts';
+import { linkUp, Probe, Unreachable } from '../../probe/probe.ts';
+import { anyTargetOf, describeProtocols, polledProtocol, protocolShape, stationOf } from '../../probe/protocols.ts';
+import { readEveryWay, readingsShape } from '../../probe/readings.ts';
+import { withLink } from '../../probe/trial-link.ts';
+import { type Call, millis, noInput, noOutput, operation } from '../operation.ts';
+
+const entry = z.record(z.string(), z.unknown());
+const address = z.string().max(4096);
+const timeout = millis.refine((given) => given <= 30_000, 'must be at most 30s');
+
+const where = z.strictObject({
+  link: z.union([z.string(), entry]).describe('The id of a saved link, or the entry of one that is not saved'),
+  dtu: id.optional(),
+  protocol: z.string(),
+  station: entry.default({}).describe("The protocol's own settings, as on a device"),
+  timeout: timeout.prefault('1s'),
+});
+
+function probing<Result>(
+  input: z.output<typeof where>,
+  { gateway, signal }: Call,
+  work: (probe: Probe, station: unknown) => Promise<Result>,
+): Promise<Result> {
+  const protocol = polledProtocol(gateway.site.catalog, input.protocol);
+  const station = stationOf(protocol, input.station);
+  return withLink(gateway, input.link, signal, (link) =>
+    work(new Probe(gateway, link, protocol, input, signal), station),
+  );
+}
+
+export const probeOperations = {
+  'probe.protocols': operation({
+    summary: 'The polled protocols, with examples of their addresses and their settings',
+    role: 'engineer',
+    input: noInput,
+    output: z.array(protocolShape),
+    run: (_, { gateway }) => describeProtocols(gateway.site.catalog),
+  }),
+  'probe.test': operation({
+    summary: 'Whether a link comes up and, given a protocol, whether a device answers on it',
+    role: 'engineer',
+    input: where.partial({ protocol: true }),
+    output: findingShape,
+    run({ protocol, ...input }, call) {
+      if (protocol !== undefined) return probing({ ...input, protocol }, call, (probe) => greet(probe, input.station));
+      return withLink(call.gateway, input.link, call.signal, async (link): Promise<Finding> => {
+        try {
+          await linkUp(link, call.signal);
+          return { found: link.state === 'listening' ? 'listening' : 'connected' };
+        } catch (error) {
+          if (error instanceof Unreachable) return { found: 'unreachable', detail: error.message };
+          throw error;
+        }
+      });
+    },
+  }),
+  'probe.scan': operation({
+    summary: 'Asks each Modbus station in turn. Progress carries what has been found so far.',
+    role: 'engineer',
+    input: where.extend({
+      from: integer(0, 255).default(1),
+      to: integer(0, 255).default(247),
+      timeout: timeout.prefault('200ms'),
+    }),
+    output: z.object({ stations: z.array(z.number()), garbled: z.array(z.number()) }),
+    run: (input, call) =>
+      probing(input, call, (probe) =>
+        scanStations(probe, input.station, input, (done, total, detail) => call.progress({ done, total, detail })),
+      ),
+  }),
+  'probe.read': operation({
+    summary: 'The raw words at an address, and their value under every type and word order',
+    role: 'engineer',
+    input: where.extend({ address }),
+    output: readingsShape,
+    run: (input, call) => probing(input, call, (probe, station) => readEveryWay(probe, input.address, station)),
+  }),
+  'probe.browse': operation({
+    summary: "A controller's tags, each with its type",
+    role: 'engineer',
+    input: where,
+    output: z.array(z.object({ address: z.string(), type: z.string() })),
+    run: (input, call) =>
+      probing(input, call, (probe, station) =>
+        probe
+          .ask(station, async (client) => {
+            if (!client.browse)
+              throw new SwitchyardError('invalid', `a ${input.protocol} device cannot list what it holds`);
+            return client.browse(station);
+          })
+          .catch((error: unknown) => {
+            throw error instanceof SwitchyardError ? error : new SwitchyardError('unavailable', messageOf(error));
+          }),
+      ),
+  }),
+  'probe.checkAddress': operation({
+    summary: 'What is wrong with an address under every type, with an example of a right one. Nothing is sent.',
+    role: 'engineer',
+    input: where.pick({ protocol: true, station: true }).extend({ address }),
+    output: z.object({ problem: z.string().optional() }),
+    run(input, { gateway }) {
+      const protocol = polledProtocol(gateway.site.catalog, input.protocol);
+      const target = anyTargetOf(protocol, input.address, stationOf(protocol, input.station));
+      return typeof target === 'string' ? { problem: target } : {};
+    },
+  }),
+  'probe.admit': operation({
+    summary: 'Lets in a DTU that no device names yet, until it next hangs up, so that it can be probed or set up',
+    role: 'engineer',
+    input: z.strictObject({ link: z.string(), dtu: id }),
+    output: noOutput,
+    async run({ link: linkId, dtu }, { gateway }) {
+      const link = gateway.field.link(linkId);
+      await admitDtu(gateway, link, dtu);
+      if (!link.channelOf(dtu)) throw new Unreachable(link.absence(dtu));
+      return {};
+    },
+  }),
+  'probe.sample': operation({
+    summary: 'The points of a JSON model that would read this message',
+    role: 'engineer',
+    input: z.strictObject({ text: z.string().max(2 ** 18) }),
+    output: sampleShape,
+    run: ({ text }) => modelFromSample(text),
+  }),
+};

@@ -2,6 +2,7 @@ import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
 import { historyOperations } from './history.ts';
+import { probeOperations } from './probe.ts';
 import { serialOperations } from './serial.ts';
 import { sinkOperations } from './sinks.ts';
 import { siteOperations } from './site.ts';
@@ -18,4 +19,5 @@ export const operations = {
   ...dtuOperations,
   ...tdengineOperations,
   ...sinkOperations,
+  ...probeOperations,
 };

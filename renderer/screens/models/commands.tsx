@@ -1,0 +1,144 @@
+import { Plus, Trash2 } from 'lucide-react';
+import { type ReactNode, useId } from 'react';
+import { t } from '../../i18n/index.ts';
+import { Button, Checkbox, FieldRow, IconButton, PageBody, Panel, Row, Stack } from '../../ui/index.ts';
+import { asValue, type Entry, freeName, listAt, type Problem, withKey } from './entry.ts';
+import { EntryField, within } from './entry-field.tsx';
+import styles from './models.module.css';
+
+interface Editing<Value> {
+  readonly problems: readonly Problem[];
+  onChange(value: Value): void;
+}
+
+const replaced = (list: readonly Entry[], index: number, entry: Entry | undefined): Entry[] =>
+  list.map((item, at) => (at === index ? entry : item)).filter((item) => item !== undefined);
+
+export function Commands({ model, problems, onChange }: Editing<readonly Entry[]> & { model: Entry }): ReactNode {
+  const commands = listAt(model, 'commands');
+  const polled = model.protocol !== 'json';
+  const pointList = useId();
+  const name = freeName(
+    'command',
+    commands.map((command) => command.name),
+  );
+  return (
+    <PageBody>
+      <datalist id={pointList}>
+        {[...new Set(listAt(model, 'points').map((point) => String(point.name)))].map((point) => (
+          <option key={point} value={point} />
+        ))}
+      </datalist>
+      <Row>
+        <Button icon={Plus} onClick={() => onChange([...commands, polled ? { name, writes: [{}] } : { name }])}>
+          {t('Add a command')}
+        </Button>
+        <span className="muted">
+          {t('A command, such as “open” or “close”, is a button on the page of each device of this model.')}
+        </span>
+      </Row>
+      {commands.map((command, index) => (
+        <Command
+          key={index}
+          {...{ command, polled, pointList }}
+          problems={within(problems, index)}
+          onChange={(changed) => onChange(replaced(commands, index, changed))}
+        />
+      ))}
+    </PageBody>
+  );
+}
+
+interface CommandProps extends Editing<Entry | undefined> {
+  readonly command: Entry;
+  readonly polled: boolean;
+  readonly pointList: string;
+}
+
+function Command({ command, polled, pointList, problems, onChange }: CommandProps): ReactNode {
+  const name = String(command.name ?? '…');
+  const stepsKey = polled ? 'writes' : 'arguments';
+  const steps = listAt(command, stepsKey);
+  const setSteps = (list: Entry[]): void => onChange(withKey(command, stepsKey, list));
+  const own = { entry: command, problems, onChange };
+  const feedback = {
+    entry: (command.feedback ?? {}) as Entry,
+    problems: within(problems, 'feedback'),
+    onChange: (given: Entry) => onChange(withKey(command, 'feedback', Object.keys(given).length ? given : undefined)),
+  };
+  return (
+    <Panel
+      title={t('Command {{name}}', { name })}
+      actions={<IconButton icon={Trash2} label={t('Remove {{name}}', { name })} onClick={() => onChange(undefined)} />}
+    >
+      <Stack className={styles.form}>
+        <FieldRow>
+          <EntryField {...own} setting="name" label={t('Name')} />
+          <EntryField {...own} setting="description" label={t('Description')} />
+        </FieldRow>
+        {steps.map((entry, index) => {
+          const step = {
+            entry,
+            problems: within(problems, stepsKey, index),
+            onChange: (changed: Entry) => setSteps(replaced(steps, index, changed)),
+          };
+          const number = index + 1;
+          return (
+            <div key={number} className={styles.step}>
+              {polled ? (
+                <FieldRow>
+                  <EntryField
+                    {...step}
+                    setting="point"
+                    list={pointList}
+                    label={t('Write {{number}}: point', { number })}
+                  />
+                  <EntryField
+                    {...step}
+                    setting="value"
+                    parse={asValue}
+                    label={t('Write {{number}}: value', { number })}
+                  />
+                </FieldRow>
+              ) : (
+                <FieldRow>
+                  <EntryField {...step} setting="name" label={t('Argument {{number}}', { number })} />
+                  <EntryField {...step} setting="type" placeholder="float64" label={t('Type')} />
+                  <EntryField {...step} setting="min" parse={asValue} label={t('Min')} />
+                  <EntryField {...step} setting="max" parse={asValue} label={t('Max')} />
+                </FieldRow>
+              )}
+              <IconButton
+                icon={Trash2}
+                label={t('Remove row {{row}}', { row: number })}
+                disabled={polled && steps.length === 1}
+                onClick={() => setSteps(replaced(steps, index, undefined))}
+              />
+            </div>
+          );
+        })}
+        <Row>
+          <Button small icon={Plus} onClick={() => setSteps([...steps, {}])}>
+            {polled ? t('Add a write') : t('Add an argument')}
+          </Button>
+          <Checkbox
+            label={t('Sending it twice undoes it')}
+            checked={String(command.toggles) === 'true'}
+            onChange={(on) => onChange(withKey(command, 'toggles', on || undefined))}
+          />
+        </Row>
+        <FieldRow>
+          <EntryField
+            {...feedback}
+            setting="point"
+            list={pointList}
+            label={t('Feedback point')}
+            hint={t('Optional. It shows the true position.')}
+          />
+          <EntryField {...feedback} setting="value" parse={asValue} label={t('Its value when done')} />
+          {polled && <EntryField {...feedback} setting="within" placeholder="3s" label={t('Within')} />}
+        </FieldRow>
+      </Stack>
+    </Panel>
+  );
+}

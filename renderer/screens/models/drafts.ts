@@ -1,0 +1,33 @@
+// Unsaved models. They outlive the editor, so that a look at another screen loses nothing.
+import { create } from 'zustand';
+import type { Entry } from './entry.ts';
+
+export interface Draft {
+  readonly entry: Entry;
+  /** What was saved when the editing began; undefined for a new model. */
+  readonly base: Entry | undefined;
+  readonly earlier: readonly Entry[];
+  /** Keystrokes in one cell are undone together. */
+  readonly lastPlace?: string | undefined;
+}
+
+const UNDO_STEPS = 100;
+
+export const useDrafts = create<{ readonly drafts: ReadonlyMap<string, Draft> }>(() => ({ drafts: new Map() }));
+
+export function setDraft(id: string, draft: Draft | undefined): void {
+  const drafts = new Map(useDrafts.getState().drafts);
+  if (draft) drafts.set(id, draft);
+  else drafts.delete(id);
+  useDrafts.setState({ drafts });
+}
+
+export function edited(draft: Draft, entry: Entry, place?: string): Draft {
+  const goesOn = place !== undefined && place === draft.lastPlace;
+  const earlier = goesOn ? draft.earlier : [...draft.earlier, draft.entry].slice(-UNDO_STEPS);
+  return { base: draft.base, entry, earlier, lastPlace: place };
+}
+
+export function undone({ base, entry, earlier }: Draft): Draft {
+  return { base, entry: earlier.at(-1) ?? entry, earlier: earlier.slice(0, -1) };
+}

@@ -1,0 +1,62 @@
+import { type ComponentProps, type ReactNode, useState } from 'react';
+import { TextField } from '../../ui/index.ts';
+import { asText, describeProblem, type Entry, type Problem, textOf, withKey } from './entry.ts';
+
+/** The problems under `prefix`, with paths that start there. */
+export function within(problems: readonly Problem[], ...prefix: (string | number)[]): Problem[] {
+  return problems
+    .filter(({ path }) => prefix.every((step, index) => path[index] === step))
+    .map(({ path, message }) => ({ path: path.slice(prefix.length), message }));
+}
+
+export function errorAt(problems: readonly Problem[], setting: string): string | undefined {
+  const [first] = within(problems, setting);
+  return first && describeProblem(first);
+}
+
+/** An entry in a form. Settings that the form does not show pass through `onChange` untouched. */
+export interface Bound {
+  readonly entry: Entry;
+  /** Their paths start at the entry's keys. */
+  readonly problems: readonly Problem[];
+  onChange(entry: Entry): void;
+}
+
+/** The set of settings under `key`, which is left out while it is empty, unless `keep`. */
+export function nested({ entry, problems, onChange }: Bound, key: string, keep = false): Bound {
+  const inner = entry[key];
+  return {
+    entry: typeof inner === 'object' && inner !== null ? (inner as Entry) : {},
+    problems: within(problems, key),
+    onChange: (given) => onChange(withKey(entry, key, keep || Object.keys(given).length > 0 ? given : undefined)),
+  };
+}
+
+interface EntryFieldProps extends Bound, Omit<ComponentProps<typeof TextField>, 'value' | 'onChange' | 'error'> {
+  readonly setting: string;
+  parse?(typed: string): unknown;
+}
+
+export function EntryField({
+  entry,
+  problems,
+  onChange,
+  setting,
+  parse = asText,
+  ...field
+}: EntryFieldProps): ReactNode {
+  // "1." and "a " are on the way to something, so what was typed shows for as long as it means the same.
+  const [typed, setTyped] = useState('');
+  const saved = textOf(entry[setting]);
+  return (
+    <TextField
+      {...field}
+      value={textOf(parse(typed)) === saved ? typed : saved}
+      error={errorAt(problems, setting)}
+      onChange={(text) => {
+        setTyped(text);
+        onChange(withKey(entry, setting, parse(text)));
+      }}
+    />
+  );
+}

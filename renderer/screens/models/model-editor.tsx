@@ -1,0 +1,138 @@
+import { Undo2 } from 'lucide-react';
+import { type ReactNode, useMemo, useState } from 'react';
+import { call, type SiteChange, useDevices } from '../../gateway/index.ts';
+import { formatNumber, t } from '../../i18n/index.ts';
+import { href, navigate } from '../../shell/index.ts';
+import { Badge, Button, Confirm, ErrorNotice, Notice, PageHeader, Status, Tabs, useAction } from '../../ui/index.ts';
+import { Commands } from './commands.tsx';
+import { type Draft, edited, setDraft, undone, useDrafts } from './drafts.ts';
+import { describeProblem, type Entry, listAt, withKey } from './entry.ts';
+import { within } from './entry-field.tsx';
+import { PointGrid } from './point-grid.tsx';
+import { useProblems } from './use-problems.ts';
+
+const MOST_TOLD = 3;
+const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+interface EditorProps {
+  readonly id: string;
+  readonly draft: Draft;
+  readonly saved: Entry | undefined;
+}
+
+export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
+  const { entry, base } = draft;
+  const dirty = useMemo(() => !same(entry, saved), [entry, saved]);
+  const overtaken = useMemo(() => dirty && !same(base, saved), [dirty, base, saved]);
+  const action = base ? 'put' : 'add';
+  const changes = useMemo((): SiteChange[] => [{ action, section: 'models', entry }], [action, entry]);
+  const found = useProblems(dirty ? changes : undefined);
+  const problems = useMemo(
+    () => found.map(({ path, message }) => ({ message, path: path[0] === 'models' ? path.slice(2) : path })),
+    [found],
+  );
+  const ofPoints = useMemo(() => within(problems, 'points').filter(({ path }) => path.length > 0), [problems]);
+  const ofCommands = within(problems, 'commands');
+  const others = problems.filter(({ path }) => path[0] !== 'points' && path[0] !== 'commands');
+  const users = useDevices()?.filter(({ model }) => model === id).length ?? 0;
+  const [discarding, setDiscarding] = useState(false);
+  const save = useAction(async () => {
+    await call('site.change', { changes });
+    // Typing may have gone on meanwhile.
+    setDraft(id, { ...(useDrafts.getState().drafts.get(id) ?? draft), base: entry });
+  });
+  function change(next: Entry, place?: string): void {
+    save.clearError();
+    setDraft(id, edited(draft, next, place));
+  }
+  const tab = (title: string, key: string, wrong: number): ReactNode => {
+    const text = `${title} (${formatNumber(listAt(entry, key).length)})`;
+    return wrong > 0 ? <Status tone="danger">{text}</Status> : text;
+  };
+
+  return (
+    <>
+      <PageHeader
+        title={id}
+        parent={{ title: t('Models'), href: href('models') }}
+        detail={
+          <>
+            <Badge>{String(entry.protocol)}</Badge>
+            <a href={href('devices', { model: id })}>{t('Devices: {{count, number}}', { count: users })}</a>
+            <span role="status">{dirty ? <Badge tone="info">{t('Not saved')}</Badge> : t('Saved')}</span>
+          </>
+        }
+        actions={
+          <>
+            <Button icon={Undo2} disabled={draft.earlier.length === 0} onClick={() => setDraft(id, undone(draft))}>
+              {t('Undo')}
+            </Button>
+            <Button disabled={!dirty} onClick={() => setDiscarding(true)}>
+              {t('Discard changes')}
+            </Button>
+            <Button variant="primary" disabled={!dirty} busy={save.busy} onClick={() => save.run()}>
+              {t('Save')}
+            </Button>
+          </>
+        }
+      />
+      {overtaken && !save.busy && (
+        <Notice banner tone="warning">
+          {t('This model was changed elsewhere since you began. Saving replaces those changes.')}
+        </Notice>
+      )}
+      {others.length > 0 && !save.error && (
+        <Notice banner tone="danger">
+          {others.slice(0, MOST_TOLD).map(describeProblem).join('; ')}
+        </Notice>
+      )}
+      <ErrorNotice
+        error={
+          save.error && problems.length > 0
+            ? new Error(describeProblem(problems[0] ?? { path: [], message: '' }))
+            : save.error
+        }
+        title={t('Nothing was saved')}
+      />
+      <Tabs
+        label={t('Parts of the model')}
+        tabs={[
+          {
+            id: 'points',
+            label: tab(t('Points'), 'points', ofPoints.length),
+            content: (
+              <PointGrid
+                model={entry}
+                problems={ofPoints}
+                onChange={(points, at) => change({ ...entry, points }, at)}
+              />
+            ),
+          },
+          {
+            id: 'commands',
+            label: tab(t('Commands'), 'commands', ofCommands.length),
+            content: (
+              <Commands
+                model={entry}
+                problems={ofCommands}
+                onChange={(list) => change(withKey(entry, 'commands', list.length > 0 ? list : undefined))}
+              />
+            ),
+          },
+        ]}
+      />
+      {discarding && (
+        <Confirm
+          danger
+          title={t('Discard the changes to {{name}}?', { name: id })}
+          confirmLabel={t('Discard changes')}
+          onClose={() => setDiscarding(false)}
+          onConfirm={() => {
+            if (!saved) navigate(href('models'));
+            setDraft(id, undefined);
+          }}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,199 @@
+import { Boxes, Copy, Plus, Trash2 } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { call, type ModelView, type OutputOf, useDevices, useModels, useSiteForm } from '../../gateway/index.ts';
+import { compareNames, formatNumber, t } from '../../i18n/index.ts';
+import { href, navigate } from '../../shell/index.ts';
+import {
+  Badge,
+  Button,
+  type Column,
+  Confirm,
+  EmptyState,
+  FormDialog,
+  Menu,
+  Notice,
+  PageHeader,
+  SearchField,
+  Table,
+  TextField,
+  Toolbar,
+} from '../../ui/index.ts';
+import { setDraft, useDrafts } from './drafts.ts';
+import { type Entry, freeName, listAt, textOf } from './entry.ts';
+import { ActionsOfModel, ListActions, otherEditorOf } from './extensions.tsx';
+import styles from './models.module.css';
+import { NewModelDialog } from './new-model.tsx';
+
+interface Listed {
+  readonly id: string;
+  readonly entry: Entry;
+  readonly builtIn: boolean;
+  /** Undefined for one that was never saved. */
+  readonly view: ModelView | undefined;
+}
+
+export const fitsTable = ({ mode, protocol }: ModelView): boolean => mode === 'polled' || protocol === 'json';
+
+function editorOf(model: Listed): string | undefined {
+  return !model.view || fitsTable(model.view) ? href(['models', model.id]) : otherEditorOf(model);
+}
+
+export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
+  const views = useModels() ?? [];
+  const devices = useDevices() ?? [];
+  const { drafts } = useDrafts();
+  const [search, setSearch] = useState('');
+  const [asked, setAsked] = useState<{ to: 'add' } | { to: 'duplicate' | 'remove'; model: Listed }>();
+  const close = (): void => setAsked(undefined);
+
+  const entries = [...file.builtInModels, ...[...drafts.values()].map(({ entry }) => entry), ...file.site.models];
+  const all = [...new Map(entries.map((entry) => [String(entry.id), entry]))]
+    .map(([id, entry]): Listed => {
+      return { id, entry, builtIn: file.builtInModels.includes(entry), view: views.find((view) => view.id === id) };
+    })
+    .sort((a, b) => compareNames(a.id, b.id));
+  const ids = all.map(({ id }) => id);
+  const rows = all.filter(({ id, entry }) =>
+    textOf([id, entry.protocol, entry.description]).toLowerCase().includes(search.trim().toLowerCase()),
+  );
+  const uses = new Map<string, number>();
+  for (const { model } of devices) uses.set(model, (uses.get(model) ?? 0) + 1);
+  const unsaved = (id: string): boolean =>
+    JSON.stringify(drafts.get(id)?.entry) !== JSON.stringify(drafts.get(id)?.base);
+  const count = (key: 'points' | 'commands', title: string): Column<Listed> => ({
+    ...{ id: key, title, width: 6, align: 'end' },
+    cell: ({ view, entry }) => formatNumber((view?.[key] ?? listAt(entry, key)).length),
+  });
+
+  const columns: Column<Listed>[] = [
+    {
+      id: 'id',
+      title: t('Model'),
+      width: 12,
+      grow: 2,
+      cell: (model) => (
+        <>
+          {editorOf(model) ? <a href={editorOf(model)}>{model.id}</a> : model.id}{' '}
+          {model.builtIn && <Badge>{t('Built in')}</Badge>}
+          {unsaved(model.id) && <Badge tone="info">{t('Not saved')}</Badge>}
+        </>
+      ),
+    },
+    { id: 'protocol', title: t('Protocol'), width: 7, cell: ({ entry }) => textOf(entry.protocol) },
+    { id: 'description', title: t('Description'), width: 8, grow: 3, cell: ({ entry }) => textOf(entry.description) },
+    count('points', t('Points')),
+    count('commands', t('Commands')),
+    { id: 'devices', title: t('Devices'), width: 6, align: 'end', cell: ({ id }) => formatNumber(uses.get(id) ?? 0) },
+    {
+      id: 'actions',
+      title: <span className="visually-hidden">{t('Actions')}</span>,
+      width: 16,
+      align: 'end',
+      cell: (model) => (
+        <div className={styles.actions}>
+          {model.view && <ActionsOfModel entry={model.entry} builtIn={model.builtIn} />}
+          <Menu
+            label={t('More for {{name}}', { name: model.id })}
+            items={[
+              {
+                label: t('Duplicate'),
+                icon: Copy,
+                disabled: !model.view,
+                onSelect: () => setAsked({ to: 'duplicate', model }),
+              },
+              {
+                label: t('Remove'),
+                icon: Trash2,
+                danger: true,
+                disabled: model.builtIn,
+                onSelect: () => setAsked({ to: 'remove', model }),
+              },
+            ]}
+          />
+        </div>
+      ),
+    },
+  ];
+
+  return (
+    <>
+      <PageHeader
+        title={t('Models')}
+        actions={
+          <>
+            <ListActions />
+            <Button variant="primary" icon={Plus} onClick={() => setAsked({ to: 'add' })}>
+              {t('New model')}
+            </Button>
+          </>
+        }
+      />
+      <Toolbar>
+        <SearchField label={t('Search models')} value={search} onChange={setSearch} />
+        <span className="muted">{t('A model is a kind of device: its protocol, points and commands.')}</span>
+      </Toolbar>
+      <Table
+        label={t('Models')}
+        columns={columns}
+        rows={rows}
+        rowKey={({ id }) => id}
+        rowHeight={2.5}
+        onOpen={(model) => {
+          const editor = editorOf(model);
+          if (editor) navigate(editor);
+        }}
+        empty={<EmptyState icon={Boxes} title={t('No model matches')} />}
+      />
+      {asked?.to === 'add' && <NewModelDialog taken={ids} onClose={close} />}
+      {asked?.to === 'duplicate' && <DuplicateDialog model={asked.model} taken={ids} onClose={close} />}
+      {asked?.to === 'remove' && (
+        <RemoveDialog
+          model={asked.model}
+          users={[...file.site.devices, ...file.site.links].filter(
+            ({ model, accept }) => textOf(model ?? accept) === asked.model.id,
+          )}
+          onClose={close}
+        />
+      )}
+    </>
+  );
+}
+
+function DuplicateDialog({ model, taken, onClose }: { model: Listed; taken: string[]; onClose(): void }): ReactNode {
+  const [id, setId] = useState(() => freeName(model.id, taken));
+  const site = useSiteForm('models', ['id']);
+  return (
+    <FormDialog
+      title={t('Duplicate {{name}}', { name: model.id })}
+      submitLabel={t('Duplicate')}
+      onSubmit={() => site.save([{ action: 'add', section: 'models', entry: { ...model.entry, id: id.trim() } }])}
+      onClose={onClose}
+    >
+      <TextField label={t('Name of the copy')} value={id} error={site.errors.id} onChange={setId} />
+    </FormDialog>
+  );
+}
+
+function RemoveDialog({ model, users, onClose }: { model: Listed; users: Entry[]; onClose(): void }): ReactNode {
+  const { id, view } = model;
+  const names = textOf(users.slice(0, 8).map((user) => user.id)) + (users.length > 8 ? '…' : '');
+  return (
+    <Confirm
+      danger
+      title={t('Remove the model {{name}}?', { name: id })}
+      confirmLabel={t('Remove {{name}}', { name: id })}
+      disabled={users.length > 0}
+      onClose={onClose}
+      onConfirm={async () => {
+        if (view) await call('site.change', { changes: [{ action: 'remove', section: 'models', id }] });
+        setDraft(id, undefined);
+      }}
+    >
+      {users.length > 0 ? (
+        <Notice>{t('These devices and links still use it: {{names}}. Remove or change them first.', { names })}</Notice>
+      ) : (
+        <p>{t('No device uses it.')}</p>
+      )}
+    </Confirm>
+  );
+}

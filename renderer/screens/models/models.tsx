@@ -1,0 +1,32 @@
+import { Boxes } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useModel, useQuery } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import { href, useRoute } from '../../shell/index.ts';
+import { EmptyState, ErrorNotice, LinkButton, Loading } from '../../ui/index.ts';
+import { useDrafts } from './drafts.ts';
+import { ModelEditor } from './model-editor.tsx';
+import { fitsTable, ModelList } from './model-list.tsx';
+
+/** `#/models` is the list, and `#/models/ID` the editor. */
+export default function Models(): ReactNode {
+  const [id] = useRoute().path;
+  const { data, error, refresh } = useQuery('site.get', {}, { on: ['site'] });
+  const kept = useDrafts(({ drafts }) => drafts.get(id ?? ''));
+  const view = useModel(id);
+  if (!data) return error ? <ErrorNotice error={error} onRetry={refresh} /> : <Loading />;
+  if (id === undefined) return <ModelList file={data} />;
+
+  const saved = data.site.models.find((entry) => String(entry.id) === id);
+  if (kept) return <ModelEditor key={id} {...{ id, saved }} draft={kept} />;
+  if (saved && !view) return <Loading />;
+  if (saved && view && fitsTable(view))
+    return <ModelEditor key={id} {...{ id, saved }} draft={{ entry: saved, base: saved, earlier: [] }} />;
+  return (
+    <EmptyState
+      icon={Boxes}
+      title={t('There is no polled or JSON model named {{name}}', { name: id })}
+      action={<LinkButton href={href('models')}>{t('Models')}</LinkButton>}
+    />
+  );
+}

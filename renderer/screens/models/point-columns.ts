@@ -1,0 +1,101 @@
+import { t } from '../../i18n/index.ts';
+import { asNumber, asText, type Entry, textOf, withKey } from './entry.ts';
+
+export interface PointColumn {
+  readonly key: string;
+  readonly title: string;
+  readonly width: number;
+  readonly grow?: number;
+  readonly mono?: boolean;
+  readonly placeholder?: string | undefined;
+  readonly choices?: readonly string[];
+  /** A checkbox, and what it is when the point does not say. */
+  readonly usually?: boolean;
+  /** Shown on request, or when one of its cells is wrong. */
+  readonly rare?: boolean;
+  parse?(typed: string): unknown;
+  format?(value: unknown): string;
+}
+
+const NUMBERS = ['int16', 'uint16', 'int32', 'uint32', 'int64', 'uint64', 'float32', 'float64'];
+export const JSON_TYPES = ['bool', ...NUMBERS, 'string', 'int8', 'uint8'];
+export const POLLED_TYPES = [...JSON_TYPES, 'int24', 'uint24', 'bcd16', 'bcd32', 'bcd', 'bytes'];
+export const ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'];
+
+/** `0=open, 1=closed`. Anything else stays text, which the gateway refuses. */
+export function parseLabels(typed: string): unknown {
+  if (!typed.trim()) return undefined;
+  const pairs = typed.split(/[,，](?=[^,，]*=)/).map((pair) => /^\s*([^=]*[^=\s])\s*=\s*(.*\S)\s*$/.exec(pair));
+  return pairs.every(Boolean) ? Object.fromEntries(pairs.map((pair) => [pair?.[1], pair?.[2]])) : typed;
+}
+
+function formatLabels(labels: unknown): string {
+  if (typeof labels !== 'object' || labels === null) return textOf(labels);
+  return textOf(Object.entries(labels).map((pair) => pair.join('=')));
+}
+
+export function pointColumns(polled: boolean): PointColumn[] {
+  const number = (key: string, title: string, rare = false): PointColumn => ({
+    ...{ key, title, rare },
+    width: 5,
+    parse: asNumber,
+  });
+  const own = (ofPolled: PointColumn[], ofJson: PointColumn[] = []): PointColumn[] => (polled ? ofPolled : ofJson);
+  return [
+    { key: 'name', title: t('Name'), width: 9, grow: 2 },
+    ...own(
+      [
+        { key: 'address', title: t('Address'), width: 8, grow: 2, mono: true },
+        { key: 'type', title: t('Type'), width: 6, choices: POLLED_TYPES },
+        { key: 'order', title: t('Word order'), width: 6, choices: ['', ...ORDERS] },
+        number('length', t('Bytes')),
+      ],
+      [
+        { key: 'path', title: t('Path'), width: 10, grow: 2, mono: true, placeholder: t('as the name') },
+        { key: 'type', title: t('Type'), width: 6, choices: ['', ...JSON_TYPES] },
+        { key: 'quoted', title: t('In quotes'), width: 5.5, usually: false },
+      ],
+    ),
+    number('scale', t('Scale')),
+    number('offset', t('Offset'), polled),
+    { key: 'unit', title: t('Unit'), width: 4.5 },
+    ...own([
+      { key: 'writable', title: t('Writable'), width: 5, usually: false },
+      number('min', t('Min'), true),
+      number('max', t('Max'), true),
+      { key: 'verify', title: t('Read back'), width: 5.5, usually: true, rare: true },
+      { key: 'encoding', title: t('Encoding'), width: 6, rare: true },
+    ]),
+    number('decimals', t('Decimals'), true),
+    { ...number('deadband', t('Deadband'), true), width: 5.5 },
+    { key: 'labels', title: t('Words for values'), width: 9, grow: 1, parse: parseLabels, format: formatLabels },
+    { key: 'description', title: t('Description'), width: 8, grow: 3 },
+  ];
+}
+
+export function withTyped(point: Entry, column: PointColumn, typed: string): Entry {
+  if (column.usually === undefined) return withKey(point, column.key, (column.parse ?? asText)(typed));
+  const on = /^(true|yes|1)$/i.test(typed.trim());
+  if (!on && !/^(false|no|0|)$/i.test(typed.trim())) return withKey(point, column.key, typed);
+  return withKey(point, column.key, on === column.usually || !typed.trim() ? undefined : on);
+}
+
+/** Lays cells copied from a spreadsheet over the points at `rows`, and adds points for the lines left over. */
+export function pasted(
+  points: readonly Entry[],
+  rows: readonly number[],
+  columns: readonly PointColumn[],
+  clipboard: string,
+): Entry[] {
+  const result = [...points];
+  for (const [offset, line] of clipboard
+    .replace(/\r?\n$/, '')
+    .split(/\r?\n/)
+    .entries()) {
+    const index = rows[offset] ?? result.length;
+    result[index] = line
+      .split('\t')
+      .reduce((point, cell, at) => (columns[at] ? withTyped(point, columns[at], cell) : point), result[index] ?? {});
+  }
+  return result;
+}

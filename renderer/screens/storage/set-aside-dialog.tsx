@@ -54,7 +54,9 @@ export function SetAsideDialog({ id, count, onClose }: { id: string; count: numb
           />
         </div>
       )}
-      {count > SHOWN && <p className="muted">{t('The newest {{shown}} of {{count, number}}.', { shown: SHOWN, count })}</p>}
+      {count > SHOWN && (
+        <p className="muted">{t('The newest {{shown}} of {{count, number}}.', { shown: SHOWN, count })}</p>
+      )}
     </Dialog>
   );
 }

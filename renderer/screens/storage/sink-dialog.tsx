@@ -68,7 +68,7 @@ export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
   return (
     <Dialog
       size="medium"
-      title={original ? t('Edit the sink {{name}}', { name: form.id }) : t('Add a sink')}
+      title={original ? t('Edit the sink {{name}}', { name: String(original.id) }) : t('Add a sink')}
       description={simulated && t('This sink will get the readings of the simulated plant.')}
       onSubmit={save.run}
       onClose={onClose}
@@ -137,7 +137,9 @@ export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
         </FieldRow>
       )}
       {original && form.url !== formOf(original).url && (
-        <Notice>{t('The new address gets what has not been delivered yet. For the rest, use "Send everything again".')}</Notice>
+        <Notice>
+          {t('The new address gets what has not been delivered yet. For the rest, use "Send everything again".')}
+        </Notice>
       )}
       {trial.result?.outcome === 'ok' && <Notice tone="good">{t('The connection works. Nothing was sent.')}</Notice>}
       {trial.result?.outcome === 'untestable' && <Notice>{t('This kind of sink cannot be tested.')}</Notice>}
@@ -156,7 +158,6 @@ function useTrial(input: { entry: Entry; password: string | undefined }) {
   const settings = JSON.stringify(input);
   const [tested, setTested] = useState<{ settings: string; result: OutputOf<'sinks.test'> }>();
   const running = useRef<AbortController>(undefined);
-  // biome-ignore lint/correctness/useExhaustiveDependencies: it is the change of settings that cancels
   useEffect(() => () => running.current?.abort(), [settings]);
   const action = useAction(async () => {
     running.current = new AbortController();

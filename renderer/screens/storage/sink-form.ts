@@ -74,12 +74,22 @@ export function formOf(entry: Entry): SinkForm {
 
 export function entryOf(form: SinkForm, original: Entry = {}): Entry {
   const given = (key: string): string | undefined => form[key]?.trim() || undefined;
-  const keys = ['id', 'kind', 'url', 'user', 'passwordEnv', ...(kindForms()[form.kind ?? '']?.fields ?? []).map(({ key }) => key)];
+  const keys = [
+    'id',
+    'kind',
+    'url',
+    'user',
+    'passwordEnv',
+    ...(kindForms()[form.kind ?? '']?.fields ?? []).map(({ key }) => key),
+  ];
   const entry: Record<string, unknown> = { ...original, ...Object.fromEntries(keys.map((key) => [key, given(key)])) };
   if (form.start === 'now') entry.start = 'now';
   if (/^[1-9]\d{0,14}$/.test(String(entry.maxLength))) entry.maxLength = Number(entry.maxLength);
   if (form.kind === 'tdengine' && form.url?.includes(',')) entry.url = form.url.split(/[\s,]+/).filter(Boolean);
-  const tls = defined({ ...tlsOf(original), ...Object.fromEntries(TLS_FILES.map((name) => [name, given(`tls.${name}`)])) });
+  const tls = defined({
+    ...tlsOf(original),
+    ...Object.fromEntries(TLS_FILES.map((name) => [name, given(`tls.${name}`)])),
+  });
   entry.tls = isSecure(form.url) && Object.keys(tls).length > 0 ? tls : undefined;
   return defined(entry);
 }

@@ -1,0 +1,98 @@
+// An alarm and a line of its journal, as they are stored and as the API gives them.
+import { z } from 'zod';
+
+/** Most urgent first. */
+export const PRIORITIES = ['high', 'medium', 'low'] as const;
+export type Priority = (typeof PRIORITIES)[number];
+
+/** Those that need no rule. A rule's `when` tunes one. */
+export const BUILT_IN_KINDS = [
+  'offline',
+  'link-down',
+  'storage-failed',
+  'storage-behind',
+  'disk-low',
+  'history-damaged',
+  'history-lost',
+  'sink-failed',
+  'sink-behind',
+  'site-refused',
+  'identity-conflict',
+  'command-unrecorded',
+  'handler-failed',
+] as const;
+export type BuiltInKind = (typeof BUILT_IN_KINDS)[number];
+
+const factsShape = z.object({
+  key: z.string().describe('Names the condition; the same each time it occurs'),
+  kind: z.enum(['limit', 'state', 'outage', 'overflow', ...BUILT_IN_KINDS]),
+  priority: z.enum(PRIORITIES),
+  message: z.string(),
+  detail: z.string().optional(),
+  rule: z.string().optional(),
+  device: z.string().optional(),
+  name: z.string().optional().describe("The device's name"),
+  point: z.string().optional(),
+  value: z.union([z.boolean(), z.number(), z.string()]).optional().describe('The value that raised it'),
+  link: z.string().optional(),
+  dtu: z.string().optional(),
+  sink: z.string().optional(),
+  devices: z.number().optional().describe('How many devices it stands for'),
+});
+export type Facts = z.infer<typeof factsShape>;
+export type AlarmKind = Facts['kind'];
+
+const signature = z.object({ at: z.string(), by: z.string(), note: z.string().optional() });
+export type Signature = z.infer<typeof signature>;
+
+export const alarmShape = factsShape.extend({
+  id: z.string().describe('Names this occurrence'),
+  active: z.boolean(),
+  raisedAt: z.string(),
+  clearedAt: z.string().optional(),
+  occurrences: z.number().describe('Times raised since it entered the list'),
+  chattering: z.boolean().optional().describe('Held active until it has been calm for a minute'),
+  acknowledged: signature.optional(),
+  shelved: signature.extend({ until: z.string() }).optional(),
+});
+export type Alarm = z.infer<typeof alarmShape>;
+
+export const ALARM_EVENTS = ['raised', 'cleared', 'acknowledged', 'shelved', 'unshelved', 'dropped'] as const;
+
+export const entryShape = z.object({
+  seq: z.number(),
+  at: z.string(),
+  event: z.enum(ALARM_EVENTS),
+  by: z.string().optional(),
+  note: z.string().optional(),
+  alarm: alarmShape.describe('As it was after the event'),
+});
+export type Entry = z.infer<typeof entryShape>;
+
+/** What has just happened to an alarm. `changed` is a new text or count, and is not journalled. */
+export interface Change extends Omit<Entry, 'seq' | 'event'> {
+  readonly event: Entry['event'] | 'changed';
+}
+
+export const keyOf = (kind: AlarmKind, ...subject: (string | undefined)[]): string =>
+  JSON.stringify([kind, ...subject]);
+
+export const rankOf = ({ priority }: Pick<Facts, 'priority'>): number => PRIORITIES.indexOf(priority);
+
+/** Whether the event takes its alarm off the list. */
+export function ends({ event, alarm }: Pick<Change, 'event' | 'alarm'>): boolean {
+  if (event === 'dropped') return true;
+  return !alarm.active && !alarm.shelved && (alarm.acknowledged !== undefined || event === 'unshelved');
+}
+
+const standing = ({ shelved, acknowledged }: Alarm): number => (shelved ? 2 : acknowledged ? 1 : 0);
+
+/** Unacknowledged first, then by priority, active before cleared, and newest first. */
+export function byUrgency(a: Alarm, b: Alarm): number {
+  return (
+    standing(a) - standing(b) ||
+    rankOf(a) - rankOf(b) ||
+    Number(b.active) - Number(a.active) ||
+    Number(a.raisedAt < b.raisedAt) - Number(a.raisedAt > b.raisedAt)
+  );
+}

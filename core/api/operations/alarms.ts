@@ -1,0 +1,209 @@
+import { z } from 'zod';
+import {
+  ALARM_EVENTS,
+  type Alarm,
+  alarmShape,
+  byUrgency,
+  type Entry,
+  entryShape,
+  PRIORITIES,
+} from '../../alarms/alarm.ts';
+import { MAX_LISTED } from '../../alarms/book.ts';
+import { covers } from '../../alarms/rules.ts';
+import { integer } from '../../common/schema.ts';
+import { formatTime } from '../../common/time.ts';
+import { listOf, millis, operation, time } from '../operation.ts';
+
+const LONGEST_SHELF = 30 * 864e5;
+/** Entries that one call looks through before it answers with what it has. */
+const MOST_SEARCHED = 200_000;
+const MOST_AUDITED = 100;
+
+const names = listOf(z.string().max(1000), 2 * MAX_LISTED);
+const note = z.string().max(500).optional();
+const priority = z.enum(PRIORITIES);
+const unrecorded = z.string().optional().describe('It is in force, but the disk did not take it, for this reason');
+
+/** The alarm journal has every one of them. */
+const some = (list: readonly string[]): object => ({ count: list.length, alarms: list.slice(0, MOST_AUDITED) });
+
+const counts = z.object({
+  active: z.number(),
+  unacknowledged: z.number(),
+  current: z.number().describe('Active or unacknowledged'),
+  shelved: z.number().describe('These are in no other count'),
+});
+
+function countsOf(alarms: readonly Alarm[]): z.infer<typeof counts> {
+  const current = alarms.filter(({ shelved }) => !shelved);
+  return {
+    active: current.filter(({ active }) => active).length,
+    unacknowledged: current.filter(({ acknowledged }) => !acknowledged).length,
+    current: current.length,
+    shelved: alarms.length - current.length,
+  };
+}
+
+function mentions(words: readonly string[], alarm: Alarm, ...more: (string | undefined)[]): boolean {
+  if (words.length === 0) return true;
+  const { message, detail, rule, device, name, point, link, dtu, sink, kind } = alarm;
+  const text = [message, detail, rule, device, name, point, link, dtu, sink, kind, ...more].join(' ').toLowerCase();
+  return words.every((word) => text.includes(word));
+}
+
+const filter = {
+  device: z.string().optional(),
+  priority: priority.optional(),
+  search: z
+    .string()
+    .max(200)
+    .default('')
+    .transform((typed) => typed.toLowerCase().split(/\s+/).filter(Boolean))
+    .describe('Words that must all occur'),
+};
+
+const passes = (alarm: Alarm, wanted: { device?: string | undefined; priority?: string | undefined }): boolean =>
+  (wanted.device ?? alarm.device) === alarm.device && (wanted.priority ?? alarm.priority) === alarm.priority;
+
+export const alarmOperations = {
+  'alarms.list': operation({
+    summary: 'The alarms that are active, unacknowledged or shelved, the most urgent first',
+    route: 'GET /api/alarms',
+    role: 'viewer',
+    input: z.object({
+      ...filter,
+      show: z.enum(['all', 'current', 'shelved']).default('all'),
+      limit: integer(1, 2 * MAX_LISTED).default(1000),
+    }),
+    output: z.object({
+      alarms: z.array(alarmShape),
+      matching: z.number().describe('How many there would be without `limit`'),
+      counts: counts.describe('Of the whole site'),
+    }),
+    run(input, { gateway }) {
+      const all = [...gateway.features.alarms.book.all()];
+      const found = all
+        .filter(({ shelved }) => input.show === 'all' || (input.show === 'shelved') === (shelved !== undefined))
+        .filter((alarm) => passes(alarm, input) && mentions(input.search, alarm));
+      return { alarms: found.sort(byUrgency).slice(0, input.limit), matching: found.length, counts: countsOf(all) };
+    },
+  }),
+  'alarms.acknowledge': operation({
+    summary: 'Acknowledges occurrences by their ids. One that has since been raised again stays unacknowledged.',
+    route: 'POST /api/alarms/acknowledge',
+    role: 'operator',
+    input: z.strictObject({ ids: names, note }),
+    output: z.object({ acknowledged: z.array(z.string()), unrecorded }),
+    audit: ({ ids, note }) => ({ ...some(ids), note }),
+    async run({ ids, note }, { gateway, caller }) {
+      const { book, store } = gateway.features.alarms;
+      const acknowledged = book.acknowledge(ids, { by: caller.name, note: note || undefined });
+      return { acknowledged, unrecorded: await store.flush() };
+    },
+  }),
+  'alarms.shelve': operation({
+    summary: 'Keeps alarms quiet for a while, by their keys',
+    route: 'POST /api/alarms/shelve',
+    role: 'operator',
+    input: z.strictObject({
+      keys: names,
+      for: millis
+        .refine((span) => span <= LONGEST_SHELF, 'must be at most 30d')
+        .describe('Milliseconds, or text such as "8h"'),
+      note,
+    }),
+    output: z.object({ shelved: z.array(z.string()), unrecorded }),
+    audit: ({ keys, ...rest }) => ({ ...some(keys), ...rest }),
+    async run(input, { gateway, caller }) {
+      const { book, store } = gateway.features.alarms;
+      const shelved = book.shelve(input.keys, input.for, { by: caller.name, note: input.note || undefined });
+      return { shelved, unrecorded: await store.flush() };
+    },
+  }),
+  'alarms.unshelve': operation({
+    summary: 'Ends shelves early',
+    route: 'POST /api/alarms/unshelve',
+    role: 'operator',
+    input: z.strictObject({ keys: names }),
+    output: z.object({ unshelved: z.array(z.string()), unrecorded }),
+    audit: ({ keys }) => some(keys),
+    async run({ keys }, { gateway, caller }) {
+      const { book, store } = gateway.features.alarms;
+      return { unshelved: book.unshelve(keys, { by: caller.name }), unrecorded: await store.flush() };
+    },
+  }),
+  'alarms.journal': operation({
+    summary: 'What happened to alarms, newest first',
+    route: 'GET /api/alarms/journal',
+    role: 'viewer',
+    input: z.object({
+      ...filter,
+      event: z.enum(ALARM_EVENTS).optional(),
+      from: time.optional(),
+      to: time.optional(),
+      before: integer(1, Number.MAX_SAFE_INTEGER).optional().describe('The `next` of the page before'),
+      limit: integer(1, 10_000).default(100),
+    }),
+    output: z.object({
+      entries: z.array(entryShape),
+      next: z.number().optional().describe('There may be more, even after a short page'),
+    }),
+    async run(input, { gateway, signal }) {
+      const [from, to] = [input.from, input.to].map((at) => (at === undefined ? undefined : formatTime(at)));
+      const entries: Entry[] = [];
+      let searched = 0;
+      for await (const entry of gateway.features.alarms.store.newestFirst()) {
+        signal.throwIfAborted();
+        const { seq, at, event, alarm, by, note } = entry;
+        if (seq >= (input.before ?? Infinity)) continue;
+        const inPeriod = at >= (from ?? at) && (to === undefined || at < to);
+        const wanted =
+          inPeriod &&
+          (input.event ?? event) === event &&
+          passes(alarm, input) &&
+          mentions(input.search, alarm, by, note);
+        if (++searched > MOST_SEARCHED || (wanted && entries.length === input.limit)) return { entries, next: seq + 1 };
+        if (wanted) entries.push(entry);
+      }
+      return { entries };
+    },
+  }),
+  'alarms.limits': operation({
+    summary: 'The limits and states that are watched on these points',
+    role: 'viewer',
+    input: z.object({
+      points: z
+        .array(
+          z.object({
+            model: z.string(),
+            point: z.string().optional(),
+            devices: z.array(z.string()).max(10_000).optional(),
+          }),
+        )
+        .max(100),
+    }),
+    output: z.array(
+      z.object({
+        rule: z.string(),
+        point: z.string(),
+        test: z.enum(['above', 'below', 'is', 'isNot']),
+        value: z.union([z.boolean(), z.number(), z.string()]),
+        unit: z.string().optional(),
+        priority,
+        message: z.string(),
+      }),
+    ),
+    run({ points }, { gateway }) {
+      const checks = points.flatMap(({ model, point, devices }) => {
+        const plans = devices?.flatMap((id) => gateway.fleet.devices.get(id)?.plan ?? []);
+        return (gateway.features.alarms.rules.checks.get(model) ?? [])
+          .filter((check) => (point ?? check.point.name) === check.point.name)
+          .filter((check) => plans?.some((plan) => covers(check, plan)) ?? true);
+      });
+      return [...new Set(checks)].map(({ rule, point, test, raiseAt, priority, message }) => ({
+        ...{ rule, point: point.name, test, unit: point.unit, priority, message },
+        value: typeof raiseAt === 'bigint' ? String(raiseAt) : raiseAt,
+      }));
+    },
+  }),
+};

@@ -1,3 +1,4 @@
+import { alarmsFeature } from './alarms/feature.ts';
 import { sinksFeature } from './sinks/feature.ts';
 /** What runs beside the field, by name. Each is started before any link, and stopped after them all. */
-export const features = { ...sinksFeature };
+export const features = { ...sinksFeature, ...alarmsFeature };

@@ -1,4 +1,5 @@
 import { alarmsFeature } from './alarms/feature.ts';
+import { overviewFeature } from './overview/feature.ts';
 import { sinksFeature } from './sinks/feature.ts';
 /** What runs beside the field, by name. Each is started before any link, and stopped after them all. */
-export const features = { ...sinksFeature, ...alarmsFeature };
+export const features = { ...sinksFeature, ...alarmsFeature, ...overviewFeature };

@@ -1,3 +1,4 @@
+import { alarmOperations } from './alarms.ts';
 import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
@@ -20,4 +21,5 @@ export const operations = {
   ...tdengineOperations,
   ...sinkOperations,
   ...probeOperations,
+  ...alarmOperations,
 };

@@ -3,6 +3,7 @@ import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
 import { historyOperations } from './history.ts';
+import { overviewOperations } from './overview.ts';
 import { probeOperations } from './probe.ts';
 import { serialOperations } from './serial.ts';
 import { sinkOperations } from './sinks.ts';
@@ -22,4 +23,5 @@ export const operations = {
   ...sinkOperations,
   ...probeOperations,
   ...alarmOperations,
+  ...overviewOperations,
 };

@@ -1,5 +1,6 @@
 import { breakerPlant } from './breaker/plant.ts';
 import { rockwellCompressor } from './cip/index.ts';
+import { demoAlarms } from './demo-alarms.ts';
 import { dtuPlant } from './dtu/plant.ts';
 import { omronPump } from './fins/index.ts';
 import { probePlant } from './json/plant.ts';
@@ -15,4 +16,5 @@ export const plantParts: readonly StartPlantPart[] = [
   rockwellCompressor,
   mitsubishiChiller,
   dtuPlant,
+  demoAlarms,
 ];

@@ -28,6 +28,10 @@ interface Fetched {
 }
 
 export const MOST_SERIES = 24;
+/** Many lines get wider buckets, since drawing more than this each second makes the console stutter. */
+const MOST_SAMPLES = 3000;
+/** A guess: how many values a tag has is known only from the answer. */
+const LINES_OF_A_TAG = 5;
 /** A live chart fetches only its tail, and now and then the whole, for readings that arrived late. */
 const TAILS_BETWEEN_WHOLES = 60;
 const TAIL_MS = 5 * SECOND;
@@ -119,7 +123,8 @@ function useBuckets(trend: Trend, most: number): Fetched & { loading: boolean } 
 
 /** Fetches a trend in at most `buckets` buckets, and keeps a live one moving. Spread the result into a `TrendChart`. */
 export function useTrend(trend: Trend, buckets = 400): TrendData {
-  const fetched = useBuckets(trend, buckets);
+  const lines = trend.pens.reduce((sum, { by, devices }) => sum + (devices?.length ?? (by ? LINES_OF_A_TAG : 1)), 0);
+  const fetched = useBuckets(trend, Math.min(buckets, MOST_SAMPLES / Math.min(lines, MOST_SERIES)));
   const models = useModels();
   const devices = useDevices();
   const series = useMemo(

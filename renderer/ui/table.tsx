@@ -3,6 +3,7 @@ import { useVirtualizer } from '@tanstack/react-virtual';
 import { ArrowDown, ArrowUp } from 'lucide-react';
 import {
   type KeyboardEvent,
+  memo,
   type ReactNode,
   useEffect,
   useEffectEvent,
@@ -167,11 +168,7 @@ export function Table<Item>(props: TableProps<Item>): ReactNode {
                 onOpen?.(row);
               }}
             >
-              {columns.map((column) => (
-                <div key={column.id} role="gridcell" className={classes(styles.cell, column.align && styles.end)}>
-                  {column.cell(row)}
-                </div>
-              ))}
+              <Cells row={row} columns={columns} />
             </div>
           ))}
         </div>
@@ -180,6 +177,17 @@ export function Table<Item>(props: TableProps<Item>): ReactNode {
     </div>
   );
 }
+
+function RowCells<Item>({ row, columns }: { row: Item; columns: readonly Column<Item>[] }): ReactNode {
+  return columns.map((column) => (
+    <div key={column.id} role="gridcell" className={classes(styles.cell, column.align && styles.end)}>
+      {column.cell(row)}
+    </div>
+  ));
+}
+
+/** Scrolling renders only the rows that come into view. */
+const Cells = memo(RowCells) as typeof RowCells;
 
 function Heading<Item>({
   column,

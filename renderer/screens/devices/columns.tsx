@@ -93,7 +93,7 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
     },
     { id: 'presence', title: t('Presence'), width: 6, sortable: true, cell: (device) => <Presence device={device} /> },
     ...(own ?? mixed),
-    { id: 'quality', title: t('Quality'), width: 5.25, cell: ({ id }) => <LiveQuality id={id} /> },
+    { id: 'quality', title: t('Quality'), width: 5.5, align: 'end', cell: ({ id }) => <LiveQuality id={id} /> },
     { id: 'age', title: t('Age'), width: 5.25, align: 'end', cell: ({ id }) => <LiveAge id={id} /> },
   ];
 }

@@ -61,7 +61,11 @@ export function DeviceList({
     [devices],
   );
   const onlyModel = query.get('model') ?? (options.model.length === 1 ? options.model[0] : undefined);
-  const columns = useMemo(() => deviceColumns(models ?? [], onlyModel), [models, onlyModel]);
+  const named = useMemo(() => devices.some(({ name }) => name), [devices]);
+  const columns = useMemo(
+    () => deviceColumns(models ?? [], onlyModel).filter(({ id }) => named || id !== 'name'),
+    [models, onlyModel, named],
+  );
   const filtered = FILTERS.some((name) => query.has(name));
   const clearFilters = (): void => setQuery(Object.fromEntries(FILTERS.map((name) => [name, undefined])));
   const filter = (name: keyof typeof options, label: string, all: string): ReactNode => (

@@ -33,7 +33,7 @@ import { Direction, ExchangeEnd } from './words.tsx';
 const DIRECTIONS = ['in', 'out', 'discarded'] as const;
 const keyOf = (frame: TraceEntry): string => String(frame.seq);
 
-function columns(): Column<TraceEntry>[] {
+function frameColumns(): Column<TraceEntry>[] {
   return [
     {
       id: 'at',
@@ -83,6 +83,7 @@ export default function Trace(): ReactNode {
   const [selected, setSelected] = useState<TraceEntry>();
   const { frames, thinned, error } = useFrames({ link, device, direction }, paused, pointing);
   const shown = useMemo(() => frames?.filter((frame) => frameMatches(frame, search)) ?? [], [frames, search]);
+  const columns = useMemo(frameColumns, []);
   const filtered = !!(link || device || direction || search);
 
   const select = (frame: TraceEntry | undefined): void => {
@@ -207,7 +208,7 @@ export default function Trace(): ReactNode {
       <div className={styles.list} onPointerEnter={() => setPointing(true)} onPointerLeave={() => setPointing(false)}>
         <Table<TraceEntry>
           label={t('Frames')}
-          columns={columns()}
+          columns={columns}
           rows={shown}
           rowKey={keyOf}
           rowHeight={1.75}

@@ -1,7 +1,7 @@
 // Processes of their own, for code that must not share one with the gateway.
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 /** The part of Electron's `UtilityProcess` that is used. */
 export interface Child {
@@ -21,7 +21,7 @@ export type LaunchChild = (script: string, options: ChildOptions) => Child;
 function forkNode(script: string, options: ChildOptions): Child {
   const child = fork(script, [], {
     ...options,
-    execArgv: script.endsWith('.ts') ? ['--require', createRequire(import.meta.url).resolve('tsx/cjs')] : [],
+    execArgv: script.endsWith('.ts') ? ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href] : [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });

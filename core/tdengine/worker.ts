@@ -3,7 +3,7 @@
 import { rmSync } from 'node:fs';
 import { parentProcess } from '../common/children.ts';
 import { messageOf } from '../common/errors.ts';
-import type { Reply, Request } from './connector/messages.ts';
+import { LAST_WORDS, type Reply, type Request } from './connector/messages.ts';
 import { loadConnector } from './connector/module.ts';
 import { Session } from './connector/session.ts';
 
@@ -29,6 +29,10 @@ async function serve(request: Request): Promise<void> {
 }
 
 parent.onMessage((request) => void serve(request as Request));
+
+process.on('uncaughtExceptionMonitor', (error) => {
+  parent.send({ id: LAST_WORDS, failure: { code: undefined, message: messageOf(error) } } satisfies Reply);
+});
 
 // The gateway was killed. The connector's pooled sockets would keep this process alive.
 process.on('disconnect', () => {

@@ -27,4 +27,7 @@ export type Reply =
   | { readonly id: number; readonly answer: Answer }
   | { readonly id: number; readonly failure: { readonly code: number | undefined; readonly message: string } };
 
+/** The id of the reply that tells why the process is about to crash. */
+export const LAST_WORDS = 0;
+
 export const NO_ANSWER: Answer = { columns: [], rows: [], truncated: false };

@@ -8,7 +8,7 @@ import { within } from '../../common/turns.ts';
 import { clientTlsOptions } from '../../links/tls.ts';
 import { loginOf, type ServerSettings, type Surroundings } from '../settings.ts';
 import { type Answer, cancelled, Outage, Refusal } from '../transport.ts';
-import type { Job, Reply, Request, Target } from './messages.ts';
+import { type Job, LAST_WORDS, type Reply, type Request, type Target } from './messages.ts';
 
 const EXIT_WITHIN = 3000;
 const CONNECTION_FAILED = 104;
@@ -92,11 +92,16 @@ export class ConnectorProcess {
     };
     const child = startChild('tdengine', { cwd, env });
     const waiting: Running['waiting'] = new Map();
-    child.on('message', (reply) => waiting.get((reply as Reply).id)?.(reply as Reply));
+    let cause = '';
+    child.on('message', (message) => {
+      const reply = message as Reply;
+      if (reply.id === LAST_WORDS && 'failure' in reply) cause = `: ${reply.failure.message}`;
+      waiting.get(reply.id)?.(reply);
+    });
     const ended = new Promise<void>((resolve) => {
       child.on('exit', () => {
         if (this.running?.child === child) this.running = undefined;
-        const failure = { code: undefined, message: "the connector's process has ended" };
+        const failure = { code: undefined, message: `the connector's process has ended${cause}` };
         for (const [id, settle] of waiting) settle({ id, failure });
         rm(cwd, { recursive: true, force: true }).then(resolve, () => resolve());
       });

@@ -21,7 +21,9 @@ export type LaunchChild = (script: string, options: ChildOptions) => Child;
 function forkNode(script: string, options: ChildOptions): Child {
   const child = fork(script, [], {
     ...options,
-    execArgv: script.endsWith('.ts') ? ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href] : [],
+    execArgv: script.endsWith('.ts')
+      ? ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href]
+      : [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });

@@ -26,12 +26,14 @@ const PROBE = 'SELECT SERVER_STATUS()';
 /** What a node says while it shuts down, or when it has lost its engine. */
 const AWAY = [CODES.unreachable, 305, 1321];
 
+/** Outlives a sink that is made anew after a stall, which would otherwise wait for the same silent nodes for ever. */
+const nextNode = new WeakMap<ServerSettings, number>();
+
 /** The nodes of one TDengine. It stays with the one that answered last. */
 export class Cluster {
   private readonly transports = new Map<string, Transport>();
   private readonly closing = new AbortController();
   private readonly underWay = new Set<AbortController>();
-  private current = 0;
 
   constructor(
     private readonly settings: ServerSettings,
@@ -46,16 +48,13 @@ export class Cluster {
   async run(sql: string, options: RunOptions = {}): Promise<Answer> {
     const { url: urls } = this.settings;
     const reasons = new Set<string>();
-    const first = this.current;
+    const first = nextNode.get(this.settings) ?? 0;
     for (let step = 0; step < urls.length; step++) {
-      const index = (first + step) % urls.length;
       try {
-        const answer = await this.runOn(urls[index] as string, sql, options);
-        this.current = index;
-        return answer;
+        return await this.runOn(urls[(first + step) % urls.length] as string, sql, options);
       } catch (error) {
-        if (error instanceof Refusal) this.current = index;
         if (!(error instanceof Outage)) throw error;
+        nextNode.set(this.settings, (first + step + 1) % urls.length);
         reasons.add(error.message);
       }
     }

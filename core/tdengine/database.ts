@@ -8,9 +8,12 @@ import { CODES, isRefusal } from './transport.ts';
 const USUAL_KEEP = 3650 * DAY;
 /** KEEP must reach three times DURATION, which is 10 days unless it is given. */
 const USUAL_DURATION_DAYS = 10;
+const MAX_QUESTIONS = 32;
 
-/** One database on the server, as it is now. Nothing here is remembered. */
+/** One database on the server, as it is now: no answer is remembered. */
 export class Database {
+  private questions = 0;
+
   constructor(
     readonly cluster: Cluster,
     readonly name: string,
@@ -18,6 +21,19 @@ export class Database {
 
   qualify(table: string): string {
     return qualify(this.name, table);
+  }
+
+  /** For what users ask, which is limited so that it cannot crowd out the inserts. */
+  async question<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.questions >= MAX_QUESTIONS) {
+      throw new SwitchyardError('too-many', `${MAX_QUESTIONS} queries are waiting for TDengine already`);
+    }
+    this.questions++;
+    try {
+      return await work();
+    } finally {
+      this.questions--;
+    }
   }
 
   /** How many days it keeps; undefined when it does not exist. One at another precision is refused. */

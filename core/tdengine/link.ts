@@ -119,7 +119,8 @@ class TopicLink implements Link {
       resume: () => void Object.assign(inlet, { paused: false }),
       close: hangUp,
     });
-    this.host.state('connected');
+    if (inlet.closed) inlet.listener.closed(inlet.closed);
+    else this.host.state('connected');
     return inlet;
   }
 

@@ -6,6 +6,9 @@ const TOKEN =
 
 const READING = ['SELECT', 'SHOW', 'DESCRIBE', 'DESC'];
 
+/** These give the hashes of passwords. */
+const ACCOUNTS = /^SHOW\s+USERS\b|ins_users/i;
+
 const invalid = (message: string): SwitchyardError => new SwitchyardError('invalid', message);
 
 /**
@@ -29,5 +32,6 @@ export function readOnlyStatement(text: string): string {
     }
   }
   if (!verb || !READING.includes(verb)) throw invalid('Only SELECT, SHOW and DESCRIBE can be run here.');
+  if (ACCOUNTS.test(statement.trim())) throw invalid("The server's accounts cannot be read here.");
   return statement.trim();
 }

@@ -5,8 +5,6 @@ import { explainNetworkError } from '../links/network-errors.ts';
 import { RestBody } from './rest-body.ts';
 import { type Answer, type Login, Outage, type Statement, type Transport } from './transport.ts';
 
-const MAX_SOCKETS = 16;
-
 /** `http://` and `https://`: taosAdapter's REST interface. */
 export class RestTransport implements Transport {
   readonly hidesLateErrors = true;
@@ -19,7 +17,7 @@ export class RestTransport implements Transport {
     tls: https.AgentOptions = {},
   ) {
     this.protocol = url.protocol === 'https:' ? https : http;
-    this.agent = new this.protocol.Agent({ keepAlive: true, maxSockets: MAX_SOCKETS, ...tls });
+    this.agent = new this.protocol.Agent({ keepAlive: true, ...tls });
   }
 
   async run(statement: Statement, signal: AbortSignal): Promise<Answer> {

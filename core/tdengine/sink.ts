@@ -44,6 +44,7 @@ export class TdengineSink implements Sink {
   }
 
   async check(signal: AbortSignal): Promise<void> {
+    if (!this.tagTimer && !this.context.trial) this.watchTags();
     await this.database.cluster.probe(signal);
     await this.database.inspect(signal);
   }
@@ -53,8 +54,10 @@ export class TdengineSink implements Sink {
     const shape = context.model(query.model);
     if (!shape) throw new SwitchyardError('not-found', `there is no model "${query.model}"`);
     const plan = planTrend(query, shape, (id) => [...context.devices()].filter(({ model }) => model === id));
-    if (plan.tags) await this.withSchema(() => this.schema.pushTags(signal ?? this.closing.signal, plan.model));
-    return queryTrend(this.database, plan, signal);
+    return this.database.question(async () => {
+      if (plan.tags) await this.withSchema(() => this.schema.pushTags(signal ?? this.closing.signal, plan.model));
+      return queryTrend(this.database, plan, signal);
+    });
   };
 
   async close(): Promise<void> {

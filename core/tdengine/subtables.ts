@@ -6,6 +6,9 @@ import { CODES } from './transport.ts';
 
 type Tags = Readonly<Record<string, string>>;
 
+/** Stands for a tag whose change may or may not have been made. No value equals it. */
+const IN_DOUBT = '\0';
+
 export class Subtables {
   /** The tags that the server has, by subtable. */
   private readonly stored = new Map<string, Map<string, string>>();
@@ -45,6 +48,8 @@ export class Subtables {
     let pushed = true;
     if (stored && tags && changed.length > 0) {
       const values = changed.map((tag) => `${quoteName(tag)} = ${literal(wanted.get(tag))}`);
+      for (const tag of changed) stored.set(tag, IN_DOUBT);
+      this.settled.delete(device);
       // A tag that cannot be set, as when a topic uses it, must not hold readings back.
       const reason = await table.attempt(
         `ALTER TABLE ${sqlName} SET TAG ${values.join(', ')}`,

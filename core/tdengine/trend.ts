@@ -32,7 +32,8 @@ function bucketOf({ fn, envelope }: TrendPlan, column: Column) {
   const wide = column.type.startsWith('BIGINT');
   const adds = fn === 'sum' || fn === 'avg';
   const count = aggregateOf('count', column);
-  const main = aggregateOf(wide && adds ? 'sum' : fn, column);
+  // A mean is divided here, as local history divides it.
+  const main = aggregateOf(adds ? 'sum' : fn, column);
   const rough = wide && adds ? [`SUM(CAST(${quoteName(column.name)} AS DOUBLE))`] : [];
   const extremes = envelope && !isText(column) ? [aggregateOf('min', column), aggregateOf('max', column)] : [];
   const selected = [...new Set([count, main, ...rough, ...extremes])];
@@ -41,10 +42,8 @@ function bucketOf({ fn, envelope }: TrendPlan, column: Column) {
   function read(cells: Cell[]): Omit<TrendSeries['rows'][number], 'at'> {
     const cell = (expression = ''): Cell => cells[selected.indexOf(expression)] ?? null;
     let value = adds || fn === 'count' ? Number(cell(main)) : asPoint(cell(main));
-    if (wide && adds) {
-      const sum = unwrap(cell(main) as bigint, Number(cell(rough[0])));
-      value = fn === 'sum' ? sum : Number(sum) / Number(cell(count));
-    }
+    if (wide && adds) value = unwrap(cell(main) as bigint, Number(cell(rough[0])));
+    if (fn === 'avg') value = Number(value) / Number(cell(count));
     return extremes.length ? { value, min: asPoint(cell(extremes[0])), max: asPoint(cell(extremes[1])) } : { value };
   }
   return { count, selected, read };

@@ -33,6 +33,7 @@ export async function startRelay(target, tls) {
   }
   const listener = (request, response) => serve(request, response).catch(() => request.socket.destroy());
   const server = tls ? https.createServer(tls, listener) : http.createServer(listener);
+  server.keepAliveTimeout = 120_000;
   server.on('connection', () => relay.connections++);
   const listen = (port) => once(server.listen(port, '127.0.0.1'), 'listening');
   await listen(0);

@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { Cluster } from '../../core/tdengine/cluster.ts';
+import { tdengineSink } from '../../core/tdengine/sink.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { openSink, startTdengine } from '../support/tdengine.ts';
 import { engineDown, refusal } from '../support/tdengine-relay.ts';
@@ -67,6 +69,36 @@ describe('when TDengine is away', () => {
     await dead.up();
     await write([row('meter', 'm1', { volts: 3 })]);
     expect(await server.count('meter')).toBe(3);
+  });
+
+  test('a sink that is made anew after a stall does not start with a failed node again', async () => {
+    const server = await startTdengine();
+    const [dead, silent] = [await server.addRelay(), await server.addRelay()];
+    dead.meddle = engineDown;
+    silent.meddle = () => 'silence';
+    const settings = tdengineSink.settings.parse({ url: [dead.url, silent.url] });
+    const stall = new AbortController();
+    const first = new Cluster(settings, {}).probe(stall.signal);
+    await expect.poll(() => silent.statements).toHaveLength(1);
+    stall.abort();
+    await expect(first).rejects.toMatchObject({ code: 'cancelled' });
+    silent.meddle = undefined;
+    await new Cluster(settings, {}).probe();
+    expect([dead.statements.length, silent.statements.length]).toEqual([1, 2]);
+  });
+
+  test('a tag that changed back after its answer was lost is still pushed', async () => {
+    const server = await startTdengine();
+    const { write, row, devices } = openSink(server, { devices: { m1: { model: 'meter', tags: { room: 'A' } } } });
+    const rows = [row('meter', 'm1', { volts: 1 })];
+    await write(rows);
+    devices.m1.tags = { room: 'B' };
+    server.relay.meddle = (_sql, _path, forward) => forward().then(() => 'reset');
+    await expect(write(rows)).rejects.toThrow('reset');
+    server.relay.meddle = undefined;
+    devices.m1.tags = { room: 'A' };
+    await write(rows);
+    expect(await server.sql('SELECT TAGS `room` FROM $db.`meter`')).toEqual([['A']]);
   });
 
   test('a silent server is given up on, and closing ends a write that waits', async () => {

@@ -59,6 +59,8 @@ describe('the read-only check', () => {
     ['DROP DATABASE plant', 'Only SELECT'],
     ['-- SELECT\nDELETE FROM t', 'Only SELECT'],
     ['INSERT INTO a SELECT * FROM b', 'Only SELECT'],
+    ['show/**/users full', 'accounts'],
+    ['SELECT * FROM information_schema.`ins_users_full`', 'accounts'],
     ['SELECTED', 'Only SELECT'],
     [' -- nothing', 'Only SELECT'],
     ['SELECT 1; DROP TABLE t', 'one statement'],

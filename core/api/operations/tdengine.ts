@@ -24,19 +24,18 @@ const statements = z.object({ sql: z.array(z.string()) });
 const named = z.object({ name: z.string() });
 const points = listOf(z.string(), 4096).refine((list) => list.length > 0, 'needs a point');
 
-function databaseOf(gateway: Gateway, id: string): Database {
-  const { sinks } = gateway.features as { sinks?: { get(id: string): { sink: unknown } | undefined } };
-  const sink = sinks?.get(id)?.sink;
-  if (sink instanceof TdengineSink) return sink.database;
-  throw new SwitchyardError('not-found', `there is no TDengine sink "${id}"`);
+function ask<Result>(gateway: Gateway, id: string, work: (database: Database) => Promise<Result>): Promise<Result> {
+  const sink = gateway.features.sinks.get(id)?.sink;
+  if (sink instanceof TdengineSink) return sink.database.question(() => work(sink.database));
+  throw new SwitchyardError('not-found', `there is no TDengine sink "${id}", or it is paused`);
 }
 
 function change<Wish>(plan: (database: Database, wish: Wish, signal: AbortSignal) => Change | Promise<Change>) {
-  return async (input: Wish & z.output<typeof ofChange>, { gateway, signal }: Call): Promise<{ sql: string[] }> => {
-    const database = databaseOf(gateway, input.sink);
-    const planned = await plan(database, input, signal);
-    return { sql: input.dryRun ? preview(planned) : await apply(database, planned, signal) };
-  };
+  return (input: Wish & z.output<typeof ofChange>, { gateway, signal }: Call): Promise<{ sql: string[] }> =>
+    ask(gateway, input.sink, async (database) => {
+      const planned = await plan(database, input, signal);
+      return { sql: input.dryRun ? preview(planned) : await apply(database, planned, signal) };
+    });
 }
 
 const audit = (input: object): object => input;
@@ -55,7 +54,8 @@ export const tdengineOperations = {
       rows: z.array(z.array(jsonValue)),
       truncated: z.boolean(),
     }),
-    run: ({ sink, sql, ...limits }, { gateway, signal }) => runQuery(databaseOf(gateway, sink), sql, limits, signal),
+    run: ({ sink, sql, ...limits }, { gateway, signal }) =>
+      ask(gateway, sink, (database) => runQuery(database, sql, limits, signal)),
   }),
   'tdengine.schema': operation({
     summary: "The supertables of a sink's database",
@@ -70,10 +70,8 @@ export const tdengineOperations = {
         }),
       ),
     }),
-    async run({ sink }, { gateway, signal }) {
-      const database = databaseOf(gateway, sink);
-      return { database: database.name, tables: await listTables(database, signal) };
-    },
+    run: ({ sink }, { gateway, signal }) =>
+      ask(gateway, sink, async (database) => ({ database: database.name, tables: await listTables(database, signal) })),
   }),
   'tdengine.objects': operation({
     summary: "The server's version, streams, topics and user-defined functions",
@@ -85,7 +83,7 @@ export const tdengineOperations = {
       topics: z.array(named),
       functions: z.array(named),
     }),
-    run: ({ sink }, { gateway, signal }) => listObjects(databaseOf(gateway, sink), signal),
+    run: ({ sink }, { gateway, signal }) => ask(gateway, sink, (database) => listObjects(database, signal)),
   }),
   'tdengine.createRollup': operation({
     summary: 'Makes a stream that keeps a function of some points for each device and window, in the table NAME_out',

@@ -26,7 +26,8 @@ function parts(point: ValueTraits, value: JsonValue): [text: string, unit?: stri
   if (value === null) return ['—'];
   const label = labelOf(point, value);
   if (label !== undefined) return [label];
-  if (typeof value === 'boolean') return [value ? t('On') : t('Off')];
+  // Not "on" and "off": only the model's labels may say what a bit means, and the Chinese for "on" also reads as "open".
+  if (typeof value === 'boolean') return [value ? t('True') : t('False')];
   if (typeof value === 'number') return [formatNumber(value, point.decimals), point.unit];
   return point.kind !== 'text' && /^-?\d+$/.test(value) ? [formatNumber(BigInt(value)), point.unit] : [value];
 }

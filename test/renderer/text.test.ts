@@ -6,6 +6,7 @@ import { formatAge, formatBytes, formatNumber, formatTime, t } from '../../rende
 import { setLanguage } from '../../renderer/i18n/translate.ts';
 import { href, parseRoute } from '../../renderer/shell/router.ts';
 import { toCsv } from '../../renderer/ui/files.ts';
+import { formatValue } from '../../renderer/ui/value.tsx';
 
 afterEach(() => setLanguage('en', 'en-US'));
 
@@ -53,4 +54,12 @@ test("the console follows the system's language and region, and survives a local
   expect(formatNumber(1234.5)).toBe('1.234,5');
   setLanguage('system', 'en-US@posix');
   expect(formatNumber(1234.5)).toBe('1,234.5');
+});
+
+test("a bit is put into words only by its model's labels, and bytes that look like a number stay text", () => {
+  expect(formatValue({ kind: 'boolean' }, true)).toBe('True');
+  expect(formatValue({ kind: 'boolean', labels: { 0: 'open', 1: 'closed' } }, false)).toBe('open');
+  expect(formatValue({ kind: 'text', labels: {} }, 'constructor')).toBe('constructor');
+  expect(formatValue({ kind: 'text' }, '0042')).toBe('0042');
+  expect(formatValue({ kind: 'uint64', unit: 'Wh' }, '9007199254740993')).toBe('9,007,199,254,740,993 Wh');
 });

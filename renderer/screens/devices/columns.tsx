@@ -56,7 +56,9 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
             ?.slice(0, LISTED_POINTS)
             .map((point) => (
               <div key={point.name}>
-                <span className={styles.pointName}>{point.name}</span>
+                <span className={styles.pointName} title={point.name}>
+                  {point.name}
+                </span>
                 <LiveValue id={id} point={point} aligned />
               </div>
             ))}

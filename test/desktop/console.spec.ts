@@ -1,8 +1,9 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { lacksPymodbus, serialPortTo, startPymodbus } from '../support/pymodbus.ts';
 import { lacks } from '../support/tools.ts';
 import { call, expect, expectUndisturbed, test } from './support/app.ts';
+import { freePort } from './support/breaker.ts';
 
 const show = (page, route) => page.evaluate((route) => location.assign(`#/${route}`), route);
 
@@ -86,4 +87,17 @@ test('a plug-in beside the site file is loaded', async ({ desk }) => {
   const app = await desk.launch();
   await desk.breaker();
   expect(await app.inMain(() => globalThis.pluginRan)).toBe(true);
+});
+
+test("TDengine's connector runs in a process of its own, though the app cannot run as Node", async ({ desk }) => {
+  const connector = join(dirname(desk.site), 'plugins/node_modules/@tdengine/websocket');
+  mkdirSync(connector, { recursive: true });
+  writeFileSync(join(connector, 'index.js'), 'throw new Error("loaded by a " + process.type + " process");');
+  const sink = `{ id: archive, kind: tdengine, url: "ws://127.0.0.1:${await freePort()}", database: plant }`;
+  writeFileSync(desk.site, `version: 1\nlinks: [${desk.feeders}]\nsinks: [${sink}]\n`);
+  const { page } = await desk.launch();
+  await desk.breaker();
+  await expect
+    .poll(async () => JSON.stringify(await call(page, 'health.get')))
+    .toContain('loaded by a utility process');
 });

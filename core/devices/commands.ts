@@ -41,6 +41,7 @@ const MAX_INPUT_LENGTH = 16_384;
 export class Commands {
   readonly guards = new Set<CommandGuard>();
   private readonly underWay = new Map<string, Promise<CommandResult>>();
+  private readonly waiting = new Set<() => void>();
 
   constructor(
     readonly log: CommandLog,
@@ -75,6 +76,11 @@ export class Commands {
     }
     const dtu = device.plan.dtu ?? device.channel?.connection.dtu;
     return device.rivalry?.conflict(performance.now()) ?? this.linkOf(device)?.conflictOf(dtu);
+  }
+
+  /** A guard has changed its mind: commands that it forbids and that are not written yet end now, for good. */
+  recheck(): void {
+    for (const endIfVetoed of this.waiting) endIfVetoed();
   }
 
   /** Resolves when those under way have their outcomes. */
@@ -136,11 +142,13 @@ export class Commands {
     const left = ((options.notAfter ?? Infinity) - nowMicros()) / 1000;
     const deadline = queuedAt + Math.min(options.deadline ?? usual, left);
     let acted = false;
+    let vetoed: string | undefined;
     const attempt: Attempt = {
       deadline,
       answerBy: options.deadline === undefined ? undefined : queuedAt + options.deadline,
       acted: () => (acted = true),
       veto: () => {
+        if (vetoed !== undefined) return vetoed;
         if (left <= 0) return 'it reached the gateway after its deadline';
         if (options.signal?.aborted) return 'it was cancelled';
         const same = device.plan.fingerprint === plan.fingerprint && device.model === plan.model;
@@ -159,11 +167,18 @@ export class Commands {
         (error: unknown): Verdict => ({ outcome: acted ? 'unknown' : 'not-sent', reason: messageOf(error) }),
       );
       verdict = await new Promise((resolve) => {
-        // The veto keeps a cancelled command from the wire, so its outcome need not wait for its turn.
-        const cancel = (): void => void (acted || resolve({ outcome: 'not-sent', reason: attempt.veto() }));
-        if (options.signal?.aborted) cancel();
-        options.signal?.addEventListener('abort', cancel);
-        void sending.then(resolve).finally(() => options.signal?.removeEventListener('abort', cancel));
+        // The veto keeps it from the wire, so its outcome need not wait for its turn.
+        const endIfVetoed = (): void => {
+          if (!acted) vetoed = attempt.veto();
+          if (vetoed !== undefined) resolve({ outcome: 'not-sent', reason: vetoed });
+        };
+        endIfVetoed();
+        this.waiting.add(endIfVetoed);
+        options.signal?.addEventListener('abort', endIfVetoed);
+        void sending.then(resolve).finally(() => {
+          this.waiting.delete(endIfVetoed);
+          options.signal?.removeEventListener('abort', endIfVetoed);
+        });
       });
     }
     if (verdict.outcome === 'not-sent' && link) {

@@ -16,6 +16,8 @@ export interface Fault {
 export interface Action {
   readonly at: Micros;
   readonly by: string;
+  /** The network address that it came from. */
+  readonly address?: string | undefined;
   readonly operation: string;
   readonly detail: unknown;
   /** `done`, a command's outcome, or an error's code. */
@@ -37,6 +39,8 @@ export interface GatewayEvents {
   command: CommandRecord;
   /** A changed site is now in force. */
   site: Site;
+  /** The site file has changed, in an editor or through `LiveSite.change`, and is about to be put in force. */
+  revised: { readonly raw: Site['raw']; readonly byHand: boolean };
   /** History's health has changed. */
   storage: undefined;
   action: Action;

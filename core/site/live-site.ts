@@ -108,6 +108,7 @@ export class LiveSite {
       throw new SwitchyardError('unavailable', `the site file could not be written: ${messageOf(error)}`);
     });
     this.revision = revision;
+    this.context.events.emit('revised', { raw: revision.site.raw, byHand: !save });
     history.setRetention(revision.site.retention);
     // In one turn, so that no reading is stored with one's idea of its points and the other's order.
     await Promise.all([history.define([...revision.site.models.values()]), this.enforce()]);

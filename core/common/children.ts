@@ -18,7 +18,7 @@ export interface ChildOptions {
 
 export type LaunchChild = (script: string, options: ChildOptions) => Child;
 
-function forkNode(script: string, options: ChildOptions): Child {
+export function forkNode(script: string, options: ChildOptions): Child {
   const child = fork(script, [], {
     ...options,
     execArgv: script.endsWith('.ts')

@@ -28,11 +28,11 @@ export function encodeRows(rows: readonly StoredRow[], destination: Destination)
   const { table, points, clauses } = destination;
   const columns = points.map((name) => table.columns.get(name));
   const listed = points.filter((_, index) => columns[index]?.tag === false);
-  const columnList = `(${[table.time, ...listed].map(quoteName).join(', ')})`;
+  const tail = ` (${[table.time, ...listed].map(quoteName).join(', ')}) VALUES`;
   const heads = new Map<string, Line['head']>();
+  const tailBytes = Buffer.byteLength(tail);
   for (const [device, clause] of clauses) {
-    const text = ` ${clause} ${columnList} VALUES`;
-    heads.set(device, { text, bytes: Buffer.byteLength(text) });
+    heads.set(device, { text: ` ${clause}${tail}`, bytes: 1 + Buffer.byteLength(clause) + tailBytes });
   }
 
   const lines: Line[] = [];

@@ -3,6 +3,8 @@ import { createHash } from 'node:crypto';
 import { SwitchyardError } from '../common/errors.ts';
 import type { Value } from '../values/point.ts';
 
+const FRACTIONS = Array.from({ length: 1000 }, (_, thousandths) => String(thousandths / 1000).slice(1));
+
 /** The server reads a statement only up to its first NUL, and has no escape for one. */
 function withoutNul(text: string): string {
   if (text.includes('\0')) throw new SwitchyardError('invalid', 'TDengine cannot take text with a NUL character');
@@ -24,11 +26,27 @@ export function functionName(name: string): string {
   throw new SwitchyardError('invalid', 'a function is named with up to 64 letters, digits and "_"');
 }
 
-export function literal(value: Value | null | undefined): string {
-  if (typeof value === 'string') return `'${withoutNul(value).replace(/[\\']/g, '\\$&')}'`;
-  if (typeof value === 'number' && !Number.isFinite(value)) {
+/** Most of an insert's cost is printing numbers, and small whole numbers print far faster than any other. */
+function numberLiteral(value: number): string {
+  const size = Math.abs(value);
+  if (size < 1e6) {
+    const thousandths = Math.round(size * 1000);
+    const fraction = thousandths % 1000;
+    if (fraction !== 0 && thousandths / 1000 === size) {
+      return `${value < 0 ? '-' : ''}${(thousandths - fraction) / 1000}${FRACTIONS[fraction]}`;
+    }
+  } else if (value >= 1e9 && Number.isSafeInteger(value)) {
+    const low = value % 1e8;
+    return `${(value - low) / 1e8}${String(low).padStart(8, '0')}`;
+  } else if (!Number.isFinite(value)) {
     throw new SwitchyardError('invalid', `TDengine cannot take ${value}`);
   }
+  return String(value);
+}
+
+export function literal(value: Value | null | undefined): string {
+  if (typeof value === 'number') return numberLiteral(value);
+  if (typeof value === 'string') return `'${withoutNul(value).replace(/[\\']/g, '\\$&')}'`;
   return value === null || value === undefined ? 'NULL' : String(value);
 }
 

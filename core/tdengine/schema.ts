@@ -18,6 +18,7 @@ export interface Destination {
 }
 
 export class Schema {
+  private since = performance.now();
   private databaseExists = false;
   /** Undefined for a model that has no supertable yet. */
   private readonly models = new Map<string, Subtables | undefined>();
@@ -28,7 +29,13 @@ export class Schema {
     private readonly context: SinkContext,
   ) {}
 
+  /** Milliseconds since it last began afresh. */
+  get age(): number {
+    return performance.now() - this.since;
+  }
+
   forget(): void {
+    this.since = performance.now();
     this.databaseExists = false;
     this.models.clear();
   }

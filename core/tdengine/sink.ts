@@ -14,6 +14,8 @@ import { Refusal } from './transport.ts';
 import { queryTrend } from './trend.ts';
 
 const PUSH_TAGS_EVERY = 5000;
+/** While values do not fit, the schema is read again this often: somebody may have made room. */
+const LOOK_AGAIN_AFTER = 30_000;
 
 export class TdengineSink implements Sink {
   readonly database: Database;
@@ -34,7 +36,11 @@ export class TdengineSink implements Sink {
     if (!this.tagTimer) this.watchTags();
     const send = (sql: string) => this.database.cluster.run(sql, { signal });
     return this.withSchema(async (fresh) => {
-      const { lines, aside } = await this.encode(rows, signal);
+      let { lines, aside } = await this.encode(rows, signal);
+      if (aside.size > 0 && this.schema.age > LOOK_AGAIN_AFTER) {
+        this.schema.forget();
+        ({ lines, aside } = await this.encode(rows, signal));
+      }
       for (const insert of packLines(lines)) {
         if (!fresh) await send(insert.sql);
         else for (const row of await sift(insert.lines, send)) aside.set(row.seq, row);

@@ -14,7 +14,7 @@ const MAX_REMEMBERED = 10_000;
 /** Too many or too wide columns or tags. */
 const OVER_A_LIMIT = [9789, 9790, 9791, 9792, 9794, 9795];
 /** Refusals that waiting does not end. Any other, such as a missing right, holds the rows back. */
-const NO_ROOM = [...OVER_A_LIMIT, CODES.usedByTopic, CODES.badName, CODES.noColumn];
+const NO_ROOM = [...OVER_A_LIMIT, CODES.usedByTopic, CODES.usedByStream, CODES.badName, CODES.noColumn];
 
 export const pointColumn = (name: string, kind: ValueKind): Column => ({
   name,

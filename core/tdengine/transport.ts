@@ -44,6 +44,7 @@ export const CODES = {
   columnExists: 875,
   noDatabase: 904,
   usedByTopic: 964,
+  usedByStream: 1011,
   noStreamNode: 1068,
   timeOutOfRange: 1547,
   tableOfOtherSupertable: 1565,

@@ -1,8 +1,14 @@
 import { appendFileSync, copyFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { forkNode, launchChildrenWith } from '../../core/common/children.ts';
+
+const BUILT = fileURLToPath(new URL('../../dist/workers/tdengine.cjs', import.meta.url));
 
 /** Puts the stand-in for the connector into the plug-in folder of the site in `folder`. */
 export function installConnector(folder) {
+  // Compiling the process's script at each start would take most of the time.
+  launchChildrenWith((_script, options) => forkNode(BUILT, options));
   const home = join(folder, 'plugins', 'node_modules', '@tdengine', 'websocket');
   mkdirSync(home, { recursive: true });
   copyFileSync(new URL('tdengine-connector.cjs', import.meta.url), join(home, 'index.js'));

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { formatTime } from '../../core/common/time.ts';
 import { subtableName } from '../../core/tdengine/quoting.ts';
 import { openSink, startTdengine } from '../support/tdengine.ts';
@@ -204,6 +204,20 @@ describe('rows that TDengine will never take', () => {
     ]);
     expect(await server.sql('SELECT `i`, `d`, `n`, `device` FROM $db.`m`')).toEqual([[7, null, '一二三', 'x']]);
     expect(warnings.join()).toContain('another KEEP');
+  });
+
+  test('a point that changed its type arrives again once its old column is gone', async () => {
+    const { write, row, sql, models } = await setUp();
+    await write([row('meter', 'm1', { volts: 1 })]);
+    models.meter.volts = 'text';
+    const rows = [row('meter', 'm1', { volts: 'low' })];
+    expect(await write(rows)).toEqual([{ seq: 2, reason: '"volts": text does not fit DOUBLE' }]);
+    await sql('DROP STABLE $db.`meter`');
+    const now = performance.now.bind(performance);
+    const later = vi.spyOn(performance, 'now').mockImplementation(() => now() + 31_000);
+    onTestFinished(() => later.mockRestore());
+    expect(await write(rows)).toEqual([]);
+    expect(await sql('SELECT `volts` FROM $db.`meter`')).toEqual([['low']]);
   });
 
   test('text for which the row has no room left is set aside with the reason', async () => {

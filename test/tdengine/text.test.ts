@@ -24,6 +24,15 @@ describe('quoting', () => {
     );
   });
 
+  test('a number is spelled as JavaScript spells it', () => {
+    const decimals = fc.tuple(fc.integer(), fc.constantFrom(10, 100, 1000, 1e4)).map(([whole, by]) => whole / by);
+    const numbers = fc.oneof(decimals, fc.maxSafeInteger(), fc.double({ noNaN: true, noDefaultInfinity: true }));
+    fc.assert(
+      fc.property(numbers, (value) => literal(value) === String(value)),
+      { ...seeded, numRuns: 20_000, examples: [[1e15], [1e9], [-0.001], [999_999.9996]] },
+    );
+  });
+
   test('what has no spelling is refused', () => {
     for (const value of ['a\0', Number.NaN, Number.NEGATIVE_INFINITY])
       expect(() => literal(value)).toThrow('cannot take');

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Access, type Caller } from './api/access.ts';
+import { Access, type Bearer, type Caller } from './api/access.ts';
 import { Hub } from './api/hub.ts';
 import { ApiSession, type Port } from './api/session.ts';
 import { SwitchyardError } from './common/errors.ts';
@@ -37,8 +37,9 @@ export class Host {
     return this.plant !== undefined;
   }
 
-  connect(port: Port, caller: Caller): ApiSession {
-    return new ApiSession(this, port, caller);
+  /** A plain caller is the desktop window. It has those rights until the first account is made, and then must sign in. */
+  connect(port: Port, who: Bearer | Caller): ApiSession {
+    return new ApiSession(this, port, who);
   }
 
   /** Shows the simulated plant. Only an empty site may: nobody must take it for the real one. */
@@ -68,7 +69,11 @@ export class Host {
   }
 
   async stop(): Promise<void> {
-    await this.turns.take(async () => void (await Promise.all([this.plant?.stop(), this.real.stop()])));
+    await this.turns.take(async () => {
+      // While the data folder is still ours.
+      await this.access.stop();
+      await Promise.all([this.plant?.stop(), this.real.stop()]);
+    });
     this.hub.stop();
   }
 }

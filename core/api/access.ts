@@ -1,43 +1,168 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { type Account, Accounts } from '../accounts/accounts.ts';
+import { Hasher, type PasswordHash } from '../accounts/passwords.ts';
+import { ACTORS, type Role } from '../accounts/roles.ts';
+import { Sessions } from '../accounts/sessions.ts';
+import { isLocal, Throttle } from '../accounts/throttle.ts';
+import { digestOf, newToken } from '../accounts/tokens.ts';
+import { messageOf, SwitchyardError } from '../common/errors.ts';
+import { nowMicros } from '../common/time.ts';
 import type { Gateway } from '../gateway.ts';
 import { StateFile } from '../state/state-file.ts';
 
-/** Each role may do what those before it may. */
-export const ROLES = ['viewer', 'operator', 'engineer'] as const;
-export type Role = (typeof ROLES)[number];
+export { ROLES, type Role } from '../accounts/roles.ts';
 
 export interface Caller {
   readonly name: string;
   readonly role: Role;
+  /** The digest of its token, if it has signed in with a password. */
+  readonly session?: string | undefined;
 }
 
-const ADMINISTRATOR: Caller = { name: 'administrator', role: 'engineer' };
+/** What a caller from the network shows. */
+export interface Bearer {
+  readonly token: string | undefined;
+  readonly address: string;
+}
 
-const digest = (token: string): Buffer => createHash('sha256').update(token).digest();
+const ADMINISTRATOR: Caller = { name: ACTORS.administrator, role: 'engineer' };
+const SWEEP_EVERY = 600_000;
 
-/** Who a token belongs to. */
+/** Who a token belongs to, at this moment. */
 export class Access {
+  /** The token of whoever signed in at the desktop window. It lies here so that it outlives the page. */
+  deskToken: string | undefined;
+  private readonly given = process.env.SWITCHYARD_TOKEN || undefined;
+  private readonly ofThisRun = newToken();
+  private readonly throttle = new Throttle();
+  /** Two, so that guesses from the network never queue in front of someone at this PC. */
+  private readonly hashers = { local: new Hasher(), remote: new Hasher() };
+  private stopped = false;
+  private readonly watchers = new Set<() => void>();
+  private readonly sweeper = setInterval(() => void this.sweep(), SWEEP_EVERY).unref();
+
   private constructor(
-    readonly adminToken: string,
-    /** The user has not chosen the token, so has to be shown it. */
-    readonly generated: boolean,
+    private readonly gateway: Gateway,
+    readonly accounts: Accounts,
+    private readonly sessions: Sessions,
+    private readonly firstToken: StateFile<string>,
   ) {}
 
   static async open(gateway: Gateway): Promise<Access> {
-    const given = process.env.SWITCHYARD_TOKEN;
-    if (given) return new Access(given, false);
-    const file = await StateFile.open(join(gateway.dataFolder, 'state', 'token.json'), {
-      version: 1,
-      schema: z.string(),
-      empty: '',
-    });
-    if (!file.content) await file.update(() => randomBytes(24).toString('base64url'));
-    return new Access(file.content, true);
+    const { dataFolder } = gateway;
+    let access: Access | undefined;
+    const accounts = await Accounts.open(dataFolder, () => access?.changed());
+    const format = { version: 1, schema: z.string(), empty: '' };
+    const file = await StateFile.open(join(dataFolder, 'state', 'token.json'), format);
+    if (accounts.all.length > 0) {
+      if (file.content) await file.update(() => '');
+    } else if (!file.content && !process.env.SWITCHYARD_TOKEN) await file.update(() => newToken());
+    access = new Access(gateway, accounts, await Sessions.open(dataFolder, accounts), file);
+    return access;
+  }
+
+  get hasAccounts(): boolean {
+    return this.accounts.all.length > 0;
+  }
+
+  /** Nothing but the generated token lets anyone in, so the user has to be shown it. */
+  get generated(): boolean {
+    return this.given === undefined && !this.hasAccounts;
+  }
+
+  /** The generated one ends with the first account. Its successor is for code in this process: never show or store it. */
+  get adminToken(): string {
+    return this.given ?? (this.hasAccounts ? this.ofThisRun : this.firstToken.content);
   }
 
   authenticate(token: string | undefined): Caller | undefined {
-    return token && timingSafeEqual(digest(token), digest(this.adminToken)) ? ADMINISTRATOR : undefined;
+    if (!token) return undefined;
+    // Digests are compared, so the time that it takes tells nothing of a token.
+    const digest = digestOf(token);
+    if (digest === digestOf(this.adminToken)) return ADMINISTRATOR;
+    const account = this.sessions.use(digest);
+    if (account) return { name: account.name, role: account.role, session: digest };
+    const apiToken = this.accounts.tokens.find((candidate) => candidate.digest === digest);
+    return apiToken && { name: `token:${apiToken.name}`, role: apiToken.role };
+  }
+
+  /** Puts a token that let nobody in into the audit journal. */
+  noteRefusal({ token, address }: Bearer): void {
+    if (!token) return;
+    this.gateway.events.emit('action', {
+      ...{ at: nowMicros(), by: ACTORS.stranger, address, operation: 'session.token', detail: undefined },
+      ...{ outcome: 'unauthorized', reason: 'the token is not valid' },
+    });
+  }
+
+  /** The account, if this is its password. */
+  async verify(name: string, password: string, address: string | undefined): Promise<Account | undefined> {
+    const succeeded = this.throttle.admit(name, address);
+    const stored = this.accounts.find(name)?.password;
+    if (!(await this.hashers[isLocal(address) ? 'local' : 'remote'].matches(password, stored))) return undefined;
+    // It may have been removed, or given another password, meanwhile.
+    const account = this.accounts.find(name);
+    if (account?.password !== stored) return undefined;
+    succeeded();
+    return account;
+  }
+
+  hash(password: string): Promise<PasswordHash> {
+    return this.hashers.local.hash(password);
+  }
+
+  /** Resolves with the new session's token. `adopt` gets it at once, before open connections are looked at again. */
+  async signIn(name: string, adopt?: (token: string) => void): Promise<string> {
+    const account = this.accounts.find(name);
+    if (!account) throw new SwitchyardError('not-found', `there is no account "${name}"`);
+    const token = this.sessions.begin(account);
+    adopt?.(token);
+    this.changed();
+    await this.saveSessions();
+    return token;
+  }
+
+  async signOut(session: string): Promise<void> {
+    this.sessions.end(session);
+    this.changed();
+    await this.saveSessions();
+  }
+
+  /** `lookAgain` is called when anybody's rights may have changed. Returns a function that stops that. */
+  watch(lookAgain: () => void): () => void {
+    this.watchers.add(lookAgain);
+    return () => void this.watchers.delete(lookAgain);
+  }
+
+  /** Ends idle sessions. Open connections look themselves up first, which counts as use. */
+  async sweep(): Promise<void> {
+    this.tellWatchers();
+    this.sessions.expire();
+    if (this.sessions.changed) await this.saveSessions();
+  }
+
+  async stop(): Promise<void> {
+    if (this.stopped) return;
+    clearInterval(this.sweeper);
+    const swept = this.sweep();
+    this.stopped = true;
+    await swept;
+  }
+
+  // After this turn, so that the call which made the change can be answered, or go on under its new token.
+  private changed(): void {
+    setImmediate(() => this.tellWatchers());
+  }
+
+  private tellWatchers(): void {
+    for (const lookAgain of [...this.watchers]) lookAgain();
+  }
+
+  private async saveSessions(): Promise<void> {
+    if (this.stopped) return;
+    await this.sessions
+      .save()
+      .catch((error: unknown) => this.gateway.log.error({ error: messageOf(error) }, 'sessions could not be saved'));
   }
 }

@@ -3,10 +3,10 @@ import express, { type Express, type NextFunction, type Request, type Response }
 import { type ErrorCode, messageOf, SwitchyardError } from '../common/errors.ts';
 import { parseJson } from '../common/json.ts';
 import type { Host } from '../host.ts';
-import type { Caller } from './access.ts';
+import type { Bearer, Caller } from './access.ts';
 import { CONSOLE_FOLDER, CONSOLE_HEADERS } from './console-files.ts';
 import { openApiDocument } from './openapi.ts';
-import { operationsByName, perform, toApiError } from './perform.ts';
+import { mayCall, operationsByName, perform, toApiError } from './perform.ts';
 
 export const STATUS: Record<ErrorCode, number> = {
   invalid: 400,
@@ -24,9 +24,13 @@ export const STATUS: Record<ErrorCode, number> = {
 };
 
 const MAX_BODY_BYTES = 2 ** 20;
+const MAX_SIGN_IN_BYTES = 4096;
 
-export function bearerOf(request: IncomingMessage): string | undefined {
-  return /^Bearer (.+)$/i.exec(request.headers.authorization ?? '')?.[1];
+export function bearerOf({ headers, socket }: IncomingMessage): Bearer {
+  return {
+    token: /^Bearer (.+)$/i.exec(headers.authorization ?? '')?.[1],
+    address: socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, '') ?? 'unknown',
+  };
 }
 
 /** The API's routes, and the console's files. */
@@ -37,27 +41,39 @@ export function httpApp(host: Host, checkOrigin: (request: IncomingMessage) => v
     checkOrigin(request);
     next();
   });
-  app.use('/api', (request, response, next) => {
+  app.use('/api', (_request, response, next) => {
     response.set('Cache-Control', 'no-store');
-    response.locals.caller = host.access.authenticate(bearerOf(request));
-    if (response.locals.caller) return next();
-    response.set('WWW-Authenticate', 'Bearer');
+    next();
+  });
+
+  function serve(open: boolean, limit: number): void {
+    const readBody = express.raw({ type: () => true, limit });
+    for (const [name, { route, input, role }] of operationsByName) {
+      const [method, path] = route?.split(' ') ?? [];
+      if (!method || !path || open !== (role === 'anyone')) continue;
+      app[method.toLowerCase() as 'get'](path.replace(/\{(\w+)\}/g, ':$1'), readBody, async (request, response) => {
+        const key = 'key' in input.shape ? request.get('Idempotency-Key') : undefined;
+        const given = { ...request.query, ...bodyOf(request), ...(key !== undefined && { key }), ...request.params };
+        const { token, address } = bearerOf(request);
+        // Looked up again: the token may have been revoked while the body was on its way.
+        const caller = (): Caller | undefined => host.access.authenticate(token);
+        const ended = new AbortController();
+        response.on('close', () => ended.abort());
+        const unwatch = host.access.watch(() => mayCall(caller(), name) || ended.abort());
+        const call = { host, caller: caller(), address, signal: ended.signal, progress() {} };
+        response.json(await perform(name, given, call).finally(unwatch));
+      });
+    }
+  }
+
+  serve(true, MAX_SIGN_IN_BYTES);
+  app.use('/api', (request, _response, next) => {
+    const bearer = bearerOf(request);
+    if (host.access.authenticate(bearer.token)) return next();
+    host.access.noteRefusal(bearer);
     throw new SwitchyardError('unauthorized', 'send a valid token as "Authorization: Bearer TOKEN"');
   });
-  app.use('/api', express.raw({ type: () => true, limit: MAX_BODY_BYTES }));
-
-  for (const [name, { route, input }] of operationsByName) {
-    const [method, path] = route?.split(' ') ?? [];
-    if (!method || !path) continue;
-    app[method.toLowerCase() as 'get'](path.replace(/\{(\w+)\}/g, ':$1'), async (request, response) => {
-      const left = new AbortController();
-      response.on('close', () => left.abort());
-      const key = 'key' in input.shape ? request.get('Idempotency-Key') : undefined;
-      const given = { ...request.query, ...bodyOf(request), ...(key !== undefined && { key }), ...request.params };
-      const caller = response.locals.caller as Caller;
-      response.json(await perform(name, given, { host, caller, signal: left.signal, progress() {} }));
-    });
-  }
+  serve(false, MAX_BODY_BYTES);
 
   app.get('/api/openapi.json', (_request, response) => void response.json(openApiDocument()));
 
@@ -67,6 +83,7 @@ export function httpApp(host: Host, checkOrigin: (request: IncomingMessage) => v
   });
   app.use((thrown: unknown, _request: Request, response: Response, _next: NextFunction) => {
     const error = toApiError(fromExpress(thrown));
+    if (error.code === 'unauthorized') response.set('WWW-Authenticate', 'Bearer');
     response.status(STATUS[error.code]).json({ error });
   });
   return app;
@@ -78,14 +95,16 @@ function bodyOf({ body }: Request): object {
   try {
     parsed = parseJson(new TextDecoder('utf-8', { fatal: true }).decode(body));
   } catch (error) {
-    throw new SwitchyardError('invalid', `the body is not JSON: ${messageOf(error)}`);
+    // The parser quotes the text around the fault, which may be a password.
+    throw new SwitchyardError('invalid', `the body is not JSON: ${messageOf(error).replace(/,? (\.{3})?".*/s, '')}`);
   }
   if (typeof parsed === 'object' && parsed !== null && !Array.isArray(parsed)) return parsed;
   throw new SwitchyardError('invalid', 'the body must be a JSON object');
 }
 
 function fromExpress(error: unknown): unknown {
-  const status = (error as { status?: number } | undefined)?.status ?? 500;
-  if (status === 413) return new SwitchyardError('too-large', 'the body is larger than 1 MB');
+  const { status = 500, limit } = (error ?? {}) as { status?: number; limit?: number };
+  if (status === 413)
+    return new SwitchyardError('too-large', `the body is larger than ${limit === MAX_BODY_BYTES ? '1 MB' : '4 kB'}`);
   return status < 500 ? new SwitchyardError('invalid', messageOf(error)) : error;
 }

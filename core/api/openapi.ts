@@ -35,7 +35,9 @@ function describe(name: string, { summary, role, input, output }: Operation, met
   return {
     operationId: name,
     summary,
-    description: `Needs the role ${role}.`,
+    ...(role === 'anyone'
+      ? { description: 'Needs no token.', security: [] }
+      : { description: `Needs the role ${role}.` }),
     parameters: fields
       .filter(([key]) => inPath(key) || !hasBody)
       .map(([key, schema]) => ({

@@ -10,7 +10,11 @@ export interface Call {
   readonly gateway: Gateway;
   readonly host: Host;
   readonly caller: Caller;
-  /** Aborts when the caller cancels or leaves. */
+  /** The network address that it comes from. The desktop window and code in this process have none. */
+  readonly address?: string | undefined;
+  /** Makes the connection go on under another token. HTTP has no connection to keep. */
+  readonly adopt?: ((token: string) => void) | undefined;
+  /** Aborts when the caller cancels, leaves, or loses the right to this call. */
   readonly signal: AbortSignal;
   progress(progress: Progress): void;
 }
@@ -20,12 +24,17 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   readonly summary: string;
   /** Such as `GET /api/devices/{id}`. Without one it is the console's own, and not promised to programs. */
   readonly route?: `${'GET' | 'POST' | 'PUT' | 'DELETE'} /api/${string}`;
-  readonly role: Role;
+  /** The least role that may call it. `anyone` needs no token, and is for signing in alone. */
+  readonly role: Role | 'anyone';
+  /** It belongs in the real gateway's audit journal even while the simulated plant is shown. */
+  readonly alwaysReal?: boolean;
   /** Over HTTP: the path's parameters, with the query (GET, DELETE) or the body. */
   readonly input: Input;
   readonly output: Output;
   /** For an operation that changes something: what the audit journal keeps of its input. Never a secret. */
   audit?(input: z.output<Input>): unknown;
+  /** Who the audit journal names, where that is not the caller. */
+  actor?(input: z.output<Input>, host: Host): string | undefined;
   run(input: z.output<Input>, call: Call): z.output<Output> | Promise<z.output<Output>>;
 }
 

@@ -1,7 +1,9 @@
+import { ACTORS, covers } from '../accounts/roles.ts';
+import { scrub } from '../audit/redact.ts';
 import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { nowMicros } from '../common/time.ts';
 import { formatProblem, plainWords, problemsOf } from '../site/problems.ts';
-import { ROLES } from './access.ts';
+import type { Caller } from './access.ts';
 import type { ApiError } from './messages.ts';
 import type { Call, Operation } from './operation.ts';
 import { operations } from './operations/registry.ts';
@@ -14,43 +16,51 @@ export function toApiError(error: unknown): ApiError {
   return { code: cancelled ? 'cancelled' : 'internal', message: messageOf(error) };
 }
 
+const NOBODY: Caller = { name: ACTORS.stranger, role: 'viewer' };
+
+/** A call as its carrier knows it. It has no caller until someone has signed in. */
+export type Request = Omit<Call, 'gateway' | 'caller'> & { readonly caller: Caller | undefined };
+
+export function mayCall(caller: Caller | undefined, name: string): boolean {
+  const role = operationsByName.get(name)?.role;
+  return role === 'anyone' || (role !== undefined && caller !== undefined && covers(caller.role, role));
+}
+
 /** Checks role and input, runs the operation and reports it for the audit. Every carrier goes through here. */
-export async function perform(name: string, given: unknown, call: Omit<Call, 'gateway'>): Promise<unknown> {
+export async function perform(name: string, given: unknown, request: Request): Promise<unknown> {
   const declared = operationsByName.get(name);
   if (!declared) throw new SwitchyardError('not-found', `there is no operation "${name.slice(0, 80)}"`);
-  const parsed = declared.input.safeParse(given ?? {}, { error: plainWords });
-  if (!parsed.success)
-    throw new SwitchyardError('invalid', problemsOf(parsed.error).slice(0, 5).map(formatProblem).join('; '));
-
-  const { gateway } = call.host;
-  const { caller } = call;
+  const { host, address, caller = NOBODY } = request;
+  const { gateway } = host;
   const at = nowMicros();
+  const parsed = declared.input.safeParse(given ?? {}, { error: plainWords });
   const report = (outcome: string, reason?: string): void => {
-    if (!declared.audit) return;
-    gateway.events.emit('action', {
-      at,
-      by: caller.name,
-      operation: name,
-      detail: declared.audit(parsed.data),
-      outcome,
-      reason,
-    });
+    if (!declared.audit && outcome !== 'forbidden') return;
+    const by = (parsed.data && declared.actor?.(parsed.data, host)) ?? caller.name;
+    const detail = parsed.data && declared.audit?.(parsed.data);
+    const { events } = declared.alwaysReal ? host.real : gateway;
+    events.emit('action', { at, by, address, operation: name, detail, outcome, reason });
   };
   try {
-    if (ROLES.indexOf(caller.role) < ROLES.indexOf(declared.role)) {
-      throw new SwitchyardError(
-        'forbidden',
-        `this needs the role ${declared.role}, and ${caller.name} is ${caller.role}`,
-      );
+    if (!mayCall(request.caller, name)) {
+      throw request.caller
+        ? new SwitchyardError('forbidden', `this needs the role ${declared.role}, and ${caller.name} is ${caller.role}`)
+        : new SwitchyardError('unauthorized', 'sign in first');
     }
-    const output = await declared.run(parsed.data, { ...call, gateway });
+    if (!parsed.success)
+      throw new SwitchyardError('invalid', problemsOf(parsed.error).slice(0, 5).map(formatProblem).join('; '));
+    const output = await declared.run(parsed.data, { ...request, caller, gateway });
     const { outcome = 'done', reason } = output as { outcome?: string; reason?: string };
-    report(outcome, reason);
+    report(outcome, reason && scrub(reason, given));
     return output;
   } catch (error) {
+    if (error instanceof SwitchyardError) error.message = scrub(error.message, given);
     const { code, message } = toApiError(error);
     if (code === 'internal')
-      gateway.log.error({ operation: name, error: (error as Error)?.stack ?? message }, 'operation failed');
+      gateway.log.error(
+        { operation: name, error: scrub((error as Error)?.stack ?? message, given) },
+        'operation failed',
+      );
     report(code, message);
     throw error;
   }

@@ -1,8 +1,11 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { type AddressInfo, isIPv6 } from 'node:net';
+import { createServer, type RequestListener, type Server } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
+import { type AddressInfo, isIPv6, type Socket } from 'node:net';
+import { resolve } from 'node:path';
 import { messageOf, SwitchyardError, systemCode } from '../common/errors.ts';
 import type { Host } from '../host.ts';
+import { type ServerTls, serverTlsOptions } from '../links/tls.ts';
 import { httpApp } from './http.ts';
 import { originCheck } from './origin.ts';
 import { serveEvents } from './websocket.ts';
@@ -13,6 +16,8 @@ export interface ServerOptions {
   readonly host?: string | undefined;
   /** More names under which browsers may reach it. */
   readonly allowHost?: readonly string[] | undefined;
+  /** Paths of PEM files. With them it speaks HTTPS and WSS, and nothing else. */
+  readonly tls?: ServerTls | undefined;
 }
 
 export interface ApiServer {
@@ -20,11 +25,21 @@ export interface ApiServer {
   stop(): Promise<void>;
 }
 
+function serverFor(host: Host, tls: ServerTls | undefined, app: RequestListener): Server {
+  const limits = { requestTimeout: 30_000, noDelay: true };
+  if (!tls) return createServer(limits, app);
+  const files = serverTlsOptions(tls, { secret: (name) => host.real.secrets.get(name), resolvePath: resolve });
+  return createSecureServer({ ...limits, ...files }, app);
+}
+
 /** Serves the console and the API over HTTP and WebSocket. */
 export async function serveApi(host: Host, options: ServerOptions): Promise<ApiServer> {
   const address = options.host ?? '127.0.0.1';
   const checkOrigin = originCheck(address, options.allowHost ?? []);
-  const server = createServer({ requestTimeout: 30_000, noDelay: true }, httpApp(host, checkOrigin));
+  const server = serverFor(host, options.tls, httpApp(host, checkOrigin));
+  // The server itself does not know those that are still in their TLS handshake, and would wait for them.
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
   const stopEvents = serveEvents(server, host, checkOrigin);
   try {
     await once(server.listen(options.port, address), 'listening');
@@ -35,11 +50,11 @@ export async function serveApi(host: Host, options: ServerOptions): Promise<ApiS
   }
   const shown = address === '0.0.0.0' || address === '::' ? '127.0.0.1' : address;
   return {
-    url: `http://${isIPv6(shown) ? `[${shown}]` : shown}:${(server.address() as AddressInfo).port}`,
+    url: `${options.tls ? 'https' : 'http'}://${isIPv6(shown) ? `[${shown}]` : shown}:${(server.address() as AddressInfo).port}`,
     stop() {
       stopEvents();
-      const closed = new Promise<void>((resolve) => server.close(() => resolve()));
-      server.closeAllConnections();
+      const closed = new Promise<void>((done) => server.close(() => done()));
+      for (const socket of sockets) socket.destroy();
       return closed;
     },
   };

@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import { covers, type Role } from '../accounts/roles.ts';
 import { SwitchyardError } from '../common/errors.ts';
 import { parseJson } from '../common/json.ts';
 import type { Host } from '../host.ts';
-import type { Caller } from './access.ts';
+import type { Bearer, Caller } from './access.ts';
 import type { CallMessage, ClientMessage, Subscription } from './messages.ts';
-import { perform, toApiError } from './perform.ts';
+import { mayCall, perform, toApiError } from './perform.ts';
 import { type Port, Subscriber } from './subscriber.ts';
 
 export type { Port };
@@ -23,26 +24,62 @@ const clientMessage: z.ZodType<ClientMessage> = z.discriminatedUnion('type', [
   }),
 ]);
 
+/** The reason that a port is closed with when its token has stopped being valid. */
+export const SIGNED_OUT = 'the token is no longer valid';
+
+/** Topics that a viewer does not hear. */
+const TOPIC_ROLES: ReadonlyMap<string, Role> = new Map([['audit', 'operator']]);
+
+declare module './events.ts' {
+  interface Topics {
+    /** Who this connection is has changed; without `caller` it must sign in. Sent whatever it subscribed to. */
+    caller: { readonly caller?: Pick<Caller, 'name' | 'role'> | undefined };
+  }
+}
+
+const shown = (caller: Caller | undefined): string =>
+  JSON.stringify({ type: 'caller', caller: caller && { name: caller.name, role: caller.role } });
+
 /** One console's or program's conversation with the API: calls and events over one port. */
 export class ApiSession {
   private readonly subscriber: Subscriber;
-  private readonly calls = new Map<number, AbortController>();
+  private readonly calls = new Map<number, { name: string; cancel: AbortController }>();
+  private readonly unwatch: () => void;
+  private subscription: Subscription = { topics: [] };
+  /** Who the other side takes itself for. */
+  private told: string;
   private closed = false;
 
   constructor(
     private readonly host: Host,
     port: Port,
-    private readonly caller: Caller,
+    private who: Bearer | Caller,
   ) {
     this.subscriber = new Subscriber(port, (reason) => {
       this.close();
       port.close(reason);
     });
     host.hub.add(this.subscriber);
+    this.unwatch = host.access.watch(() => this.lookAgain());
+    const { caller } = this;
+    this.told = shown(caller);
+    if (!caller) this.subscriber.send(this.told);
+  }
+
+  /** Never kept, since an account can change or go at any time. */
+  private get caller(): Caller | undefined {
+    const { who, host } = this;
+    if ('token' in who) return host.access.authenticate(who.token);
+    return host.access.hasAccounts ? host.access.authenticate(host.access.deskToken) : who;
   }
 
   subscribe(subscription: Subscription): void {
-    this.subscriber.subscribe(subscription, this.host.gateway);
+    const { caller } = this;
+    const topics = subscription.topics.filter(
+      (topic) => caller && covers(caller.role, TOPIC_ROLES.get(topic) ?? 'viewer'),
+    );
+    this.subscription = subscription;
+    this.subscriber.subscribe({ ...subscription, topics }, this.host.gateway);
   }
 
   receive(json: string): void {
@@ -59,14 +96,30 @@ export class ApiSession {
       });
     }
     if (message.type === 'subscribe') this.subscribe(message);
-    else if (message.type === 'cancel') this.calls.get(message.id)?.abort();
+    else if (message.type === 'cancel') this.calls.get(message.id)?.cancel.abort();
     else void this.call(message.id, message.name, message.input);
   }
 
   close(): void {
     this.closed = true;
     this.host.hub.remove(this.subscriber);
-    for (const call of this.calls.values()) call.abort();
+    this.unwatch();
+    for (const { cancel } of this.calls.values()) cancel.abort();
+  }
+
+  private lookAgain(): void {
+    const { caller } = this;
+    if (!caller && 'token' in this.who) return this.subscriber.drop(SIGNED_OUT);
+    if (shown(caller) === this.told) return;
+    this.told = shown(caller);
+    for (const { name, cancel } of this.calls.values()) if (!mayCall(caller, name)) cancel.abort();
+    this.subscribe(this.subscription);
+    this.subscriber.send(this.told);
+  }
+
+  private adopt(token: string): void {
+    if ('token' in this.who) this.who = { ...this.who, token };
+    else this.host.access.deskToken = token;
   }
 
   private async call(id: number, name: string, input: unknown): Promise<void> {
@@ -75,10 +128,12 @@ export class ApiSession {
       if (this.calls.has(id)) throw new SwitchyardError('conflict', `call ${id} is still open`);
       if (this.calls.size >= MAX_OPEN_CALLS)
         throw new SwitchyardError('too-many', `${MAX_OPEN_CALLS} calls are still open`);
-      this.calls.set(id, cancel);
+      this.calls.set(id, { name, cancel });
       const output = await perform(name, input, {
         host: this.host,
         caller: this.caller,
+        address: 'token' in this.who ? this.who.address : undefined,
+        adopt: (token) => this.adopt(token),
         signal: cancel.signal,
         progress: (progress) => this.reply({ type: 'progress', id, progress }),
       }).finally(() => this.calls.delete(id));

@@ -2,11 +2,11 @@ import { type IncomingMessage, type Server, STATUS_CODES } from 'node:http';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { SwitchyardError } from '../common/errors.ts';
 import type { Host } from '../host.ts';
-import type { Caller } from './access.ts';
+import type { Bearer } from './access.ts';
 import { USUAL_TOPICS } from './events.ts';
 import { bearerOf, STATUS } from './http.ts';
 import { toApiError } from './perform.ts';
-import { MAX_MESSAGE_BYTES } from './session.ts';
+import { MAX_MESSAGE_BYTES, SIGNED_OUT } from './session.ts';
 
 const SUBPROTOCOL = 'switchyard';
 const UNAUTHORIZED = 4401;
@@ -28,10 +28,14 @@ export function serveEvents(server: Server, host: Host, checkOrigin: (request: I
   });
   const silent = new WeakSet<WebSocket>();
 
-  function converse(socket: WebSocket, caller: Caller, query: URLSearchParams): void {
+  function converse(socket: WebSocket, bearer: Bearer, query: URLSearchParams): void {
     const session = host.connect(
-      { send: (json) => socket.send(json), backlog: () => socket.bufferedAmount, close: () => socket.terminate() },
-      caller,
+      {
+        send: (json) => socket.send(json),
+        backlog: () => socket.bufferedAmount,
+        close: (reason) => (reason === SIGNED_OUT ? socket.close(UNAUTHORIZED, reason) : socket.terminate()),
+      },
+      bearer,
     );
     const devices = query.getAll('device');
     session.subscribe({
@@ -51,12 +55,14 @@ export function serveEvents(server: Server, host: Host, checkOrigin: (request: I
       if (url.pathname !== '/api/events') throw new SwitchyardError('not-found', 'events are at /api/events');
       if (sockets.clients.size >= MAX_SOCKETS) throw new SwitchyardError('too-many', `${MAX_SOCKETS} sockets are open`);
       const offered = offeredToken(request);
-      const caller = host.access.authenticate(bearerOf(request) ?? offered);
+      const { token = offered, address } = bearerOf(request);
+      const caller = host.access.authenticate(token);
+      if (!caller) host.access.noteRefusal({ token, address });
       // A browser sees no status of a failed upgrade, so it is told by a close code instead.
       if (!caller && offered === undefined) throw new SwitchyardError('unauthorized', 'send a valid token');
       sockets.handleUpgrade(request, stream, head, (socket) => {
         socket.on('error', () => socket.terminate());
-        if (caller) converse(socket, caller, url.searchParams);
+        if (caller) converse(socket, { token, address }, url.searchParams);
         else socket.close(UNAUTHORIZED, 'the token is not valid');
       });
     } catch (thrown) {

@@ -1,0 +1,123 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import { messageOf, SwitchyardError } from '../common/errors.ts';
+import { formatTime, nowMicros } from '../common/time.ts';
+import { Turns } from '../common/turns.ts';
+import type { Channel } from '../devices/channel.ts';
+import type { CommandGuard } from '../devices/commands.ts';
+import type { Device } from '../devices/device.ts';
+import type { Feature } from '../feature.ts';
+import type { Gateway } from '../gateway.ts';
+import { StateFile } from '../state/state-file.ts';
+
+export const lockoutShape = z.object({
+  device: z.string(),
+  by: z.string(),
+  at: z.string(),
+  note: z.string(),
+  link: z.string().describe('Where the device was when it was locked out'),
+  dtu: z.string().optional(),
+});
+export type Lockout = Readonly<z.infer<typeof lockoutShape>>;
+
+declare module '../api/events.ts' {
+  interface Topics {
+    /** A device was locked out or released. */
+    lockout: { readonly device: string; readonly lockout?: Lockout | undefined };
+  }
+}
+
+const MAX_LOCKOUTS = 10_000;
+
+const inWords = ({ by, note }: Lockout): string => `locked out by ${by}: ${note}`;
+const dtuOf = ({ plan, channel }: Device): string | undefined => plan.dtu ?? channel?.connection.dtu;
+
+/** Devices to which nothing may be sent. They are kept by id, whether or not the site has such a device. */
+export class Lockouts implements Feature {
+  private readonly held: Map<string, Lockout>;
+  private readonly turns = new Turns();
+  private readonly guard: CommandGuard = ({ id }) => {
+    const lockout = this.held.get(id);
+    return lockout && inWords(lockout);
+  };
+
+  constructor(
+    private readonly gateway: Gateway,
+    private readonly file: StateFile<Lockout[]>,
+  ) {
+    this.held = new Map(file.content.map((lockout) => [lockout.device, lockout]));
+    gateway.commands.guards.add(this.guard);
+  }
+
+  list(): Lockout[] {
+    return [...this.held.values()];
+  }
+
+  /** It holds from this call on, even if it then cannot be saved. */
+  async lock(device: Device, by: string, note: string): Promise<Lockout> {
+    const { id, plan } = device;
+    const earlier = this.held.get(id);
+    if (earlier) throw new SwitchyardError('conflict', `"${id}" is already ${inWords(earlier)}`);
+    if (this.held.size >= MAX_LOCKOUTS) throw new SwitchyardError('too-many', `${MAX_LOCKOUTS} devices are locked out`);
+    const lockout = { device: id, by, at: formatTime(nowMicros()), note, link: plan.link, dtu: dtuOf(device) };
+    this.held.set(id, lockout);
+    this.gateway.commands.recheck();
+    this.announce(id);
+    await this.turns
+      .take(() => this.file.update(() => this.list()))
+      .catch((error: unknown) => {
+        const message = `"${id}" is locked out, but only until the gateway restarts: ${messageOf(error)}`;
+        throw new SwitchyardError('unavailable', message);
+      });
+    return lockout;
+  }
+
+  /** It holds until its release is saved. With `at`, only the lock-out of that time is released, never a later one. */
+  release(id: string, at?: string): Promise<void> {
+    return this.turns.take(async () => {
+      const lockout = this.held.get(id);
+      if (!lockout) throw new SwitchyardError('not-found', `"${id}" is not locked out`);
+      if ((at ?? lockout.at) !== lockout.at)
+        throw new SwitchyardError('conflict', `"${id}" has meanwhile been ${inWords(lockout)}`);
+      await this.file.update(() => this.list().filter((other) => other !== lockout));
+      this.held.delete(id);
+      this.announce(id);
+    });
+  }
+
+  /** Throws if raw bytes on this connection could reach a locked-out device. In doubt, they could. */
+  checkConnection(link: string, channel: Channel): void {
+    for (const lockout of this.held.values()) {
+      const device = this.gateway.fleet.devices.get(lockout.device);
+      if ((device?.plan.link ?? lockout.link) !== link) continue;
+      const dtu = device?.plan.declared ? dtuOf(device) : ((device && dtuOf(device)) ?? lockout.dtu);
+      const behindAnother = dtu !== undefined && dtu !== channel.connection.dtu;
+      const heardOnAnother = device?.online && device.channel?.open && device.channel.peer !== channel.peer;
+      if (dtu === undefined ? heardOnAnother : behindAnother) continue;
+      throw new SwitchyardError(
+        'conflict',
+        `this connection may reach "${lockout.device}", which is ${inWords(lockout)}`,
+      );
+    }
+  }
+
+  stop(): Promise<void> {
+    return this.turns.take(async () => void this.gateway.commands.guards.delete(this.guard));
+  }
+
+  private announce(id: string): void {
+    const { events, fleet } = this.gateway;
+    const event = { type: 'lockout', device: id, lockout: this.held.get(id) };
+    events.emit('publish', event);
+    // Its view says why commands are blocked.
+    const device = fleet.devices.get(id);
+    if (device) events.emit('values', device);
+  }
+}
+
+async function startLockouts(gateway: Gateway): Promise<Lockouts> {
+  const path = join(gateway.dataFolder, 'state', 'lockouts.json');
+  return new Lockouts(gateway, await StateFile.open(path, { version: 1, schema: z.array(lockoutShape), empty: [] }));
+}
+
+export const lockoutsFeature = { lockouts: startLockouts };

@@ -1,3 +1,4 @@
+import { accountOperations } from './accounts.ts';
 import { alarmOperations } from './alarms.ts';
 import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
@@ -24,4 +25,5 @@ export const operations = {
   ...probeOperations,
   ...alarmOperations,
   ...overviewOperations,
+  ...accountOperations,
 };

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { accountsCommand } from './accounts.ts';
 import { backupCommands } from './backup.ts';
 import { checkCommand } from './check.ts';
 import { framesCommand } from './frames.ts';
@@ -15,4 +16,5 @@ export const commands: readonly ((program: Command) => void)[] = [
   sendCommand,
   backupCommands,
   framesCommand,
+  accountsCommand,
 ];

@@ -190,7 +190,7 @@ export class Gateway {
   }
 
   /** Lends one connection's raw bytes to `work`, holding its polls and commands meanwhile.
-   * `confidential` keeps the bytes out of the trace. */
+   * `confidential` keeps the bytes out of the trace. It is refused where a locked-out device may be reached. */
   async borrow<Result>(
     where: { link: string; dtu?: string | undefined; peer?: string | undefined; confidential?: boolean },
     work: (raw: RawAccess) => Promise<Result>,
@@ -202,6 +202,6 @@ export class Gateway {
       : [await link.reach(where.dtu, performance.now() + REACH_WITHIN)];
     if (candidates.length > 1) throw new SwitchyardError('invalid', `link "${link.id}" has several peers: name one`);
     if (!candidates[0]) throw new SwitchyardError('unavailable', link.absence(where.dtu));
-    return candidates[0].lend(work, where.confidential);
+    return candidates[0].lend(this.features.lockouts.guarded(link.id, candidates[0], work), where.confidential);
   }
 }

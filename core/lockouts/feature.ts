@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { formatTime, nowMicros } from '../common/time.ts';
 import { Turns } from '../common/turns.ts';
-import type { Channel } from '../devices/channel.ts';
+import type { Channel, RawAccess } from '../devices/channel.ts';
 import type { CommandGuard } from '../devices/commands.ts';
 import type { Device } from '../devices/device.ts';
 import type { Feature } from '../feature.ts';
@@ -27,10 +27,21 @@ declare module '../api/events.ts' {
   }
 }
 
+type RawWork<Result> = (raw: RawAccess) => Promise<Result>;
+
 const MAX_LOCKOUTS = 10_000;
 
 const inWords = ({ by, note }: Lockout): string => `locked out by ${by}: ${note}`;
 const dtuOf = ({ plan, channel }: Device): string | undefined => plan.dtu ?? channel?.connection.dtu;
+
+/** In doubt, it may. A device that has left the site is taken to be where it was. */
+function mayReach(link: string, channel: Channel, lockout: Lockout, device: Device | undefined): boolean {
+  if ((device?.plan.link ?? lockout.link) !== link) return false;
+  const dtu = device ? dtuOf(device) : lockout.dtu;
+  if (dtu !== undefined) return dtu === channel.connection.dtu;
+  const heardOn = device?.online && device.channel?.open ? device.channel : channel;
+  return heardOn.peer === channel.peer;
+}
 
 /** Devices to which nothing may be sent. They are kept by id, whether or not the site has such a device. */
 export class Lockouts implements Feature {
@@ -85,20 +96,25 @@ export class Lockouts implements Feature {
     });
   }
 
-  /** Throws if raw bytes on this connection could reach a locked-out device. In doubt, they could. */
-  checkConnection(link: string, channel: Channel): void {
-    for (const lockout of this.held.values()) {
-      const device = this.gateway.fleet.devices.get(lockout.device);
-      if ((device?.plan.link ?? lockout.link) !== link) continue;
-      const dtu = device?.plan.declared ? dtuOf(device) : ((device && dtuOf(device)) ?? lockout.dtu);
-      const behindAnother = dtu !== undefined && dtu !== channel.connection.dtu;
-      const heardOnAnother = device?.online && device.channel?.open && device.channel.peer !== channel.peer;
-      if (dtu === undefined ? heardOnAnother : behindAnother) continue;
-      throw new SwitchyardError(
-        'conflict',
-        `this connection may reach "${lockout.device}", which is ${inWords(lockout)}`,
-      );
-    }
+  /** `work`, unless its raw bytes could reach a locked-out device. A lock-out that comes later stops its next write. */
+  guarded<Result>(link: string, channel: Channel, work: RawWork<Result>): RawWork<Result> {
+    return async (raw) => {
+      let refusal = this.refusalOn(link, channel);
+      if (refusal) throw refusal;
+      const write: RawAccess['write'] = (bytes) => {
+        refusal ??= this.refusalOn(link, channel);
+        return !refusal && raw.write(bytes);
+      };
+      return work({ ...raw, write }).finally(() => refusal && Promise.reject(refusal));
+    };
+  }
+
+  private refusalOn(link: string, channel: Channel): SwitchyardError | undefined {
+    const lockout = this.list().find((one) => mayReach(link, channel, one, this.gateway.fleet.devices.get(one.device)));
+    return (
+      lockout &&
+      new SwitchyardError('conflict', `this connection may reach "${lockout.device}", which is ${inWords(lockout)}`)
+    );
   }
 
   stop(): Promise<void> {

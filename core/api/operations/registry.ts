@@ -1,5 +1,6 @@
 import { accountOperations } from './accounts.ts';
 import { alarmOperations } from './alarms.ts';
+import { auditOperations } from './audit.ts';
 import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
@@ -26,4 +27,5 @@ export const operations = {
   ...alarmOperations,
   ...overviewOperations,
   ...accountOperations,
+  ...auditOperations,
 };

@@ -5,6 +5,7 @@ import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
 import { historyOperations } from './history.ts';
+import { lockoutOperations } from './lockouts.ts';
 import { overviewOperations } from './overview.ts';
 import { probeOperations } from './probe.ts';
 import { serialOperations } from './serial.ts';
@@ -28,4 +29,5 @@ export const operations = {
   ...overviewOperations,
   ...accountOperations,
   ...auditOperations,
+  ...lockoutOperations,
 };

@@ -1,0 +1,68 @@
+import { call, listen, reconnect, signIn, signOut, useConnection } from '../../gateway/connection.ts';
+import { type ApiError, type CallMessage, type DesktopBridge, GatewayError } from '../../gateway/index.ts';
+import { storeToken } from '../../gateway/token.ts';
+import { t } from '../../i18n/index.ts';
+
+interface Credentials {
+  readonly name: string;
+  readonly password: string;
+}
+
+/** Follows a change of role, and tells the desktop window that it has to sign in. */
+export function followCaller(): void {
+  listen('caller', ({ caller }) => (caller ? useConnection.setState({ caller }) : signOut()));
+}
+
+function refusal({ code, message }: ApiError): GatewayError {
+  const seconds = /again in (\d+) s/.exec(message)?.[1];
+  if (seconds) return new GatewayError(code, t('Too many wrong passwords. Try again in {{seconds}} s.', { seconds }));
+  return new GatewayError(code, code === 'unauthorized' ? t('The name or the password is wrong.') : message);
+}
+
+const unanswered = (): GatewayError => new GatewayError('offline', t('The gateway does not answer'));
+
+/** The gateway remembers who signed in at the window, so the page keeps no token. */
+function signInAtDesk(bridge: DesktopBridge, input: Credentials): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const hear = (message: CallMessage): void => {
+      if (message.type === 'result') resolve();
+      else if (message.type === 'error') reject(refusal(message.error));
+    };
+    bridge.connect(
+      (json) => hear(JSON.parse(json)),
+      () => reject(unanswered()),
+    );
+    bridge.send(JSON.stringify({ type: 'call', id: 1, name: 'session.signIn', input }));
+  });
+}
+
+async function fetchToken(credentials: Credentials): Promise<string> {
+  const answer: { token: string } | { error: ApiError } = await fetch('api/sign-in', {
+    method: 'POST',
+    headers: { 'Content-Type': 'application/json' },
+    body: JSON.stringify(credentials),
+  })
+    .then((response) => response.json())
+    .catch(() => Promise.reject(unanswered()));
+  if ('error' in answer) throw refusal(answer.error);
+  return answer.token;
+}
+
+export async function signInWithPassword(credentials: Credentials): Promise<void> {
+  if (!window.switchyard) return signIn(await fetchToken(credentials));
+  await signInAtDesk(window.switchyard, credentials);
+  reconnect();
+}
+
+/** For an answer that has signed the open connection in afresh: the next connection needs the new token. */
+export function keepToken({ token }: { token?: string | undefined }): void {
+  if (token && !window.switchyard) storeToken(token);
+}
+
+export async function leave(): Promise<void> {
+  // First, or the socket's close would be taken for a sign-in that someone else ended.
+  storeToken(undefined);
+  // Whatever the answer: an API token has no session to end, and a lost gateway must not keep this console signed in.
+  await call('session.signOut', {}).catch(() => {});
+  signOut();
+}

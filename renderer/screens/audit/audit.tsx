@@ -1,0 +1,215 @@
+import { ChevronLeft, ChevronRight, Download, RefreshCw, SearchX } from 'lucide-react';
+import { type ReactNode, useEffect, useState } from 'react';
+import { type InputOf, useEvent, useHealth, useQuery } from '../../gateway/index.ts';
+import { formatDateTime, t } from '../../i18n/index.ts';
+import { href } from '../../shell/index.ts';
+import {
+  Button,
+  type Column,
+  Dialog,
+  EmptyState,
+  ErrorNotice,
+  Facts,
+  Loading,
+  Notice,
+  PageHeader,
+  Progress,
+  Segmented,
+  Spacer,
+  Table,
+  useAction,
+} from '../../ui/index.ts';
+import styles from './audit.module.css';
+import { exportAudit } from './export.ts';
+import { Filters, NO_FILTER, useSettledQuery } from './filters.tsx';
+import { actionNames, type Entry, EntryOutcome } from './words.tsx';
+
+const PAGE = 200;
+
+function columnsOf(actions: Readonly<Record<string, string>>): Column<Entry>[] {
+  const text = (words: string | undefined): ReactNode => <span className="truncate">{words}</span>;
+  return [
+    { id: 'at', title: t('Time'), width: 11, cell: ({ at }) => formatDateTime(at) },
+    { id: 'by', title: t('Who'), width: 8, cell: ({ by }) => text(by) },
+    { id: 'action', title: t('What'), width: 10, cell: ({ action }) => text(actions[action] ?? action) },
+    { id: 'device', title: t('Device'), width: 6.5, grow: 0.2, cell: ({ device }) => text(device) },
+    {
+      id: 'detail',
+      title: t('Details'),
+      width: 12,
+      grow: 1,
+      cell: ({ detail, reason }) => (
+        <span className="truncate">
+          {detail.replaceAll('\n', ' · ')}
+          {reason && <span className="muted">{detail ? ` · ${reason}` : reason}</span>}
+        </span>
+      ),
+    },
+    { id: 'outcome', title: t('Outcome'), width: 10, cell: (entry) => <EntryOutcome entry={entry} /> },
+  ];
+}
+
+export default function Audit(): ReactNode {
+  const [filter, setFilter] = useState(NO_FILTER);
+  const [source, setSource] = useState<'plant' | 'real'>('plant');
+  const simulated = useHealth(({ site }) => site.simulated);
+  const query = { ...useSettledQuery(filter), real: source === 'real' };
+  const queryText = JSON.stringify(query);
+  const [paging, setPaging] = useState({ of: queryText, cursors: [] as number[] });
+  const cursors = paging.of === queryText ? paging.cursors : [];
+  const turnTo = (to: number[]): void => setPaging({ of: queryText, cursors: to });
+  const { data, error, refresh } = useQuery('audit.list', { ...query, before: cursors.at(-1), limit: PAGE });
+  // Rows must not move under the pointer, so new entries wait to be asked for.
+  const [behind, setBehind] = useState(false);
+  useEvent('audit', () => setBehind(true));
+  const [opened, setOpened] = useState<Entry>();
+  const entries = data?.entries ?? [];
+  const next = data?.next;
+  const actions = actionNames();
+  const showNew = (): void => {
+    setBehind(false);
+    turnTo([]);
+    refresh();
+  };
+
+  return (
+    <>
+      <PageHeader
+        title={t('Audit')}
+        detail={
+          simulated && (
+            <Segmented<typeof source>
+              label={t('Whose journal')}
+              value={source}
+              onChange={setSource}
+              options={[
+                { value: 'plant', label: t('Simulated plant') },
+                { value: 'real', label: t('Real site and accounts') },
+              ]}
+            />
+          )
+        }
+        actions={
+          <>
+            {behind && (
+              <Button icon={RefreshCw} onClick={showNew}>
+                {t('Show new entries')}
+              </Button>
+            )}
+            <Export query={query} />
+          </>
+        }
+      />
+      <Filters filter={filter} people={[...new Set(entries.map(({ by }) => by))]} onChange={setFilter} />
+      <ErrorNotice error={error} onRetry={refresh} />
+      {!!data?.unrecorded && (
+        <Notice
+          banner
+          tone="danger"
+          title={t('Entries that could not be written: {{total}}', { total: data.unrecorded })}
+        >
+          {t('Check the free space on the disk of the data folder.')}
+        </Notice>
+      )}
+      <Table
+        key={`${queryText} ${cursors.at(-1)}`}
+        label={t('Audit journal')}
+        columns={columnsOf(actions)}
+        rows={entries}
+        rowKey={(entry: Entry) => String(entry.seq)}
+        onOpen={setOpened}
+        empty={
+          data ? (
+            <EmptyState
+              icon={SearchX}
+              title={t('No entry matches')}
+              action={<Button onClick={() => setFilter(NO_FILTER)}>{t('Clear the filters')}</Button>}
+            />
+          ) : (
+            !error && <Loading />
+          )
+        }
+      />
+      <div className={styles.pager}>
+        <span role="status" className="muted">
+          {entries.length > 0 &&
+            t('Entries {{first, number}} to {{last, number}}, newest first', {
+              first: cursors.length * PAGE + 1,
+              last: cursors.length * PAGE + entries.length,
+            })}
+        </span>
+        <Spacer />
+        <Button small icon={ChevronLeft} disabled={cursors.length === 0} onClick={() => turnTo(cursors.slice(0, -1))}>
+          {t('Newer')}
+        </Button>
+        <Button small icon={ChevronRight} disabled={!!data && !next} onClick={() => next && turnTo([...cursors, next])}>
+          {t('Older')}
+        </Button>
+      </div>
+      {opened && (
+        <EntryDialog
+          entry={opened}
+          title={actions[opened.action] ?? opened.action}
+          onClose={() => setOpened(undefined)}
+        />
+      )}
+    </>
+  );
+}
+
+function Export({ query }: { query: InputOf<'audit.list'> }): ReactNode {
+  const [running, setRunning] = useState<AbortController>();
+  const [total, setTotal] = useState(0);
+  useEffect(() => () => running?.abort(), [running]);
+  const save = useAction(async () => {
+    const cancel = new AbortController();
+    setRunning(cancel);
+    setTotal(0);
+    await exportAudit(query, cancel.signal, setTotal).catch(
+      (error: unknown) => cancel.signal.aborted || Promise.reject(error),
+    );
+  });
+  return (
+    <>
+      {save.busy && (
+        <Progress label={t('{{total, number}} entries read', { total })} onCancel={() => running?.abort()} />
+      )}
+      <Button icon={Download} busy={save.busy} onClick={save.run}>
+        {t('Export CSV')}
+      </Button>
+      {save.error && (
+        <Dialog title={t('Export CSV')} onClose={save.clearError}>
+          <ErrorNotice error={save.error} />
+        </Dialog>
+      )}
+    </>
+  );
+}
+
+function EntryDialog({ entry, title, onClose }: { entry: Entry; title: string; onClose(): void }): ReactNode {
+  const { at, by, address, device, detail, reason, seq } = entry;
+  const lines = (text: string | undefined): ReactNode => text && <span className={styles.lines}>{text}</span>;
+  return (
+    <Dialog size="medium" title={title} onClose={onClose}>
+      <Facts
+        facts={[
+          [t('Time'), formatDateTime(at)],
+          [t('Who'), by],
+          [t('Address'), address],
+          [
+            t('Device'),
+            device && (
+              <a key="device" href={href(['devices', device])}>
+                {device}
+              </a>
+            ),
+          ],
+          [t('Details'), lines(detail)],
+          [t('Outcome'), <EntryOutcome key="outcome" entry={entry} />],
+          [t('Reason'), lines(reason)],
+          [t('Entry number'), seq],
+        ]}
+      />
+    </Dialog>
+  );
+}

@@ -3,6 +3,7 @@ import { accountsCommand } from './accounts.ts';
 import { backupCommands } from './backup.ts';
 import { checkCommand } from './check.ts';
 import { framesCommand } from './frames.ts';
+import { readWriteCommands } from './read-write.ts';
 import { sendCommand } from './send.ts';
 import { demoCommand, serveCommand } from './serve.ts';
 import { simulateCommand } from './simulate.ts';
@@ -17,4 +18,5 @@ export const commands: readonly ((program: Command) => void)[] = [
   backupCommands,
   framesCommand,
   accountsCommand,
+  readWriteCommands,
 ];

@@ -52,6 +52,12 @@ export class HostedGateway extends EventEmitter<{ change: []; cannotStart: [unkn
     return `${this.server?.url}${access?.generated ? `/#token=${access.adminToken}` : ''}`;
   }
 
+  /** True too while the gateway cannot start, since then nobody can sign in to mend it. */
+  get engineerPresent(): boolean {
+    const access = this.host?.access;
+    return !access?.hasAccounts || access.authenticate(access.deskToken)?.role === 'engineer';
+  }
+
   private async open(): Promise<void> {
     if (this.host) return;
     const { site, data, mustExist } = this.setup();

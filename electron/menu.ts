@@ -1,6 +1,6 @@
 import { app, clipboard, type MenuItemConstructorOptions as Item, Menu, shell } from 'electron';
 import type { Backups } from './backups.ts';
-import { type Desktop, tellFailure } from './desktop.ts';
+import { type Desktop, tell, tellFailure } from './desktop.ts';
 import { setStartAtLogin, startsAtLogin } from './login.ts';
 import { choosePlace, useStandardPlaces } from './places.ts';
 import { text } from './text/index.ts';
@@ -25,19 +25,31 @@ function buildMenu(desktop: Desktop, backups: Backups): Menu {
         .catch((error: unknown) => tellFailure(window, error)),
     ...more,
   });
+  const forEngineers: typeof item = (id, label, act, more) =>
+    item(
+      id,
+      label,
+      () => {
+        if (gateway.engineerPresent) return act();
+        // The click may have moved a tick.
+        showMenu(desktop, backups);
+        return tell(window, 'info', words.needsEngineer, words.signInFirst);
+      },
+      more,
+    );
   const idle = { enabled: !backups.busy };
   const serving = gateway.server !== undefined;
   const quit: Item = { ...role('quit'), accelerator: 'CmdOrCtrl+Q' };
 
   const file = [
-    item('chooseSite', words.chooseSite, () => choosePlace(desktop, 'site'), idle),
-    item('chooseData', words.chooseData, () => choosePlace(desktop, 'data'), idle),
-    item('useStandard', words.useStandard, () => useStandardPlaces(desktop), idle),
+    forEngineers('chooseSite', words.chooseSite, () => choosePlace(desktop, 'site'), idle),
+    forEngineers('chooseData', words.chooseData, () => choosePlace(desktop, 'data'), idle),
+    forEngineers('useStandard', words.useStandard, () => useStandardPlaces(desktop), idle),
     item('showSite', words.showSite, () => shell.showItemInFolder(choices.setup.site)),
     item('showData', words.showData, () => shell.openPath(choices.setup.data)),
     line,
-    item('backUp', words.backUp, () => backups.backUp(), idle),
-    item('restore', words.restore, () => backups.restore(), idle),
+    forEngineers('backUp', words.backUp, () => backups.backUp(), idle),
+    forEngineers('restore', words.restore, () => backups.restore(), idle),
     item('cancelCopy', words.cancelCopy, () => backups.cancel(), { visible: backups.busy }),
     line,
     role('close'),
@@ -61,7 +73,7 @@ function buildMenu(desktop: Desktop, backups: Backups): Menu {
   ];
   // Each ends in a new menu, so that a tick shows what is, not what was asked for.
   const switches = [
-    item(
+    forEngineers(
       'startAtLogin',
       words.startAtLogin,
       () => setStartAtLogin(!startsAtLogin()).finally(() => showMenu(desktop, backups)),
@@ -71,7 +83,7 @@ function buildMenu(desktop: Desktop, backups: Backups): Menu {
       },
     ),
     line,
-    item('serve', words.serve(choices.port), () => choices.serve(!serving).then(() => gateway.start()), {
+    forEngineers('serve', words.serve(choices.port), () => choices.serve(!serving).then(() => gateway.start()), {
       type: 'checkbox',
       checked: serving,
     }),

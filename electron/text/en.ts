@@ -25,6 +25,8 @@ export const en = {
   ok: 'OK',
   cancel: 'Cancel',
   failed: 'That did not work.',
+  needsEngineer: 'Only an engineer can do this.',
+  signInFirst: 'Sign in to the console as an engineer, and try again.',
   unexpected: 'Switchyard met an unexpected fault.',
   unexpectedDetail: 'It has kept running. If anything looks wrong, quit and start it again.',
 

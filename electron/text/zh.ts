@@ -27,6 +27,8 @@ export const zh: typeof en = {
   ok: '确定',
   cancel: '取消',
   failed: '操作未成功。',
+  needsEngineer: '只有工程师可以执行此操作。',
+  signInFirst: '请以工程师身份登录控制台后重试。',
   unexpected: 'Switchyard 遇到意外故障。',
   unexpectedDetail: '程序仍在运行。如有异常，请退出后重新启动。',
 

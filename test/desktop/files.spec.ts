@@ -44,3 +44,17 @@ test('a backup made under load brings back every reading acknowledged before it'
   expect((await call(app.page, 'devices.list')).map(({ id }) => id)).toEqual(['42']);
   expect((await call(app.page, 'history.rows', { id: '42' })).rows.length).toBeGreaterThanOrEqual(before.acknowledged);
 });
+
+test('once there are accounts, only an engineer can restore', async ({ desk }) => {
+  const app = await desk.launch();
+  const account = { name: 'ada', password: 'seven green breakers' };
+  await call(app.page, 'accounts.add', { ...account, role: 'engineer' });
+  await call(app.page, 'session.signIn', account);
+  await app.menu('restore');
+  await app.answer(desk.home);
+  expect(await app.answer('OK')).toContain('not a finished backup');
+
+  await call(app.page, 'session.signOut');
+  await app.menu('restore');
+  expect(await app.answer('OK')).toContain('Only an engineer');
+});

@@ -1,6 +1,8 @@
+import { secretName } from '../links/credentials.ts';
+
 export const HIDDEN = '(hidden)';
 
-/** Keys whose value is a secret. One that ends in "Env" only names a secret. */
+/** Keys whose value is a secret. */
 const SECRET_KEY = /(^pass|pass(word|wd|phrase)|pwd|secret|token|keyword|api.?key|authorization|credentials?)$/i;
 const SECRETS_IN_URL = [
   /(:\/\/)([^\s/]{1,1024})(?=@)/g,
@@ -12,6 +14,11 @@ const MAX_SOUGHT = 100;
 
 export const isSecretKey = (key: string): boolean => SECRET_KEY.test(key);
 
+/** A key that ends in "Env" only names a secret, unless someone has put the secret itself there. */
+function isSecret(key: string, value: unknown): boolean {
+  return isSecretKey(key) || (key.endsWith('Env') && !secretName.safeParse(value).success);
+}
+
 function redactText(text: string): string {
   return SECRETS_IN_URL.reduce((rest, pattern) => rest.replace(pattern, `$1${HIDDEN}`), text);
 }
@@ -19,7 +26,7 @@ function redactText(text: string): string {
 /** A copy as plain JSON data, without what looks like a secret by its key or by its place in a URL. */
 export function redact(value: unknown): unknown {
   const json = JSON.stringify(value, (key, item: unknown) => {
-    if (item !== undefined && isSecretKey(key)) return HIDDEN;
+    if (item !== undefined && isSecret(key, item)) return HIDDEN;
     if (typeof item === 'bigint') return String(item);
     return typeof item === 'string' ? redactText(item) : item;
   });
@@ -28,7 +35,7 @@ export function redact(value: unknown): unknown {
 
 function* secretsIn(value: unknown, secret = false): Generator<string> {
   if (typeof value === 'object' && value !== null) {
-    for (const [key, item] of Object.entries(value)) yield* secretsIn(item, secret || isSecretKey(key));
+    for (const [key, item] of Object.entries(value)) yield* secretsIn(item, secret || isSecret(key, item));
   } else if (secret) yield String(value);
   else if (typeof value === 'string') {
     for (const pattern of SECRETS_IN_URL) for (const match of value.matchAll(pattern)) yield match[2] as string;

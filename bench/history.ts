@@ -17,6 +17,7 @@ const { values: flags } = parseArgs({
     seconds: { type: 'string', default: '20' },
     /** Is kept, and filled only up to `rows`. `DATA/history` prepares a gateway's data. */
     directory: { type: 'string' },
+    'fill-only': { type: 'boolean' },
   },
 });
 const devices = Number(flags.devices);
@@ -109,6 +110,7 @@ async function follow(history: History): Promise<void> {
 }
 
 await fill(Number(flags.rows));
+if (flags['fill-only']) process.exit();
 const opened = performance.now();
 const { history, fleet } = await open();
 fleet[0]?.append(nowMicros(), nextReading());

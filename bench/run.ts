@@ -1,0 +1,26 @@
+// npm run bench [-- PART...]: measures the built product on loopback. docs/performance.md explains each part.
+import { cpus } from 'node:os';
+import { archive } from './archive.ts';
+import { commands } from './commands.ts';
+import { flood, scale, steady } from './ingest.ts';
+import { modbus } from './polling.ts';
+
+const parts: Record<string, readonly [title: string, run: () => Promise<void>]> = {
+  steady: ['5,000 breakers, one report a second each', steady],
+  flood: ['200 breakers, 32 reports in flight each', flood],
+  scale: ['1,500 and 15,000 breakers', scale],
+  commands: ['A command, from application to device and back', commands],
+  modbus: ['500 Modbus TCP devices of 30 points, every second', modbus],
+  archive: ['A large history', archive],
+};
+
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !Object.hasOwn(parts, name));
+if (unknown) throw new Error(`There is no part "${unknown}". The parts are: ${Object.keys(parts).join(', ')}.`);
+
+console.log(`${cpus().length} cores (${cpus()[0]?.model}), Node.js ${process.version}`);
+for (const [name, [title, run]] of Object.entries(parts)) {
+  if (asked.length > 0 && !asked.includes(name)) continue;
+  console.log(`\n${name}: ${title}`);
+  await run();
+}

@@ -13,7 +13,9 @@ export async function lockFolder(folder: string): Promise<() => Promise<void>> {
   await mkdir(folder, { recursive: true });
   const digest = createHash('sha256').update(await realpath(folder));
   const name = `switchyard-${digest.digest('hex').slice(0, 24)}`;
-  const nameless = { linux: `\0${name}`, win32: `\\\\.\\pipe\\${name}` }[process.platform as string];
+  // Node 18 cuts an abstract name off at its first byte. Node 20 pads it with zeros, so it is given at full length.
+  const abstract = Number.parseInt(process.versions.node, 10) < 20 ? undefined : `\0${name}`.padEnd(108, '-');
+  const nameless = { linux: abstract, win32: `\\\\.\\pipe\\${name}` }[process.platform as string];
   const address = nameless ?? join('/tmp', name);
   let server = await listen(address);
   if (!server && !nameless && !(await answers(address))) {

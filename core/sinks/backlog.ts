@@ -4,9 +4,9 @@ import type { History, StoredRow } from '../history/contract.ts';
 import { type Cursor, type Cursors, placeAt } from './cursors.ts';
 import type { SinkPlan } from './section.ts';
 
-const MAX_ROWS = 2000;
+export const MAX_ROWS = 1000;
 /** Bounds a batch of wide rows, and with it the time for which the socket thread is busy. */
-const MAX_VALUES = 40_000;
+const MAX_VALUES = 20_000;
 const FIRST_ROWS = 100;
 
 export interface Batch {

@@ -40,7 +40,7 @@ function contextOf(gateway: Gateway): SinkContext {
 /** A follower for each entry of `sinks`. */
 export class Sinks implements Feature {
   readonly followers = new Map<string, Follower>();
-  private readonly context: SinkContext;
+  readonly context: SinkContext;
   private readonly leaving = new Set<Promise<void>>();
   private readonly stops: (() => unknown)[];
   private trials = 0;

@@ -1,4 +1,4 @@
-import { formatTime } from '../common/time.ts';
+import { formatTime, type Micros } from '../common/time.ts';
 import type { StoredRow } from '../history/contract.ts';
 import { type JsonValue, toJson } from '../values/point.ts';
 
@@ -11,10 +11,27 @@ export interface Reading {
   readonly values: Readonly<Record<string, JsonValue>>;
 }
 
+function plainValues(values: StoredRow['values']): Reading['values'] {
+  let plain: Record<string, unknown> = values;
+  for (const name in values) {
+    if (typeof values[name] !== 'bigint') continue;
+    if (plain === values) plain = { ...values };
+    plain[name] = toJson(values[name]);
+  }
+  return plain as Reading['values'];
+}
+
 export function readingOf({ seq, device, model, at, values }: StoredRow): Reading {
-  const plain: Record<string, JsonValue> = {};
-  for (const name in values) plain[name] = toJson(values[name]);
-  return { seq, device, model, at: formatTime(at), values: plain };
+  return { seq, device, model, at: timeOf(at), values: plainValues(values) };
+}
+
+let lastSecond = { start: Number.NaN, text: '' };
+
+/** As `formatTime`, whose date and clock are costly and mostly those of the row before. */
+function timeOf(at: Micros): string {
+  const start = Math.floor(at / 1e6) * 1e6;
+  if (start !== lastSecond.start) lastSecond = { start, text: formatTime(start).slice(0, -7) };
+  return `${lastSecond.text}${String(at - start).padStart(6, '0')}Z`;
 }
 
 export const encodeReading = (row: StoredRow): string => JSON.stringify(readingOf(row));

@@ -147,6 +147,6 @@ class RedisSink implements Sink {
 export const redisSink: SinkKind<Settings> = {
   kind: 'redis',
   settings,
-  address: ({ url, stream }) => `${plainUrl(url)} ${stream}`,
+  address: ({ url, stream }) => `${plainUrl(url)} (${stream})`,
   create: (given, context) => new RedisSink(given, context),
 };

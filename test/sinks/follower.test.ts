@@ -213,6 +213,19 @@ describe('history that changes under a cursor', () => {
     expect(detail).toContain('were never delivered');
   }, 40_000);
 
+  test('retention by age keeps what a paused sink still needs, and lets it go once delivered', async () => {
+    const { peer, plant, patch } = await start([{ ...entry, enabled: false }], { site: { history: { keep: '1s' } } });
+    const control = await startPlant([], { site: { history: { keep: '1s' } } });
+    await plant.store(5);
+    await control.store(5);
+    await eventually(() => control.gateway.history.after(0, 1)).toEqual([]);
+    await control.store(5);
+    await eventually(() => control.gateway.history.after(0, 1)).toEqual([]);
+    await patch({ enabled: true });
+    await eventually(peer.seqs).toEqual(range(1, 5));
+    await eventually(() => plant.gateway.history.after(0, 1)).toEqual([]);
+  }, 40_000);
+
   test('cursors of a newer format are refused untouched', async () => {
     const folder = await runWith(1, 'p1');
     const path = join(folder, 'data/state/sinks.json');

@@ -58,10 +58,10 @@ describe.skipIf(lacksMosquitto)('the mqtt sink', () => {
     await eventually(() => bodies(device)).toEqual([{ device: '7', model: 'breaker', online: false }]);
   });
 
-  test("a row over the broker's size limit is set aside, and the rest go on", async () => {
+  test.each([{}, { version: '3.1.1', maxSize: '400B' }])('too large a row is set aside, with %j', async (settings) => {
     const broker = await startBroker({ config: ['max_packet_size 400'] });
     const readings = await broker.subscribe('plant/#');
-    const plant = await startPlant([{ ...entry, url: broker.url }]);
+    const plant = await startPlant([{ ...entry, url: broker.url, ...settings }]);
     await plant.store(400, { values: (index) => [1, 1n, 'x'.repeat(index % 2 ? index : 0)] });
     await eventually(() => plant.sink()).toMatchObject({ state: 'ok', backlog: 0 });
     const { entries } = await plant.call('sinks.setAside', { id: 'out' });

@@ -125,13 +125,13 @@ class MqttSink implements Sink {
   private async dial(protocolVersion: 4 | 5): Promise<Session> {
     const { MqttClient } = await import('mqtt');
     if (this.closed) throw new SwitchyardError('cancelled', 'the sink was closed');
-    const { user, passwordEnv, keepAlive, timeout } = this.settings;
+    const { user, passwordEnv, keepAlive } = this.settings;
     const options: IClientOptions = {
       ...{ protocolVersion, clientId: this.clientId(), keepalive: Math.round(keepAlive / 1000) },
       ...{ username: user, password: passwordEnv && secretOf(this.context, passwordEnv) },
       will: this.announces ? { ...this.statusOf(false), qos: 1 } : undefined,
     };
-    const session = new Session(MqttClient, serverOf(this.settings, SCHEMES, this.context), options, timeout);
+    const session = new Session(MqttClient, serverOf(this.settings, SCHEMES, this.context), options, this.settings);
     this.session = session;
     await session.ready();
     return session;
@@ -156,6 +156,6 @@ class MqttSink implements Sink {
 export const mqttSink: SinkKind<Settings> = {
   kind: 'mqtt',
   settings,
-  address: ({ url, topic }) => `${plainUrl(url)} ${topic}`,
+  address: ({ url, topic }) => `${plainUrl(url)} (${topic})`,
   create: (given, context) => new MqttSink(given, context),
 };

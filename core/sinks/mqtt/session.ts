@@ -42,15 +42,16 @@ export class Session {
   private readonly jobs: Job[] = [];
   private inFlight = 0;
   private window = MAX_IN_FLIGHT;
-  private maxPacket = 2 ** 28;
+  private maxPacket: number;
   private corked = false;
 
   constructor(
     Client: typeof MqttClient,
     private readonly server: Server,
     options: IClientOptions,
-    timeout: number,
+    { timeout, maxSize }: { timeout: number; maxSize: number },
   ) {
+    this.maxPacket = maxSize;
     const { host, port, name, tls } = server;
     const socket = tls ? connectTls({ host, port, ...tls }) : connect({ host, port });
     this.socket = socket.setNoDelay(true);
@@ -65,7 +66,10 @@ export class Session {
     };
     let reached = false;
     socket.once(tls ? 'secureConnect' : 'connect', () => (reached = true));
-    socket.on('error', (error) => hungUp(explainNetworkError(error, name)));
+    socket.on('error', (error) => {
+      const inHandshake = tls && !reached && systemCode(error) === 'ECONNRESET';
+      hungUp(explainNetworkError(error, name) + (inHandshake ? ': it may not speak TLS on this port' : ''));
+    });
     socket.on('close', () => hungUp(`${name} closed the connection`));
     const fixed = { reconnectPeriod: 0, clean: true, queueQoSZero: false, writeCache: false };
     this.client = new Client(() => socket, { ...options, ...fixed, connectTimeout: timeout * 2 });
@@ -87,7 +91,7 @@ export class Session {
         new Promise((resolve) => {
           this.client.once('connect', ({ properties }) => {
             this.window = Math.min(MAX_IN_FLIGHT, properties?.receiveMaximum || MAX_IN_FLIGHT);
-            this.maxPacket = properties?.maximumPacketSize ?? this.maxPacket;
+            this.maxPacket = Math.min(properties?.maximumPacketSize ?? Infinity, this.maxPacket);
             if (properties?.maximumQoS === 0) this.watchdog.fail(`${this.server.name} does not take QoS 1`);
             resolve();
           });

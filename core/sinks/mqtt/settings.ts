@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { duration, flag, text } from '../../common/schema.ts';
+import { byteSize, duration, flag, text } from '../../common/schema.ts';
 import { checkLogin, checkTlsScheme, dialUrl, loginSettings } from '../../links/credentials.ts';
 import { clientTls } from '../../links/tls.ts';
 import { literalProblem, overlaps, templateProblem } from './topics.ts';
@@ -24,6 +24,8 @@ export const settings = z
     clientId: text.refine((typed) => typed !== '', 'is empty').optional(),
     version: text.pipe(z.enum(['auto', '5', '3.1.1'])).default('auto'),
     keepAlive: duration.refine((millis) => millis >= 1000 && millis <= 18 * 36e5, 'must be 1s to 18h').prefault('15s'),
+    /** For a broker that does not say, as none does in MQTT 3.1.1. */
+    maxSize: byteSize.prefault('256MB'),
     timeout: duration.prefault('10s'),
     tls: clientTls.optional(),
   })

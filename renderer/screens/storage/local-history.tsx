@@ -9,6 +9,8 @@ import styles from './storage.module.css';
 const USUAL = { keep: '365d', maxSize: '50GB' };
 const LOW_DISK = 1e9;
 
+const spaced = (amount = ''): string => amount.replace(/(\d)([a-z])/i, '$1 $2');
+
 function State({ state }: Health['storage']): ReactNode {
   if (!useConnected()) return <Status>{t('Unknown')}</Status>;
   if (state === 'failed') return <Status tone="danger">{t('Failed')}</Status>;
@@ -31,8 +33,8 @@ export function LocalHistory({ retention }: { retention: Entry | undefined }): R
     [t('State'), <State key="state" {...storage} />],
     [t('Stored readings'), formatBytes(storage.bytes)],
     [t('Free on the disk'), storage.freeBytes < LOW_DISK ? <Status tone="warning">{free}</Status> : free],
-    [t('Keep for'), limits?.keep],
-    [t('Size limit'), limits?.maxSize],
+    [t('Keep for'), spaced(limits?.keep)],
+    [t('Size limit'), spaced(limits?.maxSize)],
   ];
   const edit = canEdit && limits && (
     <Button small icon={Pencil} onClick={() => setEditing(true)}>

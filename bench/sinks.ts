@@ -113,11 +113,11 @@ async function measure(gateway: Gateway, kind: string, url: string): Promise<Sin
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();
   const delivered = await rateOf(rows, async () => {
-  await gateway.liveSite.change([{ action: 'add', section: 'sinks', entry: { id: kind, kind, url } }]);
-  await drain(gateway, kind, (backlog) => {
-    const half = backlog > rows / 2 ? 0 : 1;
-    peakMb[half] = Math.max(peakMb[half], Math.round(process.memoryUsage.rss() / 2 ** 20));
-  });
+    await gateway.liveSite.change([{ action: 'add', section: 'sinks', entry: { id: kind, kind, url } }]);
+    await drain(gateway, kind, (backlog) => {
+      const half = backlog > rows / 2 ? 0 : 1;
+      peakMb[half] = Math.max(peakMb[half], Math.round(process.memoryUsage.rss() / 2 ** 20));
+    });
   });
   delay.disable();
   const encoded = await rateOf(rows, () => encodeAll(gateway, kind));
@@ -164,7 +164,8 @@ export async function benchSinks(rows = 1e6, kinds = ['tdengine', 'redis', 'mqtt
 
 export function describeFigures(figures: SinkFigures): string {
   const { kind, encoded, delivered, peakMb, heldMs, steadyCores } = figures;
-  const rate = ({ rowsPerSecond, rowsPerCpuSecond }: Rate): string => `${rowsPerSecond} rows/s, ${rowsPerCpuSecond} a CPU second`;
+  const rate = ({ rowsPerSecond, rowsPerCpuSecond }: Rate): string =>
+    `${rowsPerSecond} rows/s, ${rowsPerCpuSecond} a CPU second`;
   return [
     kind,
     `  read and encoded  ${rate(encoded)} (target ${TARGET_ROWS_PER_SECOND} rows/s)`,

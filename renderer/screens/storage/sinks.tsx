@@ -132,7 +132,8 @@ export function Sinks({ sinks, entries, onChange }: Props): ReactNode {
               ) : (
                 <Button
                   small
-                  icon={TriangleAlert} className={styles.attention}
+                  icon={TriangleAlert}
+                  className={styles.attention}
                   aria-label={t('Set aside by {{name}}: {{count, number}}', { name: id, count: setAside })}
                   onClick={() => setAsked({ to: 'set-aside', id })}
                 >

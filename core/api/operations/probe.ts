@@ -114,6 +114,7 @@ export const probeOperations = {
     summary: 'Lets in a DTU that no device names yet, until it next hangs up, so that it can be probed or set up',
     role: 'engineer',
     input: z.strictObject({ link: z.string(), dtu: id }),
+    audit: (input) => input,
     output: noOutput,
     async run({ link: linkId, dtu }, { gateway }) {
       const link = gateway.field.link(linkId);

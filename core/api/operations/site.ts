@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { redact } from '../../audit/redact.ts';
 import { siteChange } from '../../site/changes.ts';
 import { BUILT_IN_MODELS } from '../../site/compile.ts';
 import { SiteError } from '../../site/problems.ts';
@@ -17,11 +18,13 @@ export const siteOperations = {
       site: z.looseObject({ links: z.array(entry), models: z.array(entry), devices: z.array(entry) }),
       builtInModels: z.array(entry),
     }),
-    run: (_, { gateway }) => ({
-      path: gateway.liveSite.file.path,
-      site: { links: [], models: [], devices: [], ...gateway.site.raw },
-      builtInModels: [...BUILT_IN_MODELS],
-    }),
+    run: (_, { gateway, caller }) => {
+      const site = { links: [], models: [], devices: [], ...gateway.site.raw };
+      const builtInModels = [...BUILT_IN_MODELS];
+      if (caller.role === 'engineer') return { path: gateway.liveSite.file.path, site, builtInModels };
+      // A DTU's keyword lets whoever knows it set that DTU up.
+      return { site: { ...site, links: redact(site.links) as typeof site.links }, builtInModels };
+    },
   }),
   'site.change': operation({
     summary: 'Edits the site file and applies it: all of the changes, or none',
@@ -75,6 +78,8 @@ export const siteOperations = {
     role: 'engineer',
     input: noInput,
     output: noOutput,
+    alwaysReal: true,
+    audit: () => undefined,
     run: (_, { host }) => host.startPlant().then(() => ({})),
   }),
   'demo.stop': operation({
@@ -82,6 +87,8 @@ export const siteOperations = {
     role: 'engineer',
     input: noInput,
     output: noOutput,
+    alwaysReal: true,
+    audit: () => undefined,
     run: (_, { host }) => host.stopPlant().then(() => ({})),
   }),
 };

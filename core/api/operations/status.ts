@@ -73,6 +73,7 @@ export const statusOperations = {
     role: 'engineer',
     input: noInput,
     output: noOutput,
+    audit: () => undefined,
     run(_, { gateway }) {
       gateway.strangers.dismiss(() => true);
       return {};

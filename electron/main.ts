@@ -10,6 +10,7 @@ import { HostedGateway } from './gateway.ts';
 import { showMenu } from './menu.ts';
 import { offerWaysOn } from './places.ts';
 import { guardQuit } from './quit.ts';
+import { resetPasswordIfAsked } from './recovery.ts';
 import { registerScheme, serveConsole } from './sandbox.ts';
 import { openSession } from './session.ts';
 import { openSettings } from './settings.ts';
@@ -90,7 +91,10 @@ async function start(): Promise<void> {
 
   refresh();
   window.show();
-  carryApi(desktop, gateway.start());
+  carryApi(
+    desktop,
+    resetPasswordIfAsked(desktop).then(() => gateway.start()),
+  );
 }
 
 if (app.requestSingleInstanceLock()) {

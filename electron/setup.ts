@@ -9,14 +9,14 @@ const USUAL_PORT = 7700;
 
 /** Where the gateway's files lie and whether it serves programs: by flag, else as chosen in the menu, else as usual. */
 export class Choices {
-  private readonly flags: { site?: string; data?: string; port?: string };
+  private readonly flags: { site?: string; data?: string; port?: string; 'reset-password'?: string };
 
   constructor(private readonly settings: Settings) {
     const text = { type: 'string' } as const;
     // Not strict, because Chromium has flags of its own.
     const { values } = parseArgs({
       args: process.argv.slice(1),
-      options: { site: text, data: text, port: text },
+      options: { site: text, data: text, port: text, 'reset-password': text },
       strict: false,
     });
     this.flags = Object.fromEntries(Object.entries(values).filter(([, value]) => typeof value === 'string'));
@@ -25,6 +25,10 @@ export class Choices {
   get standard(): Places {
     const folder = app.getPath('userData');
     return { site: join(folder, 'site.yaml'), data: join(folder, 'data') };
+  }
+
+  get accountToReset(): string | undefined {
+    return this.flags['reset-password'];
   }
 
   get port(): number {

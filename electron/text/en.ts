@@ -86,5 +86,6 @@ export const en = {
   restoring: 'Restoring',
   restored: 'The backup is restored.',
   keptIn: (folder: string): string => `What it replaced is kept in ${folder}`,
+  newPassword: (name: string): string => `The new password of ${name}. It is shown only once.`,
   cancelCopy: 'Cancel Backup or Restore',
 };

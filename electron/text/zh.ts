@@ -88,5 +88,6 @@ export const zh: typeof en = {
   restoring: '正在恢复',
   restored: '备份已恢复。',
   keptIn: (folder) => `被替换的内容保存在 ${folder}`,
+  newPassword: (name) => `${name} 的新密码，仅显示一次。`,
   cancelCopy: '取消备份或恢复',
 };

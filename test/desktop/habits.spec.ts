@@ -149,3 +149,32 @@ test('the switches in the Gateway menu', async ({ desk }) => {
 
   expect(await app.inMain(({ powerSaveBlocker }) => powerSaveBlocker.isStarted(0))).toBe(true);
 });
+
+test('--reset-password replaces a forgotten password, and the gateway starts without waiting for a click', async ({
+  desk,
+}) => {
+  const account = { name: 'ada', password: 'a forgotten password' };
+  const first = await desk.launch();
+  await call(first.page, 'accounts.add', { ...account, role: 'engineer' });
+  first.child.kill('SIGTERM');
+  await first.exited;
+
+  const port = await freePort();
+  const next = spawn(process.env.SWITCHYARD_APP, [...desk.args, '--reset-password=ada', `--port=${port}`], {
+    env: desk.env,
+    stdio: 'ignore',
+    detached: true,
+  });
+  desk.apps.push({ child: next, exited: once(next, 'exit') });
+  await desk.breaker();
+  const signIn = () => fetch(`http://127.0.0.1:${port}/api/sign-in`, { method: 'POST', body: JSON.stringify(account) });
+  await expect
+    .poll(() =>
+      signIn().then(
+        ({ status }) => status,
+        () => 'not serving yet',
+      ),
+    )
+    .toBe(401);
+  expect(readFileSync(join(desk.data, 'state/audit/000001.jsonl'), 'utf8')).toContain('accounts.change');
+});

@@ -1,3 +1,7 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { Accounts } from '../../core/accounts/accounts.ts';
+import { Hasher } from '../../core/accounts/passwords.ts';
 import { expect, expectUndisturbed, test } from './support/app.ts';
 
 test('after the first account the window needs a sign-in, which outlasts a reload', async ({ desk }) => {
@@ -31,4 +35,19 @@ test('after the first account the window needs a sign-in, which outlasts a reloa
   await expect(signedIn).toBeVisible();
   await page.reload();
   await expect(signedIn).toBeVisible();
+});
+
+test('a forgotten password is reset by a flag of the app', async ({ desk }) => {
+  const hasher = new Hasher();
+  const account = { name: 'ada', role: 'engineer', createdBy: 'a test', password: await hasher.hash('forgotten') };
+  await (await Accounts.open(desk.data)).add(account);
+  const child = spawn(process.env.SWITCHYARD_APP, [...desk.args, '--reset-password=ada'], {
+    env: desk.env,
+    detached: true,
+  });
+  desk.apps.push({ child, exited: once(child, 'exit') });
+  // The dialog with the new password opens before there is a window, and so is out of reach.
+  const stored = async () => (await Accounts.open(desk.data)).find('ada').password;
+  await expect.poll(stored).not.toEqual(account.password);
+  expect(await hasher.matches('forgotten', await stored())).toBe(false);
 });

@@ -6,6 +6,8 @@ import { Button, ErrorNotice, Notice, Stack, TextField, useAction } from '../../
 import styles from './accounts.module.css';
 import { signInWithPassword } from './session.ts';
 
+const APP_COMMAND = navigator.userAgent.includes('Linux') ? 'switchyard-desktop' : 'Switchyard';
+
 export function SignInPage(): ReactNode {
   const [withToken, setWithToken] = useState(false);
   const choose = (token: boolean): void => {
@@ -29,7 +31,11 @@ export function SignInPage(): ReactNode {
           <p>
             {t('An engineer can give you a new password. If none can sign in, stop Switchyard and run this on its PC:')}
           </p>
-          <code>switchyard accounts reset NAME --data FOLDER</code>
+          <code>
+            {window.switchyard
+              ? `${APP_COMMAND} --reset-password=NAME`
+              : 'switchyard accounts reset NAME --data FOLDER'}
+          </code>
         </details>
       </div>
     </GatePage>

@@ -29,7 +29,7 @@ const PAGE = 200;
 function columnsOf(actions: Readonly<Record<string, string>>): Column<Entry>[] {
   const text = (words: string | undefined): ReactNode => <span className="truncate">{words}</span>;
   return [
-    { id: 'at', title: t('Time'), width: 11, cell: ({ at }) => formatDateTime(at) },
+    { id: 'at', title: t('Time'), width: 11.5, cell: ({ at }) => formatDateTime(at) },
     { id: 'by', title: t('Who'), width: 8, cell: ({ by }) => text(by) },
     { id: 'action', title: t('What'), width: 10, cell: ({ action }) => text(actions[action] ?? action) },
     { id: 'device', title: t('Device'), width: 6.5, grow: 0.2, cell: ({ device }) => text(device) },

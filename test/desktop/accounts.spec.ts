@@ -46,7 +46,7 @@ test('a forgotten password is reset by a flag of the app', async ({ desk }) => {
     detached: true,
   });
   desk.apps.push({ child, exited: once(child, 'exit') });
-  // The dialog with the new password opens before there is a window, and so is out of reach.
+  // The dialog with the new password opens at the start, before a test can catch dialogs.
   const stored = async () => (await Accounts.open(desk.data)).find('ada').password;
   await expect.poll(stored).not.toEqual(account.password);
   expect(await hasher.matches('forgotten', await stored())).toBe(false);

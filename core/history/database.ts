@@ -76,7 +76,7 @@ export interface Database {
   readonly instance: DuckDBInstance;
   readonly writer: Lane;
   readonly reader: Lane;
-  /** Stops the user's SQL that is running, if any. */
+  /** Stops the copy that is being made for a user's SQL, if any. */
   guest: AbortController | undefined;
   withMemory<T>(connection: DuckDBConnection, extraMiB: number, job: () => Promise<T>): Promise<T>;
   /** Repeats a job that ran out of memory, with more: a model may have thousands of points. */

@@ -25,6 +25,7 @@ import { Intake } from './intake.ts';
 import { limitsOf } from './limits.ts';
 import { Roster } from './roster.ts';
 import { SegmentWriter } from './segments.ts';
+import { QueryProcess } from './sql-process.ts';
 import { describeModels } from './sql-schema.ts';
 import type { StoreStatus } from './store.ts';
 import { WorkerClient } from './worker-client.ts';
@@ -54,6 +55,10 @@ class LocalHistory implements History {
   private readonly holds = new Map<string, number>();
   private readonly intake: Intake;
   private readonly worker: WorkerClient;
+  private readonly queries = new QueryProcess({
+    lend: (shapes, signal) => this.worker.call('lend', shapes, signal),
+    endLoan: () => this.worker.call('endLoan', undefined),
+  });
   private status: StoreStatus;
   /** Bytes logged since `status` was made. */
   private logged = 0;
@@ -207,7 +212,7 @@ class LocalHistory implements History {
   async sql(text: string, { maxRows, timeout }: SqlLimits, signal?: AbortSignal): Promise<SqlResult> {
     const models = describeModels(this.shapes.values(), this.options);
     const plan = { text, maxRows: checkedLimit(maxRows), models };
-    return withinTime(timeout, signal, (limited) => this.worker.call('sql', plan, limited));
+    return withinTime(timeout, signal, (limited) => this.queries.run(plan, limited));
   }
 
   schema(): SqlTable[] {
@@ -240,6 +245,7 @@ class LocalHistory implements History {
     clearTimeout(this.nextRound);
     this.nextRound = undefined;
     await this.intake.close();
+    await this.queries.close();
     await this.worker.close();
     await Promise.all([this.segments.close(), this.roster.close()]);
   }

@@ -1,9 +1,8 @@
 // Decides from DuckDB's own parse tree whether a user's statement may run.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { SwitchyardError } from '../common/errors.ts';
+import { MAX_SQL_LENGTH } from './sql-limits.ts';
 import { folded } from './sql-schema.ts';
-
-const MAX_SQL_LENGTH = 20_000;
 
 const SOURCES = new Set(['BASE_TABLE', 'SUBQUERY', 'JOIN', 'EXPRESSION_LIST', 'EMPTY', 'PIVOT', 'TABLE_FUNCTION']);
 const TABLE_FUNCTIONS = new Set(['range', 'generate_series', 'unnest']);
@@ -12,10 +11,6 @@ const SOURCE_KEYS = new Set(['from_table', 'source']);
 /** These tell of the engine, change its state, stall it or run other SQL. */
 const ABOUT_THE_ENGINE =
   /^(current_(?!date$|localtime|time)|pg_|duckdb_|__|has_\w+_privilege$|json_(de)?serialize_|txid_)|^(getvariable|getenv|nextval|currval|setseed|write_log|sleep_ms|stats|get_block_size|format_type|in_search_path|combine|finalize)$/;
-
-/** These make one value of any size, in memory that DuckDB's limit does not count. */
-const UNBOUNDED =
-  /^(repeat|[lr]pad|range|generate_series|(list|array)_resize|bitstring|bar|printf|format|equi_width_bins)$/;
 
 type Node = Record<string, unknown>;
 
@@ -43,8 +38,6 @@ function checkSource(source: Node, names: Names): void {
     if (!TABLE_FUNCTIONS.has(folded(String(call.function_name)))) {
       refuse(`${call.function_name}() is not available: only the tables of models can be read.`);
     }
-    // As a table it streams, so only its arguments are left to check.
-    source.function = call.children;
   }
 }
 
@@ -52,7 +45,6 @@ function checkNode(node: Node, names: Names): void {
   if (typeof node.function_name === 'string') {
     const name = folded(node.function_name);
     if (ABOUT_THE_ENGINE.test(name)) refuse(`${name}() is not available: only readings can be read.`);
-    if (UNBOUNDED.test(name)) refuse(`${name}() is not available here, because its result has no limit in size.`);
   }
   if (node.class === 'PARAMETER') refuse('Write values into the query; it cannot have parameters.');
   if (/^(INSERT|UPDATE|DELETE|MERGE|COPY)\w*_NODE$/.test(String(node.type))) refuse('Only SELECT is allowed.');
@@ -60,7 +52,8 @@ function checkNode(node: Node, names: Names): void {
     names.defined.add(folded(key));
   for (const [key, child] of Object.entries(node)) {
     if (typeof child !== 'object' || child === null) continue;
-    if (SOURCE_KEYS.has(key)) checkSource(child as Node, names);
+    if (SOURCE_KEYS.has(key) || (SOURCES.has((child as Node).type as string) && !('class' in child)))
+      checkSource(child as Node, names);
     checkNode(child as Node, names);
   }
 }

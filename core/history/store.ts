@@ -16,7 +16,7 @@ import { SequenceReader } from './row-queries.ts';
 import type { LogPosition } from './segments.ts';
 import { Snapshot } from './snapshot.ts';
 import { Sorter } from './sorter.ts';
-import { NEEDS_MEMORY } from './sql.ts';
+import { NEEDS_MEMORY } from './sql-limits.ts';
 import { UniqueTimes } from './unique-times.ts';
 
 /** Comes with every request, so a worker that has just started knows all that it needs. */

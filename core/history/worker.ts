@@ -1,11 +1,14 @@
 // The thread that owns DuckDB.
 import { parentPort, workerData } from 'node:worker_threads';
 import { type ErrorCode, messageOf, SwitchyardError } from '../common/errors.ts';
+import type { TableShape } from './contract.ts';
 import { isFatal } from './database.ts';
 import { deviceRows, latestRows, type RowsQuery } from './row-queries.ts';
-import { runSql, type SqlPlan } from './sql.ts';
+import { Lender } from './sql-loan.ts';
 import { type Orders, Store } from './store.ts';
 import { type TrendPlan, trend } from './trend.ts';
+
+const lender = new Lender(workerData.directory);
 
 const operationsOn = (store: Store, signal: AbortSignal) => ({
   maintain: (damage: string[]) => {
@@ -16,7 +19,8 @@ const operationsOn = (store: Store, signal: AbortSignal) => ({
   rows: (query: RowsQuery) => store.query(signal, (snapshot) => deviceRows(snapshot, query)),
   latest: ({ model, devices }: { model: string; devices: string[] }) =>
     store.query(signal, (snapshot) => latestRows(snapshot, model, devices)),
-  sql: (plan: SqlPlan) => store.query(signal, (snapshot) => runSql(snapshot, plan)),
+  lend: (shapes: TableShape[]) => store.query(signal, (snapshot) => lender.lend(snapshot, shapes)),
+  endLoan: (_: undefined) => lender.end(store.database, store.archive),
   after: ({ seq, limit }: { seq: number; limit: number }) => store.after(seq, limit, signal),
 });
 

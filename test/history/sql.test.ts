@@ -1,8 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
 import { formatTime } from '../../core/common/time.ts';
-import { openDatabase } from '../../core/history/database.ts';
+import { openDatabase, select } from '../../core/history/database.ts';
+import { enclose } from '../../core/history/sql-engine.ts';
+import { checkStatement } from '../../core/history/sql-guard.ts';
 import { everything, filed, meter, open, openWithManyFiles, pour, scratchDirectory, settled, T0 } from './support.ts';
 
 const limits = { maxRows: 100, timeout: 30_000 };
@@ -64,7 +67,21 @@ test('a query reaches nothing but the models, and changes nothing', async () => 
     'SHOW ALL TABLES': 'Only the tables',
     "SELECT current_setting('temp_directory')": 'current_setting',
     "SELECT ('threads').current_setting()": 'current_setting',
-    "SELECT repeat('x', 10)": 'no limit in size',
+    'DESCRIBE meter': 'Only the tables',
+    'FROM (SUMMARIZE meter)': 'Only the tables',
+    'EXPLAIN ANALYZE SELECT 1': 'one SELECT',
+    'PRAGMA database_list': 'one SELECT',
+    'CALL pragma_version()': 'one SELECT',
+    "ATTACH ':memory:' AS more": 'one SELECT',
+    "FROM query_table('duckdb_tables')": 'query_table',
+    'FROM duckdb_settings()': 'duckdb_settings',
+    'FROM meter POSITIONAL JOIN sqlite_master': 'no table',
+    'FROM meter, LATERAL (FROM duckdb_views)': 'no table',
+    'UNPIVOT duckdb_tables ON table_name': 'no table',
+    'VALUES ((SELECT count(*) FROM pg_class))': 'no table',
+    'FROM meter LIMIT (SELECT count(*) FROM duckdb_logs)': 'no table',
+    'SELECT 1 UNION ALL SELECT count(*) FROM temp.main.meter': 'not the table',
+    'SELECT list_transform([\'threads\'], lambda x: system.main."CURRENT_SETTING"(x))': 'current_setting',
     'SELEC 1': 'syntax error',
     'SELECT amps FROM meter': 'amps',
     "SELECT error('FATAL Error: has been invalidated, corrupt')": 'corrupt',
@@ -101,4 +118,67 @@ test('an endless query holds up neither readings nor sinks, and ends on cancel, 
   });
   expect((await history.sql('SELECT count(*)::INT FROM meter', limits)).rows).toEqual([[150_000]]);
   expect(history.health().state).toBe('ok');
+});
+
+test('no built-in macro leads to a setting or to the catalog', async () => {
+  const { reader, close } = await openDatabase(scratchDirectory());
+  const macros = await select(
+    reader.connection,
+    `SELECT DISTINCT function_name FROM duckdb_functions() WHERE function_type = 'macro'
+     AND regexp_matches(macro_definition, 'duckdb_|pragma_|pg_|current_(setting|schema|database|query)|read_')`,
+  );
+  expect(macros.length).toBeGreaterThan(5);
+  const passed = [];
+  for (const [name] of macros) {
+    await checkStatement(reader.connection, `SELECT "${name}"()`).then(
+      () => passed.push(name),
+      () => {},
+    );
+  }
+  await close();
+  expect(passed).toEqual([]);
+});
+
+test('the query process can open no file but those lent to it, and change no setting', async () => {
+  const folder = scratchDirectory();
+  const [lent, other] = ['lent.csv', 'other.csv'].map((name) => join(folder, name));
+  for (const path of [lent, other]) writeFileSync(path, 'a\n1\n');
+  const instance = await DuckDBInstance.create(':memory:');
+  const connection = await instance.connect();
+  await enclose(connection, { folder, files: [], copies: [lent], parts: [] });
+  expect(await select(connection, `FROM read_csv('${lent}')`)).toEqual([[1n]]);
+  await expect(connection.run(`FROM read_csv('${other}')`)).rejects.toThrow('Permission');
+  await expect(connection.run('SET enable_external_access = true')).rejects.toThrow('locked');
+  connection.closeSync();
+  instance.closeSync();
+});
+
+test('one huge value ends its query, while the gateway stays small and takes readings', async () => {
+  const history = await open();
+  await pour(history, 10);
+  const peak = () => process.resourceUsage().maxRSS / 1024;
+  const before = peak();
+  const huge = [
+    "SELECT length(repeat('x', 2000000000 + count(*))) FROM meter",
+    'SELECT len(range(250000000 + count(*))) FROM meter',
+    "WITH RECURSIVE r(s) AS (SELECT 'x' UNION ALL SELECT s || s || s || s FROM r) SELECT max(length(s)) FROM r",
+  ];
+  for (const [place, text] of huge.entries()) {
+    const ended = history.sql(text, limits).catch((error) => error.code);
+    await pour(history, 1000, { first: 10 + place * 1000 });
+    expect(await ended, text).toBe('too-large');
+  }
+  expect(peak() - before).toBeLessThan(200);
+  expect((await history.sql('SELECT count(*)::INT FROM meter', limits)).rows).toEqual([[3010]]);
+  expect(history.health().state).toBe('ok');
+});
+
+test('a result, a message and the queue each have a limit', async () => {
+  const history = await open();
+  const wide = await history.sql("SELECT repeat('x', 1000000) FROM range(40)", limits);
+  expect([wide.rows.length, wide.truncated]).toEqual([16, true]);
+  const { message } = await history.sql("SELECT error(repeat('x', 1000000))", limits).catch((error) => error);
+  expect(message).toHaveLength(2001);
+  const crowd = Array.from({ length: 9 }, () => history.sql('SELECT 1', limits).catch((error) => error.code));
+  expect((await Promise.all(crowd)).filter((answer) => answer === 'too-many')).toHaveLength(1);
 });

@@ -1,0 +1,93 @@
+import { z } from 'zod';
+import { savedQueryShape } from '../../analysis/feature.ts';
+import { flag, id, integer } from '../../common/schema.ts';
+import { formatTime, nowMicros } from '../../common/time.ts';
+import type { SqlResult, SqlTable } from '../../history/contract.ts';
+import { MAX_SQL_LENGTH } from '../../history/sql-limits.ts';
+import { jsonValue, millis, noInput, noOutput, operation } from '../operation.ts';
+import { tdengineOperations } from './tdengine.ts';
+
+const source = z.string().optional().describe("A TDengine sink's id; local history by default");
+const sql = z.string().max(MAX_SQL_LENGTH);
+const column = z.object({ name: z.string(), type: z.string() });
+const isSink = (given: string | undefined): given is string => given !== undefined && given !== 'local';
+
+export const analysisOperations = {
+  'query.run': operation({
+    summary: "Runs one SELECT on local history in DuckDB's dialect, or on a sink in TDengine's",
+    route: 'POST /api/query',
+    role: 'viewer',
+    input: z.strictObject({
+      sql,
+      source,
+      maxRows: integer(1, 100_000).default(10_000),
+      timeout: millis.refine((timeout) => timeout <= 600_000, 'must be at most 10m').default(30_000),
+    }),
+    output: z.object({
+      columns: z.array(column),
+      rows: z.array(z.array(jsonValue)),
+      truncated: z.boolean().describe('There were more rows than these'),
+    }),
+    async run({ sql, source, ...limits }, call): Promise<SqlResult> {
+      if (isSink(source)) return tdengineOperations['tdengine.query'].run({ sink: source, sql, ...limits }, call);
+      return call.gateway.history.sql(sql, limits, call.signal);
+    },
+  }),
+  'query.schema': operation({
+    summary: 'The tables that a query can read',
+    route: 'GET /api/query/schema',
+    role: 'viewer',
+    input: z.strictObject({ source }),
+    output: z.object({
+      tables: z.array(
+        z.object({
+          name: z.string(),
+          model: z.string(),
+          columns: z.array(column.extend({ role: z.enum(['time', 'device', 'tag', 'point']) })),
+        }),
+      ),
+    }),
+    async run({ source }, call): Promise<{ tables: SqlTable[] }> {
+      if (!isSink(source)) return { tables: call.gateway.history.schema() };
+      return { tables: (await tdengineOperations['tdengine.schema'].run({ sink: source }, call)).tables };
+    },
+  }),
+  'queries.list': operation({
+    summary: 'The saved queries',
+    route: 'GET /api/queries',
+    role: 'viewer',
+    input: noInput,
+    output: z.array(savedQueryShape),
+    run: (_, { gateway }) => gateway.features.analysis.saved,
+  }),
+  'queries.save': operation({
+    summary: 'Saves a query for every console of the site',
+    route: 'POST /api/queries',
+    role: 'operator',
+    input: z.strictObject({
+      name: id,
+      sql: sql.min(1),
+      source: id.optional().describe("A TDengine sink's id; local history by default"),
+      replace: flag.default(false).describe('Without it, a name that is taken is a conflict'),
+    }),
+    output: noOutput,
+    audit: (input) => input,
+    async run({ replace, source, ...query }, { gateway, caller }) {
+      const stamp = { savedBy: caller.name, savedAt: formatTime(nowMicros()) };
+      await gateway.features.analysis.save({ ...query, ...(isSink(source) && { source }), ...stamp }, replace);
+      return {};
+    },
+  }),
+  'queries.remove': operation({
+    summary: 'Deletes a saved query',
+    route: 'DELETE /api/queries/{name}',
+    role: 'operator',
+    input: z.strictObject({ name: id }),
+    output: noOutput,
+    audit: (input) => input,
+    async run({ name }, { gateway }) {
+      await gateway.features.analysis.remove(name);
+      return {};
+    },
+  }),
+};

@@ -1,0 +1,125 @@
+// What the history worker lends to the query process. None of the user's text reaches this file.
+import { mkdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { SwitchyardError } from '../common/errors.ts';
+import type { Attachment } from './attachment.ts';
+import type { TableFacts } from './catalog.ts';
+import type { TableShape } from './contract.ts';
+import type { DataFile } from './data-file.ts';
+import { cancelled, type Database, isDamage, isOutOfMemory, quoteText, select } from './database.ts';
+import type { Snapshot } from './snapshot.ts';
+import { NEEDS_MEMORY } from './sql-limits.ts';
+import { columnOf, TYPES, tableIn } from './tables.ts';
+
+export interface Loan {
+  /** For the query's own use, until the loan ends. */
+  readonly folder: string;
+  /** Closed files, which two processes can read at once. */
+  readonly files: { path: string; alias: string }[];
+  /** Of what only the worker can read: the open file, and the rows in memory. */
+  readonly copies: string[];
+  /** SELECTs on those. */
+  readonly parts: { model: string; rows: string; devices: string }[];
+}
+
+const COPY_MEMORY_MIB = 192;
+const CELLS_IN_A_ROW_GROUP = 500_000;
+
+/** A model's points from one file. Values of an earlier kind are converted where they can be. */
+export function pointsFrom(shape: TableShape, stored: TableFacts['points']): string {
+  const columns = shape.points.map(({ name, kind }, place) => {
+    const kinds = stored.filter((point) => point.name === name);
+    const values = kinds.map((point) => `TRY_CAST(${columnOf(point)} AS ${TYPES[kind]})`);
+    return `, ${values.length > 1 ? `coalesce(${values.join()})` : (values[0] ?? `NULL::${TYPES[kind]}`)} AS p${place}`;
+  });
+  return columns.join('');
+}
+
+/** One loan at a time. Its files outlive retention until it ends. */
+export class Lender {
+  private readonly held: Attachment[] = [];
+  private readonly folder: string;
+
+  constructor(directory: string) {
+    this.folder = join(directory, 'spill', 'query');
+  }
+
+  lend(snapshot: Snapshot, shapes: readonly TableShape[]): Promise<Loan> {
+    const { database } = snapshot;
+    return database.reader.runLong(async (connection) => {
+      await this.release(connection);
+      const guest = new AbortController();
+      const stopped = (): boolean => guest.signal.aborted || snapshot.signal.aborted;
+      // Again and again, because DuckDB forgets an interrupt that comes between two statements.
+      const watch = setInterval(() => stopped() && connection.interrupt(), 20);
+      database.guest = guest;
+      try {
+        await mkdir(this.folder, { recursive: true });
+        const loan: Loan = { folder: this.folder, files: [], copies: [], parts: [] };
+        for (const shape of shapes) {
+          for (const file of snapshot.filesOf(shape.id)) {
+            if (stopped()) throw cancelled();
+            if (!file.gone) await this.add(loan, snapshot, file, shape);
+          }
+        }
+        return loan;
+      } catch (error) {
+        if (guest.signal.aborted || isOutOfMemory(error)) throw new SwitchyardError('too-large', NEEDS_MEMORY);
+        throw error;
+      } finally {
+        clearInterval(watch);
+        database.guest = undefined;
+      }
+    }, snapshot.signal);
+  }
+
+  end({ reader }: Database, archive: Snapshot['archive']): Promise<void> {
+    return reader.run(async (connection) => {
+      await this.release(connection);
+      await archive.detachUnused(connection);
+    });
+  }
+
+  private async add(loan: Loan, snapshot: Snapshot, file: DataFile, shape: TableShape): Promise<void> {
+    const { attachment } = file;
+    const { database } = snapshot;
+    const { connection } = database.reader;
+    try {
+      await attachment.use(connection, async (alias) => {
+        const points = pointsFrom(shape, file.table(shape.id)?.points ?? []);
+        const rows = `SELECT key, ts${points} FROM ${tableIn(alias, shape.id)} WHERE true ${snapshot.bound(file)}`;
+        const devices = `FROM ${alias}.devices`;
+        // Asked of DuckDB: a file that was closed during a trend is still attached for writing.
+        const shared = `SELECT 1 FROM duckdb_databases() WHERE database_name = '${alias}' AND readonly`;
+        if ((await select(connection, shared)).length > 0) {
+          if (!this.held.includes(attachment)) {
+            this.held.push(attachment);
+            loan.files.push({ path: attachment.path, alias: await attachment.acquire(connection) });
+          }
+          loan.parts.push({ model: shape.id, rows, devices });
+          return;
+        }
+        const group = Math.max(2048, Math.floor(CELLS_IN_A_ROW_GROUP / (shape.points.length + 2)));
+        const copy = async (query: string): Promise<string> => {
+          const path = join(this.folder, `${loan.copies.length}.parquet`);
+          loan.copies.push(path);
+          await connection.run(`COPY (${query}) TO ${quoteText(path)} (FORMAT parquet, ROW_GROUP_SIZE ${group})`);
+          return `FROM read_parquet(${quoteText(path)}, hive_partitioning = false)`;
+        };
+        await database.withMemory(connection, COPY_MEMORY_MIB, async () => {
+          loan.parts.push({ model: shape.id, rows: await copy(rows), devices: await copy(devices) });
+        });
+      });
+    } catch (error) {
+      // A fault in writing the copy is none of the original's.
+      if (!isDamage(error) || String(error).includes(this.folder)) throw error;
+      await snapshot.archive.condemn(connection, file, error);
+    }
+  }
+
+  private async release(connection: DuckDBConnection): Promise<void> {
+    for (const attachment of this.held.splice(0)) await attachment.release(connection);
+    await rm(this.folder, { recursive: true, force: true });
+  }
+}

@@ -1,5 +1,6 @@
 import { accountOperations } from './accounts.ts';
 import { alarmOperations } from './alarms.ts';
+import { analysisOperations } from './analysis.ts';
 import { auditOperations } from './audit.ts';
 import { commandOperations } from './commands.ts';
 import { deviceOperations } from './devices.ts';
@@ -30,4 +31,5 @@ export const operations = {
   ...accountOperations,
   ...auditOperations,
   ...lockoutOperations,
+  ...analysisOperations,
 };

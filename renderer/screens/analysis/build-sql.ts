@@ -1,0 +1,114 @@
+// From the builder's choices to SQL.
+import type { TrendFunction } from '../../charts/pens.ts';
+import {
+  boundsOf,
+  type Dialect,
+  isBoolean,
+  isNumeric,
+  local,
+  type Period,
+  type SqlColumn,
+  type SqlTable,
+  timeOf,
+} from './dialects.ts';
+
+export type Fill = 'none' | 'null' | 'previous' | 'linear' | 'zero';
+
+export interface Choices {
+  readonly table: SqlTable;
+  readonly points: readonly SqlColumn[];
+  /** `device` or a tag, and the values that it may have. */
+  readonly only?: { readonly column: string; readonly values: readonly string[] } | undefined;
+  readonly period: Period;
+  /** Without it, the readings as they are. */
+  readonly fn?: TrendFunction | undefined;
+  /** Milliseconds; without it, the whole period. */
+  readonly window?: number | undefined;
+  /** `device` or a tag. */
+  readonly by?: string | undefined;
+  readonly fill: Fill;
+}
+
+const MAX_NAME_BYTES = 64;
+const LOCAL_FUNCTIONS: Partial<Record<TrendFunction, string>> = { first: 'arg_min', last: 'arg_max' };
+const TDENGINE_FILLS = { null: 'NULL', previous: 'PREV', linear: 'LINEAR' };
+
+const lines = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join('\n');
+const list = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(', ');
+
+/** A point that holds text, where the choices call for arithmetic. */
+export function unfitPoint({ points, fn, window, fill }: Choices): SqlColumn | undefined {
+  if (!fn || fn === 'count') return undefined;
+  const picks = (fn === 'first' || fn === 'last') && !(window && (fill === 'linear' || fill === 'zero'));
+  return picks ? undefined : points.find((point) => !isNumeric(point) && !isBoolean(point));
+}
+
+function aggregate(dialect: Dialect, fn: TrendFunction, point: SqlColumn): { value: string; alias: string } {
+  const name = dialect.name(point.name);
+  const value = isBoolean(point) && fn !== 'count' ? `CAST(${name} AS INT)` : name;
+  const wanted = `${point.name}_${fn}`;
+  const alias = dialect.name(new TextEncoder().encode(wanted).length > MAX_NAME_BYTES ? point.name : wanted);
+  if (dialect !== local) return { value: `${fn.toUpperCase()}(${value})`, alias };
+  const byTime = LOCAL_FUNCTIONS[fn];
+  return { value: byTime ? `${byTime}(${value}, ts)` : `${fn}(${value})`, alias };
+}
+
+export function buildSql(dialect: Dialect, choices: Choices, now: number): string {
+  const { table, points, only, period, fn, window, fill } = choices;
+  const ts = timeOf(dialect, table);
+  const bounds = boundsOf(dialect, period, now);
+  const source = lines(
+    `FROM ${dialect.name(table.name)}`,
+    `WHERE ${ts} >= ${bounds[0]} AND ${ts} < ${bounds[1]}`,
+    only && `  AND ${dialect.name(only.column)} IN (${only.values.map(dialect.text).join(', ')})`,
+  );
+  if (!fn) {
+    const device = table.columns.some(({ role }) => role === 'device') ? dialect.name('device') : 'tbname';
+    const names = points.map(({ name }) => dialect.name(name));
+    return lines(`SELECT ${list(ts, device, ...names)}`, source, `ORDER BY ${ts}, ${device}`);
+  }
+  const by = choices.by === undefined ? undefined : dialect.name(choices.by);
+  const aggregates = points.map((point) => aggregate(dialect, fn, point));
+  const values = aggregates.map(({ value, alias }) => `${value} AS ${alias}`);
+  if (!window) return lines(`SELECT ${list(by, ...values)}`, source, by && `GROUP BY ${by}\nORDER BY ${by}`);
+  const span = dialect.span(window);
+  if (dialect !== local) {
+    const filling =
+      fill === 'none' ? '' : fill === 'zero' ? `VALUE${', 0'.repeat(values.length)}` : TDENGINE_FILLS[fill];
+    return lines(
+      `SELECT ${list('_wstart', by, ...values)}`,
+      source,
+      by && `PARTITION BY ${by}`,
+      `INTERVAL(${span})${filling && ` FILL(${filling})`}`,
+      `ORDER BY ${list(by, '_wstart')}`,
+    );
+  }
+  const windows = lines(`SELECT ${list(`time_bucket(${span}, ts) AS ts`, by, ...values)}`, source, 'GROUP BY ALL');
+  const order = `ORDER BY ${list(by, 'ts')}`;
+  if (fill === 'none') return lines(windows, order);
+  const series = `${by ? `PARTITION BY ${by} ` : ''}ORDER BY ts`;
+  return lines(
+    `WITH windows AS (\n${windows.replace(/^/gm, '  ')}\n), grid AS (`,
+    `  SELECT ${list(`unnest(range(time_bucket(${span}, ${bounds[0]}), ${bounds[1]}, ${span})) AS ts`, by)}`,
+    by && `  FROM (SELECT DISTINCT ${by} FROM windows)`,
+    '), joined AS (',
+    `  SELECT ${list('grid.*', ...aggregates.map(({ alias }) => alias))}`,
+    `  FROM grid LEFT JOIN windows ON grid.ts = windows.ts${by ? ` AND grid.${by} IS NOT DISTINCT FROM windows.${by}` : ''}`,
+    ')',
+    `SELECT ${list('ts', by, ...aggregates.map(({ alias }) => filled(fill, alias)))}`,
+    'FROM joined',
+    (fill === 'previous' || fill === 'linear') && `WINDOW earlier AS (${series})`,
+    fill === 'linear' && `  , later AS (${series} DESC)`,
+    order,
+  );
+}
+
+function filled(fill: Exclude<Fill, 'none'>, name: string): string {
+  return {
+    null: name,
+    zero: `coalesce(${name}, 0) AS ${name}`,
+    previous: `last_value(${name} IGNORE NULLS) OVER earlier AS ${name}`,
+    // On its own, fill() would also make up values before the first reading and after the last.
+    linear: `\n  CASE WHEN count(${name}) OVER earlier > 0 AND count(${name}) OVER later > 0 THEN fill(${name}::DOUBLE) OVER earlier END AS ${name}`,
+  }[fill];
+}

@@ -1,0 +1,169 @@
+import { ChartLine, Download, Table2 } from 'lucide-react';
+import { type ReactNode, useMemo } from 'react';
+import { TrendChart } from '../../charts/trend-chart.tsx';
+import type { JsonValue } from '../../gateway/index.ts';
+import { formatDateTime, formatDuration, t } from '../../i18n/index.ts';
+import {
+  Badge,
+  Button,
+  type Column,
+  EmptyState,
+  Loading,
+  Notice,
+  Scroller,
+  Segmented,
+  Spacer,
+  saveCsv,
+  Table,
+  Toolbar,
+} from '../../ui/index.ts';
+import styles from './analysis.module.css';
+import { isNumeric, isTime, type SqlResult } from './dialects.ts';
+import { chartOf, csvRowsOf } from './result-shapes.ts';
+import { change, useAnalysis } from './state.ts';
+
+const MOST_COLUMNS = 200;
+const MOST_CHARACTERS = 1000;
+
+/** `sql` is the query as it stands, which may no longer be the one that was run. */
+export function Results({ sql }: { sql: string }): ReactNode {
+  const outcome = useAnalysis((state) => state.outcome);
+  const source = useAnalysis((state) => state.source);
+  const view = useAnalysis((state) => state.view);
+  if (outcome?.state === 'running') return <Loading />;
+  if (outcome?.state === 'failed') {
+    return (
+      <Scroller className={styles.padded}>
+        <Notice tone="danger" title={t('The query failed')}>
+          <pre className={styles.message}>{outcome.error.message}</pre>
+        </Notice>
+      </Scroller>
+    );
+  }
+  if (outcome?.state !== 'done') {
+    return (
+      <EmptyState icon={Table2} title={outcome ? t('The query was cancelled') : t('No result yet')}>
+        {t('Run the query to see its rows here, as a table or a chart.')}
+      </EmptyState>
+    );
+  }
+  const { result, at, took } = outcome;
+  const count = result.rows.length;
+  return (
+    <>
+      <Toolbar className={styles.summary}>
+        <Segmented
+          label={t('Show the result as')}
+          value={view}
+          options={[
+            { value: 'table', label: t('Table') },
+            { value: 'chart', label: t('Chart') },
+          ]}
+          onChange={(next) => change({ view: next })}
+        />
+        <p role="status">
+          <strong>{t('Rows: {{count, number}}', { count })}</strong>
+          <span>{source ? t('From the sink {{name}}', { name: source }) : t('From local history')}</span>
+          <span>{`${formatDateTime(at)} (${formatDuration(Math.round(took))})`}</span>
+        </p>
+        {outcome.sql !== sql && <Badge>{t('From an earlier query')}</Badge>}
+        <Spacer />
+        <Button
+          icon={Download}
+          onClick={() => saveCsv(result.truncated ? 'query-truncated' : 'query', csvRowsOf(result))}
+        >
+          {t('Export CSV')}
+        </Button>
+      </Toolbar>
+      {result.truncated && (
+        <Notice banner tone="warning">
+          {t('The result is cut short at {{count, number}} rows, by the limit on rows or on size. So is its export.', {
+            count,
+          })}
+        </Notice>
+      )}
+      {view === 'table' ? <ResultTable result={result} /> : <ResultChart result={result} />}
+    </>
+  );
+}
+
+/** In the PC's zone, as everywhere in the console. */
+function shownTime(text: string): string {
+  const at = new Date(text);
+  if (!text.endsWith('Z') || Number.isNaN(at.getTime())) return text;
+  return new Date(at.getTime() - at.getTimezoneOffset() * 60_000).toISOString().replace('T', ' ').slice(0, -1);
+}
+
+function Cell({ value, time }: { value: JsonValue | undefined; time: boolean }): ReactNode {
+  if (value === null || value === undefined) return <i className="muted">NULL</i>;
+  const whole = String(value).slice(0, MOST_CHARACTERS);
+  const fraction = typeof value === 'number' && !Number.isInteger(value);
+  return (
+    <span className="truncate" title={whole}>
+      {fraction ? Number(value.toFixed(6)) || value : time ? shownTime(whole) : whole}
+    </span>
+  );
+}
+
+function ResultTable({ result }: { result: SqlResult }): ReactNode {
+  const places = useMemo(() => result.rows.map((_, place) => place), [result]);
+  const columns = useMemo(
+    () =>
+      result.columns.slice(0, MOST_COLUMNS).map(
+        (column, place): Column<number> => ({
+          id: String(place),
+          title: (
+            <span className="truncate" title={`${column.name}: ${column.type}`}>
+              {column.name}
+            </span>
+          ),
+          width: isTime(column) ? 12.5 : Math.min(16, Math.max(9, 2 + column.name.length / 2)),
+          grow: isTime(column) || isNumeric(column) ? undefined : 1,
+          align: isNumeric(column) ? 'end' : undefined,
+          cell: (row) => <Cell value={result.rows[row]?.[place]} time={isTime(column)} />,
+        }),
+      ),
+    [result],
+  );
+  return (
+    <>
+      {result.columns.length > MOST_COLUMNS && (
+        <Notice banner>
+          {t('The first {{most}} columns are shown. The export has them all.', { most: MOST_COLUMNS })}
+        </Notice>
+      )}
+      <Table
+        label={t('Query result')}
+        columns={columns}
+        rows={places}
+        rowKey={String}
+        rowHeight={1.75}
+        empty={<EmptyState title={t('No rows match')}>{t('Try a longer range of time.')}</EmptyState>}
+      />
+    </>
+  );
+}
+
+function ResultChart({ result }: { result: SqlResult }): ReactNode {
+  const chart = useMemo(() => chartOf(result), [result]);
+  if (!chart) {
+    return (
+      <EmptyState icon={ChartLine} title={t('This result cannot be charted')}>
+        {t('A chart needs rows with a time and a number. Text columns tell its lines apart.')}
+      </EmptyState>
+    );
+  }
+  return (
+    <div className={styles.chart}>
+      {chart.leftOut > 0 && (
+        <Notice tone="warning">
+          {t('Lines left out: {{count, number}}. Choose fewer devices, or another tag.', { count: chart.leftOut })}
+        </Notice>
+      )}
+      <TrendChart label={t('Query result')} series={chart.series} range={chart.range} every={chart.every} />
+      {chart.merged && (
+        <p className="muted">{t('Close rows are drawn as their mean. Shading spans the lowest and highest.')}</p>
+      )}
+    </div>
+  );
+}

@@ -50,7 +50,10 @@ export function withPointFlags(command: Command): Command {
       "another of the protocol's settings, such as slot=2; may be repeated",
       (pair, before: string[] = []) => [...before, pair],
     )
-    .option('--type <type>', 'such as bool, int16 or float32; by default uint16, or what the address needs')
+    .option(
+      '--type <type>',
+      'such as bool, int16 or float32; a read takes uint16, or what the address needs, by default',
+    )
     .option('--order <order>', "ABCD, CDAB, BADC or DCBA; by default the vendor's")
     .option('--length <bytes>', 'of a string or bytes')
     .option('--scale <factor>', 'value = raw × scale + offset')

@@ -76,7 +76,9 @@ export function readWriteCommands(program: Command): void {
     .option('--no-verify', 'do not read it back')
     .action((address: string, typed: string, flags: PointFlags) => {
       const { timeout = USUAL_TIMEOUT, verify } = flags;
-      const type = typeOf(address, flags);
+      const { type } = flags;
+      if (type === undefined)
+        throw new SwitchyardError('invalid', 'a write needs --type, such as bool, int16 or float32');
       const value = type === 'string' || type === 'bytes' ? typed : typedValue(typed);
       const entries = {
         point: { address, type, writable: true, verify },

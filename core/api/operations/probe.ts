@@ -1,6 +1,8 @@
+import { networkInterfaces } from 'node:os';
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../common/errors.ts';
 import { id, integer } from '../../common/schema.ts';
+import { compileModel } from '../../devices/model.ts';
 import { admitDtu } from '../../probe/admit-dtu.ts';
 import { type Finding, findingShape, greet, scanStations } from '../../probe/greeting.ts';
 import { modelFromSample, sampleShape } from '../../probe/json-sample.ts';
@@ -8,6 +10,7 @@ import { linkUp, Probe, Unreachable } from '../../probe/probe.ts';
 import { anyTargetOf, describeProtocols, polledProtocol, protocolShape, stationOf } from '../../probe/protocols.ts';
 import { readEveryWay, readingsShape } from '../../probe/readings.ts';
 import { withLink } from '../../probe/trial-link.ts';
+import { Checker } from '../../site/problems.ts';
 import { type Call, millis, noInput, noOutput, operation } from '../operation.ts';
 
 const entry = z.record(z.string(), z.unknown());
@@ -41,6 +44,17 @@ export const probeOperations = {
     input: noInput,
     output: z.array(protocolShape),
     run: (_, { gateway }) => describeProtocols(gateway.site.catalog),
+  }),
+  'probe.ownAddresses': operation({
+    summary: "The IPv4 addresses at which devices may reach the gateway's computer",
+    role: 'engineer',
+    input: noInput,
+    output: z.array(z.string()),
+    run: () =>
+      Object.values(networkInterfaces())
+        .flatMap((addresses = []) => addresses)
+        .filter(({ internal, family }) => !internal && family === 'IPv4')
+        .map((own) => own.address),
   }),
   'probe.test': operation({
     summary: 'Whether a link comes up and, given a protocol, whether a device answers on it',
@@ -108,6 +122,21 @@ export const probeOperations = {
       const protocol = polledProtocol(gateway.site.catalog, input.protocol);
       const target = anyTargetOf(protocol, input.address, stationOf(protocol, input.station));
       return typeof target === 'string' ? { problem: target } : {};
+    },
+  }),
+  'probe.checkModel': operation({
+    summary: 'What is wrong with a model taken alone. For a large one it is far cheaper than `site.check`.',
+    role: 'engineer',
+    input: z.strictObject({ entry }),
+    output: z.object({
+      problems: z.array(z.object({ path: z.array(z.union([z.string(), z.number()])), message: z.string() })),
+    }),
+    run(input, { gateway }) {
+      const checker = new Checker();
+      compileModel(input.entry, gateway.site.catalog, checker, ['models', 0]);
+      return {
+        problems: checker.problems.map(({ path, message }) => ({ path: path as (string | number)[], message })),
+      };
     },
   }),
   'probe.admit': operation({

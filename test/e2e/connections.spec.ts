@@ -14,12 +14,12 @@ test('a link is added, fails on a port in use, and is edited, stopped, started a
   const dialog = page.getByRole('dialog');
   await page.getByRole('button', { name: 'Add a link' }).click();
   await dialog.getByLabel('Id', { exact: true }).fill('feeders');
-  await dialog.getByLabel('Port').fill('70000');
+  await dialog.getByLabel('Port', { exact: true }).fill('70000');
   await dialog.getByLabel('Accept new devices as').selectOption('breaker');
   await dialog.getByRole('button', { name: 'Add the link' }).click();
-  await expect(dialog.getByLabel('Port')).toHaveAccessibleDescription(/65,?535/);
+  await expect(dialog.getByLabel('Port', { exact: true })).toHaveAccessibleDescription(/65,?535/);
   await expectAccessible(page);
-  await dialog.getByLabel('Port').fill(String(squatter.address().port));
+  await dialog.getByLabel('Port', { exact: true }).fill(String(squatter.address().port));
   await dialog.getByRole('button', { name: 'Add the link' }).click();
   const link = page.getByRole('row', { name: /^feeders/ });
   await expect(link).toContainText(/Failed.*in use/);
@@ -27,7 +27,7 @@ test('a link is added, fails on a port in use, and is edited, stopped, started a
   squatter.close();
 
   await link.getByRole('button', { name: 'Edit feeders' }).click();
-  await dialog.getByLabel('Port').fill('0');
+  await dialog.getByLabel('Port', { exact: true }).fill('0');
   await dialog.getByRole('button', { name: 'Save' }).click();
   await expect(dialog).toBeHidden();
   await expect(link).toContainText('Listening');

@@ -1,22 +1,29 @@
 import { Cable, Plus } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { useCan, useHealth } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { setQuery, useRoute } from '../../shell/index.ts';
-import { Button, EmptyState, Loading, PageBody, PageHeader, Panel } from '../../ui/index.ts';
+import { href, navigate, useRoute } from '../../shell/index.ts';
+import { Button, EmptyState, LinkButton, Loading, PageBody, PageHeader, Panel } from '../../ui/index.ts';
 import { LinkDialog } from './link-dialog.tsx';
 import { Links } from './links.tsx';
 import { UnknownPeers } from './unknown-peers.tsx';
 
-/** `?add=link` opens it with the dialog for a new link. */
+/** `?add=link` leads on to the wizard. */
 export default function Connections(): ReactNode {
   const links = useHealth()?.links;
   const canEdit = useCan('engineer');
-  const adding = useRoute().query.has('add');
+  const [adding, setAdding] = useState(false);
+  const toWizard = useRoute().query.has('add') && canEdit;
+  useEffect(() => {
+    if (toWizard) navigate(href('connect'), { replace: true });
+  }, [toWizard]);
   const add = canEdit && (
-    <Button variant="primary" icon={Plus} onClick={() => setQuery({ add: 'link' })}>
-      {t('Add a link')}
-    </Button>
+    <>
+      <Button onClick={() => setAdding(true)}>{t('Add a link')}</Button>
+      <LinkButton variant="primary" icon={Plus} href={href('connect')}>
+        {t('Connect a device')}
+      </LinkButton>
+    </>
   );
   return (
     <>
@@ -27,7 +34,7 @@ export default function Connections(): ReactNode {
           {links?.length === 0 && (
             <EmptyState icon={Cable} title={t('No links yet')}>
               {t(
-                'A link is a way to your devices: a port that they dial in to, or an address that the gateway dials. Start with “Add a link”.',
+                'A link is a way to your devices: a port that they dial in to, or an address that the gateway dials. Start with “Connect a device”.',
               )}
             </EmptyState>
           )}
@@ -35,7 +42,7 @@ export default function Connections(): ReactNode {
         </Panel>
         <UnknownPeers />
       </PageBody>
-      {adding && canEdit && <LinkDialog onClose={() => setQuery({ add: undefined })} />}
+      {adding && canEdit && <LinkDialog onClose={() => setAdding(false)} />}
     </>
   );
 }

@@ -1,97 +1,74 @@
 import { type ReactNode, useState } from 'react';
-import { useHealth, useModels, useSiteForm } from '../../gateway/index.ts';
+import { call, type SiteChange, useHealth, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { FieldRow, FormDialog, Select, TextField } from '../../ui/index.ts';
-import { changeOf, type Entry, formOf, kindName, type LinkForm, NEW_LINK } from './link-form.ts';
+import { FieldRow, FormDialog, Select } from '../../ui/index.ts';
+import { type Entry, patchOf } from '../models/entry.ts';
+import { EntryField, EntrySelect } from '../models/entry-field.tsx';
+import { useChecked } from '../models/use-problems.ts';
+import { LinkFields } from './link-fields.tsx';
+import { kindName, linkSorts, type SortName } from './link-form.ts';
+import { dropUnusedSecrets, storeSecrets } from './secrets.tsx';
 
-/** Adds a TCP link, or edits one. Of another kind of link it edits the settings that all kinds have. */
-export function LinkDialog({ entry, onClose }: { entry?: Entry; onClose(): void }): ReactNode {
-  const [original] = useState(entry);
-  const [form, setForm] = useState(() => formOf(entry ?? NEW_LINK));
+/** Adds a link of any kind, or edits one. Settings that the form does not show are kept. */
+export function LinkDialog({ entry: given, onClose }: { entry?: Entry; onClose(): void }): ReactNode {
+  const sorts = linkSorts();
+  const [original] = useState(given);
+  const [sort, setSort] = useState<SortName>('tcp');
+  const [entry, setEntry] = useState<Entry>(given ?? sorts[sort].entry);
   const models = useModels()?.filter(({ mode }) => mode === 'reporting') ?? [];
   const simulated = useHealth(({ site }) => site.simulated);
-  const listens = form.kind === 'tcp-server';
-  const tcp = listens || form.kind === 'tcp-client';
-  const site = useSiteForm('links', [
-    'id',
-    'name',
-    'accept',
-    'idle',
-    ...(tcp ? ['host', 'port'] : []),
-    ...(listens ? ['allow', 'deny'] : []),
-  ]);
-  const field = (key: keyof LinkForm) => ({
-    value: form[key],
-    error: site.errors[key],
-    onChange(value: string): void {
-      setForm({ ...form, [key]: value });
-      site.clearError(key);
-    },
-  });
+  const { id, name, accept } = entry;
+  const changes: SiteChange[] = [
+    original ? patchOf('links', original, entry) : { action: 'add', section: 'links', entry: { id, name, ...entry } },
+  ];
+  const checked = useChecked(changes);
+  const link = { entry, problems: checked.of('links'), onChange: setEntry };
+
+  async function save(): Promise<void> {
+    await checked.verify();
+    await storeSecrets(entry);
+    await call('site.change', { changes });
+    if (original) await dropUnusedSecrets(original);
+  }
 
   return (
     <FormDialog
-      size="medium"
-      title={original ? t('Edit the link {{name}}', { name: form.id }) : t('Add a link')}
-      description={simulated && t('This changes the simulated plant only. Leave it first to connect real devices.')}
+      size="large"
+      title={original ? t('Edit the link {{name}}', { name: String(id) }) : t('Add a link')}
+      description={
+        simulated
+          ? t('This changes the simulated plant only. Leave it first to connect real devices.')
+          : original && kindName(String(original.kind))
+      }
       submitLabel={original ? t('Save') : t('Add the link')}
-      onSubmit={() => site.save([changeOf(form, original)])}
+      onSubmit={save}
       onClose={onClose}
     >
       <FieldRow>
-        <TextField
-          label={t('Id')}
-          hint={t('Short and permanent, such as feeders.')}
-          disabled={!!original}
-          {...field('id')}
-        />
-        <TextField label={t('Name')} hint={t('Optional.')} {...field('name')} />
-      </FieldRow>
-      {tcp && (
-        <>
+        {!original && (
           <Select
             label={t('Kind')}
-            options={['tcp-server', 'tcp-client'].map((value) => ({ value, label: kindName(value) }))}
-            {...field('kind')}
+            value={sort}
+            options={Object.entries(sorts).map(([value, { title }]) => ({ value: value as SortName, label: title }))}
+            onChange={(chosen) => {
+              setSort(chosen);
+              setEntry({ id, name, ...sorts[chosen].entry, accept });
+            }}
           />
-          <FieldRow>
-            <TextField
-              label={listens ? t('Listen on') : t('Host')}
-              hint={
-                listens
-                  ? t('127.0.0.1 is this PC only. 0.0.0.0 lets devices on the network in.')
-                  : t("The device's name or IP address.")
-              }
-              {...field('host')}
-            />
-            <TextField label={t('Port')} inputMode="numeric" {...field('port')} />
-          </FieldRow>
-        </>
-      )}
-      <FieldRow>
-        <Select
+        )}
+        {!original && (
+          <EntryField {...link} setting="id" label={t('Id')} hint={t('Short and permanent, such as feeders.')} />
+        )}
+        <EntryField {...link} setting="name" label={t('Name')} hint={t('Optional.')} />
+        <EntrySelect
+          {...link}
+          setting="accept"
           label={t('Accept new devices as')}
           hint={t('A device that reports with a new id is added by itself.')}
-          options={[{ value: '', label: t('Accept none') }, ...models.map(({ id }) => id)]}
-          {...field('accept')}
-        />
-        <TextField
-          label={t('Offline after silence of')}
-          placeholder="5m"
-          hint={t('Such as 30s or 5m.')}
-          {...field('idle')}
+          options={[{ value: '', label: t('Accept none') }, ...models.map((model) => model.id)]}
         />
       </FieldRow>
-      {listens && (
-        <FieldRow>
-          <TextField
-            label={t('Allow only')}
-            hint={t('Addresses or subnets, such as 192.168.1.0/24.')}
-            {...field('allow')}
-          />
-          <TextField label={t('Deny')} hint={t('Optional.')} {...field('deny')} />
-        </FieldRow>
-      )}
+      <LinkFields key={sort} {...link} />
     </FormDialog>
   );
 }

@@ -1,12 +1,5 @@
-import type { SiteChange } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-
-export type Entry = Readonly<Record<string, unknown>>;
-
-const KEYS = ['id', 'name', 'kind', 'host', 'port', 'accept', 'idle', 'allow', 'deny'] as const;
-export type LinkForm = Readonly<Record<(typeof KEYS)[number], string>>;
-
-export const NEW_LINK: Entry = { kind: 'tcp-server', host: '127.0.0.1' };
+import type { Entry } from '../models/entry.ts';
 
 export function kindName(kind: string): string {
   const names: Record<string, string> = {
@@ -18,24 +11,42 @@ export function kindName(kind: string): string {
   return names[kind] ?? kind.toUpperCase();
 }
 
-export function formOf(entry: Entry): LinkForm {
-  return Object.fromEntries(KEYS.map((key) => [key, [entry[key] ?? ''].flat().join(', ')])) as LinkForm;
+export const THIS_PC = '127.0.0.1';
+
+export interface LinkSort {
+  readonly title: string;
+  /** A new link of this sort, without its id. */
+  readonly entry: Entry;
 }
 
-function settingOf(key: keyof LinkForm, form: LinkForm): unknown {
-  const text = form[key].trim();
-  const isList = key === 'allow' || key === 'deny';
-  if (text === '' || (isList && form.kind === 'tcp-client')) return null;
-  if (isList) return text.split(/[\s,;]+/).filter(Boolean);
-  return key === 'port' && /^\d+$/.test(text) ? Number(text) : text;
+export function linkSorts() {
+  const listening = (kind: string, port: number): Entry => ({ kind, host: THIS_PC, port });
+  return {
+    tcp: { title: kindName('tcp-server'), entry: listening('tcp-server', 7001) },
+    dial: { title: kindName('tcp-client'), entry: { kind: 'tcp-client', port: 502 } },
+    serial: { title: kindName('serial'), entry: { kind: 'serial', baud: 9600 } },
+    dtu: { title: t('DTUs that dial in'), entry: { ...listening('tcp-server', 7002), dtu: {} } },
+    udp: { title: t('UDP, devices send to this PC'), entry: listening('udp', 7003) },
+    'udp-dial': { title: t('UDP, the gateway asks'), entry: { kind: 'udp', dial: true, port: 9600 } },
+    http: { title: 'HTTP', entry: listening('http', 7004) },
+    websocket: { title: t('WebSocket, devices dial in'), entry: listening('websocket', 7005) },
+    'websocket-dial': { title: t('WebSocket, the gateway dials out'), entry: { kind: 'websocket', url: 'ws://' } },
+    mqtt: { title: t('MQTT, your broker'), entry: { kind: 'mqtt', url: 'mqtt://127.0.0.1:1883', topic: 'plant/+/up' } },
+    broker: { title: t('MQTT, the built-in broker'), entry: listening('mqtt', 1883) },
+  } satisfies Record<string, LinkSort>;
 }
 
-/** For an existing link only what was changed, so that settings this form does not know, and comments, stay. */
-export function changeOf(form: LinkForm, existing: Entry | undefined): SiteChange {
-  const before = formOf(existing ?? {});
-  const changed = KEYS.filter((key) => JSON.stringify(settingOf(key, form)) !== JSON.stringify(settingOf(key, before)));
-  const settings = Object.fromEntries(changed.map((key) => [key, settingOf(key, form)]));
-  return existing
-    ? { action: 'patch', section: 'links', id: before.id, settings }
-    : { action: 'add', section: 'links', entry: settings };
+export type SortName = keyof ReturnType<typeof linkSorts>;
+
+export const hasUrl = (link: Entry): boolean => 'url' in link;
+export const hasDtus = (link: Entry): boolean => link.dtu !== undefined;
+
+export function listens(link: Entry): boolean {
+  return !(hasUrl(link) || link.kind === 'serial' || link.kind === 'tcp-client' || String(link.dial) === 'true');
+}
+
+/** The `dtu` setting, which may also be written as `true` or as the name of a preset. */
+export function dtuSettingsOf({ dtu }: Entry): Entry {
+  if (typeof dtu === 'string') return { preset: dtu };
+  return typeof dtu === 'object' && dtu !== null ? (dtu as Entry) : {};
 }

@@ -1,4 +1,4 @@
-import { Binary, CircleStop, Pencil, Play, Trash2 } from 'lucide-react';
+import { Binary, CircleStop, Pencil, Play, Plus, SquareTerminal, Trash2 } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
 import {
   call,
@@ -22,9 +22,11 @@ import {
   Table,
   useAction,
 } from '../../ui/index.ts';
+import { AtTerminal } from './at-terminal.tsx';
 import styles from './connections.module.css';
 import { LinkDialog } from './link-dialog.tsx';
-import { kindName } from './link-form.ts';
+import { hasDtus, kindName } from './link-form.ts';
+import { dropUnusedSecrets } from './secrets.tsx';
 
 const ROW_HEIGHT = 3.5;
 const ROWS_IN_VIEW = 8;
@@ -45,7 +47,7 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
   const canEdit = useCan('engineer');
   const devices = useDevices();
   const entries = useQuery('site.get', {}, { on: ['site'], enabled: canEdit }).data?.site.links;
-  const [asked, setAsked] = useState<{ to: 'edit' | 'stop' | 'remove'; id: string }>();
+  const [asked, setAsked] = useState<{ to: 'edit' | 'stop' | 'remove' | 'at'; id: string }>();
   const start = useAction((id: string) => setEnabled(id, true));
   const counts = useMemo(() => {
     const byLink = new Map<string, { total: number; online: number }>();
@@ -146,6 +148,15 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
           <Menu
             label={t('More for {{name}}', { name: id })}
             items={[
+              {
+                label: t('Add a device'),
+                icon: Plus,
+                disabled: !canEdit,
+                onSelect: () => navigate(href('connect', { link: id })),
+              },
+              ...(entries?.some((one) => String(one.id) === id && hasDtus(one))
+                ? [{ label: t('AT terminal'), icon: SquareTerminal, onSelect: () => setAsked({ to: 'at', id }) }]
+                : []),
               { label: t('Show its frames'), icon: Binary, onSelect: () => navigate(href('trace', { link: id })) },
               {
                 label: t('Remove'),
@@ -181,6 +192,7 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
         />
       </div>
       {asked?.to === 'edit' && entry && <LinkDialog entry={entry} onClose={close} />}
+      {asked?.to === 'at' && entry && <AtTerminal link={entry} onClose={close} />}
       {asked?.to === 'stop' && (
         <Confirm
           title={t('Stop the link {{name}}?', { name })}
@@ -205,7 +217,7 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
               action: 'remove',
               section: 'links',
               id: name,
-            })
+            }).then(() => entry && dropUnusedSecrets(entry))
           }
         >
           <p>

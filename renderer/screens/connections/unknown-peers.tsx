@@ -21,6 +21,9 @@ import styles from './connections.module.css';
 
 type Stranger = OutputOf<'strangers.list'>[number];
 
+/** What is behind it has yet to be found, which the wizard does. */
+const isBareDtu = ({ dtu, device }: Stranger): boolean => dtu !== undefined && device === undefined;
+
 export function UnknownPeers(): ReactNode {
   const strangers = useQuery('strangers.list', {}, { every: 2000, on: ['site'] });
   const canEdit = useCan('engineer');
@@ -80,7 +83,12 @@ export function UnknownPeers(): ReactNode {
                   >
                     {t('Trace')}
                   </LinkButton>
-                  {canEdit && (
+                  {canEdit && isBareDtu(stranger) && (
+                    <LinkButton small href={href('connect', { link: stranger.link, dtu: stranger.dtu })}>
+                      {t('Adopt…')}
+                    </LinkButton>
+                  )}
+                  {canEdit && !isBareDtu(stranger) && (
                     <Button small onClick={() => setAdopting(stranger)}>
                       {t('Adopt…')}
                     </Button>
@@ -98,7 +106,7 @@ export function UnknownPeers(): ReactNode {
 
 function AdoptDialog({ stranger, onClose }: { stranger: Stranger; onClose(): void }): ReactNode {
   const { link, dtu, peer, hex } = stranger;
-  const models = useModels() ?? [];
+  const models = useModels()?.filter(({ mode }) => mode === 'reporting') ?? [];
   const [id, setId] = useState(stranger.device ?? dtu ?? '');
   const [name, setName] = useState('');
   const [model, setModel] = useState(models[0]?.id ?? '');

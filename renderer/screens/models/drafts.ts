@@ -31,3 +31,16 @@ export function edited(draft: Draft, entry: Entry, place?: string): Draft {
 export function undone({ base, entry, earlier }: Draft): Draft {
   return { base, entry: earlier.at(-1) ?? entry, earlier: earlier.slice(0, -1) };
 }
+
+/** The site file may give keys back in another order, and a number as the text that was typed. */
+export function same(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return String(a) === String(b);
+  return Object.keys({ ...a, ...b }).every((key) => same((a as Entry)[key], (b as Entry)[key]));
+}
+
+/** A draft with nothing unsaved must not hide what someone else saves later. */
+export function dropIfSaved(id: string): void {
+  const draft = useDrafts.getState().drafts.get(id);
+  if (draft && same(draft.entry, draft.base)) setDraft(id, undefined);
+}

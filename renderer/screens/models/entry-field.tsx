@@ -1,5 +1,5 @@
 import { type ComponentProps, type ReactNode, useState } from 'react';
-import { TextField } from '../../ui/index.ts';
+import { Checkbox, type Option, Select, TextField } from '../../ui/index.ts';
 import { asText, describeProblem, type Entry, type Problem, textOf, withKey } from './entry.ts';
 
 /** The problems under `prefix`, with paths that start there. */
@@ -35,6 +35,7 @@ export function nested({ entry, problems, onChange }: Bound, key: string, keep =
 interface EntryFieldProps extends Bound, Omit<ComponentProps<typeof TextField>, 'value' | 'onChange' | 'error'> {
   readonly setting: string;
   parse?(typed: string): unknown;
+  format?(value: unknown): string;
 }
 
 export function EntryField({
@@ -43,20 +44,54 @@ export function EntryField({
   onChange,
   setting,
   parse = asText,
+  format = textOf,
   ...field
 }: EntryFieldProps): ReactNode {
   // "1." and "a " are on the way to something, so what was typed shows for as long as it means the same.
   const [typed, setTyped] = useState('');
-  const saved = textOf(entry[setting]);
+  const saved = format(entry[setting]);
   return (
     <TextField
       {...field}
-      value={textOf(parse(typed)) === saved ? typed : saved}
+      value={format(parse(typed)) === saved ? typed : saved}
       error={errorAt(problems, setting)}
       onChange={(text) => {
         setTyped(text);
         onChange(withKey(entry, setting, parse(text)));
       }}
+    />
+  );
+}
+
+interface EntrySelectProps extends Bound {
+  readonly setting: string;
+  readonly label: string;
+  readonly hint?: string | undefined;
+  readonly options: readonly (Option | string)[];
+  /** What holds while the entry does not say. Choosing it removes the key. */
+  readonly usual?: string | undefined;
+  parse?(chosen: string): unknown;
+}
+
+export function EntrySelect(props: EntrySelectProps): ReactNode {
+  const { entry, problems, onChange, setting, usual = '', parse = asText, ...select } = props;
+  return (
+    <Select
+      {...select}
+      value={textOf(entry[setting] ?? usual)}
+      error={errorAt(problems, setting)}
+      onChange={(chosen) => onChange(withKey(entry, setting, chosen === usual ? undefined : parse(chosen)))}
+    />
+  );
+}
+
+export function EntryCheckbox(props: Bound & { setting: string; label: ReactNode; usual?: boolean }): ReactNode {
+  const { entry, onChange, setting, label, usual = false } = props;
+  return (
+    <Checkbox
+      label={label}
+      checked={/^true$/i.test(String(entry[setting] ?? usual))}
+      onChange={(on) => onChange(withKey(entry, setting, on === usual ? undefined : on))}
     />
   );
 }

@@ -1,4 +1,4 @@
-import type { OutputOf } from '../../gateway/index.ts';
+import type { OutputOf, SiteChange } from '../../gateway/index.ts';
 
 /** A link, model, point or device as the site file holds it. */
 export type Entry = Readonly<Record<string, unknown>>;
@@ -40,3 +40,17 @@ export const describeProblem = ({ path, message }: Problem): string =>
   [path.map((step) => (typeof step === 'number' ? `#${step + 1}` : step)).join(' › '), message]
     .filter(Boolean)
     .join(': ');
+
+export function asList(typed: string): string[] | undefined {
+  const items = typed.split(/[,，]/).flatMap((item) => asText(item) ?? []);
+  return items.length > 0 ? items : undefined;
+}
+
+/** Only the keys that differ, so that what someone else has changed meanwhile, and comments, stay. */
+export function patchOf(section: 'links' | 'devices', before: Entry, after: Entry): SiteChange {
+  const changed = Object.keys({ ...before, ...after }).filter(
+    (key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]),
+  );
+  const settings = Object.fromEntries(changed.map((key) => [key, after[key] ?? null]));
+  return { action: 'patch', section, id: String(before.id), settings };
+}

@@ -1,18 +1,18 @@
 import { Undo2 } from 'lucide-react';
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import { call, type SiteChange, useDevices } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import { href, navigate } from '../../shell/index.ts';
 import { Badge, Button, Confirm, ErrorNotice, Notice, PageHeader, Status, Tabs, useAction } from '../../ui/index.ts';
 import { Commands } from './commands.tsx';
-import { type Draft, edited, setDraft, undone, useDrafts } from './drafts.ts';
+import { type Draft, dropIfSaved, edited, same, setDraft, undone, useDrafts } from './drafts.ts';
 import { describeProblem, type Entry, listAt, withKey } from './entry.ts';
 import { within } from './entry-field.tsx';
+import { ModelSettings } from './model-settings.tsx';
 import { PointGrid } from './point-grid.tsx';
 import { useProblems } from './use-problems.ts';
 
 const MOST_TOLD = 3;
-const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 interface EditorProps {
   readonly id: string;
@@ -24,6 +24,10 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
   const { entry, base } = draft;
   const dirty = useMemo(() => !same(entry, saved), [entry, saved]);
   const overtaken = useMemo(() => dirty && !same(base, saved), [dirty, base, saved]);
+  useEffect(() => () => dropIfSaved(id), [id]);
+  useEffect(() => {
+    if (!same(saved, useDrafts.getState().drafts.get(id)?.entry)) dropIfSaved(id);
+  }, [id, saved]);
   const action = base ? 'put' : 'add';
   const changes = useMemo((): SiteChange[] => [{ action, section: 'models', entry }], [action, entry]);
   const found = useProblems(dirty ? changes : undefined);
@@ -34,6 +38,7 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
   const ofPoints = useMemo(() => within(problems, 'points').filter(({ path }) => path.length > 0), [problems]);
   const ofCommands = within(problems, 'commands');
   const others = problems.filter(({ path }) => path[0] !== 'points' && path[0] !== 'commands');
+  const [firstProblem] = problems;
   const users = useDevices()?.filter(({ model }) => model === id).length ?? 0;
   const [discarding, setDiscarding] = useState(false);
   const save = useAction(async () => {
@@ -87,11 +92,7 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
         </Notice>
       )}
       <ErrorNotice
-        error={
-          save.error && problems.length > 0
-            ? new Error(describeProblem(problems[0] ?? { path: [], message: '' }))
-            : save.error
-        }
+        error={save.error && firstProblem ? new Error(describeProblem(firstProblem)) : save.error}
         title={t('Nothing was saved')}
       />
       <Tabs
@@ -118,6 +119,11 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
                 onChange={(list) => change(withKey(entry, 'commands', list.length > 0 ? list : undefined))}
               />
             ),
+          },
+          {
+            id: 'settings',
+            label: t('Settings'),
+            content: <ModelSettings entry={entry} problems={others} onChange={(next) => change(next, 'settings')} />,
           },
         ]}
       />

@@ -18,7 +18,7 @@ import {
   TextField,
   Toolbar,
 } from '../../ui/index.ts';
-import { setDraft, useDrafts } from './drafts.ts';
+import { same, setDraft, useDrafts } from './drafts.ts';
 import { type Entry, freeName, listAt, textOf } from './entry.ts';
 import { ActionsOfModel, ListActions, otherEditorOf } from './extensions.tsx';
 import styles from './models.module.css';
@@ -58,8 +58,7 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
   );
   const uses = new Map<string, number>();
   for (const { model } of devices) uses.set(model, (uses.get(model) ?? 0) + 1);
-  const unsaved = (id: string): boolean =>
-    JSON.stringify(drafts.get(id)?.entry) !== JSON.stringify(drafts.get(id)?.base);
+  const unsaved = (id: string): boolean => !same(drafts.get(id)?.entry, drafts.get(id)?.base);
   const count = (key: 'points' | 'commands', title: string): Column<Listed> => ({
     ...{ id: key, title, width: 6, align: 'end' },
     cell: ({ view, entry }) => formatNumber((view?.[key] ?? listAt(entry, key)).length),

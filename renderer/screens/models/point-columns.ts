@@ -20,6 +20,7 @@ export interface PointColumn {
 const NUMBERS = ['int16', 'uint16', 'int32', 'uint32', 'int64', 'uint64', 'float32', 'float64'];
 export const JSON_TYPES = ['bool', ...NUMBERS, 'string', 'int8', 'uint8'];
 export const POLLED_TYPES = [...JSON_TYPES, 'int24', 'uint24', 'bcd16', 'bcd32', 'bcd', 'bytes'];
+const ESSENTIAL = ['name', 'address', 'path', 'type', 'order', 'scale', 'unit'];
 export const ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'];
 
 /** `0=open, 1=closed`. Anything else stays text, which the gateway refuses. */
@@ -29,29 +30,29 @@ export function parseLabels(typed: string): unknown {
   return pairs.every(Boolean) ? Object.fromEntries(pairs.map((pair) => [pair?.[1], pair?.[2]])) : typed;
 }
 
-function formatLabels(labels: unknown): string {
+export function formatLabels(labels: unknown): string {
   if (typeof labels !== 'object' || labels === null) return textOf(labels);
   return textOf(Object.entries(labels).map((pair) => pair.join('=')));
 }
 
-export function pointColumns(polled: boolean): PointColumn[] {
+export function pointColumns(polled: boolean, narrow = false): PointColumn[] {
   const number = (key: string, title: string, rare = false): PointColumn => ({
     ...{ key, title, rare },
-    width: 5,
+    width: 4.5,
     parse: asNumber,
   });
   const own = (ofPolled: PointColumn[], ofJson: PointColumn[] = []): PointColumn[] => (polled ? ofPolled : ofJson);
-  return [
-    { key: 'name', title: t('Name'), width: 9, grow: 2 },
+  const columns: PointColumn[] = [
+    { key: 'name', title: t('Name'), width: 7, grow: 2 },
     ...own(
       [
-        { key: 'address', title: t('Address'), width: 8, grow: 2, mono: true },
+        { key: 'address', title: t('Address'), width: 6, grow: 2, mono: true },
         { key: 'type', title: t('Type'), width: 6, choices: POLLED_TYPES },
         { key: 'order', title: t('Word order'), width: 6, choices: ['', ...ORDERS] },
         number('length', t('Bytes')),
       ],
       [
-        { key: 'path', title: t('Path'), width: 10, grow: 2, mono: true, placeholder: t('as the name') },
+        { key: 'path', title: t('Path'), width: 8, grow: 2, mono: true, placeholder: t('as the name') },
         { key: 'type', title: t('Type'), width: 6, choices: ['', ...JSON_TYPES] },
         { key: 'quoted', title: t('In quotes'), width: 5.5, usually: false },
       ],
@@ -71,6 +72,7 @@ export function pointColumns(polled: boolean): PointColumn[] {
     { key: 'labels', title: t('Words for values'), width: 9, grow: 1, parse: parseLabels, format: formatLabels },
     { key: 'description', title: t('Description'), width: 8, grow: 3 },
   ];
+  return narrow ? columns.map((column) => ({ ...column, rare: !ESSENTIAL.includes(column.key) })) : columns;
 }
 
 export function withTyped(point: Entry, column: PointColumn, typed: string): Entry {

@@ -22,6 +22,8 @@ interface PointGridProps {
   readonly model: Entry;
   /** Their paths start at the index of the point. */
   readonly problems: readonly Problem[];
+  /** Starts with the fewest columns. */
+  readonly narrow?: boolean;
   /** `place` names the cell, where the change is typing. */
   onChange(points: readonly Entry[], place?: string): void;
 }
@@ -39,7 +41,7 @@ function placeOf(target: EventTarget): Place | undefined {
 }
 
 /** A model's points as a spreadsheet. It fills the height that it is given. */
-export function PointGrid({ model, problems, onChange }: PointGridProps): ReactNode {
+export function PointGrid({ model, problems, narrow, onChange }: PointGridProps): ReactNode {
   const points = listAt(model, 'points');
   const polled = model.protocol !== 'json';
   const [search, setSearch] = useState('');
@@ -53,7 +55,7 @@ export function PointGrid({ model, problems, onChange }: PointGridProps): ReactN
     [problems],
   );
   const wrongRows = useMemo(() => new Set(problems.map(({ path }) => path[0])), [problems]);
-  const shown = pointColumns(polled).filter(
+  const shown = pointColumns(polled, narrow).filter(
     ({ key, rare }) => !rare || allColumns || key === place?.key || problems.some(({ path }) => path[1] === key),
   );
   const needle = search.trim().toLowerCase();
@@ -105,7 +107,7 @@ export function PointGrid({ model, problems, onChange }: PointGridProps): ReactN
     {
       id: 'row',
       title: '#',
-      width: 3.75,
+      width: points.length < 100 ? 3.25 : 4.5,
       align: 'end',
       cell: (index) => (wrongRows.has(index) ? <Status tone="danger">{index + 1}</Status> : index + 1),
     },
@@ -152,7 +154,7 @@ export function PointGrid({ model, problems, onChange }: PointGridProps): ReactN
   return (
     <>
       <Toolbar>
-        <SearchField label={t('Search points')} value={search} onChange={setSearch} />
+        {!narrow && <SearchField label={t('Search points')} value={search} onChange={setSearch} />}
         <Button icon={Plus} onClick={add}>
           {t('Add a point')}
         </Button>

@@ -1,9 +1,19 @@
-import { useEffect, useState } from 'react';
+import { useEffect, useMemo, useState } from 'react';
 import { call, type SiteChange } from '../../gateway/index.ts';
-import type { Problem } from './entry.ts';
+import { describeProblem, listAt, type Problem } from './entry.ts';
 
 const TYPING_PAUSE_MS = 350;
 const NONE: readonly Problem[] = [];
+
+/** `site.check` rewrites the whole site file on the thread that serves devices: too much for each pause in a large model. */
+const MANY_POINTS = 200;
+
+function check(changes: SiteChange[], signal: AbortSignal): Promise<{ problems: Problem[] }> {
+  const [only] = changes;
+  return changes.length === 1 && only && 'entry' in only && listAt(only.entry, 'points').length > MANY_POINTS
+    ? call('probe.checkModel', { entry: only.entry }, { signal })
+    : call('site.check', { changes }, { signal });
+}
 
 /** What the gateway would refuse in `changes`, asked whenever the typing pauses. Memoise `changes`. */
 export function useProblems(changes: SiteChange[] | undefined): readonly Problem[] {
@@ -12,7 +22,7 @@ export function useProblems(changes: SiteChange[] | undefined): readonly Problem
     if (!changes) return setProblems(NONE);
     const left = new AbortController();
     const timer = setTimeout(async () => {
-      const found = await call('site.check', { changes }, { signal: left.signal }).then(
+      const found = await check(changes, left.signal).then(
         (answer) => answer.problems,
         (error: Error) => [{ path: [], message: error.message }],
       );
@@ -24,4 +34,31 @@ export function useProblems(changes: SiteChange[] | undefined): readonly Problem
     };
   }, [changes]);
   return problems;
+}
+
+export interface Checked {
+  /** The problems of the changed entry of `section`, with paths that start at its keys. */
+  of(section: string): Problem[];
+  /** Rejects with what is wrong, if anything is. */
+  verify(): Promise<void>;
+}
+
+const inEntry = ({ path, message }: Problem): Problem => ({ path: path.slice(2), message });
+
+/** Checks a form as it is typed. What is merely missing is not complained of until `verify`. */
+export function useChecked(changes: SiteChange[]): Checked {
+  const json = JSON.stringify(changes);
+  const problems = useProblems(useMemo(() => (json === '[]' ? undefined : JSON.parse(json)), [json]));
+  const [tried, setTried] = useState(false);
+  return {
+    of: (section) =>
+      problems
+        .filter(({ path, message }) => path[0] === section && (tried || !/^is (missing|needed)/.test(message)))
+        .map(inEntry),
+    async verify() {
+      setTried(true);
+      const [first] = changes.length > 0 ? (await call('site.check', { changes })).problems : [];
+      if (first) throw new Error(describeProblem(inEntry(first)));
+    },
+  };
 }

@@ -1,0 +1,71 @@
+import type { ReactNode } from 'react';
+import { call, type SiteChange } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import { FieldRow, Panel } from '../../ui/index.ts';
+import { LinkFields } from '../connections/link-fields.tsx';
+import { hasDtus, hasUrl, listens } from '../connections/link-form.ts';
+import { storeSecrets } from '../connections/secrets.tsx';
+import { type Entry, patchOf } from '../models/entry.ts';
+import { EntryField } from '../models/entry-field.tsx';
+import { StationFields, useProtocol } from '../models/station-fields.tsx';
+import { useChecked } from '../models/use-problems.ts';
+import styles from './connect.module.css';
+import { ConnectionTest } from './connection-test.tsx';
+import { ProtocolSelect } from './protocol-select.tsx';
+import { StepPage, type StepProps } from './step.tsx';
+
+export function LinkStep(props: StepProps): ReactNode {
+  const { plan, site, update } = props;
+  const entry = plan.link;
+  const saved = plan.linkSaved ? site.links.find(({ id }) => id === entry.id) : undefined;
+  const changes: SiteChange[] = [saved ? patchOf('links', saved, entry) : { action: 'add', section: 'links', entry }];
+  const checked = useChecked(changes);
+  const link = { entry, problems: checked.of('links'), onChange: (changed: Entry) => update({ link: changed }) };
+  const protocol = useProtocol(plan.protocol);
+  const dials = !listens(entry) && !hasUrl(entry) && !hasDtus(entry);
+  const plc = dials && protocol && !protocol.scans ? protocol : undefined;
+  // DTUs dial in when they please, so their link has to be listening before the next step.
+  const savesNow = hasDtus(entry);
+
+  async function next(): Promise<void> {
+    await checked.verify();
+    await storeSecrets(entry);
+    if (!savesNow) return;
+    await call('site.change', { changes });
+    update({ linkSaved: true });
+  }
+
+  return (
+    <StepPage nextLabel={savesNow ? t('Save the link and wait for the DTU') : undefined} onNext={next}>
+      <div className={styles.columns}>
+        <Panel title={t('Connection')}>
+          <FieldRow>
+            {dials && <ProtocolSelect {...props} />}
+            <EntryField
+              {...link}
+              setting="id"
+              disabled={plan.linkSaved}
+              label={t('Id of the link')}
+              hint={t('Short and permanent, such as feeders.')}
+            />
+          </FieldRow>
+          <LinkFields {...link}>
+            {plc && (
+              <StationFields
+                protocol={plc}
+                entry={plan.station}
+                problems={[]}
+                onChange={(station) => update({ station })}
+              />
+            )}
+          </LinkFields>{' '}
+        </Panel>
+        {!plan.linkSaved && (
+          <Panel title={t('Test')}>
+            <ConnectionTest plan={plan} askDevice={!!plc} />
+          </Panel>
+        )}
+      </div>
+    </StepPage>
+  );
+}

@@ -1,0 +1,143 @@
+import { type ReactNode, useState } from 'react';
+import { call, type ModelView, useModels } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import { Button, ErrorNotice, Panel, Row, Select, Table, TextArea, useAction } from '../../ui/index.ts';
+import { type Entry, freeName, listAt, textOf, withKey } from '../models/entry.ts';
+import { EntryField, within } from '../models/entry-field.tsx';
+import { JsonPaths } from '../models/model-settings.tsx';
+import { PointGrid } from '../models/point-grid.tsx';
+import { useProtocol } from '../models/station-fields.tsx';
+import { useChecked } from '../models/use-problems.ts';
+import styles from './connect.module.css';
+import { draftOf, idsOf, modelChanges, REPORTS } from './plan.ts';
+import { StepPage, type StepProps } from './step.tsx';
+import { TryAddress } from './try-address.tsx';
+
+const LONGEST_NAME = 60;
+const RESERVED = ['at', 'ts', 'seq', 'device'];
+
+/** `points` with `added` after them, each named after its address. */
+function withNamed(points: readonly Entry[], added: readonly Entry[]): Entry[] {
+  const names = [...RESERVED, ...points.map(({ name }) => name)];
+  const named = added.map((point) => {
+    const wanted = textOf(point.address).replace(/\W+/g, '_').replace(/^_|_$/g, '');
+    const name = freeName(wanted.slice(-LONGEST_NAME), names, '_');
+    names.push(name);
+    return { name, ...point };
+  });
+  return [...points, ...named];
+}
+
+function Sample({ plan, update, children }: StepProps & { children: ReactNode }): ReactNode {
+  const [text, setText] = useState(plan.sample ?? '');
+  const make = useAction(async () => {
+    const { device, paths, points } = await call('probe.sample', { text });
+    const draft = withKey({ id: plan.draft.id }, 'paths', Object.keys(paths).length > 0 ? paths : undefined);
+    update({ sample: text, draft: { ...draft, points }, device: withKey(plan.device, 'id', device) });
+  });
+  return (
+    <Panel title={t('Start from a sample')} className={styles.fill}>
+      <TextArea
+        mono
+        rows={9}
+        label={t('One message of the device, in JSON')}
+        placeholder={'{"device": "p1", "temperature": 21.5}'}
+        value={text}
+        onChange={setText}
+      />
+      <Row>
+        <Button busy={make.busy} onClick={() => make.run()}>
+          {t('Make points from it')}
+        </Button>
+      </Row>
+      <ErrorNotice error={make.error} />
+      {children}
+      <p className="muted">
+        {t('For binary frames, make the model under Models first. What you have entered here stays.')}
+      </p>
+    </Panel>
+  );
+}
+
+function ModelPoints({ model }: { model: ModelView }): ReactNode {
+  return (
+    <Panel flush title={t('Points of {{name}}', { name: model.id })} className={styles.fill}>
+      <Table
+        label={t('Points')}
+        rows={model.points}
+        rowKey={({ name }) => name}
+        columns={[
+          { id: 'name', title: t('Name'), width: 10, grow: 1, cell: ({ name }) => name },
+          { id: 'address', title: t('Address'), width: 10, grow: 1, cell: ({ address }) => <code>{address}</code> },
+          { id: 'unit', title: t('Unit'), width: 6, cell: ({ unit }) => unit },
+          { id: 'description', title: t('Description'), width: 10, grow: 2, cell: ({ description }) => description },
+        ]}
+      />
+    </Panel>
+  );
+}
+
+export function PointsStep(props: StepProps): ReactNode {
+  const { plan, site, update } = props;
+  const protocol = useProtocol(plan.protocol);
+  const models = (useModels() ?? []).filter((model) =>
+    plan.protocol === REPORTS ? model.mode === 'reporting' : model.protocol === plan.protocol,
+  );
+  const chosen = models.find(({ id }) => id === plan.model);
+  const points = listAt(plan.draft, 'points');
+  const checked = useChecked(points.length > 0 ? modelChanges(plan) : []);
+  const draft = {
+    entry: plan.draft,
+    problems: checked.of('models'),
+    onChange: (entry: Entry) => update({ draft: entry }),
+  };
+  const setPoints = (list: readonly Entry[]): void => draft.onChange({ ...plan.draft, points: list });
+
+  async function next(): Promise<void> {
+    if (plan.model === undefined && points.length === 0) throw new Error(t('Add at least one point, or pick a model.'));
+    await checked.verify();
+    if (plan.protocol === REPORTS || (plan.device.id ?? plan.suggestedId) !== plan.suggestedId) return;
+    const wanted = `${plan.model ?? plan.draft.id}-${plan.station.station ?? 1}`;
+    // Over a cellular network, an answer within the usual second cannot be counted on.
+    const patience = plan.dtu !== undefined && plan.link.timeout === undefined && { every: '5s', timeout: '3s' };
+    const suggestedId = freeName(wanted, idsOf(site.devices));
+    update({ suggestedId, device: { ...patience, ...plan.device, id: suggestedId } });
+  }
+
+  return (
+    <StepPage onNext={next}>
+      <div className={styles.inline}>
+        <Select
+          label={t('Model')}
+          value={plan.model ?? ''}
+          options={[
+            { value: '', label: protocol ? t('A new model') : t('A new JSON model') },
+            ...models.map(({ id }) => id),
+          ]}
+          onChange={(model) => update({ model: model || undefined })}
+        />
+        {plan.model === undefined && <EntryField {...draft} setting="id" label={t('Name of the new model')} />}
+        <p className="muted">{t('A model is a kind of device. Others of the same kind can use it later.')}</p>
+      </div>
+      {chosen && <ModelPoints model={chosen} />}
+      {plan.model === undefined && (
+        <div className={styles.bench}>
+          {protocol && <TryAddress {...{ plan, protocol }} onAdd={(added) => setPoints(withNamed(points, added))} />}
+          {plan.protocol === REPORTS && (
+            <Sample {...props}>
+              <JsonPaths {...draft} />
+            </Sample>
+          )}
+          <Panel flush title={t('Points')} className={styles.fill}>
+            <PointGrid
+              narrow
+              model={draftOf(plan)}
+              problems={within(draft.problems, 'points').filter(({ path }) => path.length > 0)}
+              onChange={setPoints}
+            />
+          </Panel>
+        </div>
+      )}
+    </StepPage>
+  );
+}

@@ -1,0 +1,35 @@
+import type { ReactNode } from 'react';
+import { t } from '../../i18n/index.ts';
+import { FieldRow } from '../../ui/index.ts';
+import { type Entry, textOf } from '../models/entry.ts';
+import { type Bound, EntryField, EntrySelect } from '../models/entry-field.tsx';
+
+export function PollingFields({ link, ...device }: Bound & { link: Entry | undefined }): ReactNode {
+  return (
+    <FieldRow>
+      <EntryField
+        {...device}
+        setting="every"
+        placeholder="1s"
+        label={t('Read every')}
+        hint={t('Such as 500ms, 5s or 1m.')}
+      />
+      <EntryField
+        {...device}
+        setting="timeout"
+        placeholder={textOf(link?.timeout ?? '1s')}
+        label={t('Wait for an answer')}
+      />
+      <EntrySelect
+        {...device}
+        setting="store"
+        usual="all"
+        label={t('Store')}
+        options={[
+          { value: 'all', label: t('Every reading') },
+          { value: 'change', label: t('Only changes') },
+        ]}
+      />
+    </FieldRow>
+  );
+}

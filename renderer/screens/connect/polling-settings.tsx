@@ -1,0 +1,51 @@
+import { SlidersHorizontal } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { call, useQuery } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import type { DeviceProps } from '../../shell/index.ts';
+import { Button, FormDialog } from '../../ui/index.ts';
+import { type Entry, patchOf } from '../models/entry.ts';
+import { EntryCheckbox } from '../models/entry-field.tsx';
+import { StationFields, useProtocol } from '../models/station-fields.tsx';
+import { useChecked } from '../models/use-problems.ts';
+import type { SiteData } from './plan.ts';
+import { PollingFields } from './polling-fields.tsx';
+
+function PollingDialog({ site, saved, onClose }: { site: SiteData; saved: Entry; onClose(): void }): ReactNode {
+  const [original] = useState(saved);
+  const [entry, setEntry] = useState(saved);
+  const model = site.models.find(({ id }) => String(id) === String(entry.model));
+  const protocol = useProtocol(model?.protocol);
+  const changes = [patchOf('devices', original, entry)];
+  const checked = useChecked(changes);
+  const device = { entry, problems: checked.of('devices'), onChange: setEntry };
+  return (
+    <FormDialog
+      size="large"
+      title={t('Polling of {{name}}', { name: String(entry.id) })}
+      submitLabel={t('Save')}
+      onSubmit={() => checked.verify().then(() => call('site.change', { changes }))}
+      onClose={onClose}
+    >
+      <PollingFields {...device} link={site.links.find(({ id }) => String(id) === String(entry.link))} />
+      {protocol && <StationFields {...device} protocol={protocol} inherited={model} />}
+      <EntryCheckbox {...device} usual setting="enabled" label={t('In service: it is polled and takes commands')} />
+    </FormDialog>
+  );
+}
+
+export default function PollingSettings({ device, model }: DeviceProps): ReactNode {
+  const [open, setOpen] = useState(false);
+  const offered = model.mode === 'polled' && device.declared;
+  const site = useQuery('site.get', {}, { on: ['site'], enabled: offered }).data?.site;
+  const saved = site?.devices.find(({ id }) => String(id) === device.id);
+  if (!offered) return null;
+  return (
+    <>
+      <Button icon={SlidersHorizontal} onClick={() => setOpen(true)}>
+        {t('Polling')}
+      </Button>
+      {open && site && saved && <PollingDialog {...{ site, saved }} onClose={() => setOpen(false)} />}
+    </>
+  );
+}

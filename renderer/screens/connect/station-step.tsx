@@ -1,0 +1,148 @@
+import { ScanSearch } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { call, type OutputOf } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import { Button, ErrorNotice, Notice, Panel, Progress, Row, TextField } from '../../ui/index.ts';
+import { type Entry, withKey } from '../models/entry.ts';
+import { StationFields, useProtocol } from '../models/station-fields.tsx';
+import styles from './connect.module.css';
+import { adviceFor, ConnectionTest } from './connection-test.tsx';
+import { devicesOnLine, spokenOn, whereOf } from './plan.ts';
+import { ProtocolSelect } from './protocol-select.tsx';
+import { StepPage, type StepProps } from './step.tsx';
+import { useProbe } from './use-probe.ts';
+
+type Found = OutputOf<'probe.scan'>;
+
+/** More than a real line has, when every number that was asked answers. */
+const SUSPICIOUSLY_MANY = 40;
+
+function Scan({ plan, site, update }: StepProps): ReactNode {
+  const [from, setFrom] = useState('1');
+  const [to, setTo] = useState('247');
+  const [timeout, setWait] = useState(plan.dtu === undefined ? '200ms' : '1s');
+  const where = { ...whereOf(plan), station: withKey(plan.station, 'station', undefined) };
+  const scan = useProbe<Found>(where);
+  const { stations = [], garbled = [] } = plan.scan ?? {};
+  const taken = new Map(
+    devicesOnLine(site, plan.link, plan.dtu).map(({ id, station = 1 }) => [Number(station), String(id)]),
+  );
+
+  const start = (): Promise<void> =>
+    scan.run(({ signal, onProgress }) => {
+      update({ scan: undefined });
+      return call(
+        'probe.scan',
+        { ...where, from, to, timeout },
+        {
+          signal,
+          onProgress(progress) {
+            onProgress?.(progress);
+            update({ scan: progress.detail as Found });
+          },
+        },
+      ).then((found) => {
+        update({ scan: found });
+        return found;
+      });
+    });
+
+  return (
+    <Panel title={t('Scan for stations')}>
+      <div className={styles.inline}>
+        <TextField label={t('From station')} inputMode="numeric" value={from} onChange={setFrom} />
+        <TextField label={t('To station')} inputMode="numeric" value={to} onChange={setTo} />
+        <TextField label={t('Wait for each')} value={timeout} onChange={setWait} />
+        <Button icon={ScanSearch} busy={scan.busy} onClick={start}>
+          {t('Scan')}
+        </Button>
+      </div>
+      {scan.busy && (
+        <Progress
+          label={t('Scanning…')}
+          done={scan.progress?.done}
+          total={scan.progress?.total}
+          onCancel={scan.cancel}
+        />
+      )}
+      {stations.length > 0 && (
+        <>
+          <p>{t('These answer. Pick the one to connect.')}</p>
+          <Row className={styles.found}>
+            {stations.map((station) => (
+              <Button
+                key={station}
+                aria-pressed={station === plan.station.station}
+                disabled={taken.has(station)}
+                onClick={() => update({ station: { ...plan.station, station } })}
+              >
+                {t('Station {{station}}', { station })}
+                {taken.has(station) && ` (${taken.get(station)})`}
+              </Button>
+            ))}
+          </Row>
+        </>
+      )}
+      {stations.length > SUSPICIOUSLY_MANY && (
+        <Notice>{t('This may be one device that answers to every number. Then station 1 will do.')}</Notice>
+      )}
+      {garbled.length > 0 && (
+        <Notice
+          tone="warning"
+          title={t('Unreadable answers at {{stations}}', { stations: garbled.slice(0, 12).join(', ') })}
+        >
+          {adviceFor(plan, 'garbled')}
+        </Notice>
+      )}
+      {scan.output && stations.length + garbled.length === 0 && (
+        <Notice tone="warning" title={t('No station answered')}>
+          {adviceFor(plan, 'silent')}
+        </Notice>
+      )}
+      <ErrorNotice error={scan.error} />
+    </Panel>
+  );
+}
+
+export function StationStep(props: StepProps): ReactNode {
+  const { plan, site, update } = props;
+  const protocol = useProtocol(plan.protocol);
+  const inherited = site.models.find(({ id }) => String(id) === plan.model);
+  const { station } = plan;
+  const number = (settings: Entry): number => Number(settings.station ?? inherited?.station ?? 1);
+  const twin =
+    protocol?.scans && devicesOnLine(site, plan.link, plan.dtu).find((one) => number(one) === number(station));
+
+  async function check(): Promise<void> {
+    if (!protocol) return;
+    const inDoubt = twin || (plan.scan?.stations.length && !plan.scan.stations.includes(number(station)));
+    if (station.station === undefined && inDoubt) throw new Error(t('Pick a station, or type its number.'));
+    // It rejects when a setting is wrong.
+    await call('probe.checkAddress', { protocol: protocol.name, station, address: '' });
+  }
+
+  return (
+    <StepPage onNext={check}>
+      <div className={styles.halves}>
+        {protocol?.scans && <Scan {...props} />}
+        <Panel title={t('The device')}>
+          {plan.linkSaved && <ProtocolSelect {...props} locked={!!spokenOn(site, plan.link, plan.dtu)} />}
+          {protocol && (
+            <>
+              <StationFields
+                {...{ protocol, inherited }}
+                entry={station}
+                problems={[]}
+                onChange={(changed) => update({ station: changed })}
+              />
+              {twin && station.station !== undefined && (
+                <Notice tone="warning">{t('{{name}} is this station already.', { name: String(twin.id) })}</Notice>
+              )}
+              <ConnectionTest plan={plan} askDevice />
+            </>
+          )}
+        </Panel>
+      </div>
+    </StepPage>
+  );
+}

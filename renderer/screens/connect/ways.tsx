@@ -1,0 +1,94 @@
+import {
+  Antenna,
+  Cable,
+  Cloud,
+  Cpu,
+  EthernetPort,
+  Globe,
+  type LucideIcon,
+  Network,
+  Plug,
+  Send,
+  Server,
+} from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { t } from '../../i18n/index.ts';
+import { Button, PageBody, Select } from '../../ui/index.ts';
+import { linkSorts, type SortName } from '../connections/link-form.ts';
+import styles from './connect.module.css';
+import { idsOf, newPlan, type Plan, planOn, REPORTS, type SiteData } from './plan.ts';
+
+type Way = readonly [id: string, icon: LucideIcon, title: string, meaning: string, sort: SortName, protocol: string];
+
+function ways(): Way[] {
+  return [
+    ['bus', Cable, t('Serial line'), t('Modbus RTU on RS-485 or RS-232, wired to this PC.'), 'serial', 'modbus-rtu'],
+    [
+      'panel',
+      EthernetPort,
+      t('Network device'),
+      t('Modbus TCP, or a serial server, at an IP address.'),
+      'dial',
+      'modbus-tcp',
+    ],
+    ['cellular', Antenna, 'DTU', t('A cellular modem that dials in, with devices behind it.'), 'dtu', 'modbus-rtu'],
+    ['plc', Cpu, 'PLC', t('Siemens, Omron, Rockwell or Mitsubishi, on Ethernet.'), 'dial', 's7'],
+    ['tcp', Network, 'TCP', t('It dials in and sends frames or lines of JSON.'), 'tcp', REPORTS],
+    ['udp', Send, 'UDP', t('It sends datagrams to this PC.'), 'udp', REPORTS],
+    ['http', Globe, 'HTTP', t('It posts each report to this PC.'), 'http', REPORTS],
+    ['websocket', Plug, 'WebSocket', t('It keeps a connection open, and can take commands.'), 'websocket', REPORTS],
+    ['mqtt', Cloud, t('MQTT, your broker'), t('It publishes to a broker that you already have.'), 'mqtt', REPORTS],
+    ['broker', Server, t('MQTT, the built-in broker'), t('It publishes straight to this PC.'), 'broker', REPORTS],
+  ];
+}
+
+const S7_PORT = 102;
+
+export function Ways({ site, onChoose }: { site: SiteData; onChoose(plan: Plan): void }): ReactNode {
+  const [chosen, setChosen] = useState<string>();
+  const existing = site.links.find(({ id }) => String(id) === chosen) ?? site.links[0];
+  const cards = (polled: boolean): ReactNode => (
+    <div className={styles.ways}>
+      {ways()
+        .filter(([, , , , , protocol]) => polled === (protocol !== REPORTS))
+        .map(([id, Icon, title, meaning, sort, protocol]) => {
+          const link = { ...linkSorts()[sort].entry, ...(protocol === 's7' && { port: S7_PORT }) };
+          return (
+            <button
+              key={id}
+              type="button"
+              className={styles.way}
+              onClick={() => onChoose(newPlan(site, link, protocol, id))}
+            >
+              <Icon />
+              <strong>{title}</strong>
+              <span className="muted">{meaning}</span>
+            </button>
+          );
+        })}
+    </div>
+  );
+  return (
+    <PageBody className={styles.choice}>
+      {existing && (
+        <>
+          <h2>{t('It is on a link that is set up already')}</h2>
+          <div className={styles.inline}>
+            <Select
+              hideLabel
+              label={t('Link')}
+              value={String(existing.id)}
+              options={idsOf(site.links)}
+              onChange={setChosen}
+            />
+            <Button onClick={() => onChoose(planOn(site, existing))}>{t('Add a device to this link')}</Button>
+          </div>
+        </>
+      )}
+      <h2>{t('The gateway asks the device for its values')}</h2>
+      {cards(true)}
+      <h2>{t('The device reports by itself')}</h2>
+      {cards(false)}
+    </PageBody>
+  );
+}

@@ -1,0 +1,58 @@
+import type { ReactNode } from 'react';
+import { t } from '../../i18n/index.ts';
+import { FieldRow } from '../../ui/index.ts';
+import { asNumber } from '../models/entry.ts';
+import { type Bound, EntryCheckbox, EntryField, EntrySelect, nested } from '../models/entry-field.tsx';
+import { More } from '../models/more.tsx';
+import { dtuSettingsOf } from './link-form.ts';
+
+export function DtuFields(link: Bound): ReactNode {
+  const dtu = { ...nested(link, 'dtu', true), entry: dtuSettingsOf(link.entry) };
+  const usual = { value: '', label: t('usual') };
+  return (
+    <>
+      <FieldRow>
+        <EntrySelect
+          {...dtu}
+          setting="preset"
+          label={t('Make of the DTU')}
+          hint={t('Sets its usual heartbeat and AT commands.')}
+          options={[
+            { value: '', label: t('Another make') },
+            { value: 'usr', label: t('USR (PUSR)') },
+            { value: 'four-faith', label: t('Four-Faith') },
+            { value: 'ebyte', label: t('Ebyte') },
+          ]}
+        />
+        <EntryField {...dtu} mono setting="heartbeat" label={t('Heartbeat in hex')} hint={t('Optional, such as ff.')} />
+        <EntryField {...dtu} mono setting="heartbeatText" label={t('Or heartbeat as text')} />
+      </FieldRow>
+      <More
+        title={t('How DTUs register')}
+        needed={dtu.problems.some(({ path }) => !/^heartbeat(Text)?$/.test(String(path[0])))}
+      >
+        <FieldRow>
+          <EntrySelect
+            {...dtu}
+            setting="registration"
+            label={t('Registration')}
+            options={[
+              usual,
+              { value: 'text', label: t('As text') },
+              { value: 'hex', label: t('As hex') },
+              { value: 'none', label: t('It sends none') },
+            ]}
+          />
+          <EntryField {...dtu} setting="length" parse={asNumber} label={t('Its length in bytes')} />
+          <EntryField {...dtu} mono setting="pattern" label={t('Or its pattern')} />
+        </FieldRow>
+        <FieldRow>
+          <EntryField {...dtu} mono setting="reply" label={t('Reply to it, in hex')} />
+          <EntryField {...dtu} mono setting="heartbeatReply" label={t('Reply to a heartbeat, in hex')} />
+          <EntrySelect {...dtu} setting="at" label={t('AT dialect')} options={[usual, 'usr', 'ebyte']} />
+        </FieldRow>
+        <EntryCheckbox {...dtu} setting="everyPacket" label={t('The registration comes before every packet')} />
+      </More>
+    </>
+  );
+}

@@ -1,0 +1,182 @@
+import { type ReactNode, useId } from 'react';
+import { useQuery } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import { Checkbox, FieldRow } from '../../ui/index.ts';
+import { asList, asNumber, type Entry, textOf, withKey } from '../models/entry.ts';
+import { type Bound, EntryField, EntrySelect } from '../models/entry-field.tsx';
+import { More } from '../models/more.tsx';
+import styles from './connections.module.css';
+import { DtuFields } from './dtu-fields.tsx';
+import { hasDtus, hasUrl, listens, THIS_PC } from './link-form.ts';
+import { LoginFields, TlsFields } from './security-fields.tsx';
+import { MoreSerialFields, SerialFields } from './serial-fields.tsx';
+
+const EVERY_NETWORK = '0.0.0.0';
+const IN_VIEW = 'id name kind url port path baud topic user passwordEnv tokenEnv dtu accept'.split(' ');
+
+function oneOrMore(typed: string): unknown {
+  const items = asList(typed);
+  return items?.length === 1 ? items[0] : items;
+}
+
+/** The addresses that a device must be given to reach a link that listens. */
+export function useOwnAddresses(link: Entry): string[] {
+  const host = textOf(link.host) || THIS_PC;
+  const own = useQuery('probe.ownAddresses', {}, { enabled: host === EVERY_NETWORK }).data;
+  return own?.length ? own : [host];
+}
+
+function Reach({ entry, onChange }: Bound): ReactNode {
+  const name = useId();
+  const choices = [
+    [THIS_PC, t('This PC only'), t('For simulators and programs on this PC.')],
+    [EVERY_NETWORK, t('The plant network'), t('For real devices. The firewall must let the port through.')],
+  ] as const;
+  return (
+    <fieldset className={styles.reach}>
+      <legend>{t('Who may connect')}</legend>
+      {choices.map(([host, title, meaning]) => (
+        <label key={host}>
+          <input
+            type="radio"
+            name={name}
+            checked={(entry.host ?? THIS_PC) === host}
+            onChange={() => onChange({ ...entry, host })}
+          />
+          <span>
+            <strong>{title}</strong>
+            <span className={styles.second}>{meaning}</span>
+          </span>
+        </label>
+      ))}
+    </fieldset>
+  );
+}
+
+function Endpoint(link: Bound): ReactNode {
+  const { entry, onChange } = link;
+  const port = <EntryField {...link} setting="port" inputMode="numeric" parse={asNumber} label={t('Port')} />;
+  if (entry.kind === 'serial') return <SerialFields {...link} />;
+  if (hasUrl(entry)) {
+    return (
+      <EntryField
+        {...link}
+        mono
+        setting="url"
+        label={entry.kind === 'mqtt' ? t('Address of the broker') : t('Address of the server')}
+        // Without the key it would be a link that listens.
+        onChange={(changed) => onChange({ ...changed, url: changed.url ?? '' })}
+      />
+    );
+  }
+  if (!listens(entry)) {
+    return (
+      <FieldRow>
+        <EntryField {...link} setting="host" label={t('Host')} hint={t("The device's name or IP address.")} />
+        {port}
+      </FieldRow>
+    );
+  }
+  return (
+    <>
+      <Reach {...link} />
+      <FieldRow>
+        {port}
+        {(entry.kind === 'http' || entry.kind === 'websocket') && (
+          <EntryField {...link} mono setting="path" placeholder="/" parse={oneOrMore} label={t('Path')} />
+        )}
+      </FieldRow>
+    </>
+  );
+}
+
+function MoreMqttFields(link: Bound): ReactNode {
+  return (
+    <>
+      <FieldRow>
+        <EntryField {...link} mono setting="commandTopic" label={t('Topic for commands')} hint="plant/{device}/down" />
+        <EntryField {...link} mono setting="replyTopic" label={t('Topic of replies')} />
+        <EntryField {...link} mono setting="willTopic" label={t('Topic of last wills')} />
+      </FieldRow>
+      {hasUrl(link.entry) && (
+        <FieldRow>
+          <EntryField {...link} setting="clientId" label={t('Client id')} hint={t('Optional.')} />
+          <EntrySelect {...link} setting="qos" usual="1" options={['0', '1']} parse={asNumber} label="QoS" />
+        </FieldRow>
+      )}
+    </>
+  );
+}
+
+/** The settings of any kind of link, but for its id, its name and what it accepts. */
+export function LinkFields({ children, ...link }: Bound & { children?: ReactNode }): ReactNode {
+  const { entry, problems, onChange } = link;
+  const kind = textOf(entry.kind);
+  const web = ['http', 'websocket', 'mqtt'].includes(kind);
+  const inView = listens(entry) ? IN_VIEW : [...IN_VIEW, 'host'];
+  const otherHost = listens(entry) && ![THIS_PC, EVERY_NETWORK].includes(textOf(entry.host ?? THIS_PC));
+  return (
+    <>
+      <Endpoint {...link} />
+      {kind === 'mqtt' && (
+        <EntryField
+          {...link}
+          mono
+          setting="topic"
+          placeholder={hasUrl(entry) ? undefined : '#'}
+          parse={oneOrMore}
+          label={t('Topics to read')}
+          hint={t('Such as plant/+/up, or plant/{device}/up where the topic names the device.')}
+        />
+      )}
+      {children}
+      {web && <LoginFields {...link} />}
+      {hasDtus(entry) && <DtuFields {...link} />}
+      <More
+        title={t('More settings of the link')}
+        needed={otherHost || problems.some(({ path }) => !inView.includes(String(path[0])))}
+      >
+        {kind !== 'serial' && kind !== 'udp' && <TlsFields {...link} />}
+        {kind === 'serial' && <MoreSerialFields {...link} />}
+        {kind === 'mqtt' && <MoreMqttFields {...link} />}
+        {listens(entry) && (
+          <FieldRow>
+            <EntryField {...link} setting="host" placeholder={THIS_PC} label={t('Listen on')} />
+            <EntryField
+              {...link}
+              setting="allow"
+              parse={asList}
+              label={t('Allow only')}
+              hint={t('Addresses or subnets, such as 192.168.1.0/24.')}
+            />
+            <EntryField {...link} setting="deny" parse={asList} label={t('Deny')} />
+          </FieldRow>
+        )}
+        <FieldRow>
+          <EntryField
+            {...link}
+            setting="idle"
+            placeholder="5m"
+            label={t('Offline after silence of')}
+            hint={t('Such as 30s or 5m.')}
+          />
+          {!web && (
+            <EntryField
+              {...link}
+              setting="gap"
+              label={t('Pause between requests')}
+              hint={t('Such as 20ms, for slow devices.')}
+            />
+          )}
+        </FieldRow>
+        {!web && (
+          <Checkbox
+            label={t('DTUs are on this link')}
+            checked={hasDtus(entry)}
+            onChange={(on) => onChange(withKey(entry, 'dtu', on ? {} : undefined))}
+          />
+        )}
+      </More>
+    </>
+  );
+}

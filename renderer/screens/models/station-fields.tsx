@@ -1,0 +1,70 @@
+import type { ReactNode } from 'react';
+import { type OutputOf, useQuery } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import { asNumber, type Entry, textOf } from './entry.ts';
+import { type Bound, EntryCheckbox, EntryField, EntrySelect } from './entry-field.tsx';
+import styles from './models.module.css';
+import { More } from './more.tsx';
+
+export type ProtocolView = OutputOf<'probe.protocols'>[number];
+type Setting = ProtocolView['settings'][number];
+
+export function useProtocol(name: unknown): ProtocolView | undefined {
+  return useQuery('probe.protocols', {}).data?.find((protocol) => protocol.name === name);
+}
+
+/** The settings that say which device is meant. The others are quirks. */
+const mainLabels = (): Record<string, string> => ({
+  station: t('Station'),
+  cpu: t('CPU'),
+  family: t('Family'),
+  series: t('Series'),
+  rack: t('Rack'),
+  slot: t('Slot'),
+  node: t('Node'),
+});
+
+interface StationFieldsProps extends Bound {
+  readonly protocol: ProtocolView;
+  /** The model, whose settings hold where the device has none. */
+  readonly inherited?: Entry | undefined;
+}
+
+/** A protocol's own settings, as the gateway describes them. */
+export function StationFields({ protocol, inherited, ...bound }: StationFieldsProps): ReactNode {
+  const labels = mainLabels();
+  const main = protocol.settings.filter(({ key }) => key in labels);
+  const others = protocol.settings.filter(({ key }) => !(key in labels));
+  const flags = others.filter(({ usual }) => typeof usual === 'boolean');
+
+  function field({ key, description, choices, usual: byProtocol }: Setting): ReactNode {
+    const usual = textOf(inherited?.[key] ?? byProtocol);
+    const shared = {
+      ...bound,
+      setting: key,
+      label: labels[key] ?? key,
+      hint: key === 'station' ? undefined : description,
+    };
+    if (typeof byProtocol === 'boolean') {
+      return <EntryCheckbox key={key} {...shared} usual={usual === 'true'} label={`${key}: ${description ?? ''}`} />;
+    }
+    if (!choices) return <EntryField key={key} {...shared} placeholder={usual} parse={asNumber} />;
+    const options = usual ? choices : [{ value: '', label: t('usual') }, ...choices];
+    return <EntrySelect key={key} {...shared} usual={usual} options={options} />;
+  }
+
+  return (
+    <>
+      {main.length > 0 && <div className={styles.settings}>{main.map(field)}</div>}
+      {others.length > 0 && (
+        <More
+          title={t('More settings of {{protocol}}', { protocol: protocol.title })}
+          needed={others.some(({ key }) => key in bound.entry)}
+        >
+          <div className={styles.settings}>{others.filter((setting) => !flags.includes(setting)).map(field)}</div>
+          {flags.map(field)}
+        </More>
+      )}
+    </>
+  );
+}

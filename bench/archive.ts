@@ -1,16 +1,16 @@
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Health } from '../core/api/views.ts';
 import { promptBreaker } from './commands.ts';
-import { inProject, load, percentile, report, STEADY, scratchFolder, startSwitchyard, timed } from './support.ts';
+import { fillHistory } from './readings.ts';
+import { load, percentile, report, STEADY, scratchFolder, startSwitchyard, timed } from './support.ts';
 
 const ROWS = Number(process.env.BENCH_ROWS ?? 100e6);
 
 /** The whole product on a large history. BENCH_ARCHIVE names a folder in which that history is kept between runs. */
 export async function archive(): Promise<void> {
   const folder = process.env.BENCH_ARCHIVE ?? scratchFolder();
-  const fill = ['--rows', String(ROWS), '--fill-only', '--directory', join(folder, 'data/history')];
-  execFileSync(process.execPath, ['--import', 'tsx', inProject('bench/history.ts'), ...fill], { stdio: 'ignore' });
+  await fillHistory(join(folder, 'data/history'), ROWS);
 
   const began = performance.now();
   const gateway = await startSwitchyard({}, folder);
@@ -19,6 +19,8 @@ export async function archive(): Promise<void> {
     atMost: 3000,
   });
   breaker.close();
+  const { storage } = await gateway.get<Health>('/api/health');
+  report('on disk, with five noisy points', storage.bytes / ROWS, 'bytes a row');
 
   const loading = load(gateway, { ...STEADY, seconds: 14 });
   await sleep((STEADY.warm + 1) * 1000);

@@ -4,6 +4,7 @@ import { archive } from './archive.ts';
 import { commands } from './commands.ts';
 import { flood, scale, steady } from './ingest.ts';
 import { modbus } from './polling.ts';
+import { sinks } from './sinks.ts';
 
 const parts: Record<string, readonly [title: string, run: () => Promise<void>]> = {
   steady: ['5,000 breakers, one report a second each', steady],
@@ -11,6 +12,7 @@ const parts: Record<string, readonly [title: string, run: () => Promise<void>]> 
   scale: ['1,500 and 15,000 breakers', scale],
   commands: ['A command, from application to device and back', commands],
   modbus: ['500 Modbus TCP devices of 30 points, every second', modbus],
+  sinks: ['A backlog of a million rows, for each sink', sinks],
   archive: ['A large history', archive],
 };
 

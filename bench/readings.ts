@@ -1,0 +1,62 @@
+// Breakers' readings put straight into history, for the benchmarks that need a past.
+import { readdirSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { silentLog } from '../core/common/log.ts';
+import { nowMicros } from '../core/common/time.ts';
+import type { History } from '../core/history/contract.ts';
+import { openHistory } from '../core/history/history.ts';
+import { STEADY } from './support.ts';
+
+const POINTS = ['voltage', 'current', 'activePower', 'reactivePower', 'powerFactor'];
+/** History sorts no smaller file. */
+const SORTED_FROM = 50_000;
+
+const noise = (base: number, spread: number): number => Math.round(base + Math.random() * spread) / 100;
+
+/** Gives a function that stores a report for each of the next `count` breakers. Their ids count from 1. */
+export function reporter(history: History): (count: number, at: number) => Promise<void> {
+  const fleet = Array.from({ length: STEADY.devices }, (_, index) =>
+    history.series('breaker', String(index + 1), 'feeders'),
+  );
+  let next = 0;
+  return async (count, at) => {
+    while (history.behind) await sleep(10);
+    for (let index = 0; index < count; index++) {
+      const values = [noise(22_800, 400), noise(1000, 300), noise(230_000, 60_000), noise(40_000, 9000), noise(90, 9)];
+      fleet[next++ % fleet.length]?.append(at + index, values);
+    }
+    await new Promise<void>((resolve, reject) =>
+      history.group.onSettled((error) => (error ? reject(error) : resolve())),
+    );
+  };
+}
+
+/** One report a second from each breaker, up to now. */
+export async function storePast(history: History, rows: number): Promise<void> {
+  const report = reporter(history);
+  const rounds = Math.ceil(rows / STEADY.devices);
+  const from = nowMicros() - rounds * 1e6;
+  for (let round = 0; round < rounds; round++) await report(STEADY.devices, from + round * 1e6);
+}
+
+async function open(directory: string): Promise<History> {
+  const retention = { keep: 365 * 864e5, maxSize: 2 ** 40 };
+  const history = await openHistory({ directory, retention, log: silentLog, devicesOf: () => [], onChange() {} });
+  await history.define([{ id: 'breaker', points: POINTS.map((name) => ({ name, kind: 'number' })) }]);
+  return history;
+}
+
+/** Fills a history up to `rows`, and leaves it sorted, as a site's would be after running that long. */
+export async function fillHistory(directory: string, rows: number): Promise<void> {
+  const filling = await open(directory);
+  const missing = rows - filling.lastSeq;
+  await storePast(filling, missing).finally(() => filling.close());
+  if (missing <= 0) return;
+  // A start closes the last file, which is then sorted too.
+  const sorting = await open(directory);
+  await sorting.after(rows - 1, 1);
+  const waitsForSorting = (name: string): boolean =>
+    /(arrival|sorting)\.duckdb$/.test(name) && rows - Number.parseInt(name, 10) >= SORTED_FROM;
+  while (readdirSync(directory).some(waitsForSorting)) await sleep(200);
+  await sorting.close();
+}

@@ -1,8 +1,8 @@
-import { realpath, stat } from 'node:fs/promises';
+import { readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { messageOf, SwitchyardError } from '../common/errors.ts';
-import { decodeText } from '../common/text-file.ts';
+import { decodeText, encodeLike } from '../common/text-file.ts';
 import { readIfPresent, replaceFile } from '../state/files.ts';
 import { type Catalog, catalogOf, type Extensions } from './catalog.ts';
 import { compileSite, pluginList } from './compile.ts';
@@ -77,7 +77,7 @@ export class SiteFile {
     }
     const text = document.toString({ lineWidth: 0, verifyAliasOrder: false });
     try {
-      return await this.compile(base.text.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text, base.site);
+      return await this.compile(text.replaceAll('\n', /\r\n?|\n/.exec(base.text)?.[0] ?? '\n'), base.site);
     } catch (error) {
       // Lines of a file that was never written would only confuse.
       throw error instanceof SiteError
@@ -103,8 +103,15 @@ export class SiteFile {
   }
 
   async write(text: string): Promise<void> {
-    const path = this.path && (await realpath(this.path));
-    if (path) await replaceFile(path, text, (await stat(path)).mode);
-    else this.memory = text;
+    if (!this.path) {
+      this.memory = text;
+      return;
+    }
+    const path = await realpath(this.path);
+    const [original, { mode }] = await Promise.all([readFile(path), stat(path)]);
+    const { bytes, converted } = encodeLike(original, text);
+    // The old encoding was a guess. If it was wrong, only the old bytes still hold the text.
+    if (converted) await replaceFile(`${path}.before-utf8`, original, mode);
+    await replaceFile(path, bytes, mode);
   }
 }

@@ -3,6 +3,7 @@ import { accountsCommand } from './accounts.ts';
 import { backupCommands } from './backup.ts';
 import { checkCommand } from './check.ts';
 import { framesCommand } from './frames.ts';
+import { importCommand } from './import.ts';
 import { readWriteCommands } from './read-write.ts';
 import { sendCommand } from './send.ts';
 import { demoCommand, serveCommand } from './serve.ts';
@@ -19,4 +20,5 @@ export const commands: readonly ((program: Command) => void)[] = [
   framesCommand,
   accountsCommand,
   readWriteCommands,
+  importCommand,
 ];

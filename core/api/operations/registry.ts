@@ -8,6 +8,7 @@ import { dtuOperations } from './dtu.ts';
 import { historyOperations } from './history.ts';
 import { lockoutOperations } from './lockouts.ts';
 import { overviewOperations } from './overview.ts';
+import { pointListOperations } from './point-lists.ts';
 import { probeOperations } from './probe.ts';
 import { serialOperations } from './serial.ts';
 import { sinkOperations } from './sinks.ts';
@@ -26,6 +27,7 @@ export const operations = {
   ...tdengineOperations,
   ...sinkOperations,
   ...probeOperations,
+  ...pointListOperations,
   ...alarmOperations,
   ...overviewOperations,
   ...accountOperations,

@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { MAX_POINTS } from '../../devices/model.ts';
+import { FORMATS, overrides, pointList } from '../../point-lists/shapes.ts';
+import { operation } from '../operation.ts';
+
+const entry = z.record(z.string(), z.unknown());
+
+export const pointListOperations = {
+  'pointLists.read': operation({
+    summary: 'The points in a CSV, TSV or XLSX file, and its problems. Nothing is changed.',
+    role: 'engineer',
+    input: z.strictObject({
+      /** Base64. */
+      file: z.string(),
+      overrides: overrides.default({}),
+      /** The model that they are meant for. Its `points` are those that the list is added to. */
+      model: z.looseObject({ protocol: z.string(), points: z.array(entry).default([]) }),
+    }),
+    output: pointList,
+    async run({ file, overrides, model }, { gateway }) {
+      const [{ readPointList }, { rulesOf }] = await Promise.all([
+        import('../../point-lists/read.ts'),
+        import('../../point-lists/rules.ts'),
+      ]);
+      const { id: _id, description: _description, commands: _commands, protocol, points, ...station } = model;
+      return readPointList(Buffer.from(file, 'base64'), {
+        ...overrides,
+        rules: rulesOf(gateway.site.catalog.protocols, protocol, station),
+        taken: points.map(({ name }) => String(name ?? '')),
+      });
+    },
+  }),
+  'pointLists.write': operation({
+    summary: 'Points as a CSV, TSV or XLSX file, in base64',
+    role: 'viewer',
+    input: z.strictObject({ protocol: z.string(), points: z.array(entry).max(MAX_POINTS), format: z.enum(FORMATS) }),
+    output: z.object({ file: z.string() }),
+    async run({ protocol, points, format }) {
+      const { writePointList } = await import('../../point-lists/write.ts');
+      return { file: (await writePointList(points, format, protocol === 'json')).toString('base64') };
+    },
+  }),
+};

@@ -2,7 +2,7 @@ import type { Board, Subject } from './board.ts';
 
 const value = (device: string, point: string): Subject => ({ kind: 'value', device, point });
 const trend = (title: string, model: string, point: string, devices: string[]): Subject => ({
-  ...{ kind: 'trend', title, period: 5 * 60_000 },
+  ...{ kind: 'trend', title, period: 2 * 60_000 },
   pens: [{ model, point, by: 'device', devices }],
 });
 
@@ -10,10 +10,8 @@ const SUBJECTS: readonly Subject[] = [
   trend('Feeder currents', 'feeder', 'current', ['feeder-1', 'feeder-2', 'feeder-3']),
   { kind: 'switch', device: 'feeder-1' },
   { kind: 'switch', device: 'feeder-2' },
-  value('feeder-3', 'current'),
-  value('feeder-1', 'voltage'),
   value('feeder-1', 'activePower'),
-  value('feeder-1', 'frequency'),
+  value('feeder-2', 'activePower'),
   { kind: 'switch', device: 'cooling-pump' },
   value('cooling-pump', 'flow'),
   value('cooling-pump', 'pressure'),
@@ -23,9 +21,7 @@ const SUBJECTS: readonly Subject[] = [
   { kind: 'switch', device: '1001' },
   value('1001', 'current'),
   value('1002', 'current'),
-  value('1003', 'current'),
   value('1003', 'voltage'),
-  value('1003', 'powerFactor'),
 ];
 
 /** What the simulated plant shows until someone changes it. */

@@ -9,6 +9,7 @@ test('a newcomer starts the simulated plant, watches a trend, reads a frame and 
   await expect(page.getByRole('heading', { name: 'Welcome to Switchyard' })).toBeVisible();
   await expectAccessible(page);
   await page.getByRole('button', { name: 'Start the simulated plant' }).click();
+  await expect(page.getByRole('article', { name: 'Feeder currents' })).toBeVisible();
   const tour = page.getByRole('region', { name: 'Simulated plant' });
 
   await tour.getByRole('link', { name: 'Watch a trend move' }).click();

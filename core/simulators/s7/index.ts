@@ -37,6 +37,7 @@ export const s7PlantPart: StartPlantPart = async () => {
       devices: [
         {
           id: 'cooling-pump',
+          name: 'Cooling pump',
           model: pumpStationModel.id,
           link: 'pump-house',
           every: '1s',

@@ -1,0 +1,216 @@
+import { ChevronLeft, ChevronRight, Download, ScrollText } from 'lucide-react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { call, type InputOf, type OutputOf, useQuery } from '../../gateway/index.ts';
+import { formatDateTime, formatNumber, t } from '../../i18n/index.ts';
+import { setQuery, useRoute } from '../../shell/index.ts';
+import {
+  Button,
+  type Column,
+  type CsvCell,
+  EmptyState,
+  ErrorNotice,
+  IconButton,
+  Loading,
+  Progress,
+  SearchField,
+  Select,
+  Spacer,
+  saveCsv,
+  Table,
+  TextField,
+  Toolbar,
+  useAction,
+} from '../../ui/index.ts';
+import styles from './alarms.module.css';
+import type { Priority } from './current.ts';
+import { useSteady } from './steady.ts';
+import { Cause, PriorityBadge, priorityOptions, Source, titleOf } from './words.tsx';
+
+type Entry = OutputOf<'alarms.journal'>['entries'][number];
+type Filter = InputOf<'alarms.journal'>;
+
+const PAGE = 200;
+const MOST_EXPORTED = 200_000;
+const FIELDS = [
+  'priority',
+  'kind',
+  'message',
+  'device',
+  'name',
+  'point',
+  'value',
+  'link',
+  'dtu',
+  'sink',
+  'rule',
+  'detail',
+  'id',
+] as const;
+
+const eventWords = (): Record<Entry['event'], string> => ({
+  raised: t('Raised'),
+  cleared: t('Cleared'),
+  acknowledged: t('Acknowledged'),
+  shelved: t('Shelved'),
+  unshelved: t('Unshelved'),
+  dropped: t('Dropped from a full list'),
+});
+
+/** The start of a day in this PC's zone, `later` days on. */
+function startOf(day: string, later = 0): string | undefined {
+  const date = new Date(`${day}T00:00`);
+  date.setDate(date.getDate() + later);
+  return /^[12]\d{3}-/.test(day) && !Number.isNaN(date.getTime()) ? date.toISOString() : undefined;
+}
+
+async function exportJournal(filter: Filter, signal: AbortSignal): Promise<void> {
+  const rows: CsvCell[][] = [['at', 'event', ...FIELDS, 'by', 'note']];
+  let before: number | undefined;
+  do {
+    if (rows.length > MOST_EXPORTED)
+      throw new Error(
+        t('There are more than {{most}} entries. Choose fewer days.', { most: formatNumber(MOST_EXPORTED) }),
+      );
+    const page = await call('alarms.journal', { ...filter, before, limit: 10_000 }, { signal });
+    for (const { at, event, alarm, by, note } of page.entries)
+      rows.push([at, event, ...FIELDS.map((field) => alarm[field]), by, note]);
+    before = page.next;
+  } while (before !== undefined);
+  saveCsv('alarms', rows);
+}
+
+export function Journal(): ReactNode {
+  const device = useRoute().query.get('device') ?? undefined;
+  const [typed, setTyped] = useState({ search: '', priority: '' as Priority | '', from: '', to: '' });
+  const [cursors, setCursors] = useState<readonly number[]>([]);
+  const set = (change: Partial<typeof typed>): void => {
+    setTyped({ ...typed, ...change });
+    setCursors([]);
+  };
+  const { search, priority, from, to } = typed;
+  const filter = { search, device, priority: priority || undefined, from: startOf(from), to: startOf(to, 1) };
+  // A search can read the whole journal, which is too much to repeat at every alarm.
+  const live = cursors.length === 0 && !Object.values(filter).some(Boolean);
+  const page = useQuery(
+    'alarms.journal',
+    { ...filter, before: cursors.at(-1), limit: PAGE },
+    { on: live ? ['alarm'] : [] },
+  );
+  const entries = page.data?.entries.map((entry) => ({ ...entry, key: String(entry.seq) }));
+  const { rows, hover } = useSteady(entries ?? [], JSON.stringify([filter, cursors]));
+  // Entries that arrive under the pointer wait, since at the end they would be out of order.
+  const newest = rows[0]?.item.seq ?? 0;
+  const next = page.data?.next;
+  const exporting = useRef<AbortController>(undefined);
+  useEffect(() => () => exporting.current?.abort(), []);
+  const save = useAction(() => {
+    exporting.current = new AbortController();
+    const { signal } = exporting.current;
+    return exportJournal(filter, signal).catch((error) => signal.aborted || Promise.reject(error));
+  });
+
+  return (
+    <>
+      <Toolbar>
+        <SearchField
+          label={t('Search the journal')}
+          maxLength={200}
+          value={search}
+          onChange={(search) => set({ search })}
+        />
+        <Select
+          hideLabel
+          label={t('Priority')}
+          value={priority}
+          options={priorityOptions(t('Any priority'))}
+          onChange={(priority) => set({ priority })}
+        />
+        <TextField
+          hideLabel
+          type="date"
+          label={t('First day')}
+          title={t('First day')}
+          value={from}
+          onChange={(from) => set({ from })}
+        />
+        <span aria-hidden>–</span>
+        <TextField
+          hideLabel
+          type="date"
+          label={t('Last day')}
+          title={t('Last day')}
+          value={to}
+          onChange={(to) => set({ to })}
+        />
+        {device && (
+          <Button variant="quiet" onClick={() => setQuery({ device: undefined })}>
+            {t('Not only {{device}}', { device })}
+          </Button>
+        )}
+        <Spacer />
+        <IconButton
+          icon={ChevronLeft}
+          label={t('Newer entries')}
+          disabled={cursors.length === 0}
+          onClick={() => setCursors(cursors.slice(0, -1))}
+        />
+        <IconButton
+          icon={ChevronRight}
+          label={t('Older entries')}
+          disabled={next === undefined}
+          onClick={() => next && setCursors([...cursors, next])}
+        />
+        <Button icon={Download} busy={save.busy} onClick={() => save.run()}>
+          {t('Export CSV')}
+        </Button>
+      </Toolbar>
+      {save.busy && <Progress label={t('Reading the journal…')} onCancel={() => exporting.current?.abort()} />}
+      <ErrorNotice error={page.error} onRetry={page.refresh} />
+      <ErrorNotice error={save.error} />
+      <div className={styles.fill} {...hover}>
+        <Table
+          label={t('Journal')}
+          rows={rows.map(({ item }) => item).filter(({ seq }) => seq <= newest)}
+          rowKey={({ seq }) => String(seq)}
+          columns={columns()}
+          empty={
+            page.data ? (
+              <EmptyState icon={ScrollText} title={live ? t('No alarm has been raised yet') : t('No alarm matches')}>
+                {next !== undefined && t('Older entries have not been searched yet.')}
+              </EmptyState>
+            ) : (
+              <Loading />
+            )
+          }
+        />
+      </div>
+    </>
+  );
+}
+
+function columns(): Column<Entry>[] {
+  const words = eventWords();
+  return [
+    { id: 'at', title: t('Time'), width: 11.5, cell: ({ at }) => <time dateTime={at}>{formatDateTime(at)}</time> },
+    { id: 'event', title: t('Event'), width: 7.5, cell: ({ event }) => words[event] },
+    {
+      id: 'priority',
+      title: t('Priority'),
+      width: 6.5,
+      cell: ({ alarm, event }) => <PriorityBadge priority={alarm.priority} calm={event !== 'raised'} />,
+    },
+    { id: 'alarm', title: t('Alarm'), width: 12, grow: 2, cell: ({ alarm }) => titleOf(alarm) },
+    { id: 'source', title: t('Where'), width: 10, grow: 2, cell: ({ alarm }) => <Source alarm={alarm} /> },
+    {
+      id: 'note',
+      title: t('Cause or note'),
+      width: 12,
+      grow: 3,
+      cell: ({ alarm, event, by, note }) => (
+        <span className="muted" title={note ?? alarm.detail}>
+          {event === 'raised' ? <Cause alarm={alarm} /> : [by, note].filter(Boolean).join(': ')}
+        </span>
+      ),
+    },
+  ];
+}

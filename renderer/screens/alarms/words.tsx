@@ -1,0 +1,96 @@
+import { BellOff, BellRing, Check, Info, OctagonAlert, TriangleAlert, Undo2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { deviceLabel, gatewayNow, useDevices, useModel } from '../../gateway/index.ts';
+import { formatDateTime, formatTime, t } from '../../i18n/index.ts';
+import { href } from '../../shell/router.ts';
+import { Badge, formatValue, type Option, Status } from '../../ui/index.ts';
+import { type Alarm, PRIORITIES, type Priority } from './current.ts';
+
+export const TONES = { high: 'danger', medium: 'warning', low: 'info' } as const;
+export const ICONS = { high: OctagonAlert, medium: TriangleAlert, low: Info } as const;
+
+export const priorityWord = (priority: Priority): string =>
+  ({ high: t('High'), medium: t('Medium'), low: t('Low') })[priority];
+
+export const priorityOptions = (none: string): Option<Priority | ''>[] => [
+  { value: '', label: none },
+  ...PRIORITIES.map((value) => ({ value, label: priorityWord(value) })),
+];
+
+export const builtInTitles = () => ({
+  offline: t('Device is offline'),
+  'link-down': t('Link is down'),
+  'storage-failed': t('Readings are not being stored'),
+  'storage-behind': t('Storage is falling behind'),
+  'disk-low': t('The disk is nearly full'),
+  'history-damaged': t('Part of history is damaged'),
+  'history-lost': t('Readings were removed before a sink had them'),
+  'sink-failed': t('Sink is not taking readings'),
+  'sink-behind': t("A sink's backlog is growing"),
+  'site-refused': t('The site file has a mistake'),
+  'identity-conflict': t('Two peers claim one identity'),
+  'command-unrecorded': t('A command went unrecorded'),
+  'handler-failed': t('A handler failed'),
+});
+
+export function titleOf({ kind, message, devices = 0 }: Alarm): string {
+  if (kind === 'limit' || kind === 'state') return message;
+  if (kind === 'outage') return t('{{count, number}} devices went offline together', { count: devices });
+  if (kind === 'overflow') return t('There are more alarms than can be listed');
+  return builtInTitles()[kind];
+}
+
+export function sourceOf({ device, name, dtu, link, sink }: Alarm): string {
+  if (device !== undefined) return deviceLabel({ id: device, name });
+  if (dtu !== undefined) return `DTU ${dtu}`;
+  if (link !== undefined) return t('Link {{link}}', { link });
+  return sink === undefined ? t('Gateway') : t('Sink {{sink}}', { sink });
+}
+
+/** The screen on which to look into it. */
+export function placeOf({ kind, device, link, sink }: Alarm): string | undefined {
+  if (device !== undefined) return href(['devices', device]);
+  if (kind === 'outage') return href('devices', { show: 'offline' });
+  if (link !== undefined) return href('connections');
+  return sink !== undefined || /^(storage|disk|history)-/.test(kind) ? href('storage') : undefined;
+}
+
+export function Source({ alarm }: { alarm: Alarm }): ReactNode {
+  const place = placeOf(alarm);
+  return place ? <a href={place}>{sourceOf(alarm)}</a> : sourceOf(alarm);
+}
+
+/** The value that raised it, or the cause. */
+export function Cause({ alarm }: { alarm: Alarm }): ReactNode {
+  const device = useDevices()?.find(({ id }) => id === alarm.device);
+  const point = useModel(device?.model)?.points.find(({ name }) => name === alarm.point);
+  if (alarm.value === undefined) return alarm.detail;
+  const value = point ? formatValue(point, alarm.value) : String(alarm.value);
+  return t('{{point}} was {{value}}', { point: alarm.point ?? '', value });
+}
+
+export function PriorityBadge({ priority, calm }: { priority: Priority; calm?: boolean }): ReactNode {
+  return (
+    <Badge tone={calm ? 'neutral' : TONES[priority]} icon={ICONS[priority]}>
+      {priorityWord(priority)}
+    </Badge>
+  );
+}
+
+export function State({ alarm }: { alarm: Alarm }): ReactNode {
+  const { active, acknowledged, shelved, chattering } = alarm;
+  if (shelved) return <Status icon={BellOff}>{active ? t('Shelved, active') : t('Shelved, cleared')}</Status>;
+  if (!active) return <Status icon={Undo2}>{t('Cleared, unacknowledged')}</Status>;
+  if (acknowledged) return <Status icon={Check}>{t('Active, acknowledged')}</Status>;
+  return <Status icon={BellRing}>{chattering ? t('Chattering, unacknowledged') : t('Active, unacknowledged')}</Status>;
+}
+
+/** With its day, unless that is today. */
+export function When({ at }: { at: string }): ReactNode {
+  const today = new Date(at).toDateString() === new Date(gatewayNow()).toDateString();
+  return (
+    <time dateTime={at} title={formatDateTime(at)}>
+      {today ? formatTime(at) : `${formatTime(at, 'day')} ${formatTime(at, 'minute')}`}
+    </time>
+  );
+}

@@ -1,0 +1,22 @@
+import { useState } from 'react';
+import { useQuery } from '../../gateway/index.ts';
+import { useAttempts } from '../alarms/use-attempts.ts';
+import type { Board } from './groups.ts';
+
+export interface LiveBoard {
+  readonly board: Board | undefined;
+  readonly error: Error | undefined;
+  change(work: () => Promise<Board>): void;
+}
+
+/** A change shows as soon as it is answered, so that the next key press starts from it. */
+export function useBoard(): LiveBoard {
+  const { data, error } = useQuery('overview.get', {}, { on: ['overview'] });
+  const [answered, setAnswered] = useState<{ after: Board | undefined; board: Board }>();
+  const action = useAttempts();
+  return {
+    board: answered && answered.after === data ? answered.board : data,
+    error: error ?? action.error,
+    change: (work) => action.run(async () => setAnswered({ after: data, board: await work() })),
+  };
+}

@@ -1,3 +1,4 @@
+import { connectAsync } from 'mqtt';
 import { rockwellCompressor } from '../../core/simulators/cip/index.ts';
 import { atModem } from '../../core/simulators/dtu/at-modem.ts';
 import { dialIn } from '../../core/simulators/dtu/dial-in.ts';
@@ -198,4 +199,33 @@ test('an HTTP sensor gets a token and a model from a sample, and its link is edi
   expect([await post('first-token'), await post('second-token')]).toEqual([401, 200]);
   expect(gateway.siteFile()).toContain('maxRate: 77');
   expect(gateway.siteFile()).not.toContain('-token');
+});
+
+test('in Chinese, the built-in broker gets a password and accepts whatever reports', async ({
+  page,
+  open,
+  gateway,
+}) => {
+  await page.addInitScript(() => Object.defineProperty(navigator, 'language', { value: 'zh-CN' }));
+  await open('connect');
+  await page.getByRole('button', { name: /^MQTT，内置服务器/ }).click();
+  await fill(page, '端口', 0);
+  await fill(page, '订阅的主题', 'plant/{device}/up');
+  await fill(page, '用户', 'field');
+  await fill(page, '密码', 'open sesame');
+  await page.getByText('链路的更多设置').click();
+  await expectAccessible(page);
+  await click(page, '下一步');
+  await fill(page, '设备的一条 JSON 报文', '{"level": 3.5}');
+  await click(page, '据此生成测点');
+  await expect(page.getByLabel('第 1 行的名称')).toHaveValue('level');
+  await click(page, '下一步');
+  await expectAccessible(page);
+  await click(page, '保存并查看数值');
+  await expect(page).toHaveURL(/devices\?link=broker/);
+  const login = { username: 'field', password: 'open sesame', protocolVersion: 4 };
+  const tank = await connectAsync(`mqtt://127.0.0.1:${await gateway.portOf('broker')}`, login);
+  await started({ stop: () => tank.endAsync(true) });
+  await tank.publishAsync('plant/tank-9/up', '{"level": 4.25}', { qos: 1 });
+  await expect(row(page, /tank-9/)).toContainText('4.25');
 });

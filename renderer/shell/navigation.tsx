@@ -17,7 +17,7 @@ export function Navigation({ current, onSearch }: { current: Screen | undefined;
       key={screen.route}
       href={href(screen.route)}
       aria-label={screen.title()}
-      aria-current={screen === current ? 'page' : undefined}
+      aria-current={screen === current || screen.route === current?.under ? 'page' : undefined}
       className={styles.link}
     >
       <screen.icon />

@@ -105,6 +105,14 @@ function Cell({ value, time }: { value: JsonValue | undefined; time: boolean }):
   );
 }
 
+/** In rem, to fit the first rows. Columns are not stretched, which would part a figure from its name. */
+function widthOf({ columns, rows }: SqlResult, place: number): number {
+  const texts = [columns[place]?.name, ...rows.slice(0, 200).map((row) => row[place])];
+  // A Chinese character is as wide as two letters.
+  const letters = texts.map((text) => (typeof text === 'string' ? text.replace(/[\u2e80-\uffff]/g, '..').length : 0));
+  return Math.min(40, Math.max(9, 2 + Math.max(...letters) * 0.55));
+}
+
 function ResultTable({ result }: { result: SqlResult }): ReactNode {
   const places = useMemo(() => result.rows.map((_, place) => place), [result]);
   const columns = useMemo(
@@ -117,8 +125,7 @@ function ResultTable({ result }: { result: SqlResult }): ReactNode {
               {column.name}
             </span>
           ),
-          width: isTime(column) ? 12.5 : Math.min(16, Math.max(9, 2 + column.name.length / 2)),
-          grow: isTime(column) || isNumeric(column) ? undefined : 1,
+          width: isTime(column) ? 12.5 : widthOf(result, place),
           align: isNumeric(column) ? 'end' : undefined,
           cell: (row) => <Cell value={result.rows[row]?.[place]} time={isTime(column)} />,
         }),

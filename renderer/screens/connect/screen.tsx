@@ -11,5 +11,6 @@ export const screen: Screen = {
   role: 'engineer',
   component: lazy(() => import('./wizard.tsx')),
   useListed: () => false,
+  under: 'connections',
   deviceAction: lazy(() => import('./polling-settings.tsx')),
 };

@@ -1,7 +1,7 @@
 // The gateway's state in the shapes that the API promises.
 import { z } from 'zod';
 import { formatTime, type Micros } from '../common/time.ts';
-import type { Device } from '../devices/device.ts';
+import { type Device, restateAfter } from '../devices/device.ts';
 import type { Model } from '../devices/model.ts';
 import type { PolledPoint } from '../devices/polled-model.ts';
 import type { RunningLink } from '../devices/running-link.ts';
@@ -26,6 +26,10 @@ export const deviceSummaryShape = presenceShape.extend({
   dtu: z.string().optional(),
   tags: z.record(z.string(), z.string()),
   declared: z.boolean().describe('False for a device that a link accepted'),
+  steadyMs: z
+    .number()
+    .optional()
+    .describe('With `store: change`: the longest time between two stored values of a point that stays good'),
 });
 
 export const deviceShape = deviceSummaryShape.extend({
@@ -53,8 +57,9 @@ export function presenceOf({ id, online, reason, since }: Device): PresenceView 
 }
 
 export function summaryOf(device: Device): DeviceSummary {
-  const { name, model, link, dtu, tags, declared } = device.plan;
-  return { ...presenceOf(device), name, model: model.id, link, dtu, tags, declared };
+  const { name, model, link, dtu, tags, declared, store, stale } = device.plan;
+  const steadyMs = store === 'change' ? restateAfter(device.plan) + stale : undefined;
+  return { ...presenceOf(device), name, model: model.id, link, dtu, tags, declared, steadyMs };
 }
 
 export function viewOf(device: Device, gateway: Gateway): DeviceView {

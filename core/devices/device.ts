@@ -18,6 +18,12 @@ export interface PointState {
 /** A device's clock may be this far ahead before its times stop counting as "newer". */
 const CLOCK_SLACK: Micros = 60e6;
 
+/**
+ * With `store: change` a steady value is still stored after this many milliseconds. Without that, history could not tell
+ * a steady device from a dead one.
+ */
+export const restateAfter = ({ every }: DevicePlan): number => Math.max(60_000, 10 * every);
+
 /** One device's presence and last values. The arrays follow its model's points. */
 export class Device {
   readonly id: string;
@@ -41,6 +47,7 @@ export class Device {
   private freshUntil: Instant[] = [];
   private faults: (string | undefined)[] = [];
   private stored: (Value | undefined)[] = [];
+  private storedAt: Micros[] = [];
   private nextExpiry: Instant = Infinity;
   private lastStamp: Micros = 0;
 
@@ -144,16 +151,18 @@ export class Device {
     return expired;
   }
 
-  /** For `store: change`: clears from `row` what has not moved past its deadband. */
-  keepChanges(row: (Value | undefined)[]): void {
+  /** For `store: change`: clears from `row` what has not moved past its deadband and is not due to be stored again. */
+  keepChanges(row: (Value | undefined)[], at: Micros): void {
+    const restate: Micros = restateAfter(this.plan) * 1000;
     row.forEach((value, index) => {
-      const before = this.stored[index];
+      if (value === undefined) return;
+      const before = Math.abs(at - (this.storedAt[index] ?? 0)) < restate ? this.stored[index] : undefined;
       const band = this.model.points[index]?.deadband ?? 0;
       const numeric = typeof value === typeof before && (typeof value === 'number' || typeof value === 'bigint');
       const move = numeric ? Math.abs(Number((value as number) - (before as number))) : Infinity;
       // The allowance is for decimals: 0.3 - 0.2 is a little less than 0.1.
       if (value === before || move < band * (1 - 1e-9)) row[index] = undefined;
-      else if (value !== undefined) this.stored[index] = value;
+      else [this.stored[index], this.storedAt[index]] = [value, at];
     });
   }
 

@@ -118,7 +118,7 @@ export class Fleet {
 
   /** Adds a row to history's open group. False when the row held nothing to store. */
   store(device: Device, at: number, row: (Value | undefined)[]): boolean {
-    if (device.plan.store === 'change') device.keepChanges(row);
+    if (device.plan.store === 'change') device.keepChanges(row, at);
     let index = 0;
     while (index < row.length && row[index] === undefined) index++;
     if (index === row.length) return false;

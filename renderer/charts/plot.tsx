@@ -1,7 +1,9 @@
 import { memo, type ReactNode } from 'react';
-import { Area, CartesianGrid, ComposedChart, Line, ReferenceLine, XAxis, YAxis } from 'recharts';
+import { CartesianGrid, ComposedChart, ReferenceLine, XAxis, YAxis } from 'recharts';
 import { formatNumber, formatTime } from '../i18n/index.ts';
-import { extremes, splitAtGaps, type TimeRange } from './samples.ts';
+import styles from './chart.module.css';
+import { pathsOf } from './paths.ts';
+import { extremes, type TimeRange } from './samples.ts';
 import { DAY, MINUTE, SECOND, timeTicks, type ValueScale, valueScale } from './scales.ts';
 import { type ChartLine, type ChartSeries, strokeOf } from './series.ts';
 
@@ -54,23 +56,6 @@ export function layOut(
   };
 }
 
-interface Vertex {
-  readonly at: number;
-  readonly value: number | null;
-  readonly band: [number, number] | null;
-  readonly alone?: boolean;
-}
-
-/** A null between runs is what makes the line break. */
-function verticesOf({ samples }: ChartSeries, every: number): Vertex[] {
-  return splitAtGaps(samples, every).flatMap((run): Vertex[] => [
-    ...run.map(
-      ({ at, value, min = value, max = value }): Vertex => ({ at, value, band: [min, max], alone: run.length === 1 }),
-    ),
-    { at: (run.at(-1)?.at ?? 0) + 1, value: null, band: null },
-  ]);
-}
-
 function tickLabel(at: number, step: number): string {
   const date = new Date(at);
   const midnight = at === date.setHours(0, 0, 0, 0);
@@ -115,14 +100,58 @@ function UnitLabel({ axis: { unit, side, width }, rem, strokes, viewBox = { x: 0
 
 const axisId = (unit = ''): string => `unit:${unit}`;
 
+/** In pixels, so that a line along the top or the bottom keeps its width. */
+const PADDING = 2;
+
+interface LinesProps extends Pick<PlotProps, 'range' | 'every' | 'layout'> {
+  readonly series: readonly (ChartSeries & ReturnType<typeof strokeOf>)[];
+}
+
+/** Plain paths: Recharts' own `Line` and `Area` pass every sample through its store, which is most of a redraw. */
+function Lines({ series, range, every, layout: { rem, axes, inset, ...size } }: LinesProps): ReactNode {
+  const width = Math.max(0, size.width - inset.left - inset.right);
+  const height = Math.max(0, size.height - inset.top - inset.bottom);
+  const x = (at: number): number => ((at - range.from) / (range.to - range.from)) * width;
+  const traced = series.map((one) => {
+    const ticks = axes.find(({ unit }) => unit === (one.unit ?? ''))?.ticks;
+    const [low, high] = [ticks?.[0] ?? 0, ticks?.at(-1) ?? 1];
+    const y = (value: number): number => PADDING + ((high - value) / (high - low)) * (height - 2 * PADDING);
+    return { ...one, ...pathsOf(one, every, x, y) };
+  });
+  const shade = Math.max(0.03, 0.2 / series.length);
+  return (
+    <svg x={inset.left} y={inset.top} width={width} height={height} aria-hidden="true" className={styles.lines}>
+      {traced.map(
+        ({ id, band, stroke }) =>
+          band && (
+            <path
+              key={id}
+              d={band}
+              fill={stroke}
+              fillOpacity={shade}
+              stroke={stroke}
+              strokeOpacity={0.3}
+              strokeWidth={0.75}
+            />
+          ),
+      )}
+      {traced.map(({ id, line, dots, held, stroke, strokeDasharray }) => (
+        <g key={id} stroke={stroke} strokeDasharray={strokeDasharray} strokeWidth={rem / 10}>
+          {held && <path data-held d={held} className={styles.held} />}
+          <path data-line d={line} />
+          {dots && <path d={dots} strokeWidth={rem / 3.5} />}
+        </g>
+      ))}
+    </svg>
+  );
+}
+
 /** Only draws. The cursor lies over it, so that moving the pointer redraws nothing here. */
 export const Plot = memo(function Plot({ series, hidden, lines, range, every, layout }: PlotProps): ReactNode {
   const { width, height, rem, axes, inset } = layout;
   const { ticks, step } = timeTicks(range, Math.max(2, (width - inset.left - inset.right) / (6 * rem)));
   const text = { fill: 'var(--text-muted)', fontSize: 0.72 * rem };
-  const drawn = series.flatMap((one, index) =>
-    hidden.has(one.id) ? [] : [{ ...one, ...strokeOf(index), data: verticesOf(one, every) }],
-  );
+  const drawn = series.flatMap((one, index) => (hidden.has(one.id) ? [] : [{ ...one, ...strokeOf(index) }]));
   return (
     <ComposedChart
       width={width}
@@ -158,7 +187,7 @@ export const Plot = memo(function Plot({ series, hidden, lines, range, every, la
           tickFormatter={(value) => formatNumber(value, axis.decimals)}
           axisLine={false}
           tickLine={false}
-          padding={{ top: 2, bottom: 2 }}
+          padding={{ top: PADDING, bottom: PADDING }}
           label={
             <UnitLabel
               axis={axis}
@@ -168,45 +197,7 @@ export const Plot = memo(function Plot({ series, hidden, lines, range, every, la
           }
         />
       ))}
-      {drawn
-        .filter(({ samples }) => samples.some(({ min, max }) => min !== max))
-        .map((one) => (
-          <Area
-            key={one.id}
-            data={one.data}
-            dataKey="band"
-            yAxisId={axisId(one.unit)}
-            type={one.stepped ? 'stepAfter' : 'linear'}
-            fill={one.stroke}
-            fillOpacity={Math.max(0.03, 0.2 / drawn.length)}
-            stroke={one.stroke}
-            strokeOpacity={0.3}
-            strokeWidth={0.75}
-            activeDot={false}
-            isAnimationActive={false}
-          />
-        ))}
-      {drawn.map((one) => (
-        <Line
-          key={one.id}
-          data={one.data}
-          dataKey="value"
-          yAxisId={axisId(one.unit)}
-          type={one.stepped ? 'stepAfter' : 'linear'}
-          stroke={one.stroke}
-          strokeDasharray={one.strokeDasharray}
-          strokeWidth={rem / 10}
-          strokeLinejoin="round"
-          strokeLinecap="round"
-          dot={
-            one.data.some(({ alone }) => alone) &&
-            (({ cx, cy, payload, index }) =>
-              payload.alone && <circle key={index} cx={cx} cy={cy} r={rem / 7} fill={one.stroke} />)
-          }
-          activeDot={false}
-          isAnimationActive={false}
-        />
-      ))}
+      <Lines series={drawn} range={range} every={every} layout={layout} />
       {lines
         .filter((line) => axes.some(({ unit }) => unit === (line.unit ?? '')))
         .map(({ value, label, unit, tone = 'warning' }) => (

@@ -28,9 +28,9 @@ export function longestPause(samples: readonly Sample[], every: number): number 
   return (typical ?? every) * 1.5 + Math.min(every, 5000);
 }
 
-/** Cuts samples into the runs between gaps. */
-export function splitAtGaps(samples: readonly Sample[], every: number): Sample[][] {
-  const limit = longestPause(samples, every);
+/** Cuts samples into the runs between gaps. With `steadyMs` the longest pause is known, and need not be guessed. */
+export function splitAtGaps(samples: readonly Sample[], every: number, steadyMs?: number): Sample[][] {
+  const limit = steadyMs === undefined ? longestPause(samples, every) : steadyMs + every;
   const runs: Sample[][] = [];
   let previous = -Infinity;
   for (const sample of samples) {
@@ -48,6 +48,13 @@ export function nearestSample(samples: readonly Sample[], at: number, reach: num
     if (Math.abs(sample.at - at) <= Math.abs((nearest?.at ?? at + reach) - at)) nearest = sample;
   }
   return nearest;
+}
+
+/** Of a device that stores only changes: the sample that still held at `at`, as the one after it proves. */
+export function heldSample(samples: readonly Sample[], at: number, longest: number): Sample | undefined {
+  const next = samples.findIndex((sample) => sample.at > at);
+  const [before, after] = [samples[next - 1], samples[next]];
+  return before && after && after.at - before.at <= longest ? before : undefined;
 }
 
 export function extremes(samples: readonly Sample[]): [min: number, max: number] | undefined {

@@ -9,6 +9,8 @@ export interface ChartSeries {
   readonly decimals?: number | undefined;
   /** A state: drawn as steps, not slopes. */
   readonly stepped?: boolean | undefined;
+  /** Of a device that stores only changes: a pause up to this long means that the value held. */
+  readonly steadyMs?: number | undefined;
   /** Oldest first. */
   readonly samples: readonly Sample[];
 }

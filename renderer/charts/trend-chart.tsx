@@ -4,7 +4,7 @@ import { classes, useRem } from '../ui/index.ts';
 import styles from './chart.module.css';
 import { Cursor } from './cursor.tsx';
 import { layOut, Plot } from './plot.tsx';
-import { extremes, longestPause, nearestSample, type TimeRange } from './samples.ts';
+import { extremes, heldSample, longestPause, nearestSample, type TimeRange } from './samples.ts';
 import { type ChartLine, type ChartSeries, formatSample, strokeOf } from './series.ts';
 
 export interface TrendChartProps {
@@ -61,16 +61,21 @@ export function TrendChart({
     [series, hidden, lines, size, rem],
   );
   const summaries = useMemo(
-    () => series.map((one) => ({ one, reach: longestPause(one.samples, every), bounds: extremes(one.samples) })),
+    () =>
+      series.map((one) => ({
+        one,
+        reach: longestPause(one.steadyMs === undefined ? one.samples : [], every),
+        bounds: extremes(one.samples),
+      })),
     [series, every],
   );
   const at = range.from + (position ?? 1) * (range.to - range.from);
   // In a gap there is no value, and a series that has stopped has none at the right edge.
-  const entries = summaries.map(({ one, reach, bounds }) => ({
-    one,
-    bounds,
-    value: formatSample(one, nearestSample(one.samples, at, position === undefined ? reach + every : reach / 2)?.value),
-  }));
+  const entries = summaries.map(({ one, reach, bounds }) => {
+    const held = one.steadyMs === undefined ? undefined : heldSample(one.samples, at, one.steadyMs + every);
+    const sample = held ?? nearestSample(one.samples, at, position === undefined ? reach + every : reach / 2);
+    return { one, bounds, value: formatSample(one, sample?.value) };
+  });
   const toggle = (id: string): void =>
     setHidden(new Set(hidden.has(id) ? [...hidden].filter((other) => other !== id) : [...hidden, id]));
 

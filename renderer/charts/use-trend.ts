@@ -146,6 +146,7 @@ export function useTrend(trend: Trend, buckets = 400): TrendData {
             unit: counts ? undefined : point?.unit,
             decimals: counts ? 0 : point?.decimals,
             stepped: point?.kind === 'boolean' || !!point?.labels,
+            steadyMs: counts || trend.fn === 'sum' ? undefined : device?.steadyMs,
             samples: found.get(name) ?? [],
           };
         });

@@ -52,7 +52,7 @@ devices: [{ id: m1, model: meter, link: bus, station: 1, every: 250ms, timeout: 
     await expect(page.getByText('230.4').first()).toBeVisible();
 
     await page.getByRole('link', { name: 'Trend of voltage' }).click();
-    await expect(page.locator('.recharts-line-curve').first()).toHaveAttribute('d', /^M.*L/);
+    await expect(page.locator('[data-line]').first()).toHaveAttribute('d', /^M.*L/);
     const csv = join(desk.home, 'trend.csv');
     await inMain(
       ({ session }, csv) => void session.defaultSession.once('will-download', (_, item) => item.setSavePath(csv)),

@@ -13,7 +13,7 @@ test('a newcomer starts the simulated plant, watches a trend, reads a frame and 
   const tour = page.getByRole('region', { name: 'Simulated plant' });
 
   await tour.getByRole('link', { name: 'Watch a trend move' }).click();
-  const line = page.locator('.recharts-line-curve').first();
+  const line = page.locator('[data-line]').first();
   await expect(line).toHaveAttribute('d', /L/);
   await expect(line).not.toHaveAttribute('d', String(await line.getAttribute('d')));
   await expect(tour.getByRole('img', { name: 'Done' })).toHaveCount(1);

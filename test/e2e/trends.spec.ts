@@ -11,6 +11,7 @@ models:
 devices:
   - { id: p1, name: "=1+1", model: probe, link: web, tags: { room: A } }
   - { id: p2, model: probe, link: web, tags: { room: A } }
+  - { id: p3, model: probe, link: web, store: change, every: 2s }
 `,
 });
 
@@ -50,7 +51,7 @@ test('an outage is a gap, a spike survives averaging, and the export keeps both 
   const legend = page.getByRole('list', { name: 'Legend' });
   await expect(legend).toContainText('min -5.0 °Cmax 95.0 °C');
   await expect(page.getByText('From local history')).toBeVisible();
-  await expect(page.locator('.recharts-line-curve')).toHaveAttribute('d', /^M[^M]+M[^M]+$/);
+  await expect(page.locator('[data-line]')).toHaveAttribute('d', /^M[^M]+M[^M]+$/);
   await expectAccessible(page);
 
   const chart = page.getByRole('slider', { name: 'Trend' });
@@ -67,6 +68,34 @@ test('an outage is a gap, a spike survives averaging, and the export keeps both 
   expect(heading.slice(0, 2)).toEqual(['at', "'=1+1 (p1) · temperature avg (°C)"]);
   expect(rows).toHaveLength(300);
   expect(rows).toContainEqual([iso(10), '15', '-5', '95']);
+});
+
+test('a device that stores only changes is drawn as steady, and its outage as a gap', async ({
+  page,
+  open,
+  gateway,
+}) => {
+  // Ten minutes of readings, none from 00:04 to 00:07. The value moves once, after 10 s.
+  const body = Array.from({ length: 300 }, (_, index) => index / 30)
+    .filter((minute) => minute < 4 || minute >= 7)
+    .map((minute) => ({ device: 'p3', at: iso(minute), temperature: minute < 1 / 6 ? 20 : 21 }));
+  await fetch(`http://127.0.0.1:${await gateway.portOf('web')}/`, { method: 'POST', body: JSON.stringify(body) });
+  const { rows } = await gateway.api('GET', '/api/devices/p3/history');
+  expect(rows.map(({ at }) => Math.round((Date.parse(at) - from) / 1000))).toEqual([
+    0, 10, 70, 130, 190, 420, 480, 540,
+  ]);
+
+  const pens = JSON.stringify([{ model: 'probe', point: 'temperature', by: 'device', devices: ['p3'] }]);
+  await open(`trends?${new URLSearchParams({ pens, from: iso(0), to: iso(10) })}`);
+  await expect(page.locator('[data-held]')).toHaveAttribute('d', /^(M[^M]+){6}$/);
+  await expect(page.getByText('Faint: no change was stored')).toBeVisible();
+  await expectAccessible(page);
+  const chart = page.getByRole('slider', { name: 'Trend' });
+  const { width } = await chart.boundingBox();
+  await chart.hover({ position: { x: width * 0.07, y: 50 } });
+  await expect(chart).toHaveAttribute('aria-valuetext', /temperature 21.0 °C$/);
+  await chart.hover({ position: { x: width * 0.35, y: 50 } });
+  await expect(chart).toHaveAttribute('aria-valuetext', /temperature —$/);
 });
 
 test('dragging zooms, so does the keyboard, and Back undoes it', async ({ page, open, gateway }) => {

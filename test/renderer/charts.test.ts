@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { extremes, nearestSample, splitAtGaps } from '../../renderer/charts/samples.ts';
+import { pathsOf } from '../../renderer/charts/paths.ts';
+import { extremes, heldSample, nearestSample, splitAtGaps } from '../../renderer/charts/samples.ts';
 import { DAY, timeTicks, valueScale, zoomed } from '../../renderer/charts/scales.ts';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -38,6 +39,30 @@ test('the cursor reads no value inside a gap', () => {
   const samples = atSeconds(0, 1, 30);
   expect(nearestSample(samples, 1400, 1000)?.value).toBe(1);
   expect(nearestSample(samples, 15_000, 1000)).toBeUndefined();
+});
+
+const paths = (series) =>
+  pathsOf(
+    series,
+    1000,
+    (at) => at / 1000,
+    (value) => value,
+  );
+
+test('a run is a line with its extremes as a band, and a lone reading is a dot', () => {
+  const samples = [{ at: 0, value: 5, min: 4, max: 7 }, ...atSeconds(1, 30)];
+  expect(paths({ samples })).toEqual({ line: 'M0 5h0L1 1', dots: 'M30 30h0', held: '', band: 'M0 7L1 1L1 1L0 4Z' });
+  expect(paths({ samples, stepped: true })).toMatchObject({ line: 'M0 5h0H1V1', band: 'M0 7H1V1V1H1V4H0Z' });
+});
+
+test('a device that stores changes holds its value between them, but not across an outage or past the last', () => {
+  const samples = atSeconds(0, 1, 61, 200, 210);
+  expect(paths({ samples, steadyMs: 64_000 })).toMatchObject({
+    line: 'M0 0h0H1V1M61 1V61M200 200h0M210 200V210',
+    held: 'M1 1H61M200 200H210',
+  });
+  const held = [-1, 59, 62, 205, 211].map((second) => heldSample(samples, second * 1000, 64_000)?.value);
+  expect(held).toEqual([undefined, 1, undefined, 200, undefined]);
 });
 
 test('a spike inside a bucket sets the scale', () => {

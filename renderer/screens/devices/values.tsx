@@ -30,7 +30,7 @@ const Recent = memo(function Recent({
   } = useTrend({ pens, period: USUAL_PERIOD }, SPARKLINE_BUCKETS);
   return (
     <a href={trendHref({ pens })} aria-label={t('Trend of {{name}}', { name: point })} className={styles.recent}>
-      <Sparkline samples={series?.samples ?? []} range={range} every={every} stepped={series?.stepped} />
+      <Sparkline samples={[]} {...series} range={range} every={every} />
     </a>
   );
 });

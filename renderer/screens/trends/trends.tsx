@@ -179,6 +179,9 @@ function Chart({ trend, models, query }: { trend: Trend; models: readonly ModelV
                 })}
               </span>
               {banded && <span>{t('Shading spans the lowest and highest reading')}</span>}
+              {data.series.some(({ steadyMs }) => steadyMs) && (
+                <span>{t('Faint: no change was stored; a short outage looks the same')}</span>
+              )}
               <Spacer />
               {data.loading ? t('Loading…') : t('Drag to zoom')}
             </p>

@@ -1,16 +1,25 @@
 import { messageOf } from '../common/errors.ts';
 import type { CommitGroup } from '../history/contract.ts';
 import type { Delivery } from '../links/link.ts';
-import type { Answer, Codec, Message } from '../protocols/protocol.ts';
+import type { Answer, Answerer, Codec, Describe, Message } from '../protocols/protocol.ts';
 import type { Channel } from './channel.ts';
 
 /** A frame whose sender waits to hear that it is stored. */
 export interface Owed {
-  readonly codec: Codec;
-  readonly message: Message;
+  readonly answerer: Answerer | undefined;
+  readonly describe: Describe | undefined;
   readonly frame: Buffer;
   readonly device: string;
   readonly answer: Answer | undefined;
+}
+
+export function owedFor(codec: Codec, message: Message, frame: Buffer, device: string): Owed {
+  const answerer = codec.answerer ? codec.answerer(message) : answererOf(codec, message);
+  return { answerer, describe: codec.describe, frame, device, answer: undefined };
+}
+
+function answererOf(codec: Codec, message: Message): Answerer | undefined {
+  return codec.reply && ((answer, frame) => codec.reply?.(message, answer, frame));
 }
 
 export const DONE: Answer = { ok: true };
@@ -48,17 +57,17 @@ export class Acknowledgements {
     const { connection, trace, peer, open } = this.channel;
     if (!open) return;
     const replies: Buffer[] = [];
-    for (const { codec, message, frame, device, answer } of batch) {
+    for (const { answerer, describe, frame, device, answer } of batch) {
       let reply: Buffer | undefined;
       try {
-        reply = codec.reply?.(message, override ?? answer ?? DONE, frame);
+        reply = answerer?.(override ?? answer ?? DONE, frame);
       } catch (error) {
         trace.note(peer, `the reply could not be made: ${messageOf(error)}`, device);
       }
       if (!reply) continue;
       if (connection.carrier === 'stream') replies.push(reply);
       else if (!connection.write(reply, { purpose: 'reply', device })) continue;
-      trace.frame('out', peer, reply, device, codec.describe);
+      trace.frame('out', peer, reply, device, describe);
     }
     if (replies.length > 0) connection.write(replies.length === 1 ? (replies[0] as Buffer) : Buffer.concat(replies));
   }

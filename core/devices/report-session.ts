@@ -3,7 +3,7 @@ import type { FrameRule } from '../framing/framer.ts';
 import type { Delivery } from '../links/link.ts';
 import type { Message } from '../protocols/protocol.ts';
 import { BadValue } from '../values/point.ts';
-import { Acknowledgements, type Owed, PendingReceipt } from './acknowledgements.ts';
+import { Acknowledgements, type Owed, owedFor, PendingReceipt } from './acknowledgements.ts';
 import { AwaitedReplies } from './awaited-replies.ts';
 import type { Channel, Speaker } from './channel.ts';
 import type { Device } from './device.ts';
@@ -65,13 +65,13 @@ export class ReportSession implements Speaker {
     if (first.kind === 'reply') return this.answered(frame, first);
 
     // All or nothing, so that a reply never acknowledges a reading that was turned away.
-    const devices: Device[] = [];
-    for (const message of messages) {
-      const id = this.idOf(message) ?? this.channel.connection.dtu ?? this.addressAsId();
+    const devices = new Array<Device>(messages.length);
+    for (let index = 0; index < messages.length; index++) {
+      const id = this.idOf(messages[index] as Message) ?? this.channel.connection.dtu ?? this.addressAsId();
       const device = id === undefined ? 'it names no device' : admit(id, channel, this.roster);
       if (typeof device === 'string') return this.reject(frame, device, id);
       if (device.model !== model) return this.reject(frame, `device "${id}" is of model "${device.model.id}"`, id);
-      devices.push(device);
+      devices[index] = device;
     }
     const device = (devices[0] as Device).id;
     channel.trace.frame('in', channel.peer, frame, device, model.codec.describe);
@@ -89,7 +89,7 @@ export class ReportSession implements Speaker {
       if (message.kind === 'heartbeat') events.emit('heartbeat', sender);
       handled ||= handlers.find(model.id, message.type) !== undefined;
     }
-    const owed: Owed = { codec: model.codec, message: first, frame, device, answer: undefined };
+    const owed = owedFor(model.codec, first, frame, device);
     if (handled) return this.handle(owed, messages, devices);
     let stored = false;
     for (let index = 0; index < messages.length; index++) {
@@ -203,7 +203,7 @@ export class ReportSession implements Speaker {
   }
 
   private acknowledge(owed: Owed, stored: boolean, receipt: PendingReceipt | undefined): void {
-    if (owed.codec.reply) {
+    if (owed.answerer) {
       if (stored) this.acknowledgements.afterCommit(owed);
       else this.acknowledgements.inTurn(owed);
     }

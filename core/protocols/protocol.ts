@@ -78,6 +78,9 @@ export interface Answer {
   readonly fields?: Readonly<Record<string, unknown>> | undefined;
 }
 
+/** Makes the reply to one frame. */
+export type Answerer = (answer: Answer, frame: Buffer) => Buffer | undefined;
+
 /** One model, compiled once. It holds no state of any connection. */
 export interface Codec<Decoded extends Message = Message> {
   readonly points: readonly Point[];
@@ -92,6 +95,8 @@ export interface Codec<Decoded extends Message = Message> {
   decode(frame: Buffer): Decoded | Decoded[];
   /** A frame gets at most one reply, made from its first message, after the commit. */
   reply?(message: Decoded, answer: Answer, frame: Buffer): Buffer | undefined;
+  /** @internal As `reply`, without keeping the message until the commit: under a flood that is most of the garbage collector's work. */
+  answerer?(message: Decoded): Answerer | undefined;
   /**
    * `args` are complete and within their limits. `sequence` is a safe integer that rises with each command.
    * With `id`, the reply that has this id answers it; without, the next reply does. Throws if it cannot be encoded.

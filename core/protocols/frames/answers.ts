@@ -2,15 +2,13 @@
 import { SettingError } from '../../common/errors.ts';
 import { nowMicros } from '../../common/time.ts';
 import type { Value } from '../../values/point.ts';
-import type { Answer } from '../protocol.ts';
+import type { Answerer } from '../protocol.ts';
 import { rawOf, refuse } from './cell.ts';
 import { fixedLayout } from './envelope.ts';
 import type { Part } from './part.ts';
 import type { Shape, Side } from './side.ts';
 import { statusValues } from './steps.ts';
 import { type Given, givenValue, named, type Writer } from './writer.ts';
-
-export type Answerer = (answer: Answer, frame: Buffer) => Buffer | undefined;
 
 const COPIED = ['device', 'id', 'value', 'bits', 'skip'];
 

@@ -55,6 +55,7 @@ function compile(model: Definition, context: CompileContext): Codec<FrameMessage
       return messagesOf(shape, incoming.cursor);
     },
     reply: (message, answer, frame) => message.answer?.(answer, frame),
+    answerer: (message) => message.answer,
     command(name, args, to) {
       const sender = senders.find(({ command }) => command.name === name) ?? refuse(`there is no command "${name}"`);
       return sender.encode(args, to);

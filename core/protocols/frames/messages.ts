@@ -1,8 +1,7 @@
 // From a frame that has been read to the messages that the gateway handles.
 import type { Micros } from '../../common/time.ts';
 import type { Reading } from '../../values/point.ts';
-import { MalformedFrame, type Message } from '../protocol.ts';
-import type { Answerer } from './answers.ts';
+import { type Answerer, MalformedFrame, type Message } from '../protocol.ts';
 import type { Cursor } from './cursor.ts';
 import type { IdReader } from './identity.ts';
 import type { Shape } from './side.ts';

@@ -23,7 +23,7 @@ type Snapshot = z.infer<typeof snapshotShape>;
 
 /** Keeps alarms over a restart or a crash: a snapshot of the list now and then, and the journal since. */
 export class Store {
-  /** When each kind of alarm was last raised. */
+  /** The detail of the latest alarm of each kind. */
   readonly lastRaised: Record<string, string>;
   private readonly alarms: Map<string, Alarm>;
   private seq: number;
@@ -114,7 +114,7 @@ export class Store {
 
   private apply(entry: Entry): void {
     this.seq = entry.seq;
-    if (entry.event === 'raised') this.lastRaised[entry.alarm.kind] = entry.at;
+    if (entry.alarm.detail !== undefined) this.lastRaised[entry.alarm.kind] = entry.alarm.detail;
     if (ends(entry)) this.alarms.delete(entry.alarm.key);
     else this.alarms.set(entry.alarm.key, entry.alarm);
   }

@@ -44,7 +44,7 @@ export class Troubles {
   constructor(
     private readonly book: Book,
     private readonly gateway: Gateway,
-    /** The time of the last incident of each kind that has had its alarm. */
+    /** The detail of the last incident of each kind that has had its alarm. */
     private readonly reported: Record<string, string>,
   ) {
     const now = performance.now();
@@ -80,10 +80,16 @@ export class Troubles {
       this.seen.delete(key);
       this.book.clear(key);
     }
-    for (const { at, kind, detail } of health.storage.incidents) {
-      if (at <= (this.reported[`history-${kind}`] ?? '')) continue;
-      this.reported[`history-${kind}`] = at;
-      this.pulse({ kind: `history-${kind}`, detail });
+    for (const kind of ['damaged', 'lost'] as const) this.tellIncidents(kind, health);
+  }
+
+  /** News is told by its place in the list, not by its time: the clock may have stepped. */
+  private tellIncidents(of: 'damaged' | 'lost', { storage }: Health): void {
+    const kind = `history-${of}` as const;
+    const details = storage.incidents.filter((one) => one.kind === of).map(({ detail }) => detail.slice(0, MAX_DETAIL));
+    for (const detail of details.slice(details.lastIndexOf(this.reported[kind] ?? '') + 1)) {
+      this.reported[kind] = detail;
+      this.pulse({ kind, detail });
     }
   }
 

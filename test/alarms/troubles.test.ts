@@ -61,3 +61,23 @@ test('twins with one serial number are an alarm until one of them stops', async 
   site.pass(30);
   expect(site.active()).toEqual([]);
 });
+
+test('each incident of history has its alarm once, wherever the clock has stepped', async () => {
+  const content = siteWith([], []);
+  const incidents = [];
+  let folder;
+  for (const step of [0, -3600e3, 7200e3, -7200e3]) {
+    const site = await startOnClock(content, { folder });
+    folder = site.folder;
+    const alarm = () => site.list().find(({ kind }) => kind === 'history-damaged');
+    vi.spyOn(site.gateway.history, 'health').mockReturnValue({ ...SOUND, incidents });
+    site.pass(2);
+    expect(alarm()?.occurrences ?? 0).toBe(incidents.length);
+
+    const detail = `file ${incidents.length} was set aside: ${'why '.repeat(200)}`;
+    incidents.push({ at: (Date.now() + step) * 1000, kind: 'damaged', detail });
+    site.pass(2);
+    expect(alarm()).toMatchObject({ occurrences: incidents.length, detail: detail.slice(0, 500) });
+    await site.stop();
+  }
+});

@@ -44,8 +44,10 @@ interface Stores {
   readonly commandLog: CommandLog;
 }
 
-/** How long stopping waits for commands that are under way, and for the last acknowledgements. */
+/** How long stopping waits for commands that are under way. */
 const LAST_CALL = 2000;
+/** A large history must not keep the links closed for longer. */
+const RECALL_WITHIN = 3000;
 const REACH_WITHIN = 5000;
 
 /** Puts the parts together, and takes them apart in reverse. Programs see it through core/library. */
@@ -142,19 +144,21 @@ export class Gateway {
 
   /** Resolves once every link has started. One that fails says so in its state, and keeps trying. */
   async start(): Promise<void> {
-    await this.liveSite.start();
-    for (const { id } of this.site.models.values()) {
-      if (this.devicesOf(id).length === 0) continue;
+    // First, so that a broker's copy of a stored reading is known for one, and no device seems never to have had a value.
+    const recalled = [...this.site.models.keys()].map((id) =>
       this.history.latest(id).then(
         (rows) => this.fleet.recall(rows),
         (error: unknown) => this.log.warn({ model: id, error: messageOf(error) }, 'last values could not be read'),
-      );
-    }
+      ),
+    );
+    await within<unknown>(RECALL_WITHIN, Promise.all(recalled), undefined);
+    await this.liveSite.start();
   }
 
   stop(): Promise<void> {
     this.stopping ??= (async () => {
       await this.liveSite.stop();
+      this.commands.recheck();
       await within(LAST_CALL, this.commands.drain(), undefined);
       await this.field.stop();
       await within(LAST_CALL, this.commands.drain(), undefined);

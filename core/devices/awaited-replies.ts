@@ -21,12 +21,20 @@ interface Awaited {
   end(state: Exchange['state'], verdict: Verdict): void;
 }
 
+interface Queued {
+  readonly deadline: Instant;
+  go(): void;
+}
+
 const MAX_AWAITED = 1000;
 const BUSY_CHECK = 10;
 
 /** Commands on a connection whose devices report by themselves, and the replies that they wait for. */
 export class AwaitedReplies {
   private readonly awaited = new Set<Awaited>();
+  /** Those that wait for the connection to be free, in the order asked. */
+  private readonly queue = new Set<Queued>();
+  private nextCheck: NodeJS.Timeout | undefined;
   /** By device, for commands without an id. */
   private readonly inOrder = new Map<string, Turns>();
 
@@ -53,15 +61,35 @@ export class AwaitedReplies {
     });
   }
 
-  private async exchange(request: Request, attempt: Attempt, queuedAt: Instant): Promise<Verdict> {
+  private get busy(): boolean {
+    const { open, lent, connection } = this.channel;
+    return open && (lent || connection.backlog() > 0);
+  }
+
+  private exchange(request: Request, attempt: Attempt, queuedAt: Instant): Promise<Verdict> {
+    return new Promise((resolve) => {
+      this.queue.add({ deadline: attempt.deadline, go: () => resolve(this.write(request, attempt, queuedAt)) });
+      if (!this.nextCheck) this.advance();
+    });
+  }
+
+  private advance(): void {
+    let held = false;
+    for (const queued of this.queue) {
+      held ||= this.busy;
+      if (held && performance.now() < queued.deadline) continue;
+      this.queue.delete(queued);
+      queued.go();
+    }
+    this.nextCheck = this.queue.size > 0 ? setTimeout(() => this.advance(), BUSY_CHECK) : undefined;
+  }
+
+  private async write(request: Request, attempt: Attempt, queuedAt: Instant): Promise<Verdict> {
     const { channel } = this;
     const { connection, trace, peer } = channel;
-    const busy = (): boolean => channel.open && (channel.lent || connection.backlog() > 0);
-    while (busy() && performance.now() < attempt.deadline) await new Promise((retry) => setTimeout(retry, BUSY_CHECK));
-
     // From these checks to the write nothing else runs.
     if (!channel.open) return notSent('the connection closed first');
-    if (busy()) return notSent(channel.lent ? 'the connection is in use by an engineer' : 'the peer is not reading');
+    if (this.busy) return notSent(channel.lent ? 'the connection is in use by an engineer' : 'the peer is not reading');
     if (this.awaited.size >= MAX_AWAITED) return notSent(`${MAX_AWAITED} commands already await a reply here`);
     if (request.id !== undefined && this.find(request.device, request.id)) {
       return notSent('every message id is taken by a command that awaits its reply');

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { messageOf, SwitchyardError } from '../common/errors.ts';
-import { formatTime, nowMicros } from '../common/time.ts';
+import { formatTime, type Micros, nowMicros } from '../common/time.ts';
 import type { CommandLog, CommandRecord } from './command-log.ts';
 import type { FieldContext } from './context.ts';
 import type { Device } from './device.ts';
@@ -11,14 +11,17 @@ import type { RunningLink } from './running-link.ts';
 export interface CommandOptions {
   /** Milliseconds from now, after which it is not written. */
   readonly deadline?: number | undefined;
-  /** UTC microseconds on the gateway's clock, after which it is not written either. */
-  readonly notAfter?: number | undefined;
   /** A repeated call with this key gives the first call's outcome and sends nothing. */
   readonly key?: string | undefined;
   /** Who asks, for the record. */
   readonly by?: string | undefined;
   /** Stops it if it has not been written yet. */
   readonly signal?: AbortSignal | undefined;
+}
+
+export interface ApiCommandOptions extends CommandOptions {
+  /** On the gateway's clock. It is not written later than this either. */
+  readonly notAfter?: Micros | undefined;
 }
 
 export type CommandResult = CommandRecord & { readonly outcome: Outcome };
@@ -47,20 +50,22 @@ export class Commands {
     readonly log: CommandLog,
     private readonly context: FieldContext,
     private readonly linkOf: (device: Device) => RunningLink | undefined,
-  ) {}
+  ) {
+    context.events.on('site', () => this.recheck());
+  }
 
   /** Throws when the device or the command does not exist. Every other failure is an outcome. */
   start(
     device: Device,
     name: string,
     args: Readonly<Record<string, unknown>> = {},
-    options: CommandOptions = {},
+    options: ApiCommandOptions = {},
   ): StartedCommand {
     const input = Object.keys(args).length > 0 ? args : undefined;
     return this.begin(device, { kind: 'command', name, input }, options, () => prepareCommand(device, name, args));
   }
 
-  startWrite(device: Device, point: string, value: unknown, options: CommandOptions = {}): StartedCommand {
+  startWrite(device: Device, point: string, value: unknown, options: ApiCommandOptions = {}): StartedCommand {
     return this.begin(device, { kind: 'write', name: point, input: value }, options, () =>
       prepareWrite(device, point, value),
     );
@@ -78,7 +83,7 @@ export class Commands {
     return device.rivalry?.conflict(performance.now()) ?? this.linkOf(device)?.conflictOf(dtu);
   }
 
-  /** A guard has changed its mind: commands that it forbids and that are not written yet end now, for good. */
+  /** A guard or the site has changed: commands that are now forbidden and that are not written yet end now, for good. */
   recheck(): void {
     for (const endIfVetoed of this.waiting) endIfVetoed();
   }
@@ -95,7 +100,7 @@ export class Commands {
   private begin(
     device: Device,
     request: Pick<CommandRecord, 'kind' | 'name' | 'input'>,
-    options: CommandOptions,
+    options: ApiCommandOptions,
     prepare: () => Dispatch | string,
   ): StartedCommand {
     const { key, deadline, by = 'a program' } = options;
@@ -133,7 +138,7 @@ export class Commands {
     device: Device,
     record: CommandRecord,
     dispatch: Dispatch | string,
-    options: CommandOptions,
+    options: ApiCommandOptions,
   ): Promise<CommandResult> {
     const { plan } = device;
     const { context } = this;
@@ -141,6 +146,8 @@ export class Commands {
     const usual = plan.model.mode === 'polled' ? Math.max(SHORTEST_POLLED_DEADLINE, 3 * plan.timeout) : plan.timeout;
     const left = ((options.notAfter ?? Infinity) - nowMicros()) / 1000;
     const deadline = queuedAt + Math.min(options.deadline ?? usual, left);
+    // The monotonic clock stands still while the PC sleeps.
+    const latest = nowMicros() + (deadline - queuedAt) * 1000;
     let acted = false;
     let vetoed: string | undefined;
     const attempt: Attempt = {
@@ -149,7 +156,8 @@ export class Commands {
       acted: () => (acted = true),
       veto: () => {
         if (vetoed !== undefined) return vetoed;
-        if (left <= 0) return 'it reached the gateway after its deadline';
+        if (!(left > 0)) return 'it reached the gateway after its deadline';
+        if (nowMicros() > latest) return 'the deadline passed first';
         if (options.signal?.aborted) return 'it was cancelled';
         const same = device.plan.fingerprint === plan.fingerprint && device.model === plan.model;
         if (!same || context.fleet.devices.get(device.id) !== device) return "the device's settings changed meanwhile";

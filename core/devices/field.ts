@@ -78,14 +78,14 @@ export class Field {
     }
     const polled = [...site.devices.values()].filter(({ model, enabled }) => model.mode === 'polled' && enabled);
     const lineOf = ({ link, dtu }: DevicePlan): string => JSON.stringify([link, dtu]);
-    const lines = groupBy(polled, lineOf);
     for (const plan of polled) {
       const device = this.context.fleet.devices.get(plan.id);
       if (!device || this.pollers.has(plan.id)) continue;
-      const options = { phase: (this.phase++ * GOLDEN_RATIO) % 1, shared: lines.get(lineOf(plan))?.length !== 1 };
-      this.pollers.set(plan.id, new Poller(device, this.link(plan.link), this.context, options));
+      const phase = (this.phase++ * GOLDEN_RATIO) % 1;
+      this.pollers.set(plan.id, new Poller(device, this.link(plan.link), this.context, phase));
     }
     this.pollersByLine = groupBy([...this.pollers.values()], ({ plan }) => lineOf(plan));
+    for (const line of this.pollersByLine.values()) for (const poller of line) poller.shared = line.length > 1;
   }
 
   private returned({ link, connection }: Channel): void {

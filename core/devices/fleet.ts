@@ -1,6 +1,6 @@
 import type { Emitter } from '../common/emitter.ts';
 import { formatSpan, type Instant, nowMicros } from '../common/time.ts';
-import type { History, StoredRow } from '../history/contract.ts';
+import type { CommitGroup, History, StoredRow } from '../history/contract.ts';
 import { acceptedDevice, type DevicePlan } from '../site/devices.ts';
 import type { Site } from '../site/site.ts';
 import { BadValue, fitValue, type Value } from '../values/point.ts';
@@ -12,6 +12,8 @@ export class Fleet {
   readonly devices = new Map<string, Device>();
   onlineCount = 0;
   private readonly acceptedCounts = new Map<string, number>();
+  /** With `store: change`: the group of a device's last row, until it settles. */
+  private readonly uncommitted = new Map<Device, CommitGroup>();
 
   constructor(
     private readonly history: History,
@@ -116,15 +118,34 @@ export class Fleet {
     this.events.emit('values', device);
   }
 
-  /** Adds a row to history's open group. False when the row held nothing to store. */
+  /** Adds a row to history's open group. True when the row's acknowledgement has to wait for that group. */
   store(device: Device, at: number, row: (Value | undefined)[]): boolean {
-    if (device.plan.store === 'change') device.keepChanges(row, at);
+    return device.plan.store === 'change' ? this.storeChanges(device, at, row) : this.append(device, at, row);
+  }
+
+  private append(device: Device, at: number, row: (Value | undefined)[]): boolean {
     let index = 0;
     while (index < row.length && row[index] === undefined) index++;
     if (index === row.length) return false;
     device.series ??= this.history.series(device.model.id, device.id, device.plan.link);
     device.series.append(at, row);
-    if (device.plan.store === 'change') this.history.group.onSettled((error) => error && device.forgetStored());
+    return true;
+  }
+
+  /** A value that is left out must not be acknowledged before its first copy is on disk. */
+  private storeChanges(device: Device, at: number, row: (Value | undefined)[]): boolean {
+    const pending = this.uncommitted.get(device);
+    // A commit that is under way may still fail, and no later one would tell.
+    if (pending && pending !== this.history.group && device.model.mode === 'reporting') device.forgetStored();
+    device.keepChanges(row, at);
+    if (!this.append(device, at, row)) return pending === this.history.group;
+    const { group } = this.history;
+    if (group === pending) return true;
+    this.uncommitted.set(device, group);
+    group.onSettled((error) => {
+      if (this.uncommitted.get(device) === group) this.uncommitted.delete(device);
+      if (error) device.forgetStored();
+    });
     return true;
   }
 

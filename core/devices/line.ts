@@ -145,6 +145,7 @@ export class Line implements Speaker {
 
     // From these checks to the write nothing else runs.
     if (this.endedBecause) throw new NoAnswer(this.endedBecause);
+    if (channel.lent) throw new NoAnswer('the connection is in use by an engineer');
     if (this.protocol.afterTimeout !== 'continue') channel.flush('it was not part of a reply');
     if (channel.connection.backlog() > 0) throw new NoAnswer('the peer is not reading');
     const veto = acts ? job.veto?.() : undefined;

@@ -95,6 +95,12 @@ export function rawToWrite(point: PolledPoint, given: unknown): Value {
   return raw;
 }
 
+/** The point's value for what a driver read. */
+export function valueRead(point: PolledPoint, raw: Value | BadValue | undefined): Value | BadValue {
+  if (raw === undefined) return new BadValue('the driver gave no value');
+  return raw instanceof BadValue ? raw : fitValue(point.kind, point.fromRaw(raw));
+}
+
 function compilePoint(given: z.output<typeof polledPointSettings>, protocol: PolledProtocol): PolledPoint {
   const scale = isScaled(given) ? scalerOf(given) : undefined;
   return {

@@ -8,8 +8,7 @@ import type { Device } from './device.ts';
 import type { Job, Line } from './line.ts';
 import type { PolledModel } from './model.ts';
 import type { Attempt, Verdict } from './outcome.ts';
-import type { PolledCommand, PolledPoint, Write } from './polled-model.ts';
-import { takeRaw } from './poller.ts';
+import { type PolledCommand, type PolledPoint, valueRead, type Write } from './polled-model.ts';
 
 const FEEDBACK_EVERY = 100;
 
@@ -28,12 +27,27 @@ export async function writePoints(
   let acts = 0;
   let done = 0;
 
+  /** False once the device was removed or has other settings: what this line says is then not known to be its own. */
+  const unchanged = (): boolean =>
+    context.running() &&
+    context.fleet.devices.get(device.id) === device &&
+    device.plan.fingerprint === plan.fingerprint &&
+    device.model === model;
+
+  /** What was read before a write of unknown effect is no longer the present state. */
+  function distrust(indexes: readonly number[]): void {
+    if (!unchanged()) return;
+    device.distrust(indexes);
+    context.events.emit('values', device);
+  }
+
   async function readBack(client: Client, index: number): Promise<Value | BadValue> {
     const [raw] = await client.read([plan.targets[index] as Target], plan.station);
-    if (device.plan.model !== model || !context.running()) return new BadValue('its settings changed meanwhile');
+    const value = valueRead(pointOf(index), raw);
+    if (!unchanged()) return value;
     const at = device.stamp();
     context.fleet.seen(device, performance.now());
-    const value = takeRaw(device, index, raw, at);
+    device.take(index, value, at, performance.now());
     if (!(value instanceof BadValue))
       context.fleet.store(
         device,
@@ -44,58 +58,75 @@ export async function writePoints(
     return value;
   }
 
-  /** What is wrong with the point, if it does not hold `wanted`. */
-  async function check(index: number, wanted: Value): Promise<string | undefined> {
+  /** What is wrong with the point, if `reading` does not give `wanted`. */
+  async function check(index: number, wanted: Value, reading: Promise<Value | BadValue>): Promise<string | undefined> {
     const point = pointOf(index);
-    const value = await line
-      .run(job, (client) => readBack(client, index))
-      .catch((error: unknown) => new BadValue(messageOf(error)));
+    const value = await reading.catch((error: unknown) => {
+      distrust([index]);
+      return new BadValue(messageOf(error));
+    });
     if (value instanceof BadValue) return `${point.name} could not be read back: ${value.reason}`;
     return isSame(point, value, wanted) ? undefined : `${point.name} reads ${value}, not ${wanted}`;
   }
 
-  try {
-    const acted = (): void => {
-      acts++;
-      attempt.acted();
-    };
-    await line.run({ ...job, deadline: attempt.deadline, veto: attempt.veto, acted }, async (client) => {
-      for (const { index, raw } of writes) {
-        await client.write(plan.targets[index] as Target, raw, plan.station);
-        done++;
+  async function verify(client: Client): Promise<Verdict> {
+    const lastWritten = new Map(writes.map(({ index, raw }) => [index, raw]));
+    for (const [index, raw] of lastWritten) {
+      lastWritten.delete(index);
+      const point = pointOf(index);
+      const fault = point.verify && (await check(index, point.fromRaw(raw), readBack(client, index)));
+      if (!fault) continue;
+      distrust([...lastWritten.keys()]);
+      return { outcome: 'unknown', reason: `written, but ${fault}` };
+    }
+    return { outcome: 'confirmed' };
+  }
+
+  async function awaitFeedback({ point, value, within }: NonNullable<typeof feedback>): Promise<Verdict> {
+    const index = model.indexOf.get(point) as number;
+    const until = performance.now() + within;
+    for (;;) {
+      const reading = line.run(job, (client) => readBack(client, index));
+      const fault = await check(index, value, reading);
+      if (!fault) return { outcome: 'confirmed' };
+      if (performance.now() >= until || !context.running()) {
+        return { outcome: 'unknown', reason: `written, but after ${formatSpan(within)} ${fault}` };
       }
-    });
+      await sleep(FEEDBACK_EVERY);
+    }
+  }
+
+  const acted = (): void => {
+    acts++;
+    attempt.acted();
+  };
+  try {
+    const verdict = await line.run(
+      { ...job, deadline: attempt.deadline, veto: attempt.veto, acted },
+      async (client) => {
+        for (const { index, raw } of writes) {
+          await client.write(plan.targets[index] as Target, raw, plan.station);
+          done++;
+        }
+        // A command's coil may reset itself, so where there is feedback, that alone is the proof.
+        // Otherwise the points are read back in this same turn, before another command can change them.
+        return feedback ?? verify(client);
+      },
+    );
+    return 'outcome' in verdict ? verdict : awaitFeedback(verdict);
   } catch (error) {
     const reason = messageOf(error);
     if (acts === 0) return { outcome: 'not-sent', reason };
     if (done === 0 && acts === 1 && error instanceof Refusal) return { outcome: 'refused', reason };
     // The outcome stays unknown, but the operator should see the true state as soon as it can be had.
     const shown = feedback ? (model.indexOf.get(feedback.point) as number) : (writes[done] as Write).index;
+    distrust([shown, ...writes.slice(0, done + 1).map(({ index }) => index)]);
     line.run(job, (client) => readBack(client, shown)).catch(() => {});
     return {
       outcome: 'unknown',
       reason: done > 0 ? `${done} of ${writes.length} writes were made, then: ${reason}` : reason,
     };
   }
-
-  // A command's coil may reset itself, so where there is feedback, that alone is the proof.
-  if (feedback) {
-    const until = performance.now() + feedback.within;
-    for (;;) {
-      const fault = await check(model.indexOf.get(feedback.point) as number, feedback.value);
-      if (!fault) return { outcome: 'confirmed' };
-      if (performance.now() >= until || !context.running()) {
-        return { outcome: 'unknown', reason: `written, but after ${formatSpan(feedback.within)} ${fault}` };
-      }
-      await sleep(FEEDBACK_EVERY);
-    }
-  }
-  const lastWritten = new Map(writes.map(({ index, raw }) => [index, raw]));
-  for (const [index, raw] of lastWritten) {
-    const fault = pointOf(index).verify && (await check(index, pointOf(index).fromRaw(raw)));
-    if (fault) return { outcome: 'unknown', reason: `written, but ${fault}` };
-  }
-  return { outcome: 'confirmed' };
 }
 
 function isSame({ type, offset = 0, scale = 1 }: PolledPoint, value: Value, wanted: Value): boolean {

@@ -2,31 +2,18 @@ import { messageOf } from '../common/errors.ts';
 import type { Instant, Micros } from '../common/time.ts';
 import { Refusal, type Target } from '../protocols/polled.ts';
 import type { DevicePlan } from '../site/devices.ts';
-import { BadValue, fitValue, type Value } from '../values/point.ts';
+import { BadValue, type Value } from '../values/point.ts';
 import type { FieldContext } from './context.ts';
 import type { Device } from './device.ts';
 import { type Job, type Line, NoAnswer } from './line.ts';
 import type { PolledModel } from './model.ts';
+import { type PolledPoint, valueRead } from './polled-model.ts';
 import type { RunningLink } from './running-link.ts';
 
 /** A dead station costs its neighbours a timeout at each try, so on a shared line it is tried rarely. */
 const LONGEST_BACKOFF = { shared: 30_000, alone: 3000 };
 /** Requests that were split around a bad address are merged again, in case it has come back. */
 const REPLAN_AFTER = 600_000;
-
-/** Shows what a driver read for one point, and returns the point's value. */
-export function takeRaw(
-  device: Device,
-  index: number,
-  raw: Value | BadValue | undefined,
-  at: number,
-): Value | BadValue {
-  const point = (device.model as PolledModel).points[index];
-  let reading = raw ?? new BadValue('the driver gave no value');
-  if (point && !(reading instanceof BadValue)) reading = fitValue(point.kind, point.fromRaw(reading));
-  device.take(index, reading, at, performance.now());
-  return reading;
-}
 
 interface Cycle {
   /** The points that were read well. */
@@ -40,6 +27,8 @@ interface Cycle {
 /** Reads one device every period, for as long as its settings and its link stay the same. */
 export class Poller {
   readonly plan: DevicePlan;
+  /** Other devices are polled on its line. */
+  shared = false;
   private readonly model: PolledModel;
   private timer: NodeJS.Timeout | undefined;
   private due: Instant;
@@ -56,18 +45,18 @@ export class Poller {
     private readonly device: Device,
     readonly link: RunningLink,
     private readonly context: FieldContext,
-    private readonly options: { readonly phase: number; readonly shared: boolean },
+    private readonly phase: number,
   ) {
     this.plan = device.plan;
     this.model = device.model as PolledModel;
-    this.due = performance.now() + options.phase * Math.min(1000, this.plan.every);
+    this.due = performance.now() + phase * Math.min(1000, this.plan.every);
     this.schedule();
   }
 
   /** Its connection is back: the back-off is void, and a long period need not be waited out. */
   retry(): void {
     this.failures = this.retryAt = 0;
-    this.due = Math.min(this.due, performance.now() + this.options.phase * Math.min(1000, this.plan.every));
+    this.due = Math.min(this.due, performance.now() + this.phase * Math.min(1000, this.plan.every));
     this.schedule();
   }
 
@@ -86,7 +75,7 @@ export class Poller {
     const missed = Math.max(0, Math.floor((now - this.due) / this.plan.every));
     this.due += (missed + 1) * this.plan.every;
     this.schedule();
-    if (this.failures === 0) this.device.overruns += missed + Number(this.busy);
+    if (this.failures === 0 && (this.busy || this.device.online)) this.device.overruns += missed + Number(this.busy);
     if (this.busy || now < this.retryAt || this.context.history.behind) return;
 
     const channel = this.link.channelOf(this.plan.dtu);
@@ -160,12 +149,15 @@ export class Poller {
   private show(group: readonly Target[], raws: readonly (Value | BadValue)[], cycle: Cycle): void {
     if (this.stopped) return;
     const { device } = this;
-    this.context.fleet.seen(device, performance.now());
+    const now = performance.now();
+    this.context.fleet.seen(device, now);
     cycle.answered = true;
     cycle.at = device.stamp();
     group.forEach((target, place) => {
       const index = this.indexOf(target);
-      if (!(takeRaw(device, index, raws[place], cycle.at) instanceof BadValue)) cycle.read.push(index);
+      const value = valueRead(this.model.points[index] as PolledPoint, raws[place]);
+      device.take(index, value, cycle.at, now);
+      if (!(value instanceof BadValue)) cycle.read.push(index);
     });
   }
 
@@ -173,7 +165,7 @@ export class Poller {
   private spoil(targets: readonly Target[], error: unknown): void {
     const indexes = targets.map((target) => this.indexOf(target));
     if (error instanceof NoAnswer) this.device.distrust(indexes);
-    else for (const index of indexes) takeRaw(this.device, index, new BadValue(messageOf(error)), 0);
+    else for (const index of indexes) this.device.take(index, new BadValue(messageOf(error)), 0, 0);
   }
 
   private async groupsFor(line: Line, job: Job): Promise<Target[][]> {
@@ -202,7 +194,7 @@ export class Poller {
     // One lost reply makes values stale; the second in a row makes the device offline.
     if (++this.failures < 2 && device.online && error instanceof NoAnswer) return;
     context.fleet.offline(device, messageOf(error));
-    const longest = LONGEST_BACKOFF[this.options.shared ? 'shared' : 'alone'];
+    const longest = LONGEST_BACKOFF[this.shared ? 'shared' : 'alone'];
     this.retryAt = performance.now() + Math.min(longest, this.plan.every * (2 ** Math.min(20, this.failures - 1) - 1));
   }
 }

@@ -31,6 +31,7 @@ export class RunningLink {
   private readonly newest = new Map<string | undefined, Channel>();
   private readonly rivalries = new Map<string, Rivalry>();
   private readonly waiters = new Set<() => void>();
+  private redialling: NodeJS.Timeout | undefined;
   private heartbeats: NodeJS.Timeout | undefined;
   private paused = false;
 
@@ -112,6 +113,7 @@ export class RunningLink {
       .catch((error: unknown) => this.context.log.error({ link: this.id, error: messageOf(error) }, 'stop failed'));
     for (const channel of this.channels) channel.closed('the link was stopped');
     this.setState('stopped');
+    this.wake();
   }
 
   private host(): LinkHost {
@@ -190,12 +192,22 @@ export class RunningLink {
   closed(channel: Channel, reason: string): void {
     const { dtu, transient } = channel.connection;
     this.channels.delete(channel);
-    if (this.newest.get(dtu) === channel) this.newest.delete(dtu);
+    if (this.newest.get(dtu) === channel) {
+      this.newest.delete(dtu);
+      if (dtu === undefined) this.returnToFormer(channel);
+    }
     if (!transient) this.trace.labelled('in', channel.peer, Buffer.alloc(0), `closed: ${reason}`);
     if (dtu === undefined || this.knownDtus.has(dtu) || this.newest.has(dtu)) return;
     // Anyone can make up registrations, so nothing is kept of those that no device names.
     this.rivalries.delete(dtu);
     this.quietUntil.delete(dtu);
+  }
+
+  /** A polled device never speaks first, so it could not take its place back from a peer that came and went. */
+  private returnToFormer(closed: Channel): void {
+    if (!this.link || this.rosterOf(closed).reporting.length > 0) return;
+    const former = [...this.channels].filter(({ connection }) => connection.dtu === undefined && !connection.transient);
+    if (former.length > 0) this.becomeNewest(former.at(-1) as Channel);
   }
 
   channelOf(dtu: string | undefined): Channel | undefined {
@@ -211,21 +223,25 @@ export class RunningLink {
     return dtu === undefined ? 'it is not connected' : `DTU "${dtu}" is not connected`;
   }
 
-  /** The connection to `dtu`. A link that dials out tries to connect until `deadline`; one that listens cannot. */
+  /**
+   * The connection to `dtu`. A link that dials out tries to connect until `deadline`; one that listens cannot.
+   * Those who wait get it in the order in which they asked.
+   */
   async reach(dtu: string | undefined, deadline: Instant): Promise<Channel | undefined> {
-    while (!this.channelOf(dtu) && this.link?.dial && performance.now() < deadline) {
-      this.link.dial();
-      await new Promise<void>((resolve) => {
-        const done = (): void => {
-          clearTimeout(timer);
-          this.waiters.delete(waiter);
-          resolve();
-        };
-        const waiter = (): void => void ((this.channelOf(dtu) || !this.link) && done());
-        const timer = setTimeout(done, Math.min(REDIAL_EVERY, deadline - performance.now()));
-        this.waiters.add(waiter);
-      });
-    }
+    if (this.channelOf(dtu) || !this.dials || performance.now() >= deadline) return this.channelOf(dtu);
+    await new Promise<void>((resolve) => {
+      const done = (): void => {
+        clearTimeout(timer);
+        this.waiters.delete(waiter);
+        if (this.waiters.size === 0) clearInterval(this.redialling);
+        resolve();
+      };
+      const waiter = (): void => void ((this.channelOf(dtu) || !this.link) && done());
+      const timer = setTimeout(done, Math.ceil(deadline - performance.now()));
+      if (this.waiters.size === 0) this.redialling = setInterval(() => this.link?.dial?.(), REDIAL_EVERY);
+      this.waiters.add(waiter);
+      this.link?.dial?.();
+    });
     return this.channelOf(dtu);
   }
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { SwitchyardError } from '../../common/errors.ts';
 import { flag, integer } from '../../common/schema.ts';
 import { type CommandRecord, commandRecordShape } from '../../devices/command-log.ts';
-import type { CommandOptions, StartedCommand } from '../../devices/commands.ts';
+import type { ApiCommandOptions, StartedCommand } from '../../devices/commands.ts';
 import { type Call, millis, operation, time } from '../operation.ts';
 
 const request = z.strictObject({
@@ -19,7 +19,7 @@ const request = z.strictObject({
 function send(
   { deadline, notAfter, key, wait }: z.output<typeof request>,
   { gateway, caller, signal }: Call,
-  start: (options: CommandOptions) => StartedCommand,
+  start: (options: ApiCommandOptions) => StartedCommand,
 ): Promise<CommandRecord> | CommandRecord {
   // A caller that has cancelled or left no longer wants it, unless it never meant to wait.
   const { id, result } = start({

@@ -5,7 +5,7 @@ import { z } from 'zod';
 const asText = (value: unknown): unknown =>
   typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint' ? String(value) : value;
 
-const NUMERIC = /^[+-]?(0x[\da-f]+|(\d+\.?\d*|\.\d+)(e[+-]?\d+)?)$/i;
+const NUMERIC = /^[+-]?(0x[\da-f]+|(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?)$/i;
 
 function asNumber(value: unknown): unknown {
   if (typeof value !== 'string' || !NUMERIC.test(value)) return value;

@@ -10,6 +10,9 @@ export function patternProblem(pattern: string, wildcards: boolean): string | un
   const levels = pattern.split('/');
   if (pattern === '') return 'is empty';
   if (levels.filter((level) => level === DEVICE).length > 1) return `may hold ${DEVICE} only once`;
+  if (wildcards && levels[0] === '$share' && (levels.length < 3 || /^(|[+#]|\{device\})$/.test(levels[1] ?? ''))) {
+    return 'must name its group and then a topic, as in $share/gateways/plant/{device}';
+  }
   for (const [index, level] of levels.entries()) {
     if (level === DEVICE || (wildcards && (level === '+' || (level === '#' && index === levels.length - 1)))) continue;
     if (/[{}]/.test(level)) return `may hold no placeholder but ${DEVICE}, as a whole level`;
@@ -77,7 +80,11 @@ export class TopicMap {
     this.will = topics.willTopic === undefined ? undefined : matcherOf(topics.willTopic);
     // A broker may deliver a message once for each filter that it matches, so covered filters are left out.
     const all = [...new Set(given(...data, topics.willTopic).map(filterOf))];
-    this.filters = all.filter((filter) => !all.some((wider) => wider !== filter && covers(wider, filter)));
+    // Of two that cover each other, as a filter and its shared form do, the first stays.
+    this.filters = all.filter(
+      (filter, index) =>
+        !all.some((wider, other) => covers(wider, filter) && (other < index || !covers(filter, wider))),
+    );
   }
 
   /** The gateway publishes there, and hears itself when a subscription is wide enough. */

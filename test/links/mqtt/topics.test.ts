@@ -38,6 +38,10 @@ test('a filter that another covers is not subscribed to, or messages would come 
   expect(filters).toEqual(['a/+/#', 'c/#', 'w/+']);
 });
 
+test('of two filters that cover each other, one is subscribed to', () => {
+  expect(mapOf({ topic: ['$share/g/a/{device}', 'a/+', '$share/h/a/+'] }).filters).toEqual(['$share/g/a/+']);
+});
+
 test('packets are cut alike wherever the stream is, and the id of one that is too large is found', () => {
   const publish = (messageId, size) =>
     generate({ cmd: 'publish', topic: 'topic', qos: 1, messageId, payload: Buffer.alloc(size) });
@@ -61,6 +65,8 @@ test('packets are cut alike wherever the stream is, and the id of one that is to
 test.each([
   [{ url: 'mqtt://a:hunter2@host', topic: 't' }, 'name the password with passwordEnv'],
   [{ url, topic: 'a/#/b' }, '# only as the last'],
+  [{ url, topic: '$share/{device}/#' }, 'must name its group'],
+  [{ url, topic: '$share/group' }, 'must name its group'],
   [{ url, topic: 'a/{id}' }, 'no placeholder but {device}'],
   [{ url, topic: 'a', commandTopic: 'b/+' }, 'commandTopic: must hold no wildcard'],
   [{ url, topic: 'p/+', commandTopic: 'p/{device}' }, 'must differ from p/+'],

@@ -57,12 +57,16 @@ export class RestBody {
       return undefined;
     }
     if (!isJsonObject(body) || typeof body.code !== 'number') return undefined;
-    if (body.code !== 0) throw new Refusal(body.code, String(body.desc).slice(0, 500));
+    const reason = typeof body.desc === 'string' ? body.desc.slice(0, 500) : 'no reason was given';
+    if (body.code !== 0) throw new Refusal(body.code, reason);
     const { column_meta: meta, data } = body;
     if (!isTable(meta) || !isTable(data)) return undefined;
-    const columns = meta.map(([name, type]) => ({ name: String(name), type: String(type) }));
+    const columns = meta.flatMap(([name, type]) =>
+      typeof name === 'string' && typeof type === 'string' ? { name, type } : [],
+    );
+    if (columns.length < meta.length) return undefined;
     const rows = data.map((row) => columns.map(({ type }, index) => cellOf(type, row[index] ?? null)));
-    return { columns, rows, truncated: this.truncated };
+    return rows.every(isWhole) ? { columns, rows, truncated: this.truncated } : undefined;
   }
 }
 
@@ -70,11 +74,14 @@ function isTable(value: Json | undefined): value is Json[][] {
   return Array.isArray(value) && value.every(Array.isArray);
 }
 
-function cellOf(type: string, value: Json): Cell {
+const isWhole = (row: (Cell | undefined)[]): row is Cell[] => !row.includes(undefined);
+
+/** Undefined for a value that its column cannot hold. */
+function cellOf(type: string, value: Json): Cell | undefined {
   if (value === null) return null;
   if (typeof value === 'object')
     return JSON.stringify(value, (_, part) => (typeof part === 'bigint' ? `${part}` : part));
-  if (type.startsWith('BIGINT')) return BigInt(value);
+  if (type.startsWith('BIGINT')) return /^-?\d{1,20}$/.test(String(value)) ? BigInt(value) : undefined;
   if (type === 'DOUBLE' || type === 'FLOAT') return Number(value);
   const at = type === 'TIMESTAMP' ? parseTime(String(value)) : undefined;
   return at !== undefined && Number.isSafeInteger(at) ? formatTime(at) : value;

@@ -101,6 +101,26 @@ describe('a REST answer', () => {
     );
   });
 
+  const answerTo = (text) => {
+    const body = new RestBody();
+    body.push(Buffer.from(text));
+    return body.answer();
+  };
+
+  test.each([
+    ['["n","BIGINT",8]', '[1.5]'],
+    ['["n","BIGINT",8]', '[1e999]'],
+    ['["n","BIGINT UNSIGNED",8]', '["many"]'],
+    ['[{"toString":0},"INT",4]', '[1]'],
+    ['["n"]', '[1]'],
+  ])("with the column %s and the row %s is none of TDengine's", (column, row) => {
+    expect(answerTo(`{"code":0,"column_meta":[${column}],"data":[${row}]}`)).toBeUndefined();
+  });
+
+  test.each(['{"code":9731}', '{"code":9731,"desc":{"toString":0}}'])('%s is a refusal without a reason', (text) => {
+    expect(() => answerTo(text)).toThrow('no reason was given (code 9731)');
+  });
+
   test('is cut at its limit of bytes, and gives each type one way', () => {
     const meta = '[["t","TIMESTAMP",8],["b","BIGINT",8],["d","DOUBLE",8]]';
     const body = new RestBody(10, 100);

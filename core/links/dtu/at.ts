@@ -66,6 +66,10 @@ const DIALECTS: Readonly<Record<AtDialect, Dialect>> = {
   },
 };
 
+function wholeLines(heard: string): string {
+  return heard.slice(0, Math.max(heard.lastIndexOf('\r'), heard.lastIndexOf('\n')) + 1);
+}
+
 async function exchange(line: AtLine, command: string, options: AtOptions, cancel?: AbortSignal): Promise<AtExchange> {
   const sent = `${options.keyword ?? ''}${command}`;
   const echoes = [sent, command].map((text) => Buffer.from(text).toString('latin1').toUpperCase());
@@ -79,7 +83,7 @@ async function exchange(line: AtLine, command: string, options: AtOptions, cance
   const deadline = performance.now() + options.timeout;
 
   if (!line.say(`${sent}\r\n`)) return { command, reply: [], status: 'not-sent' };
-  await line.until((heard) => linesOf(heard.replace(/[^\r\n]+$/, '')).some(answers), options.timeout, cancel);
+  await line.until((heard) => linesOf(wholeLines(heard)).some(answers), options.timeout, cancel);
   // No line is sure to be the last: models put `OK` before their data, after it, or nowhere.
   for (let before = ''; before !== line.heard && performance.now() < deadline; ) {
     before = line.heard;

@@ -55,6 +55,7 @@ export function namedReader({ registration: spelling, heartbeat }: DtuSettings):
     const plain = text !== undefined && !/[{}"=]/.test(text);
     if (!ended && quiet !== 'long' && (quiet === 'none' || plain || !word)) return undefined;
     if (plain) return { id: text, length: packet.length + (lineEndAt(bytes, packet.length, 'long') ?? 0) };
+    if (word && word.length > MAX_ID_LENGTH) return null;
     if (word && word.length >= SHORTEST_NAME) return { id: word, length: Buffer.byteLength(word) };
     if (spelling === 'text' || text !== undefined || bytes.length * 2 > MAX_ID_LENGTH) return null;
     return { id: bytes.toString('hex'), length: bytes.length, guess: spelling !== 'hex' };

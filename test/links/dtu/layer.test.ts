@@ -171,6 +171,14 @@ describe('a DTU that no device names', () => {
     expect(dialIn({}, [], accept).send('{"device":"p1"}').wait().dtus).toEqual([]);
   });
 
+  it('is not let in under a name that is too long for an id', () => {
+    const dtus = (length) =>
+      dialIn({}, [], { accept: true })
+        .send(`${'N'.repeat(length)}\r\n`)
+        .wait().dtus;
+    expect([dtus(128), dtus(129)]).toEqual([['N'.repeat(128)], []]);
+  });
+
   it('is listed though it hangs up at once, and a registration cut short by a hang-up opens nothing', () => {
     const [unknown, cutShort] = [dialIn({}).send('OTHER'), dialIn({}, ['DTU1', 'DTU10']).send('DTU1')];
     for (const dtu of [unknown, cutShort]) dtu.end();

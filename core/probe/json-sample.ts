@@ -14,6 +14,8 @@ export const sampleShape = z.object({
 const DEVICE_KEY = /^(device|(device|dev|client|node)[_-]?(id|name|eui)|sn|serial([_-]?(no|number))?|imei|mac)$/i;
 const TIME_KEY = /^(at|ts|time|timestamp)$/i;
 const LONGEST_NAME = 56;
+/** No setting of a model may be longer. */
+const LONGEST_PATH = 4096;
 
 interface Leaf {
   readonly path: Path;
@@ -67,6 +69,9 @@ export function modelFromSample(text: string): z.output<typeof sampleShape> {
     throw new SwitchyardError('invalid', 'the sample must be an object, such as {"device": "p1", "temperature": 21.5}');
   }
   const leaves = leavesOf(sample, []);
+  if (leaves.some(({ path }) => formatPath(path).length > LONGEST_PATH)) {
+    throw new SwitchyardError('too-large', `the keys that lead to a value are longer than ${LONGEST_PATH} characters`);
+  }
   const scalars = leaves
     .filter(({ value }) => value !== null && typeof value !== 'boolean')
     .sort((a, b) => a.path.length - b.path.length);

@@ -26,6 +26,7 @@ test('the model made from a sample reads that sample', async () => {
 test.each([
   ['{"device": "p1", ', 'cannot be read'],
   ['21.5', 'must be an object'],
+  [`{"${'k'.repeat(4097)}": 1}`, 'longer than 4096 characters'],
   ['{"device": "p1", "ts": 1797836400}', 'holds no value'],
   [`{"samples": [${Array(4001).fill(1)}]}`, "more values than a model's 4000 points"],
 ])('a sample that gives no model is refused with the reason: %#', (sample, reason) => {

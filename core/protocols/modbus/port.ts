@@ -98,6 +98,7 @@ function checkReply(request: Buffer, reply: Buffer): void {
   if (isRead(code)) {
     const expected = byteCountOf(request);
     if (reply[2] === expected && reply.length === 3 + expected) return;
+    if (reply.length < 3) throw new MalformedFrame(`asked for ${expected} bytes; the reply ends before its byte count`);
     throw new MalformedFrame(`asked for ${expected} bytes; the reply declares ${reply[2]} and has ${reply.length - 3}`);
   }
   const echo = request.subarray(0, echoLengthOf(code));

@@ -199,7 +199,7 @@ describe('answers that are not a yes', () => {
     'a read of one register answered with %s fails',
     async (pdu) => {
       await expect(modbusBench(TCP, { change: answering(pdu) }).read(['hr:0', 'uint16'])).rejects.toThrow(
-        'asked for 2',
+        /^asked for 2 bytes; the reply (declares \d+ and has \d+|ends before its byte count)$/,
       );
     },
   );

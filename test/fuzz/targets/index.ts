@@ -1,0 +1,20 @@
+import { serve } from '../campaign.ts';
+import { addressTargets } from './addresses.ts';
+import { driverTargets } from './drivers.ts';
+import { dtuTargets } from './dtu.ts';
+import { framerTargets } from './framers.ts';
+import { pointListTargets } from './point-lists.ts';
+import { reportTargets } from './reports.ts';
+import { serviceTargets } from './services.ts';
+import { siteTargets } from './site.ts';
+
+await serve([
+  ...framerTargets,
+  ...reportTargets,
+  ...driverTargets,
+  ...dtuTargets,
+  ...addressTargets,
+  ...serviceTargets,
+  ...siteTargets,
+  ...pointListTargets,
+]);

@@ -1,0 +1,100 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { unzipSync, zipSync } from 'fflate';
+import iconv from 'iconv-lite';
+import { readPointList } from '../../../core/point-lists/read.ts';
+import { rulesOf } from '../../../core/point-lists/rules.ts';
+import { pointList } from '../../../core/point-lists/shapes.ts';
+import { catalogOf } from '../../../core/site/catalog.ts';
+import type { Random } from '../random.ts';
+import { ensure, ensureMeant, fromText, ROOT, type Target } from '../target.ts';
+
+const RULES = [undefined, rulesOf(catalogOf().protocols, 'modbus-tcp')];
+
+/** The reader throws nothing: it lists problems. */
+async function reads(file: Buffer, random: Random): Promise<boolean> {
+  const rules = random.pick(RULES);
+  const list = await readPointList(file, { rules });
+  ensure(pointList.safeParse(list).success, 'the answer does not have its declared shape');
+  // The XLSX library's own words stand in brackets, whatever they are.
+  for (const { message } of list.problems) ensureMeant(message.replace(/^(the workbook is damaged) .*/s, '$1'));
+  if (list.problems.length > 0) return false;
+  ensure(list.rows.length > 0, 'a list without points was accepted');
+  ensure(
+    list.rows.every(({ point }) => !rules?.check(point).length),
+    'a point that no model takes was accepted',
+  );
+  return true;
+}
+
+const textTarget: Target = {
+  name: 'point list, CSV and TSV',
+  slow: true,
+  start() {
+    const chinese = '名称\t地址\t数据类型\t系数\t单位\r\n电压\t40001\t浮点\t0.1\tV\r\n';
+    const seeds = [
+      ...fromText(
+        'name,address,type,scale,unit\nvoltage,40001,float32,,V\ntemperature,"40,003",int16,0.1,°C\n',
+        'sep=;\nPumps\nName;Address;Type;Scale;Writable;Labels;Order\n"a b";hr:1;DINT;0,5;yes;"0=off, 1=on";CDAB\nc;hr:3;STRING[8];;;;\n',
+        "name,path,type,min,max\nv,data.v[0],REAL,,\n# remark\n'0042,n,UINT,,\n",
+      ),
+      iconv.encode(chinese, 'gbk'),
+      iconv.encode(chinese, 'utf-16le', { addBOM: true }),
+    ];
+    const format = {
+      seeds,
+      longEvery: 100,
+      words: fromText(...',;\t|"\'#=%/([', '\r\n', '""', '#REF!', 'Total', 'x10', '１'),
+    };
+    return (source) => reads(source.bytes(format), source.random);
+  },
+};
+
+function workbooks(): Buffer[] {
+  const folder = new URL('test/point-lists/workbooks/', ROOT);
+  const names = readdirSync(folder).filter((name) => name.endsWith('.xlsx'));
+  return names.sort().map((name) => readFileSync(new URL(name, folder)));
+}
+
+const archiveTarget: Target = {
+  name: 'point list, XLSX archive',
+  slow: true,
+  start() {
+    const format = {
+      seeds: workbooks(),
+      longEvery: 100,
+      words: fromText('PK\x03\x04', 'PK\x01\x02', 'PK\x05\x06', '.xml'),
+    };
+    return (source) => reads(source.bytes(format), source.random);
+  },
+};
+
+/** One XML part is damaged, and the archive around it is made anew. */
+const sheetTarget: Target = {
+  name: 'point list, XLSX sheets',
+  slow: true,
+  start() {
+    const parts = workbooks().flatMap((workbook) => {
+      const files = unzipSync(workbook, { filter: ({ name }) => /^xl\/(?!theme)/.test(name) });
+      return Object.entries(files).map(([path, xml]) => ({ files, path, xml: Buffer.from(xml) }));
+    });
+    const words = fromText(
+      '<c r="XFD9">',
+      '<row>',
+      '</c>',
+      '/>',
+      ' t="e"',
+      ' t="s"',
+      '<f>',
+      '<mergeCell ref="A1:B9999"/>',
+      '&#0;',
+      '<!--',
+    );
+    const format = { seeds: parts.map(({ xml }) => xml), longEvery: 40, words };
+    return (source) => {
+      const { files, path, xml } = source.random.pick(parts);
+      return reads(Buffer.from(zipSync({ ...files, [path]: source.bytes(format, xml) }, { level: 0 })), source.random);
+    };
+  },
+};
+
+export const pointListTargets = [textTarget, archiveTarget, sheetTarget];

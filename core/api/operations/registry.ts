@@ -3,6 +3,7 @@ import { alarmOperations } from './alarms.ts';
 import { analysisOperations } from './analysis.ts';
 import { auditOperations } from './audit.ts';
 import { commandOperations } from './commands.ts';
+import { designerOperations } from './designer.ts';
 import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
 import { historyOperations } from './history.ts';
@@ -10,6 +11,7 @@ import { lockoutOperations } from './lockouts.ts';
 import { overviewOperations } from './overview.ts';
 import { pointListOperations } from './point-lists.ts';
 import { probeOperations } from './probe.ts';
+import { rawOperations } from './raw.ts';
 import { serialOperations } from './serial.ts';
 import { sinkOperations } from './sinks.ts';
 import { siteOperations } from './site.ts';
@@ -34,4 +36,6 @@ export const operations = {
   ...auditOperations,
   ...lockoutOperations,
   ...analysisOperations,
+  ...designerOperations,
+  ...rawOperations,
 };

@@ -26,7 +26,7 @@ function showPart({ part, start, end }: Visit, frame: Buffer, raw: Reading): str
   return typeof raw === 'string' ? raw : showRaw(raw);
 }
 
-function fieldsOf(visit: Visit, frame: Buffer): DescribedField[] {
+export function fieldsOf(visit: Visit, frame: Buffer): DescribedField[] {
   const { part, start, end } = visit;
   const raw = part.cell.read(frame, start, end);
   if (part.quantities.length === 0) return [{ name: part.name, value: showPart(visit, frame, raw), start, end }];

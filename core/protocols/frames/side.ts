@@ -84,6 +84,6 @@ export class Side<Known extends Shape = Shape> {
   }
 }
 
-function leftOver(count: number): Problem {
+export function leftOver(count: number): Problem {
   return count === 0 ? undefined : `${count} ${count === 1 ? 'byte follows' : 'bytes follow'} the last field`;
 }

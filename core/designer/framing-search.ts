@@ -1,0 +1,161 @@
+// Finds the ways of cutting the samples into frames. Scores are rough bits of evidence, good only for ranking.
+import { z } from 'zod';
+import { commonRun, isText, MAX_FRAME_BYTES } from './samples.ts';
+
+export const framingFit = z.discriminatedUnion('kind', [
+  z.object({
+    kind: z.literal('length'),
+    offset: z.int().min(0).max(64),
+    size: z.int().min(1).max(4),
+    order: z.enum(['big', 'little']),
+    adjust: z.int(),
+  }),
+  z.object({ kind: z.literal('fixed'), length: z.int() }),
+  z.object({ kind: z.literal('delimiter'), delimiters: z.array(z.string().max(128)).max(1) }),
+  z.object({ kind: z.literal('line') }),
+  z.object({ kind: z.literal('silence') }),
+]);
+export type FramingFit = z.infer<typeof framingFit>;
+
+export interface Cutting {
+  readonly framing: FramingFit;
+  /** As they came, with their delimiters. */
+  readonly frames: readonly Buffer[];
+  /** Bytes at the end that are not a whole frame. */
+  readonly leftOver: number;
+  readonly score: number;
+}
+
+const LATEST_LENGTH_FIELD = 32;
+const LARGEST_ADJUST = 16;
+const SHORTEST_FRAME = 3;
+const MOST_FRAMES = 256;
+const PRICE_OF_A_CUT = 4;
+const COMPARED_BYTES = 32;
+
+/** The samples end to end, since a line or a read need not be one frame. */
+class Stream {
+  readonly bytes: Buffer;
+  readonly seams = new Set<number>();
+  /** Of each byte value: how much it means to meet it again. */
+  private readonly surprise: Float64Array;
+
+  constructor(readonly samples: readonly Buffer[]) {
+    this.bytes = Buffer.concat(samples);
+    let at = 0;
+    for (const { length } of samples) {
+      at += length;
+      this.seams.add(at);
+    }
+    const counts = new Float64Array(256);
+    for (const byte of this.bytes) counts[byte] = (counts[byte] as number) + 1;
+    this.surprise = counts.map((count) => Math.log2(0.5 + this.bytes.length / (2 * Math.max(1, count))));
+  }
+
+  /** `lengthAt` gives the length of the frame that starts there, or nothing when its end has not come. */
+  cut(framing: FramingFit, prior: number, lengthAt: (at: number) => number | undefined): Cutting | undefined {
+    const ends: number[] = [];
+    let at = 0;
+    while (at < this.bytes.length && ends.length < MOST_FRAMES) {
+      const length = lengthAt(at);
+      if (length !== undefined && (length < SHORTEST_FRAME || length > MAX_FRAME_BYTES)) return undefined;
+      if (length === undefined || at + length > this.bytes.length) break;
+      at += length;
+      ends.push(at);
+    }
+    const leftOver = this.bytes.length - at;
+    // A capture may stop inside a frame, but that excuses only a framing that has proved itself.
+    if (leftOver > 0 && ends.length < MOST_FRAMES && (ends.length < 3 || leftOver > at / ends.length)) return undefined;
+    const frames = ends.map((end, index) => this.bytes.subarray(ends[index - 1] ?? 0, end));
+    const met = ends.filter((end) => this.seams.has(end)).length;
+    const missed = this.seams.size - met;
+    return { framing, frames, leftOver, score: prior + 5 * met - 5 * missed + this.likeness(frames) };
+  }
+
+  /** Frames of one protocol begin alike, however they go on. Each cut has a price, or zeros would be cut to bits. */
+  private likeness(frames: readonly Buffer[]): number {
+    let total = 0;
+    for (let index = 1; index < frames.length; index++) {
+      const [before, frame] = [frames[index - 1], frames[index]] as [Buffer, Buffer];
+      let [bits, best] = [0, 0];
+      for (let at = 0; at < Math.min(COMPARED_BYTES, frame.length, before.length); at++) {
+        bits += frame[at] === before[at] ? (this.surprise[frame[at] as number] as number) : -1;
+        best = Math.max(best, bits);
+      }
+      total += best - PRICE_OF_A_CUT;
+    }
+    return total;
+  }
+}
+
+function* byLengthField(stream: Stream): Generator<Cutting | undefined> {
+  const { bytes } = stream;
+  for (let offset = 0; offset <= LATEST_LENGTH_FIELD; offset++) {
+    for (const size of [1, 2, 3, 4]) {
+      const header = offset + size;
+      for (const order of size === 1 ? (['big'] as const) : (['big', 'little'] as const)) {
+        const read = (at: number) => bytes[order === 'big' ? 'readUIntBE' : 'readUIntLE'](at + offset, size);
+        for (let adjust = -header; adjust <= LARGEST_ADJUST && header <= bytes.length; adjust++) {
+          // Most lengths count what follows them, the whole frame, or all but a checksum and an end marker.
+          const usual = adjust === 0 || adjust === -header ? 3 : Math.abs(adjust) <= 4 ? 1.5 : -4;
+          const prior = usual + ([0, 1, 0.25, 2][size - 1] as number) - offset / 8;
+          const cutting = stream.cut({ kind: 'length', offset, size, order, adjust }, prior, (at) => {
+            if (at + header > bytes.length) return undefined;
+            return read(at) + adjust < 0 ? 0 : header + read(at) + adjust;
+          });
+          if (!cutting) continue;
+          const lengths = new Set(cutting.frames.map(({ length }) => length)).size;
+          if (lengths === 1 && read(0) === 0) continue;
+          const proved = lengths > 1 && cutting.frames.length > 2 && cutting.leftOver === 0;
+          yield { ...cutting, score: cutting.score + (proved ? 4 : 0) };
+        }
+      }
+    }
+  }
+}
+
+function* byDelimiter(stream: Stream): Generator<Cutting | undefined> {
+  const { bytes, samples } = stream;
+  const text = isText(bytes);
+  const upTo = (delimiter: Buffer) => (at: number) => {
+    const found = bytes.indexOf(delimiter, at + 1);
+    return found < 0 ? undefined : found + delimiter.length - at;
+  };
+  if (text && bytes.includes(10)) yield stream.cut({ kind: 'line' }, 12, upTo(Buffer.of(10)));
+  for (const size of [1, 2]) {
+    const delimiter = bytes.subarray(-size);
+    if (text && !/^[^\w\n]+$/.test(delimiter.toString())) continue;
+    const prior = text ? 8 : size - 4;
+    const cutting = stream.cut({ kind: 'delimiter', delimiters: [delimiter.toString('hex')] }, prior, upTo(delimiter));
+    if (cutting && (text || cutting.frames.length > 1)) yield cutting;
+  }
+  if (text && !bytes.includes(10)) {
+    // Lines copied from a manual or from the trace have lost their ends.
+    const ended = commonRun(samples, 'back', 1) === 1 && /\W/.test(bytes.toString('latin1', bytes.length - 1));
+    const whole = asGiven(stream, { kind: 'line' }, ended ? 6 : 10);
+    yield whole;
+  }
+}
+
+function asGiven(stream: Stream, framing: FramingFit, prior: number): Cutting | undefined {
+  let next = 0;
+  return stream.cut(framing, prior, () => stream.samples[next++]?.length);
+}
+
+/** Best first. The work is bounded: some 8,000 candidates, each followed for at most 256 frames. */
+export function findFramings(samples: readonly Buffer[], most: number): Cutting[] {
+  const stream = new Stream(samples);
+  const best: Cutting[] = [];
+  const offer = (cutting: Cutting | undefined): void => {
+    if (!cutting) return;
+    best.push(cutting);
+    best.sort((a, b) => b.score - a.score).splice(most);
+  };
+  for (const cutting of byDelimiter(stream)) offer(cutting);
+  if (!isText(stream.bytes)) for (const cutting of byLengthField(stream)) offer(cutting);
+  for (let length = SHORTEST_FRAME; length <= Math.min(MAX_FRAME_BYTES, stream.bytes.length); length++) {
+    offer(stream.cut({ kind: 'fixed', length }, 0, () => length));
+  }
+  offer(asGiven(stream, { kind: 'silence' }, -3));
+  return best;
+}

@@ -1,6 +1,6 @@
-import { Binary, Download, Pause, Play, X } from 'lucide-react';
+import { Binary, Download, Pause, Play, Send, X } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
-import { type TraceEntry, useHealth } from '../../gateway/index.ts';
+import { type TraceEntry, useCan, useHealth } from '../../gateway/index.ts';
 import { formatTime, t } from '../../i18n/index.ts';
 import { href, navigate, Slot, setQuery, useRoute } from '../../shell/index.ts';
 import {
@@ -23,9 +23,12 @@ import {
   Table,
   TextField,
   Toolbar,
+  useAction,
 } from '../../ui/index.ts';
 import { FrameDetail } from './frame-detail.tsx';
 import { frameMatches, framesAsRows } from './frames.ts';
+import { savePcapng } from './pcapng.ts';
+import { RawSend } from './raw-send.tsx';
 import styles from './trace.module.css';
 import { useFrames } from './use-frames.ts';
 import { Direction, ExchangeEnd } from './words.tsx';
@@ -84,6 +87,9 @@ export default function Trace(): ReactNode {
   const { frames, thinned, error } = useFrames({ link, device, direction }, paused, pointing);
   const shown = useMemo(() => frames?.filter((frame) => frameMatches(frame, search)) ?? [], [frames, search]);
   const columns = useMemo(frameColumns, []);
+  const canSend = useCan('engineer');
+  const [sending, setSending] = useState(false);
+  const pcapng = useAction(savePcapng);
   const filtered = !!(link || device || direction || search);
 
   const select = (frame: TraceEntry | undefined): void => {
@@ -136,6 +142,11 @@ export default function Trace(): ReactNode {
         actions={
           <>
             <Slot name="traceAction" props={{ link, device, frames: shown }} />
+            {canSend && (
+              <Button icon={Send} onClick={() => setSending(true)}>
+                {t('Send raw bytes')}
+              </Button>
+            )}
             <Menu
               label={t('Export')}
               trigger={
@@ -145,6 +156,7 @@ export default function Trace(): ReactNode {
               }
               items={[
                 { label: t('CSV, for a spreadsheet'), onSelect: () => saveCsv('trace', framesAsRows(shown)) },
+                { label: t('pcapng, for Wireshark'), onSelect: () => pcapng.run(shown) },
                 {
                   label: t('JSON lines, for a program'),
                   onSelect: () =>
@@ -204,7 +216,8 @@ export default function Trace(): ReactNode {
           </Badge>
         )}
       </Toolbar>
-      <ErrorNotice error={error} />
+      <ErrorNotice error={error ?? pcapng.error} />
+      {sending && <RawSend link={link} onClose={() => setSending(false)} />}
       <div className={styles.list} onPointerEnter={() => setPointing(true)} onPointerLeave={() => setPointing(false)}>
         <Table<TraceEntry>
           label={t('Frames')}

@@ -1,0 +1,108 @@
+import type { ReactNode } from 'react';
+import { t } from '../../i18n/index.ts';
+import { FieldRow, PageBody, Panel, Scroller, Status, spacedHex } from '../../ui/index.ts';
+import { asList, asNumber, type Entry } from '../models/entry.ts';
+import { type Bound, EntryField, EntrySelect, nested } from '../models/entry-field.tsx';
+import styles from './designer.module.css';
+import { orderOptions } from './field-form.tsx';
+import { isText } from './kinds.ts';
+
+const NEEDED: Readonly<Record<string, Entry>> = { fixed: { length: 8 }, delimiter: { delimiters: ['0d'] } };
+
+interface FramingFormProps {
+  readonly bound: Bound;
+  readonly frames: readonly { readonly hex: string; readonly problem?: string | undefined }[];
+}
+
+export function FramingForm({ bound, frames }: FramingFormProps): ReactNode {
+  const { entry: model } = bound;
+  const spelled = typeof model.framing === 'string' ? { ...model, framing: { kind: model.framing } } : model;
+  const framing = nested({ ...bound, entry: spelled }, 'framing');
+  const { kind } = framing.entry;
+  const number = (setting: string, label: string, placeholder?: string): ReactNode => (
+    <EntryField {...framing} {...{ setting, label, placeholder }} parse={asNumber} />
+  );
+  return (
+    <PageBody>
+      <Panel title={t('Where a frame ends')}>
+        <FieldRow>
+          <EntrySelect
+            {...framing}
+            setting="kind"
+            label={t('Framing')}
+            options={[
+              { value: 'length', label: t('A length field') },
+              { value: 'fixed', label: t('Always the same length') },
+              { value: 'line', label: t('Lines of text') },
+              { value: 'delimiter', label: t('An ending') },
+              { value: 'silence', label: t('A pause on the line') },
+              { value: 'datagram', label: t('One in each datagram or message') },
+            ]}
+            onChange={(next) => framing.onChange({ kind: next.kind, ...NEEDED[String(next.kind)] })}
+          />
+          {kind === 'fixed' ? number('length', t('Length')) : number('max', t('Longest frame, in bytes'))}
+          {kind === 'delimiter' && (
+            <EntryField {...framing} mono setting="delimiters" label={t('Ending, in hex')} parse={asList} />
+          )}
+          {kind === 'silence' && (
+            <EntryField {...framing} setting="gap" label={t('Shortest pause')} placeholder="50ms" />
+          )}
+        </FieldRow>
+        {kind === 'length' && (
+          <>
+            <FieldRow>
+              {number('offset', t('Its first byte'), '0')}
+              {number('size', t('Its size'), '2')}
+              <EntrySelect {...framing} setting="order" label={t('Byte order')} usual="big" options={orderOptions()} />
+              {number('adjust', t('Correction'), '0')}
+            </FieldRow>
+            <p className="muted">{t('Selecting bytes of a sample and calling them Length fills these in.')}</p>
+          </>
+        )}
+      </Panel>
+      <Panel title={t('How values are written')}>
+        <FieldRow>
+          <EntrySelect
+            {...bound}
+            setting="format"
+            label={t('Written as')}
+            usual="binary"
+            options={[
+              { value: 'binary', label: t('Binary') },
+              { value: 'text', label: t('Text') },
+              { value: 'hex', label: t('Hex') },
+            ]}
+          />
+          <EntrySelect
+            {...bound}
+            setting="order"
+            label={t('Usual byte order')}
+            usual="big"
+            options={[...orderOptions(), 'CDAB', 'BADC']}
+          />
+          {(isText(model) || 'separator' in model) && (
+            <EntryField
+              {...bound}
+              mono
+              setting="separator"
+              label={t('Between fields')}
+              parse={(typed) => typed || undefined}
+            />
+          )}
+        </FieldRow>
+      </Panel>
+      {frames.length > 0 && (
+        <Panel title={t('The samples, as they are cut')}>
+          <Scroller className={styles.cut}>
+            {frames.map(({ hex, problem }, index) => (
+              <div key={index}>
+                <pre>{spacedHex(hex)}</pre>
+                {problem && <Status tone="warning">{problem}</Status>}
+              </div>
+            ))}
+          </Scroller>
+        </Panel>
+      )}
+    </PageBody>
+  );
+}

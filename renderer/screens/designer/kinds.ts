@@ -1,0 +1,117 @@
+// What a field can be, in words, and what a new one of each kind looks like.
+import { t } from '../../i18n/index.ts';
+import { type Entry, freeName } from '../models/entry.ts';
+import { isSent, messageAt, type Path } from './paths.ts';
+
+const KEYED = ['skip', 'checksum', 'bits', 'echo'] as const;
+type Role = 'device' | 'id' | 'type' | 'length' | 'time' | 'status';
+export type Kind = Role | (typeof KEYED)[number] | 'value' | 'marker' | 'constant' | 'group';
+
+export function kindOf(field: Entry): Kind {
+  if (field.role) return field.role as Role;
+  if ('hex' in field || 'text' in field) return 'marker';
+  if ('repeat' in field || 'fields' in field) return 'group';
+  if ('value' in field) return 'constant';
+  return KEYED.find((key) => key in field) ?? 'value';
+}
+
+export function kindWords(): Record<Kind, readonly [title: string, meaning: string]> {
+  return {
+    value: [t('Value'), t('A measurement that is stored, or a setting that a command carries.')],
+    bits: [t('Flags'), t('Single bits or runs of bits, each with a name of its own.')],
+    device: [t('Device id'), t('Tells one device from another, such as a serial number.')],
+    id: [t('Message id'), t('A counter that is copied into the reply.')],
+    type: [t('Message type'), t('Tells a report from a heartbeat or a reply.')],
+    length: [t('Length'), t('How long the frame is. It is filled in when the gateway sends.')],
+    time: [t('Time'), t('The device’s own time of the reading.')],
+    status: [t('Status'), t('Says whether it succeeded.')],
+    checksum: [t('Checksum'), t('Checked on arrival, and worked out when the gateway sends.')],
+    marker: [t('Marker'), t('Bytes that are the same in every frame.')],
+    constant: [t('Fixed value'), t('A number that must be the same in every such message.')],
+    echo: [t('Echo'), t('Repeats a field of the report.')],
+    group: [t('Repeating group'), t('Fields that come several times in a row.')],
+    skip: [t('Unused'), t('Ignored on arrival, and zero when the gateway sends.')],
+  };
+}
+
+/** Those that may stand in a list of fields. */
+export function kindsIn(list: Path): Kind[] {
+  const message = messageAt(list);
+  const plain: Kind[] = ['marker', 'constant', 'skip'];
+  if (!message) return ['value', 'bits', 'device', 'id', 'type', 'length', 'time', 'checksum', ...plain];
+  const ofReply: Kind[] = message.length === 2 ? [] : isSent(message) ? ['status', 'echo'] : ['status'];
+  return ['value', 'bits', ...ofReply, 'device', 'id', 'time', 'group', ...plain];
+}
+
+export const SIZED_BY_LENGTH = ['string', 'bytes', 'bcd'];
+
+/** In bytes, where the field itself says. */
+export function sizeOf({ type, length, skip, hex }: Entry): number | undefined {
+  const bits = type === 'bool' ? 8 : /\d+$/.exec(String(type))?.[0];
+  return Number(length ?? skip) || Number(bits) / 8 || String(hex ?? '').length / 2 || undefined;
+}
+
+export const textOfHex = (hex: string): string =>
+  new TextDecoder().decode(Uint8Array.from(hex.match(/../g) ?? [], (byte) => Number.parseInt(byte, 16)));
+
+export interface Seed {
+  readonly model: Entry;
+  readonly size: number;
+  /** Its bytes in a sample. */
+  readonly hex?: string | undefined;
+  /** The names of the frame's other fields. */
+  readonly taken: readonly string[];
+  readonly sent: boolean;
+}
+
+export const isText = (model: Entry): boolean => model.format === 'text' || model.format === 'hex';
+export const isSeparated = (model: Entry): boolean => isText(model) && model.separator !== undefined;
+
+function cellOf(kind: Kind, { model, size, hex }: Seed): Entry {
+  if (isText(model)) {
+    const words = kind === 'value' && hex && Number.isNaN(Number(textOfHex(hex)));
+    const type = model.format === 'hex' ? 'uint16' : words && 'string';
+    return { ...(type && { type }), ...(!isSeparated(model) && hex && { length: size }) };
+  }
+  if (![1, 2, 3, 4, 8].includes(size)) return { type: 'bytes', length: size };
+  return { type: `${kind === 'value' && size > 1 ? 'int' : 'uint'}${size * 8}` };
+}
+
+export function newField(kind: Kind, seed: Seed): Entry {
+  const { model, size, hex, taken, sent } = seed;
+  const named = (name: string): Entry => ({ name: freeName(name, taken, '') });
+  const cell = cellOf(kind, seed);
+  const text = isText(model);
+  switch (kind) {
+    case 'value':
+      return { ...named('value'), ...cell };
+    case 'bits':
+      return { ...named('flags'), ...cell, bits: [{ name: freeName(`${named('flags').name}Bit0`, taken), bit: 0 }] };
+    case 'marker':
+      return text ? { text: hex ? textOfHex(hex) : '#' } : { hex: hex ?? '00'.repeat(size) };
+    case 'constant':
+      return { ...named('fixed'), ...cell, value: 0 };
+    case 'skip':
+      return { skip: isSeparated(model) ? 'field' : size };
+    case 'echo':
+      return { echo: '' };
+    case 'group':
+      return { repeat: 2, fields: [newField('value', seed)] };
+    case 'checksum':
+      return { ...named('checksum'), checksum: { 1: 'sum8', 4: 'crc32' }[text ? size / 2 : size] ?? 'crc16-modbus' };
+    case 'status':
+      return {
+        ...named('status'),
+        ...cell,
+        role: kind,
+        ok: text ? 'OK' : 0,
+        ...(sent && { failed: text ? 'ERR' : 1 }),
+      };
+    case 'time': {
+      const calendar = cell.type === 'bytes' && { type: 'bcd', pattern: `${size > 6 ? 'YYYY' : 'YY'}MMDDhhmmss` };
+      return { ...named('time'), ...cell, role: kind, ...calendar };
+    }
+    default:
+      return { ...named({ device: 'serial', id: 'messageId' }[kind as string] ?? kind), ...cell, role: kind };
+  }
+}

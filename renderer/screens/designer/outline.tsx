@@ -1,0 +1,116 @@
+import { ArrowDownLeft, ArrowUpRight, Plus, Scissors } from 'lucide-react';
+import { Fragment, type ReactNode } from 'react';
+import type { OutputOf } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import { Button, IconButton, Menu, Status } from '../../ui/index.ts';
+import { asNumber, type Entry, freeName, type Problem, textOf } from '../models/entry.ts';
+import styles from './designer.module.css';
+import {
+  appended,
+  entriesAt,
+  hasRole,
+  isSent,
+  MESSAGE_LISTS,
+  type MessageList,
+  messageAt,
+  messagesOf,
+  type Path,
+  samePath,
+} from './paths.ts';
+
+export const FRAMING: Path = ['framing'];
+
+interface OutlineProps {
+  readonly model: Entry;
+  readonly focus: Path;
+  readonly frames: OutputOf<'designer.preview'>['frames'];
+  readonly problems: readonly Problem[];
+  onFocus(focus: Path): void;
+  onChange(model: Entry): void;
+}
+
+export function Outline({ model, focus, frames, problems, onFocus, onChange }: OutlineProps): ReactNode {
+  const words: Record<MessageList, [string, string]> = {
+    reports: [t('Reports'), t('Add a report')],
+    heartbeats: [t('Heartbeats'), t('Add a heartbeat')],
+    commands: [t('Commands'), t('Add a command')],
+  };
+  const unclaimed = [...new Set(frames.flatMap(({ type, message }) => (message || type === undefined ? [] : type)))];
+  function add(list: MessageList, heard?: string): void {
+    const others = messagesOf(model);
+    const name = freeName(
+      list.slice(0, -1),
+      others.map((one) => one.name),
+      '',
+    );
+    const unused = Math.max(0, ...others.map((one) => Number(one.type) || 0)) + 1;
+    const type = heard === undefined ? unused : asNumber(heard);
+    const answered = heard !== undefined && list === 'commands';
+    const message = { name, ...(hasRole(model, 'type') && { type }), ...(answered && { reply: { fields: [] } }) };
+    const [next, path] = appended(model, [list], message);
+    onChange(next);
+    onFocus(path);
+  }
+  function item(path: Path, title: string, label?: string): ReactNode {
+    const Icon = path === FRAMING ? Scissors : isSent(path) ? ArrowUpRight : ArrowDownLeft;
+    const wrong = problems.some((problem) => samePath(messageAt(problem.path) ?? problem.path.slice(0, 1), path));
+    const count = frames.filter(({ message }) => samePath(message, path)).length;
+    return (
+      <button
+        type="button"
+        aria-label={label}
+        aria-current={samePath(focus, path)}
+        data-inner={path.length > 2 || undefined}
+        className={styles.item}
+        onClick={() => onFocus(path)}
+      >
+        <Status tone={wrong ? 'danger' : 'neutral'} icon={wrong ? undefined : Icon}>
+          {title}
+        </Status>
+        {count > 0 && <small>{count}</small>}
+      </button>
+    );
+  }
+  return (
+    <section aria-label={t('Messages')} className={styles.outline}>
+      {item(FRAMING, t('Framing'))}
+      {MESSAGE_LISTS.map((list) => (
+        <Fragment key={list}>
+          <div className={styles.heading}>
+            <h2>{words[list][0]}</h2>
+            <IconButton small icon={Plus} label={words[list][1]} onClick={() => add(list)} />
+          </div>
+          {entriesAt(model, [list]).map(({ name, reply, refusal }, index) => (
+            <Fragment key={index}>
+              {item([list, index], textOf(name) || '…')}
+              {!!reply && item([list, index, 'reply'], t('Reply'), t('Reply to {{name}}', { name: textOf(name) }))}
+              {!!refusal &&
+                item([list, index, 'refusal'], t('Refusal'), t('Refusal of {{name}}', { name: textOf(name) }))}
+            </Fragment>
+          ))}
+        </Fragment>
+      ))}
+      {unclaimed.length > 0 && (
+        <div className={styles.heading}>
+          <h2>{t('Also in the samples')}</h2>
+        </div>
+      )}
+      {unclaimed.map((type) => (
+        <Menu
+          key={type}
+          label={t('Type {{type}}', { type })}
+          trigger={
+            <Button small icon={Plus}>
+              <span className="truncate">{t('Type {{type}}', { type })}</span>
+            </Button>
+          }
+          items={[
+            { label: t('It is a report, with values'), onSelect: () => add('reports', type) },
+            { label: t('It is only a sign of life'), onSelect: () => add('heartbeats', type) },
+            { label: t('It is the reply to a command'), onSelect: () => add('commands', type) },
+          ]}
+        />
+      ))}
+    </section>
+  );
+}

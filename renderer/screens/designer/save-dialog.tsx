@@ -1,0 +1,106 @@
+import { type ReactNode, useState } from 'react';
+import { call, type OutputOf, type SiteChange } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
+import { href, navigate } from '../../shell/index.ts';
+import { FormDialog, Notice, Select, TextField } from '../../ui/index.ts';
+import { type Draft, same } from '../models/drafts.ts';
+import { asText, type Entry, textOf } from '../models/entry.ts';
+import { modelIdProblem } from '../models/new-model.tsx';
+import { BLANK, changeDesign, type Samples } from './designs.ts';
+
+interface SaveDialogProps {
+  readonly id: string;
+  readonly draft: Draft;
+  readonly samples: Samples;
+  readonly saved: Entry | undefined;
+  readonly file: OutputOf<'site.get'>;
+  readonly users: number;
+  /** How many samples the model does not take. */
+  readonly misfits: number;
+  readonly mistake: string | undefined;
+  onClose(): void;
+}
+
+export function SaveDialog({
+  id,
+  draft,
+  samples,
+  saved,
+  file,
+  users,
+  misfits,
+  mistake,
+  onClose,
+}: SaveDialogProps): ReactNode {
+  const { links, models, devices } = file.site;
+  // A link that serves anything already is left alone: another model would cut its devices off.
+  const idle = links
+    .filter((link) => link.accept === undefined && !devices.some((device) => String(device.link) === String(link.id)))
+    .map((link) => String(link.id));
+  const [name, setName] = useState(saved ? id : '');
+  const [description, setDescription] = useState(textOf(draft.entry.description));
+  const [link, setLink] = useState(idle.find((one) => one === samples.link) ?? '');
+  const [error, setError] = useState<string>();
+
+  async function save(): Promise<boolean> {
+    const chosen = name.trim();
+    const taken = [...models, ...file.builtInModels].map((model) => String(model.id));
+    const problem = saved ? undefined : modelIdProblem(chosen, taken);
+    setError(problem);
+    if (problem) return false;
+    const identity = { id: chosen, description: asText(description) };
+    const settings = Object.entries({ ...identity, ...draft.entry, ...identity });
+    const entry = Object.fromEntries(settings.filter(([, value]) => value !== undefined));
+    const changes: SiteChange[] = [{ action: saved ? 'put' : 'add', section: 'models', entry }];
+    if (link) changes.push({ action: 'patch', section: 'links', id: link, settings: { accept: chosen } });
+    await call('site.change', { changes });
+    changeDesign(chosen, { samples, draft: { entry, base: entry, earlier: saved ? draft.earlier : [] } });
+    if (saved) return true;
+    navigate(href(['designer', chosen]), { replace: true });
+    changeDesign(id, { ...BLANK, draft: undefined });
+    return true;
+  }
+  return (
+    <FormDialog
+      size="medium"
+      title={saved ? t('Save {{name}}', { name: id }) : t('Save as a model')}
+      submitLabel={t('Save')}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      {!saved && (
+        <TextField
+          label={t('Name')}
+          hint={t('Permanent, such as power-meter.')}
+          value={name}
+          error={error}
+          onChange={setName}
+        />
+      )}
+      <TextField label={t('Description')} hint={t('Optional.')} value={description} onChange={setDescription} />
+      {idle.length > 0 && (
+        <Select
+          label={t('Take such devices on the link')}
+          hint={t('Each device that reports there is added by itself.')}
+          value={link}
+          options={[{ value: '', label: t('None for now') }, ...idle]}
+          onChange={setLink}
+        />
+      )}
+      {mistake && <Notice tone="danger">{mistake}</Notice>}
+      {!mistake && misfits > 0 && (
+        <Notice tone="warning">
+          {t('Samples that do not fit: {{count, number}}. Frames like them will be discarded.', { count: misfits })}
+        </Notice>
+      )}
+      {saved && !same(draft.base, saved) && (
+        <Notice tone="warning">
+          {t('This model was changed elsewhere since you began. Saving replaces those changes.')}
+        </Notice>
+      )}
+      {saved && users > 0 && (
+        <Notice>{t('It applies at once to its devices, which may have to connect again.')}</Notice>
+      )}
+    </FormDialog>
+  );
+}

@@ -6,6 +6,7 @@ import { decodeText, encodeLike } from '../common/text-file.ts';
 import { readIfPresent, replaceFile } from '../state/files.ts';
 import { type Catalog, catalogOf, type Extensions } from './catalog.ts';
 import { compileSite, pluginList } from './compile.ts';
+import { lookalikeHint } from './lookalikes.ts';
 import { loadPlugins } from './plugins.ts';
 import { SiteError } from './problems.ts';
 import { type RawEntry, SITE_VERSION, type Site } from './site.ts';
@@ -45,7 +46,11 @@ export class SiteFile {
     if (size > 2 * MAX_SITE_BYTES) throw new SwitchyardError('too-large', `${this.path} is too large for a site file`);
     const bytes = await readIfPresent(this.path);
     if (!bytes) throw new SwitchyardError('not-found', `there is no site file ${this.path}`);
-    return decodeText(bytes);
+    try {
+      return decodeText(bytes);
+    } catch (error) {
+      throw new SwitchyardError('invalid', `${this.path}: ${messageOf(error)}`);
+    }
   }
 
   /** Plug-ins are code, so they are loaded once, at the first read, and never by an edit. */
@@ -58,7 +63,10 @@ export class SiteFile {
       return { text, site: compileSite(parsed.raw, this.catalog, previous) };
     } catch (error) {
       if (!(error instanceof SiteError)) throw error;
-      const located = error.problems.map((problem) => ({ line: parsed?.lineOf(problem.path), ...problem }));
+      const lines = text.split(/\r\n?|\n/);
+      const located = error.problems
+        .map((problem) => ({ line: parsed?.lineOf(problem.path), ...problem }))
+        .map((problem) => ({ ...problem, message: problem.message + lookalikeHint(lines[(problem.line ?? 0) - 1]) }));
       throw new SiteError(this.path ? located : error.problems, this.path);
     }
   }

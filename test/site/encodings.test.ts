@@ -47,3 +47,12 @@ it('UTF-8 that could pass for GBK is given a mark', async () => {
   const { bytes } = await edited(site('plain', 'a'), 'ԡ');
   expect(bytes.toString()).toBe(`\ufeff${site('plain', 'ԡ')}`);
 });
+
+it.each([
+  ['version:\u00a01\nlinks: []', /line 1: .*holds a no-break or wide space/],
+  ['version: 1\nlinks:\n  - { id：a, kind: udp, port: 0 }', /line 3: .*holds a wide colon/],
+  ['version: 1\nlinks:\n  - { id: a，kind: udp, port: 0 }', /line 3: .*holds a wide comma/],
+  [Buffer.concat([Buffer.from('# 20 °C, 5 m³\n'), Buffer.from('# °C\n', 'latin1')]), /site.yaml: line 2 is not UTF-8/],
+])('a sign that only looks right is named: %j', async (content, expected) => {
+  await expect(edited(content, 'a')).rejects.toThrow(expected);
+});

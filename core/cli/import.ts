@@ -30,9 +30,10 @@ function withColumn(typed: string, columns: Overrides['columns']): Overrides['co
 }
 
 function describe({ row, key, message, override }: ListProblem): string {
-  const flags = { encoding: '--encoding', delimiter: '--delimiter', decimal: '--decimal', sheet: '--sheet' };
   const flag =
-    override && { ...flags, headerRow: '--header-row, --column', columns: `--column ${key}=COLUMN` }[override];
+    override === 'columns'
+      ? `--column ${key}=COLUMN`
+      : override && `--${override.replace(/[A-Z]/, '-$&').toLowerCase()}`;
   return `${row ? `row ${row}: ${key ? `${key} ` : ''}` : ''}${message}${flag ? ` (${flag})` : ''}`;
 }
 
@@ -89,5 +90,6 @@ export function importCommand(program: Command): void {
     .option('--sheet <name>', "a sheet's name, or its number from 1")
     .option('--header-row <number>', 'the row with the titles; 0 for none', flagOf(integer(0, MAX_ROWS)))
     .option('--column <setting=column>', 'by title or letter, as name=Tag; "unit=" for none; repeatable', withColumn)
+    .option('--mend-names', 'put "_" for the signs that a name cannot hold')
     .action(printPoints);
 }

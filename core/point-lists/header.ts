@@ -1,4 +1,5 @@
 // Finds the header row, and which column holds which setting.
+import { findType } from './data-types.ts';
 import { KEYS, type Key, type ListProblem, type Overrides, type PointList } from './shapes.ts';
 import { type Cell, dictionary, indexOfLetter, letterOf, quoted, type Row, textOf, wordOf } from './table.ts';
 
@@ -70,6 +71,12 @@ export function findHeader(rows: readonly Row[]): { readonly row: Row; readonly 
     .sort((a, b) => b.score - a.score)[0];
 }
 
+/** Titles in another language: the first row that is as wide as a point, unless it could be one. */
+export function foreignHeader(rows: readonly Row[]): Row | undefined {
+  const first = rows.slice(0, HEADER_WITHIN).find(({ cells }) => cells.filter(textOf).length >= 3);
+  return first?.cells.map(textOf).some((text) => /\d/.test(text) || findType(text)) ? undefined : first;
+}
+
 export type Column = PointList['columns'][number];
 
 export const describeColumn = ({ letter, title }: Column): string => (title ? `${letter} ${quoted(title)}` : letter);
@@ -81,7 +88,8 @@ export function columnsOf(header: Row | undefined, body: readonly Row[]): Column
     number: index + 1,
     letter: letterOf(index),
     title: textOf(header?.cells[index]).slice(0, 200),
-  })).filter(({ number, title }) => title || body.some(({ cells }) => textOf(cells[number - 1])));
+    sample: textOf(body.find(({ cells }) => textOf(cells[index]))?.cells[index]).slice(0, 40),
+  })).filter(({ title, sample }) => title || sample);
 }
 
 function columnsCalled(columns: readonly Column[], wanted: string | number): Column[] {

@@ -14,7 +14,7 @@ import {
 } from './cells.ts';
 import { findType, parseType } from './data-types.ts';
 import { decimalMarkOf, type NumberStyle, parseNumber } from './numbers.ts';
-import type { Rules } from './rules.ts';
+import { problemsOf, type Rules } from './rules.ts';
 import { KEYS, type Key, type ListedPoint, type ListProblem, type PointList } from './shapes.ts';
 import { type Cell, quoted, type Row } from './table.ts';
 
@@ -27,11 +27,12 @@ export interface Reading {
   readonly style: NumberStyle;
   /** Names that the model has already. */
   readonly taken: readonly string[];
+  readonly mendNames: boolean | undefined;
 }
 
 export function readPoints(
   rows: readonly Row[],
-  { indexes, rules, style, taken }: Reading,
+  { indexes, rules, style, taken, mendNames }: Reading,
 ): Pick<PointList, 'rows' | 'problems' | 'notes'> {
   const cellOf = (row: Row, key: Key): Cell | undefined => row.cells[indexes.get(key) ?? -1];
   const textAt = (row: Row, key: Key): string => readCell(key, cellOf(row, key)).text.slice(0, MAX_CELL_LENGTH);
@@ -75,7 +76,7 @@ export function readPoints(
   function pointOf(row: Row): ListedPoint {
     const point: ListedPoint = {};
     const unread: ListedPoint = {};
-    const add = (key: Key, message: string, override?: 'decimal'): void =>
+    const add = (key: Key, message: string, override?: ListProblem['override']): void =>
       void problems.push({ row: row.number, key, message, ...(override && { override }) });
     for (const key of KEYS.filter((key) => indexes.has(key))) {
       try {
@@ -90,10 +91,11 @@ export function readPoints(
         add(key, error.message, error.path[0] === 'decimal' ? 'decimal' : undefined);
       }
     }
-    for (const { path, message } of rules.check(point)) {
-      const key = KEYS.find((key) => key === path[0]) ?? 'type';
-      const value = typeof point[key] === 'string' && !message.includes(`"${point[key]}"`) ? quoted(point[key]) : '';
-      if (!(key in unread)) add(key, `${value} ${message}`.trim());
+    const better = typeof point.name === 'string' ? mended(point.name) : undefined;
+    const mendable = Boolean(better) && better !== point.name;
+    if (mendable && mendNames) Object.assign(point, { name: better, description: point.description ?? point.name });
+    for (const { key, message } of problemsOf(point, rules)) {
+      if (!(key in unread)) add(key, message, key === 'name' && mendable && !mendNames ? 'mendNames' : undefined);
     }
     if (typeof point.name === 'string') {
       const name = point.name.toLowerCase();
@@ -108,6 +110,16 @@ export function readPoints(
 
   const points = rows.map((row) => ({ row: row.number, point: pointOf(row) }));
   return { rows: points, problems, notes: translated.size > 0 ? [`Types read: ${[...translated].join(', ')}.`] : [] };
+}
+
+/** `Motor.Speed (avg)` becomes `Motor_Speed_avg`. */
+function mended(name: string): string {
+  return name
+    .split(/[^\p{L}\p{M}\p{N}_ -]/u)
+    .map((part) => part.trim())
+    .filter(Boolean)
+    .join('_')
+    .replace(/^-/, '_');
 }
 
 function refuse(message: string): never {

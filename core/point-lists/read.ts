@@ -3,15 +3,13 @@ import { messageOf, SettingError, SwitchyardError } from '../common/errors.ts';
 import { lineAt, readText } from '../common/text-file.ts';
 import { MAX_POINTS } from '../devices/model.ts';
 import { NUMBER_KEYS } from './cells.ts';
-import { findType } from './data-types.ts';
-import { columnsOf, describeColumn, findHeader, mapColumns, matchTitle } from './header.ts';
+import { columnsOf, describeColumn, findHeader, foreignHeader, mapColumns, matchTitle } from './header.ts';
 import { findMiscutRows } from './miscut.ts';
 import { readPoints } from './points.ts';
+import { inOrder } from './problems.ts';
 import { anyPolledRules, jsonRules, type Rules } from './rules.ts';
 import { type Key, type Overrides, overrides, type PointList } from './shapes.ts';
 import { MAX_FILE_BYTES, quoted, type Row, type Sheet, textOf } from './table.ts';
-
-const MAX_PROBLEMS = 1000;
 
 export interface ReadOptions extends Overrides {
   /** Without them, addresses are not checked. */
@@ -22,6 +20,11 @@ export interface ReadOptions extends Overrides {
 
 /** Whatever is wrong with the file is in `problems`, beside as much as was understood. */
 export async function readPointList(bytes: Buffer, options: ReadOptions = {}): Promise<PointList> {
+  const list = await readWithAllProblems(bytes, options);
+  return { ...list, problems: inOrder(list.problems) };
+}
+
+export async function readWithAllProblems(bytes: Buffer, options: ReadOptions): Promise<PointList> {
   const format = bytes.toString('latin1', 0, 4) === 'PK\x03\x04' ? 'xlsx' : 'text';
   const list: PointList = { format, sheets: [], keys: [], columns: [], rows: [], problems: [], notes: [] };
   try {
@@ -32,9 +35,6 @@ export async function readPointList(bytes: Buffer, options: ReadOptions = {}): P
     const override = overrides.keyof().safeParse(error instanceof SettingError && error.path[0]).data;
     list.problems.push({ message: error.message, ...(override && { override }) });
   }
-  list.problems.sort((a, b) => (a.row ?? 0) - (b.row ?? 0));
-  const untold = list.problems.splice(MAX_PROBLEMS).length;
-  if (untold > 0) list.problems.push({ message: `${untold} more problems are not listed` });
   return list;
 }
 
@@ -93,27 +93,18 @@ async function rowsOfWorkbook(list: PointList, bytes: Buffer, { sheet: wanted }:
   return sheet?.rows ?? [];
 }
 
-function headerOf(list: PointList, rows: readonly Row[], { headerRow, columns }: Overrides): Row | undefined {
+function headerOf(rows: readonly Row[], { headerRow }: Overrides): Row | undefined {
   if (headerRow === 0) return undefined;
   if (headerRow) {
     return rows.find(({ number }) => number === headerRow) ?? refuse(`row ${headerRow} is empty`, 'headerRow');
   }
-  const titles = Object.values(columns ?? {}).map((title) => String(title).toLowerCase());
-  const titled = ({ cells }: Row): boolean => cells.some((cell) => titles.includes(textOf(cell).toLowerCase()));
-  const header =
-    findHeader(rows)?.row ?? rows.find((row) => titled(row) && !row.cells.some((cell) => findType(textOf(cell))));
-  if (header) return header;
-  list.columns = columnsOf(rows[0], rows);
-  return refuse(
-    'no row has titles such as name, address and type; add them, or choose the header row (0 for none) and the columns',
-    'headerRow',
-  );
+  return findHeader(rows)?.row ?? foreignHeader(rows);
 }
 
 function readTable(list: PointList, rows: readonly Row[], options: ReadOptions): void {
   list.keys = [...(options.rules ?? anyPolledRules).keys];
   if (rows.length === 0) refuse('the file is empty');
-  const header = headerOf(list, rows, options);
+  const header = headerOf(rows, options);
   list.headerRow = header?.number ?? 0;
   const body = rows.filter(({ number }) => number > (header?.number ?? 0));
   list.columns = columnsOf(header, body);
@@ -128,7 +119,7 @@ function readTable(list: PointList, rows: readonly Row[], options: ReadOptions):
   if (ignored.length > 0) list.notes.push(`Columns ignored: ${ignored.map(describeColumn).join(', ')}.`);
 
   const indexes = new Map(list.columns.flatMap(({ key, number }) => (key ? [[key, number - 1] as const] : [])));
-  const { taken = [], decimal } = options;
+  const { taken = [], decimal, mendNames } = options;
   const skipped = new Set(body.filter((row) => holdsNoPoint(row, indexes, rules)));
   const above = rows.filter((row) => row.number < (header?.number ?? 0));
   const unread = [...above, ...skipped].map(({ number }) => number);
@@ -141,7 +132,7 @@ function readTable(list: PointList, rows: readonly Row[], options: ReadOptions):
     refuse(`a model has at most ${MAX_POINTS} points, and this makes ${listed.length + taken.length}; split the list`);
   }
   const { delimiter } = list;
-  const read = readPoints(listed, { indexes, rules, taken, style: { decimal, delimiter } });
+  const read = readPoints(listed, { indexes, rules, taken, mendNames, style: { decimal, delimiter } });
   const miscut = delimiter ? findMiscutRows(header, body, list.columns, delimiter) : [];
   list.rows = read.rows;
   list.problems = [...miscut, ...read.problems];

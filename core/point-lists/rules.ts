@@ -6,11 +6,21 @@ import { settings as jsonSettings } from '../protocols/json/settings.ts';
 import type { Protocol } from '../protocols/protocol.ts';
 import { Checker, type Problem } from '../site/problems.ts';
 import { KEYS, type Key, type ListedPoint } from './shapes.ts';
+import { quoted } from './table.ts';
 
 export interface Rules {
   readonly keys: readonly Key[];
   readonly required: readonly Key[];
   check(point: ListedPoint): readonly Problem[];
+}
+
+export function problemsOf(point: ListedPoint, rules: Rules): { key: Key; message: string }[] {
+  return rules.check(point).map(({ path, message }) => {
+    const key = KEYS.find((key) => key === path[0]) ?? 'type';
+    const value = point[key];
+    const unnamed = typeof value === 'string' && !message.includes(`"${value}"`);
+    return { key, message: unnamed ? `${quoted(value)} ${message}` : message };
+  });
 }
 
 function rulesFrom<Schema extends z.ZodObject>(

@@ -41,6 +41,8 @@ export const overrides = z.strictObject({
   sheet: z.string().max(200).optional(),
   /** 0: there is no header. */
   headerRow: z.number().int().min(0).optional(),
+  /** Puts `_` for the signs that a name cannot hold. */
+  mendNames: z.boolean().optional(),
   /** A column's title, letter or number from 1; null for none. */
   columns: z.partialRecord(z.enum(KEYS), z.union([z.string(), z.number().int().min(1), z.null()])).optional(),
 });
@@ -67,7 +69,13 @@ export const pointList = z.object({
   /** The settings that this protocol's points have. */
   keys: z.array(z.enum(KEYS)),
   columns: z.array(
-    z.object({ number: z.number(), letter: z.string(), title: z.string(), key: z.enum(KEYS).optional() }),
+    z.object({
+      number: z.number(),
+      letter: z.string(),
+      title: z.string(),
+      sample: z.string(),
+      key: z.enum(KEYS).optional(),
+    }),
   ),
   rows: z.array(z.object({ row: z.number(), point: z.partialRecord(z.enum(KEYS), z.unknown()) })),
   problems: z.array(problem),

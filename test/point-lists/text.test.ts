@@ -130,10 +130,20 @@ describe('what is wrong or ambiguous', () => {
   it('is settled by choosing the columns', async () => {
     const columns = { name: 'B', address: 1, type: 'c' };
     const point = { name: 'a', address: '40001', type: 'int16' };
-    expect(await problemsIn('40001,a,INT')).toMatch(/no row has titles/);
-    expect(await pointsIn('40001,a,INT', { headerRow: 0, columns })).toEqual([point]);
+    expect(await problemsIn('40001,a,INT')).toMatch(/^name: no column holds the name/);
+    expect(await pointsIn('40001,a,INT', { columns })).toEqual([point]);
     const german = { name: 'Bezeichnung', address: 'Adresse', type: 'Typ' };
     expect(await pointsIn('Adresse,Bezeichnung,Typ\n40001,a,INT', { columns: german })).toEqual([point]);
+  });
+
+  it('is settled for names by mending them, which keeps the old one and still finds twins', async () => {
+    const text = `${HEADER}Motor.Speed (avg),40001,int16\n`;
+    expect((await read(text)).problems).toMatchObject([{ row: 2, key: 'name', override: 'mendNames' }]);
+    expect(await pointsIn(text, { mendNames: true })).toEqual([
+      { name: 'Motor_Speed_avg', address: '40001', type: 'int16', description: 'Motor.Speed (avg)' },
+    ]);
+    const twins = `${text}Motor/Speed/avg,40002,int16`;
+    expect(await problemsIn(twins, { mendNames: true })).toMatch(/^3 name: .* also the name of row 2/);
   });
 
   it("includes an address that is not the protocol's, and a name that the model has", async () => {

@@ -17,27 +17,25 @@ export const pointListOperations = {
       model: z.looseObject({ protocol: z.string(), points: z.array(entry).default([]) }),
     }),
     output: pointList,
-    async run({ file, overrides, model }, { gateway }) {
-      const [{ readPointList }, { rulesOf }] = await Promise.all([
-        import('../../point-lists/read.ts'),
+    async run({ file, overrides, model }, { gateway, signal }) {
+      const [{ readApart }, { rulesOf }] = await Promise.all([
+        import('../../point-lists/apart.ts'),
         import('../../point-lists/rules.ts'),
       ]);
       const { id: _id, description: _description, commands: _commands, protocol, points, ...station } = model;
-      return readPointList(Buffer.from(file, 'base64'), {
-        ...overrides,
-        rules: rulesOf(gateway.site.catalog.protocols, protocol, station),
-        taken: points.map(({ name }) => String(name ?? '')),
-      });
+      const rules = rulesOf(gateway.site.catalog.protocols, protocol, station);
+      const taken = points.map(({ name }) => String(name ?? ''));
+      return readApart(Buffer.from(file, 'base64'), { ...overrides, rules, taken }, signal);
     },
   }),
   'pointLists.write': operation({
     summary: 'Points as a CSV, TSV or XLSX file, in base64',
-    role: 'viewer',
+    role: 'engineer',
     input: z.strictObject({ protocol: z.string(), points: z.array(entry).max(MAX_POINTS), format: z.enum(FORMATS) }),
     output: z.object({ file: z.string() }),
-    async run({ protocol, points, format }) {
-      const { writePointList } = await import('../../point-lists/write.ts');
-      return { file: (await writePointList(points, format, protocol === 'json')).toString('base64') };
+    async run({ protocol, points, format }, { signal }) {
+      const { writeApart } = await import('../../point-lists/apart.ts');
+      return { file: (await writeApart(points, format, protocol === 'json', signal)).toString('base64') };
     },
   }),
 };

@@ -1,0 +1,13 @@
+// Reads or writes one point list, and ends.
+import { parentPort, workerData } from 'node:worker_threads';
+import type { Job } from './apart.ts';
+import { readWithAllProblems } from './read.ts';
+import { anyPolledRules, jsonRules } from './rules.ts';
+import { writePointList } from './write.ts';
+
+const job = workerData as Job;
+const work =
+  job.to === 'write'
+    ? writePointList(job.points, job.format, job.json)
+    : readWithAllProblems(Buffer.from(job.bytes), { ...job.options, rules: job.json ? jsonRules : anyPolledRules });
+void work.then((result) => parentPort?.postMessage(result));

@@ -111,6 +111,8 @@ export interface LinkKind<Settings = unknown> {
 export interface LinkLayer<Settings = unknown> {
   readonly key: string;
   readonly settings: z.ZodType<Settings>;
+  /** Throws `SettingError` for what the schema cannot see. */
+  check?(settings: Settings, context: Pick<LayerContext, 'dtuRules'>): void;
   /** Returns the host that the link is given in place of `host`. */
   wrap(settings: Settings, host: LinkHost, context: LayerContext): LinkHost;
 }

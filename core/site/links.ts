@@ -60,6 +60,9 @@ export function compileLink(
   const layers = catalog.layers
     .filter(({ key }) => layered[key] !== undefined)
     .map((layer) => ({ layer, settings: checker.parse(layer.settings, layered[layer.key], [...path, layer.key]) }));
+  for (const { layer, settings } of layers) {
+    if (settings !== undefined) checker.attempt([...path, layer.key], () => layer.check?.(settings, catalog));
+  }
   if (checker.problems.length > before) return undefined;
   const fingerprint = JSON.stringify([common.kind, common.enabled, common.heartbeat, Object.entries(rest).sort()]);
   return { ...common, raw, kind, settings, layers, fingerprint };

@@ -10,7 +10,7 @@ import { lookalikeHint } from './lookalikes.ts';
 import { loadPlugins } from './plugins.ts';
 import { SiteError } from './problems.ts';
 import { type RawEntry, SITE_VERSION, type Site } from './site.ts';
-import { MAX_SITE_BYTES, merged, parseSiteText, type SiteDocument } from './yaml.ts';
+import { MAX_SITE_BYTES, parseSiteText, rewrite, type SiteDocument } from './yaml.ts';
 
 export const EMPTY_SITE = `# This site's links, models and devices. The console edits this file and keeps your comments.
 version: ${SITE_VERSION}
@@ -78,11 +78,7 @@ export class SiteFile {
       throw new SwitchyardError('forbidden', 'plug-ins are added only by editing the site file itself');
     }
     const { document } = parseSiteText(base.text);
-    for (const key of new Set([...Object.keys(base.site.raw), ...Object.keys(wanted)])) {
-      if (wanted[key] === undefined) document.delete(key);
-      else if (wanted[key] !== base.site.raw[key])
-        document.set(key, merged(document, document.get(key, true), wanted[key]));
-    }
+    rewrite(document, base.site.raw, wanted);
     const text = document.toString({ lineWidth: 0, verifyAliasOrder: false });
     try {
       return await this.compile(text.replaceAll('\n', /\r\n?|\n/.exec(base.text)?.[0] ?? '\n'), base.site);

@@ -1,18 +1,26 @@
 import {
   type Document,
+  isAlias,
   isCollection,
   isMap,
   isNode,
   isScalar,
   isSeq,
   LineCounter,
+  type Node,
   parseDocument,
   type ScalarTag,
+  visit,
 } from 'yaml';
 import { messageOf, type SettingPath } from '../common/errors.ts';
 import { SiteError } from './problems.ts';
+import type { RawEntry } from './site.ts';
 
 export const MAX_SITE_BYTES = 8 * 2 ** 20;
+
+const MAX_ALIASES = 20_000;
+const MAX_DEPTH = 32;
+const TOO_DEEP = `settings are nested more than ${MAX_DEPTH} deep`;
 
 /** Only what reads back exactly as typed is a number, so `0042`, `00` and a 20-digit id stay text. */
 const exactNumber: ScalarTag = {
@@ -44,29 +52,52 @@ export function parseSiteText(text: string): SiteDocument {
   const refuse = (message: string, line?: number): SiteError => new SiteError([{ path: [], message, line }]);
   if (text.length > MAX_SITE_BYTES) throw refuse(`the site file is larger than ${MAX_SITE_BYTES / 2 ** 20} MB`);
   const lineCounter = new LineCounter();
-  const document: Document = parseDocument(text.replace(/\r\n?/g, '\n'), {
-    schema: 'failsafe',
-    customTags: ['null', exactBoolean, exactNumber],
-    merge: true,
-    prettyErrors: false,
-    lineCounter,
-  });
-  const [fault] = document.errors;
-  if (fault) throw refuse(fault.message, lineCounter.linePos(fault.pos[0]).line);
+  const lineAt = (offset = 0): number => Math.max(1, lineCounter.linePos(offset).line);
+  // The parser recurses, so nesting far past the limit ends it before the limit is looked at.
+  const causeOf = (error: unknown): string => (/call stack/.test(messageOf(error)) ? TOO_DEEP : messageOf(error));
   try {
-    const raw: unknown = document.toJS({ maxAliasCount: 20_000 });
+    const document: Document = parseDocument(text.replace(/\r\n?/g, '\n'), {
+      schema: 'failsafe',
+      customTags: ['null', exactBoolean, exactNumber],
+      merge: true,
+      prettyErrors: false,
+      logLevel: 'error',
+      // The library's own check takes quadratic time.
+      uniqueKeys: false,
+      lineCounter,
+    });
+    const [fault] = document.errors;
+    if (fault) throw refuse(causeOf(fault), lineAt(fault.pos[0]));
+    const twice = repeatedKey(document);
+    if (twice) throw refuse(`the key "${twice.toString().slice(0, 40)}" is given twice`, lineAt(twice.range?.[0]));
+    const raw: unknown = document.toJS({ maxAliasCount: MAX_ALIASES });
     return {
       document,
       raw: withoutEmptyKeys(raw, { nodes: 0 }, 0),
-      lineOf: (path) => Math.max(1, lineCounter.linePos(offsetOf(document.contents, path)).line),
+      lineOf: (path) => lineAt(offsetOf(document.contents, path)),
     };
   } catch (error) {
-    throw refuse(messageOf(error), 1);
+    throw error instanceof SiteError ? error : refuse(causeOf(error), 1);
   }
 }
 
+function repeatedKey(document: Document): Node | undefined {
+  let repeated: Node | undefined;
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<string>();
+      for (const { key } of items) {
+        if (!isScalar(key) || typeof key.value === 'symbol') continue;
+        if (seen.has(String(key.value))) repeated ??= key;
+        seen.add(String(key.value));
+      }
+    },
+  });
+  return repeated;
+}
+
 function withoutEmptyKeys(value: unknown, budget: { nodes: number }, depth: number): unknown {
-  if (depth > 32) throw new Error('settings are nested more than 32 deep');
+  if (depth > MAX_DEPTH) throw new Error(TOO_DEEP);
   if (++budget.nodes > 2e6) throw new Error('the site holds more than two million values');
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map((item) => withoutEmptyKeys(item, budget, depth + 1));
@@ -88,22 +119,60 @@ function offsetOf(root: unknown, path: SettingPath): number {
   return offset;
 }
 
-const identityOf = (item: unknown): unknown => {
-  const field = (key: string): unknown =>
-    isMap(item) ? item.get(key) : (item as Record<string, unknown> | null)?.[key];
-  const identity = field('id') ?? field('name');
+function identityOf(item: unknown): string | undefined {
+  const identity = (item as RawEntry | null)?.id ?? (item as RawEntry | null)?.name;
   return identity === undefined ? undefined : String(identity);
-};
+}
 
-/** Makes `node` hold `value`, keeping the comments and layout of whatever stays. */
-export function merged(document: Document, node: unknown, value: unknown): unknown {
+/** Makes `document`, which holds `before`, hold `after`. The comments and layout of whatever stays are kept. */
+export function rewrite(document: Document, before: RawEntry, after: RawEntry): void {
+  const meaningOf = (node: Node): unknown => node.toJS(document, { maxAliasCount: MAX_ALIASES });
+  const meanings = new Map<Node, unknown>();
+  const sources = new Map<Node, Node>();
+  eachAlias(document, (alias, source) => {
+    if (source) sources.set(alias, source);
+    if (source && !meanings.has(source)) meanings.set(source, meaningOf(source));
+    return undefined;
+  });
+  for (const key of new Set([...Object.keys(before), ...Object.keys(after)])) {
+    if (after[key] === undefined) document.delete(key);
+    else document.set(key, merged(document, document.get(key, true), after[key], before[key]));
+  }
+  // An edit of one entry must not reach others through an anchor: they keep what it meant, spelled out.
+  const intact = new Map<Node, boolean>();
+  eachAlias(document, (alias, source) => {
+    const former = sources.get(alias) as Node;
+    const meaning = meanings.get(former);
+    if (source === former && !intact.has(source))
+      intact.set(source, JSON.stringify(meaningOf(source)) === JSON.stringify(meaning));
+    return source === former && intact.get(source) ? undefined : replacement(document, alias, meaning);
+  });
+}
+
+/** `source` is the node that the alias names. What `look` returns takes the alias's place. */
+function eachAlias(document: Document, look: (alias: Node, source: Node | undefined) => Node | undefined): void {
+  const anchors = new Map<string, Node>();
+  visit(document, {
+    Node(_, node) {
+      if (isAlias(node)) return look(node, anchors.get(node.source));
+      if (node.anchor) anchors.set(node.anchor, node);
+      return undefined;
+    },
+  });
+}
+
+/** Makes `node` hold `value`. `held` is what it held before the edit began. */
+function merged(document: Document, node: unknown, value: unknown, held?: unknown): unknown {
+  if (isNode(node) && (value === held || (isAlias(node) && JSON.stringify(value) === JSON.stringify(held))))
+    return node;
   if (isSeq(node) && Array.isArray(value)) {
-    const old = new Map(node.items.map((item, index) => [identityOf(item) ?? index, item]));
+    const items = Array.isArray(held) ? held : [];
+    const places = new Map(items.map((item, index) => [identityOf(item) ?? index, index]));
     node.items = value.map((item, index) => {
       const key = identityOf(item) ?? index;
-      const before = old.get(key);
-      old.delete(key);
-      return merged(document, before, item);
+      const place = places.get(key) ?? -1;
+      places.delete(key);
+      return merged(document, node.items[place], item, items[place]);
     });
     if (node.items.some(isCollection) && node.range && node.range[1] - node.range[0] <= 2) node.flow = false;
     return node;
@@ -113,7 +182,8 @@ export function merged(document: Document, node: unknown, value: unknown): unkno
     const wanted = new Map(Object.entries(value).filter(([, item]) => item !== undefined && item !== null));
     node.items = node.items.filter((pair) => {
       const key = String(isScalar(pair.key) ? pair.key.value?.toString() : pair.key);
-      if (wanted.has(key)) pair.value = merged(document, pair.value, wanted.get(key));
+      if (wanted.has(key))
+        pair.value = merged(document, pair.value, wanted.get(key), (held as RawEntry | undefined)?.[key]);
       return wanted.delete(key);
     });
     for (const [key, item] of wanted)
@@ -124,15 +194,17 @@ export function merged(document: Document, node: unknown, value: unknown): unkno
     if (node.value !== value) Object.assign(node, { value, type: undefined, source: undefined });
     return node;
   }
-  // An alias that still means the same stays an alias.
-  if (isNode(node) && JSON.stringify(node.toJS(document)) === JSON.stringify(value)) return node;
-  const fresh = document.createNode(value, { aliasDuplicateObjects: false });
+  return replacement(document, node, value);
+}
+
+function replacement(document: Document, node: unknown, value: unknown): Node {
+  const fresh: Node = document.createNode(value, { aliasDuplicateObjects: false });
   if (isNode(node)) Object.assign(fresh, { comment: node.comment, commentBefore: node.commentBefore });
   return compacted(fresh);
 }
 
 /** Short entries go on one line, as people write them. */
-function compacted<Node>(node: Node): Node {
+function compacted<Item>(node: Item): Item {
   if (!isCollection(node)) return node;
   for (const item of node.items) compacted(isMap(node) ? (item as { value: unknown }).value : item);
   node.flow = JSON.stringify(node).length <= 130 && !(isSeq(node) && node.items.some(isCollection));

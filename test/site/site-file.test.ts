@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { applyChange } from '../../core/site/changes.ts';
 import { SiteFile } from '../../core/site/site-file.ts';
 import { dialBreaker } from '../support/field-peers.ts';
 import { scratchFolder, startGateway } from '../support/gateway.ts';
@@ -66,9 +67,22 @@ devices:
       `${model(['{ name: a, address: "hr:0", type: int16 }'])}links:\n  - { id: a, kind: tcp-server, port: 0, accept: m }`,
       /line 8: .*is polled/,
     ],
-    [`version: 1\nname: ${'['.repeat(5000)}`, /line \d/],
+    ['version: 1\nname: a\nname: b', /line 3: the key "name" is given twice/],
+    [
+      LINK.replace('port: 0', 'port: 0, dtu: { rule: greeting }'),
+      /line 3: links\[0\].dtu.rule: .*no DTU rule named "greeting"/,
+    ],
   ])('names line and cause in %j', async (text, message) => {
     await expect(load(text)).rejects.toThrow(message);
+  });
+
+  it('refuses nesting that would exhaust the stack, by its cause', async () => {
+    for (const text of [
+      `a:\n  ${'- '.repeat(8000)}x\nb: 1`,
+      `a: ${'['.repeat(17_000)}`,
+      `a: ${'['.repeat(40)}${']'.repeat(40)}`,
+    ])
+      await expect(load(text)).rejects.toThrow(/line \d: settings are nested more than 32 deep/);
   });
 
   it('refuses a newer version by name', async () => {
@@ -106,6 +120,35 @@ devices:
     expect([(await yard.link('other')).state, (await yard.link('new')).state]).toEqual(['stopped', 'listening']);
     breaker.report(1);
     await expect.poll(() => breaker.acks).toHaveLength(1);
+  });
+
+  const ANCHORS = `version: 1
+links:
+  - { id: a, kind: tcp-server, port: 0, timeout: &slow 9s }
+devices:
+  - &first { id: d1, model: breaker, link: a, tags: &room { room: A } }
+  - { id: d2, model: breaker, link: a, tags: *room, timeout: *slow }
+  - { <<: *first, id: d3 }
+`;
+
+  it.each([
+    { action: 'patch', section: 'links', id: 'a', settings: { timeout: '1s' } },
+    { action: 'patch', section: 'devices', id: 'd1', settings: { tags: { room: 'B' } } },
+    { action: 'patch', section: 'devices', id: 'd2', settings: { name: 'two' } },
+    { action: 'patch', section: 'devices', id: 'd3', settings: { tags: { room: 'C' } } },
+    { action: 'remove', section: 'devices', id: 'd1' },
+  ])('reaches no other entry through an anchor: %j', async (change) => {
+    const file = new SiteFile({});
+    const base = await file.compile(ANCHORS);
+    const { site } = await file.draft(base, (raw) => applyChange(raw, change));
+    expect(site.raw).toEqual(applyChange(base.site.raw, change));
+  });
+
+  it('keeps the anchors and aliases that an edit does not concern', async () => {
+    const file = new SiteFile({});
+    const change = { action: 'patch', section: 'devices', id: 'd2', settings: { name: 'two' } };
+    const { text } = await file.draft(await file.compile(ANCHORS), (raw) => applyChange(raw, change));
+    expect(text).toBe(ANCHORS.replace('*slow }', '*slow, name: two }'));
   });
 
   it('changes nothing when one of the changes is wrong', async () => {

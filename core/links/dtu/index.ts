@@ -9,6 +9,7 @@ import { WaitingRoom } from './waiting-room.ts';
 export const dtuLayer: LinkLayer<DtuSettings> = {
   key: 'dtu',
   settings: dtuSettings,
+  check: (settings, { dtuRules }) => void readerFor(settings, dtuRules),
   wrap(settings, host, context) {
     const reader = readerFor(settings, context.dtuRules);
     const known = followKnownIds(() => context.knownDtus(), settings.registration);

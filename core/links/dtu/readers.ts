@@ -1,4 +1,4 @@
-import { messageOf, SwitchyardError } from '../../common/errors.ts';
+import { messageOf, SettingError, SwitchyardError } from '../../common/errors.ts';
 import { idProblem } from '../../common/schema.ts';
 import type { DtuRule } from '../link.ts';
 import type { Spelling } from './known-ids.ts';
@@ -107,5 +107,5 @@ export function readerFor(settings: DtuSettings, rules: ReadonlyMap<string, DtuR
   const rule = rules.get(settings.rule);
   if (rule) return ruleReader(rule);
   const choice = rules.size > 0 ? `there are ${[...rules.keys()].join(', ')}` : 'no plug-in gives one';
-  throw new SwitchyardError('invalid', `there is no DTU rule named "${settings.rule}": ${choice}`);
+  throw new SettingError(['rule'], `there is no DTU rule named "${settings.rule}": ${choice}`);
 }

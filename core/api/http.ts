@@ -53,7 +53,7 @@ export function httpApp(host: Host, checkOrigin: (request: IncomingMessage) => v
       if (!method || !path || open !== (role === 'anyone')) continue;
       app[method.toLowerCase() as 'get'](path.replace(/\{(\w+)\}/g, ':$1'), readBody, async (request, response) => {
         const key = 'key' in input.shape ? request.get('Idempotency-Key') : undefined;
-        const given = { ...request.query, ...bodyOf(request), ...(key !== undefined && { key }), ...request.params };
+        const given = inputOf([queryOf(request), bodyOf(request), key === undefined ? {} : { key }, request.params]);
         const { token, address } = bearerOf(request);
         // Looked up again: the token may have been revoked while the body was on its way.
         const caller = (): Caller | undefined => host.access.authenticate(token);
@@ -89,14 +89,36 @@ export function httpApp(host: Host, checkOrigin: (request: IncomingMessage) => v
   return app;
 }
 
+/** A parameter that was left empty, as by a form or a URL template, was not given. */
+function queryOf({ query }: Request): object {
+  return Object.fromEntries(Object.entries(query).filter(([, value]) => value !== ''));
+}
+
+/** A request that names two devices, or two keys, is not guessed at. */
+function inputOf(parts: readonly object[]): object {
+  const input = new Map<string, unknown>();
+  for (const [name, value] of parts.flatMap((part) => Object.entries(part))) {
+    if (input.has(name) && !isSame(input.get(name), value))
+      throw new SwitchyardError('invalid', `${name.slice(0, 80)}: is given twice, with two values`);
+    input.set(name, value);
+  }
+  return Object.fromEntries(input);
+}
+
+const isSame = (one: unknown, other: unknown): boolean =>
+  typeof one !== 'object' && typeof other !== 'object' && String(one) === String(other);
+
 function bodyOf({ body }: Request): object {
   if (!Buffer.isBuffer(body) || body.length === 0) return {};
   let parsed: unknown;
   try {
-    parsed = parseJson(new TextDecoder('utf-8', { fatal: true }).decode(body));
+    parsed = parseJson(body);
   } catch (error) {
     // The parser quotes the text around the fault, which may be a password.
-    throw new SwitchyardError('invalid', `the body is not JSON: ${messageOf(error).replace(/,? (\.{3})?".*/s, '')}`);
+    throw new SwitchyardError(
+      'invalid',
+      `the body is not JSON: ${messageOf(error).replace(/^not JSON: |,? (\.{3})?".*/gs, '')}`,
+    );
   }
   if (typeof parsed === 'object' && parsed !== null && !Array.isArray(parsed)) return parsed;
   throw new SwitchyardError('invalid', 'the body must be a JSON object');

@@ -66,6 +66,7 @@ export class Follower {
       backlog: size,
       lagMs: size === 0 || oldest === undefined ? 0 : Math.max(0, Math.round((nowMicros() - oldest) / 1000)),
       setAside: cursor.setAside,
+      lost: cursor.lost,
       trends: this.sink?.trend !== undefined,
     };
   }

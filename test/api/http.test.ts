@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import WebSocket from 'ws';
 import { operationsByName } from '../../core/api/perform.ts';
 import { Subscriber } from '../../core/api/subscriber.ts';
@@ -38,6 +38,36 @@ async function listen(url, options) {
 }
 
 describe('the routes', () => {
+  it('take a parameter that was left empty as not given', async () => {
+    const { get } = await serving();
+    expect((await get('/api/trace?link=&device=')).entries).not.toEqual([]);
+    expect((await get('/api/devices/1/history?from=&to=&limit=')).rows).toHaveLength(2);
+    expect((await get('/api/models/breaker/trend?point=voltage&from&to&every&fn&by&source')).series).toHaveLength(1);
+  });
+
+  it('switch nothing for a request that names two devices or two keys', async () => {
+    const { request, breaker } = await serving();
+    const send = async (body, headers) =>
+      (await request('/api/devices/1/commands/switch', { method: 'POST', body: JSON.stringify(body), headers })).status;
+    expect([await send({ id: '2' }), await send({ key: 'a' }, { 'Idempotency-Key': 'b' })]).toEqual([400, 400]);
+    expect(await send({ id: 1, key: 'a' }, { 'Idempotency-Key': 'a' })).toBe(200);
+    expect(breaker.commands).toHaveLength(1);
+  });
+
+  it('bound the history of a very wide model', async () => {
+    const points = Array.from({ length: 4000 }, (_, index) => ({ name: `p${index}`, type: 'float64' }));
+    const yard = await startGateway({
+      links: [{ id: 'in', kind: 'tcp-server', port: 0 }],
+      models: [{ id: 'wide', protocol: 'json', points }],
+      devices: [{ id: 'w', model: 'wide', link: 'in' }],
+    });
+    const rows = vi.spyOn(yard.gateway.history, 'rows').mockResolvedValue([]);
+    await yard.call('history.rows', { id: 'w' });
+    rows.mockImplementation(async ({ limit }) => Array(limit).fill({ at: 1, values: {} }));
+    await expect(yard.rows('w')).rejects.toThrow(/at most 1250 rows/);
+    expect(rows.mock.calls.map(([{ limit }]) => limit)).toEqual([1250, 1251]);
+  });
+
   it('give devices, history and trends in the promised shapes', async () => {
     const { get } = await serving();
     const at = expect.stringMatching(/^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z$/);

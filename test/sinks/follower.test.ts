@@ -210,6 +210,7 @@ describe('history that changes under a cursor', () => {
     await eventually(() => plant.sink()).toMatchObject({ state: 'ok', backlog: 0 });
     const { lost, detail } = await plant.sink();
     expect(lost + peer.rows.length).toBe(plant.gateway.history.lastSeq);
+    expect((await plant.call('health.get')).sinks).toMatchObject([{ lost }]);
     expect(detail).toContain('were never delivered');
   }, 40_000);
 

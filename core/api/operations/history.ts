@@ -8,6 +8,9 @@ import { jsonValue, listOf, millis, operation, time } from '../operation.ts';
 
 const HOUR = 3600e6;
 const USUAL_BUCKETS = 500;
+const USUAL_ROWS = 10_000;
+/** Rows times points. An answer is built in memory, on the thread that serves the devices. */
+const MAX_CELLS = 5e6;
 
 function checkRange(from: number, to: number): void {
   if (from > to) throw new SwitchyardError('invalid', '"from" is after "to"');
@@ -22,14 +25,23 @@ export const historyOperations = {
       id: z.string(),
       from: time.optional(),
       to: time.optional(),
-      limit: integer(1, 100_000).default(10_000),
+      limit: integer(1, 100_000).optional().describe('10,000 by default, or fewer for a model of over 500 points'),
       newest: flag.default(false).describe('The last `limit` rows of the range, rather than the first'),
     }),
     output: z.object({ rows: z.array(z.object({ at: z.string() }).catchall(jsonValue)) }),
     async run({ id, from = 0, to = Number.MAX_SAFE_INTEGER, limit, newest }, { gateway, signal }) {
       const { model } = gateway.device(id);
       checkRange(from, to);
-      const stored = await gateway.history.rows({ model: model.id, device: id, from, to, limit, newest }, signal);
+      const most = Math.floor(MAX_CELLS / Math.max(1, model.points.length));
+      const asked = limit === undefined ? Math.min(USUAL_ROWS, most) : Math.min(limit, most + 1);
+      const stored = await gateway.history.rows(
+        { model: model.id, device: id, from, to, limit: asked, newest },
+        signal,
+      );
+      if (stored.length > most) {
+        const advice = `ask for at most ${most} rows of "${model.id}" at a time`;
+        throw new SwitchyardError('too-large', `an answer holds up to ${MAX_CELLS} values: ${advice}`);
+      }
       const rows = stored.map(({ at, values }) => {
         const row: { at: string } & Record<string, z.output<typeof jsonValue>> = { at: formatTime(at) };
         for (const { name } of model.points) row[name] = Object.hasOwn(values, name) ? toJson(values[name]) : null;

@@ -16,14 +16,13 @@ export const sinkOperations = {
     output: z.array(
       sinkHealthShape.extend({
         seq: z.number().describe('The last row that it has dealt with'),
-        lost: z.number().describe('Rows that left history before they were delivered'),
         incidents: z.array(sinkIncidentShape),
       }),
     ),
     run: (_, { gateway }) =>
       [...gateway.features.sinks.followers.values()].map((follower) => {
-        const { seq, lost, incidents } = follower.cursor;
-        return { ...follower.health(), seq, lost, incidents };
+        const { seq, incidents } = follower.cursor;
+        return { ...follower.health(), seq, incidents };
       }),
   }),
   'sinks.setAside': operation({

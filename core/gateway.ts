@@ -116,7 +116,11 @@ export class Gateway {
     this.history = history;
     this.secrets = secrets;
     this.fleet = new Fleet(history, events);
-    this.handlers = new Handlers(async (id, ...request) => this.commands.start(this.device(id), ...request).result);
+    this.handlers = new Handlers(
+      async (id, ...request) => this.commands.start(this.device(id), ...request).result,
+      (device, cause) =>
+        events.emit('fault', { code: 'handler-failed', device, message: `a handler's command: ${cause}` }),
+    );
     const context: FieldContext = {
       ...{ log, events, history, fleet: this.fleet, handlers: this.handlers, strangers: this.strangers },
       running: () => !this.stopping,

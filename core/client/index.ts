@@ -49,8 +49,20 @@ export interface Client extends Queries {
 
 const TOPICS = { values: 'values', presence: 'presence', command: 'command', error: 'fault', connection: 'reset' };
 
+function eventsAddress(url: string): URL {
+  try {
+    const address = new URL('/api/events?topics=', url.replace(/^http/i, 'ws'));
+    if (/^wss?:$/.test(address.protocol)) return address;
+  } catch {
+    // The same advice fits.
+  }
+  throw new SwitchyardError('invalid', "the gateway's address must be a URL such as http://127.0.0.1:7700");
+}
+
 /** Connects on first use, reconnects, and resubscribes. */
 export function createClient({ url, token, ca, timeout = 30_000 }: ClientOptions): Client {
+  if (typeof token !== 'string' || !/^[ -~\x80-\xff]+$/.test(token))
+    throw new SwitchyardError('invalid', 'the token is missing, or holds a line end or the like');
   const events = new Emitter<ClientEventMap>((error) => process.emitWarning(error as Error));
   const listened: (keyof ClientEventMap)[] = [];
   /** Commands started here whose outcome has not been told. */
@@ -62,9 +74,8 @@ export function createClient({ url, token, ca, timeout = 30_000 }: ClientOptions
     events.emit('command', record as CommandResult);
   }
 
-  const address = new URL('/api/events?topics=', url.replace(/^http/, 'ws'));
   const connection = new GatewayConnection(
-    address,
+    eventsAddress(url),
     { headers: { authorization: `Bearer ${token}` }, ca },
     {
       event({ type, ...body }) {
@@ -108,7 +119,8 @@ export function createClient({ url, token, ca, timeout = 30_000 }: ClientOptions
       sender.send('points.write', { id, name, value }, options) as Promise<SendResult>,
     async startCommand(id, name, args, options = {}) {
       const started = await sender.send('commands.send', { id, name, args, wait: false }, options);
-      if (started.id === undefined) throw new SwitchyardError('unavailable', `${started.outcome}: ${started.reason}`);
+      if (started.id === undefined)
+        throw new SwitchyardError('unavailable', `${started.outcome}: ${started.reason} (key ${started.key})`);
       if (!started.outcome && listened.includes('command')) untold.add(started.id);
       return started.id;
     },

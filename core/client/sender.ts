@@ -4,6 +4,7 @@ import { messageOf, SwitchyardError } from '../common/errors.ts';
 import { formatTime, type Instant, type Micros, parseTime } from '../common/time.ts';
 import { within } from '../common/turns.ts';
 import type { CommandRecord } from '../devices/command-log.ts';
+import { keyConflict, meaningOf } from '../devices/idempotency.ts';
 import type { Outcome } from '../devices/outcome.ts';
 import { ConnectionLost, type GatewayConnection, unlessAborted } from './connection.ts';
 
@@ -19,6 +20,14 @@ export interface SendOptions {
 /** The gateway's record. Where the gateway could not be heard, only `outcome`, `reason` and `key` are set. */
 export type SendResult = Partial<CommandRecord> & { readonly outcome: Outcome; readonly key: string };
 
+interface Order {
+  readonly id: string;
+  readonly name: string;
+  readonly args?: unknown;
+  readonly value?: unknown;
+  readonly wait?: boolean;
+}
+
 const USUAL_DEADLINE = 5000;
 /** After the deadline the gateway may still be reading back, or restarting. */
 const GRACE = 10_000;
@@ -33,9 +42,11 @@ export class Sender {
   constructor(private readonly connection: GatewayConnection) {}
 
   /** With `wait: false` in `input`, the result may still lack its outcome. */
-  async send(name: string, input: object, options: SendOptions): Promise<Partial<SendResult>> {
+  async send(name: string, input: Order, options: SendOptions): Promise<Partial<SendResult>> {
     const { signal, key = randomUUID() } = options;
-    const deadline = performance.now() + (options.deadline ?? USUAL_DEADLINE);
+    const span = options.deadline ?? USUAL_DEADLINE;
+    if (!Number.isFinite(span)) throw new SwitchyardError('invalid', 'a deadline is a number of milliseconds from now');
+    const deadline = performance.now() + span;
     let notAfter: string;
     try {
       notAfter = await unlessAborted(
@@ -56,7 +67,10 @@ export class Sender {
     const sent = this.connection.send(name, { ...input, key, deadline: left, notAfter }, signal) as Promise<SendResult>;
     const answered = sent.catch((error: unknown) => {
       if (!(error instanceof ConnectionLost)) throw error;
-      return this.until(deadline + GRACE, () => this.lookUp(key, notAfter, input)).catch(() => undefined);
+      return this.until(deadline + GRACE, () => this.lookUp(key, notAfter, input)).catch((failure: unknown) => {
+        if (failure instanceof SwitchyardError && failure.code === 'conflict') throw failure;
+        return undefined;
+      });
     });
     const record = await within(left + GRACE, unlessAborted(answered, signal), undefined).catch((error: unknown) => {
       if (error !== signal?.reason) throw error;
@@ -96,9 +110,12 @@ export class Sender {
     return formatTime(this.clock.at + Math.floor(instant - this.clock.readAt) * 1000);
   }
 
-  private async lookUp(key: string, notAfter: string, input: { wait?: boolean }): Promise<Partial<SendResult>> {
+  private async lookUp(key: string, notAfter: string, input: Order): Promise<Partial<SendResult>> {
     const { at } = (await this.connection.send('clock.get', {})) as { at: string };
     const [record] = (await this.connection.send('commands.list', { key })) as CommandRecord[];
+    // The gateway's refusal of a used key may have been lost with the connection.
+    const ours = { device: input.id, name: input.name, input: 'value' in input ? input.value : input.args };
+    if (record && meaningOf(record) !== meaningOf(ours)) throw keyConflict();
     if (record && (record.outcome || input.wait === false)) return record;
     // Until its deadline it may still be on its way, on the old connection.
     if (record || at <= notAfter) throw new SwitchyardError('unavailable', 'it has no outcome yet');

@@ -5,6 +5,7 @@ import type { CommandLog, CommandRecord } from './command-log.ts';
 import type { FieldContext } from './context.ts';
 import type { Device } from './device.ts';
 import { type Dispatch, prepareCommand, prepareWrite } from './dispatch.ts';
+import { inputText, keyConflict, meaningOf } from './idempotency.ts';
 import type { Attempt, Outcome, Verdict } from './outcome.ts';
 import type { RunningLink } from './running-link.ts';
 
@@ -107,9 +108,9 @@ export class Commands {
     if (deadline !== undefined && !(deadline > 0 && deadline <= LONGEST_DEADLINE)) {
       throw new SwitchyardError('invalid', `a deadline is 1 to ${LONGEST_DEADLINE} milliseconds from now`);
     }
-    const inputText = JSON.stringify(request.input, (_, value) => (typeof value === 'bigint' ? String(value) : value));
-    if (inputText?.length > MAX_INPUT_LENGTH) throw new SwitchyardError('too-large', 'the arguments are over 16 kB');
-    const input: unknown = inputText === undefined ? undefined : JSON.parse(inputText);
+    const text = inputText(request.input);
+    if ((text?.length ?? 0) > MAX_INPUT_LENGTH) throw new SwitchyardError('too-large', 'the arguments are over 16 kB');
+    const input: unknown = text === undefined ? undefined : JSON.parse(text);
     const record: CommandRecord = {
       id: randomUUID(),
       at: formatTime(nowMicros()),
@@ -122,8 +123,7 @@ export class Commands {
 
     const first = key === undefined ? undefined : this.log.byKey(key);
     if (first) {
-      if (meaningOf(first) !== meaningOf(record))
-        throw new SwitchyardError('conflict', 'this key was used for another command');
+      if (first.kind !== record.kind || meaningOf(first) !== meaningOf(record)) throw keyConflict();
       return { id: first.id, result: this.outcomeOf(first) };
     }
     const dispatch = this.underWay.size < MAX_UNDER_WAY ? prepare() : `${MAX_UNDER_WAY} commands are already under way`;
@@ -211,9 +211,4 @@ export class Commands {
     context.events.emit('command', result);
     return result;
   }
-}
-
-function meaningOf({ device, kind, name, input }: CommandRecord): string {
-  const sorted = typeof input === 'object' && input !== null ? Object.entries(input).sort() : input;
-  return JSON.stringify([device, kind, name, sorted]);
 }

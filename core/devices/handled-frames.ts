@@ -46,8 +46,11 @@ export class HandledFrames {
     }
     if (this.underWay-- === MAX_WITH_HANDLERS) channel.resume();
 
-    if (!running() || devices.some((device) => fleet.devices.get(device.id) !== device)) {
-      failure ??= 'its device was removed, or the gateway stopped';
+    if (
+      !running() ||
+      inputs.some(({ device, model }) => fleet.devices.get(device.id) !== device || device.model.id !== model)
+    ) {
+      failure ??= 'its device was removed or given another model, or the gateway stopped';
     }
     let stored = false;
     if (failure === undefined) {

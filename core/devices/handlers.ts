@@ -49,10 +49,29 @@ export type SendCommand = (device: string, ...rest: Parameters<HandlerContext['c
 
 const DEFAULT_TIMEOUT = 5000;
 
+/** `AbortSignal.any`, which Node 18 lacks. */
+function eitherSignal(signals: readonly (AbortSignal | undefined)[]): { signal: AbortSignal; release(): void } {
+  const either = new AbortController();
+  const abort = (): void => either.abort();
+  for (const signal of signals) {
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort);
+  }
+  return {
+    signal: either.signal,
+    release() {
+      for (const signal of signals) signal?.removeEventListener('abort', abort);
+    },
+  };
+}
+
 export class Handlers {
   private all: readonly Handler[] = [];
 
-  constructor(private readonly sendCommand: SendCommand) {}
+  constructor(
+    private readonly sendCommand: SendCommand,
+    private readonly onMistake: (device: string, message: string) => void,
+  ) {}
 
   /** Returns a function that removes it. */
   add(handler: Handler): () => void {
@@ -79,12 +98,17 @@ export class Handlers {
         verdict.store = true;
       },
       // A handler that wakes after its message has failed must not switch on stale grounds.
-      command: (name, args, options) =>
-        this.sendCommand(message.device, name, args, {
+      command: (name, args, options) => {
+        const either = eitherSignal([timeUp.signal, options?.signal]);
+        const sent = this.sendCommand(message.device, name, args, {
           by: 'a handler',
           ...options,
-          signal: options?.signal ?? timeUp.signal,
-        }),
+          signal: either.signal,
+        });
+        // Also keeps a mistake in a command that the handler does not await from ending the process.
+        void sent.catch((error: unknown) => this.onMistake(message.device, messageOf(error))).finally(either.release);
+        return sent;
+      },
       signal: timeUp.signal,
     };
     for (const handler of handlers) {

@@ -69,7 +69,19 @@ export class RunningLink {
     const accepted = plan.accept === undefined ? undefined : site.models.get(plan.accept);
     this.rosters = new Map([...byDtu].map(([dtu, declared]) => [dtu, rosterOf(declared, accepted)]));
     this.knownDtus = new Set([...byDtu.keys()].filter((dtu) => dtu !== undefined));
-    for (const channel of this.channels) channel.refresh();
+    for (const channel of this.channels) this.refresh(channel);
+  }
+
+  /** A user's protocol or framing may throw when it is asked for a connection's rule. */
+  private refresh(channel: Channel): void {
+    try {
+      channel.refresh();
+    } catch (error) {
+      const reason = `its framing could not be set up: ${messageOf(error)}`;
+      this.trace.note(channel.peer, reason);
+      // After this turn, since the link may not have its listener yet.
+      queueMicrotask(() => channel.connection.close(reason));
+    }
   }
 
   rosterOf({ connection }: Channel): Roster {
@@ -153,7 +165,7 @@ export class RunningLink {
   private opened(connection: Connection): Channel {
     const channel = new Channel(connection, this, this.context);
     this.channels.add(channel);
-    channel.refresh();
+    this.refresh(channel);
     // After this turn, since the link may not be able to pause before it has its listener.
     if (this.paused) queueMicrotask(() => channel.setStorageBehind(this.paused));
     if (connection.transient) return channel;

@@ -3,6 +3,7 @@ import { perform } from '../api/perform.ts';
 import type { ApiServer, ServerOptions } from '../api/server.ts';
 import { type DeviceView, viewOf } from '../api/views.ts';
 import { SwitchyardError } from '../common/errors.ts';
+import { nowMicros } from '../common/time.ts';
 import type { CommandRecord } from '../devices/command-log.ts';
 import type { CommandOptions, CommandResult, StartedCommand } from '../devices/commands.ts';
 import type { Fault } from '../devices/events.ts';
@@ -63,6 +64,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   const core = host.real;
   const dialled = new Dialled(core);
   const servers: ApiServer[] = [];
+  let stopped = false;
   const call = (name: string, input: object, signal = NEVER): Promise<unknown> =>
     perform(name, input, { host, caller: PROGRAM, signal, progress() {} });
   const startCommand: Gateway['startCommand'] = (id, ...rest) => core.commands.start(core.device(id), ...rest);
@@ -83,20 +85,29 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
     startCommand,
     command: async (...request) => startCommand(...request).result,
     write: async (id, ...rest) => core.commands.startWrite(core.device(id), ...rest).result,
-    request: (request) =>
-      dialled.use(request, (device) =>
+    request(request) {
+      // Setting the link up counts towards the deadline.
+      const notAfter = request.deadline === undefined ? undefined : nowMicros() + request.deadline * 1000;
+      const options = { ...request, notAfter };
+      return dialled.use(request, (device) =>
         'command' in request
-          ? core.commands.start(device, request.command, request.args, request).result
-          : core.commands.startWrite(device, request.point, request.value, request).result,
-      ),
+          ? core.commands.start(device, request.command, request.args, options).result
+          : core.commands.startWrite(device, request.point, request.value, options).result,
+      );
+    },
     change: async (changes) => void (await call('site.change', { changes })),
     async serve(serverOptions) {
       const { serveApi } = await import('../api/server.ts');
       const server = await serveApi(host, serverOptions);
+      if (stopped) {
+        await server.stop();
+        throw new SwitchyardError('unavailable', 'the gateway has stopped');
+      }
       servers.push(server);
       return { url: server.url, token: host.access.adminToken };
     },
     async stop() {
+      stopped = true;
       await host.stop();
       await Promise.all(servers.splice(0).map((server) => server.stop()));
     },

@@ -51,6 +51,21 @@ describe('the proxy client', () => {
     expect(breaker.commands).toHaveLength(1);
   });
 
+  it("does not take another command's outcome for its own when the refusal of its key was lost", async () => {
+    const { client, relay, cut } = await plant();
+    await client.command('7', 'switch', {}, { key: 'k' });
+    relay.sockets[0].removeAllListeners('data').once('data', cut);
+    await expect(client.command('8', 'switch', {}, { key: 'k' })).rejects.toMatchObject({ code: 'conflict' });
+  });
+
+  it('names what is wrong with its address, token or deadline', async () => {
+    const url = `http://127.0.0.1:${await unusedPort()}`;
+    expect(() => createClient({ url: url.slice('http://'.length), token: 'x' })).toThrow(/must be a URL such as/);
+    for (const token of [undefined, 'x\n']) expect(() => createClient({ url, token })).toThrow(/token is missing/);
+    const sent = createClient({ url, token: 'x' }).command('7', 'switch', {}, { deadline: '3s' });
+    await expect(sent).rejects.toMatchObject({ code: 'invalid' });
+  });
+
   it('does not switch with a request that sat in a stalled connection past its deadline', async () => {
     const { client, breaker, relay } = await plant();
     await client.command('7', 'switch');

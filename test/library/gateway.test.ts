@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import * as client from '../../core/client/index.ts';
 import * as library from '../../core/index.ts';
 import { serveTcp } from '../../core/simulators/serve.ts';
 import { breakerOn, dial, dialBreaker, listenFor, unusedPort } from '../support/field-peers.ts';
@@ -21,6 +22,7 @@ async function create(options) {
 
 it('exports only what we mean to keep', () => {
   expect(Object.keys(library).sort()).toEqual(['SwitchyardError', 'createGateway']);
+  expect(Object.keys(client).sort()).toEqual(['SwitchyardError', 'createClient']);
 });
 
 describe('a handler', () => {
@@ -74,6 +76,26 @@ describe('a handler', () => {
     );
     await expect.poll(() => late?.outcome).toBe('not-sent');
   });
+
+  it('may not switch afterwards with a signal of its own either', async () => {
+    let late;
+    const handle = async (_, { signal, command }) => {
+      await once(signal, 'abort');
+      late = await command('switch', {}, { signal: new AbortController().signal });
+    };
+    const { port } = await create({ handlers: [{ model: 'breaker', timeout: 50, handle }] });
+    (await dialBreaker(port)).report(7);
+    await expect.poll(() => late?.outcome).toBe('not-sent');
+  });
+
+  it('raises an error event for a misspelt command that it does not await, and the process lives', async () => {
+    const handle = (_, { command }) => void command('swtich');
+    const { gateway, port } = await create({ handlers: [{ model: 'breaker', handle }] });
+    const errors = [];
+    gateway.on('error', ({ message }) => errors.push(message));
+    (await dialBreaker(port)).report(7);
+    await expect.poll(() => errors).toEqual([expect.stringMatching(/no command "swtich"/)]);
+  });
 });
 
 it('tells listeners of presence, heartbeats and outcomes, even when one of them throws', async () => {
@@ -90,6 +112,14 @@ it('tells listeners of presence, heartbeats and outcomes, even when one of them 
   breaker.socket.destroy();
   await expect.poll(() => heard).toEqual(['online', 'heartbeat', 'command', 'offline']);
   await expect(gateway.command('8', 'switch')).rejects.toMatchObject({ code: 'not-found' });
+});
+
+it('opens no port after it has stopped', async () => {
+  const { gateway } = await create();
+  const port = await unusedPort();
+  await gateway.stop();
+  await expect(gateway.serve({ port })).rejects.toMatchObject({ code: 'unavailable' });
+  await expect(dial(port)).rejects.toMatchObject({ code: 'ECONNREFUSED' });
 });
 
 describe('a request to a host and port that no link declares', () => {
@@ -148,6 +178,18 @@ describe('parts of your own', () => {
     const { gateway, port } = await create({ site, protocols: [lines], framings: [counted], dtuRules: [greeting] });
     (await dial(port)).write('hiA01\x0312.\x01x\x0245');
     await expect.poll(() => gateway.history('t1')).toMatchObject([{ level: 12 }, { level: 45 }]);
+  });
+
+  it('cost only the connection when a framing cannot be set up', async () => {
+    const site = {
+      links: [{ id: 'in', kind: 'tcp-server', port: 0, accept: 'tank' }],
+      models: [{ id: 'tank', protocol: 'lines', framing: { kind: 'counted' } }],
+    };
+    const rule = () => JSON.parse('a bug');
+    const { gateway, port } = await create({ site, protocols: [lines], framings: [{ ...counted, rule }] });
+    const socket = await dial(port);
+    await expect.poll(() => socket.resume().destroyed).toBe(true);
+    expect(JSON.stringify(await gateway.trace())).toContain('its framing could not be set up');
   });
 
   it('load as plug-ins from the site file, which the API can never add to', async () => {

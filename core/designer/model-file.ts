@@ -7,7 +7,7 @@ import { compileModel } from '../devices/model.ts';
 import type { Catalog } from '../site/catalog.ts';
 import { Checker, SiteError } from '../site/problems.ts';
 import type { RawEntry } from '../site/site.ts';
-import { merged, parseSiteText } from '../site/yaml.ts';
+import { parseSiteText, rewrite } from '../site/yaml.ts';
 import { refuseNewer } from '../state/files.ts';
 
 const MODEL_FILE_VERSION = 1;
@@ -20,7 +20,7 @@ const modelFile = z.looseObject({
 
 export function writeModelFile(models: readonly RawEntry[]): string {
   const { document } = parseSiteText(`# Switchyard models\nversion: ${MODEL_FILE_VERSION}\n`);
-  document.set('models', merged(document, undefined, models));
+  rewrite(document, {}, { models });
   return document.toString({ lineWidth: 0 });
 }
 

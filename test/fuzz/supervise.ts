@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { build } from 'esbuild';
 import { Progress } from './progress.ts';
@@ -12,6 +13,9 @@ const WATCH_EVERY = 100;
 const STARTING_SECONDS = 30;
 /** An input that waits for ever uses no processor time. */
 const LONGEST_WAIT_MILLIS = 120_000;
+
+// The collector's helper threads cost more processor time than they save on inputs this small.
+setFlagsFromString('--no-parallel-scavenge');
 
 const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 

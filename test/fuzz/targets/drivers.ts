@@ -3,6 +3,9 @@ import { SwitchyardError } from '../../../core/common/errors.ts';
 import { exactFiller, Framer } from '../../../core/framing/framer.ts';
 import { type Accepts, type Client, Refusal } from '../../../core/protocols/polled.ts';
 import { MalformedFrame } from '../../../core/protocols/protocol.ts';
+import { tpktRule } from '../../../core/protocols/s7/framing.ts';
+import { AT, COTP } from '../../../core/protocols/s7/pdu.ts';
+import { answers, checkReply } from '../../../core/protocols/s7/replies.ts';
 import { BadValue } from '../../../core/values/point.ts';
 import { anyOf, ensure, ensureDescribes, ensureMeant, type Source, type Target } from '../target.ts';
 import { PLCS, type Plc } from './plcs.ts';
@@ -11,6 +14,7 @@ class NoAnswer extends Error {}
 
 const HEARTBEAT = [exactFiller('heartbeat', Buffer.of(0xfe))];
 const EMPTY = Buffer.alloc(0);
+const [S7, CIP] = ['S7', 'CIP'].map((wanted) => PLCS.find(({ name }) => name === wanted));
 
 interface Job {
   run(client: Client): Promise<unknown>;
@@ -25,8 +29,9 @@ interface Job {
 class Line {
   readonly station: unknown;
   client: Client | undefined;
-  /** What is delivered in place of a reply. */
-  deliver: (reply: Buffer, request: Buffer) => Buffer[] = (reply) => [reply];
+  /** What is delivered in place of a reply. While the driver takes none of it, it is asked again. */
+  deliver: (reply: Buffer, request: Buffer, again: boolean) => Buffer[] | undefined = (reply, _, again) =>
+    again ? undefined : [reply];
   exchanges = 0;
   private acts = 0;
   private readonly carrier: 'stream' | 'messages';
@@ -69,12 +74,16 @@ class Line {
       ensure(++this.exchanges < 10_000, 'the driver asks without end');
       [sent, awaited, reply] = [EMPTY, accepts, undefined];
       if (this.client) receive(request);
-      for (const piece of sent.length > 0 ? this.deliver(sent, request) : []) {
-        if (this.carrier === 'messages') this.framer.pushMessage(piece);
-        else this.framer.push(piece);
-        ensure(this.framer.tail.length <= client.framing.max, 'more bytes wait than the limit');
+      for (let again = false; !reply; again = true) {
+        const pieces = sent.length > 0 && this.deliver(sent, request, again);
+        if (!pieces) throw new NoAnswer('no answer');
+        if (again) this.framer.flush('another reply follows');
+        for (const piece of pieces) {
+          if (this.carrier === 'messages') this.framer.pushMessage(piece);
+          else this.framer.push(piece);
+          ensure(this.framer.tail.length <= client.framing.max, 'more bytes wait than the limit');
+        }
       }
-      if (!reply) throw new NoAnswer('no answer');
       return reply;
     };
     const act = (request: Buffer, accepts: Accepts): Promise<Buffer> => {
@@ -123,7 +132,8 @@ async function rehearse(plc: Plc, jobsOf: typeof pollsAndWrites) {
     const line = new Line(plc, variant);
     for (const job of await jobsOf(plc, line)) {
       line.close();
-      line.deliver = (reply, request) => {
+      line.deliver = (reply, request, again) => {
+        ensure(!again, 'a sound reply was not taken');
         const isNew = !exchanges.some((known) => known.request.equals(request));
         if (isNew) exchanges.push({ request, reply });
         return [reply];
@@ -159,7 +169,8 @@ function driverTarget(name: string, plc: Plc, jobsOf: typeof pollsAndWrites): Ta
         if (random.oneIn(32)) line.close();
         // Now and then nothing is damaged: whatever came before, no value may be wrong now.
         const damaged = job.values && random.oneIn(16) ? 0 : 1 + random.below(job.exchanges[line.client ? 1 : 0]);
-        line.deliver = (reply) => {
+        line.deliver = (reply, _, again) => {
+          if (again && (line.exchanges !== damaged || random.oneIn(16))) return undefined;
           if (line.exchanges !== damaged) return [reply];
           const input = source.bytes(format, reply);
           return random.oneIn(4) ? random.pieces(input) : [input];
@@ -179,7 +190,7 @@ function describerTarget(plc: Plc): Target {
     refuses: anyOf(MalformedFrame),
     async start() {
       const { exchanges, format } = await rehearse(plc, pollsAndWrites);
-      if (plc.name === 'CIP') exchanges.push(...(await rehearse(plc, browsing)).exchanges);
+      if (plc === CIP) exchanges.push(...(await rehearse(plc, browsing)).exchanges);
       return (source) => {
         const { request, reply } = source.random.pick(exchanges);
         // Discarded bytes are described too, without a request, and an echo makes a request look like a reply.
@@ -193,7 +204,28 @@ function describerTarget(plc: Plc): Target {
   };
 }
 
+/** All of the S7 driver that reads a reply before nodes7 does. The library is too slow for a million exchanges. */
+const s7GuardTarget: Target = {
+  name: 'driver S7, guard alone',
+  refuses: anyOf(MalformedFrame, Refusal),
+  async start() {
+    const { exchanges, format } = await rehearse(S7, pollsAndWrites);
+    let frames: Buffer[] = [];
+    const framer = new Framer(tpktRule(), { frame: (bytes) => frames.push(bytes), discarded() {} }, HEARTBEAT);
+    return (source) => {
+      const { request, reply } = source.random.pick(exchanges);
+      frames = [];
+      framer.pushMessage(source.bytes(format, reply));
+      const answer = frames.find((frame) => answers(request, frame));
+      if (answer?.[AT.cotpType] === COTP.data) checkReply(request, answer);
+      return answer !== undefined;
+    };
+  },
+};
+
 export const driverTargets: Target[] = [
-  ...PLCS.flatMap((plc) => [driverTarget(`driver ${plc.name}`, plc, pollsAndWrites), describerTarget(plc)]),
-  { ...driverTarget('driver CIP, list of tags', PLCS.at(-1), browsing), slow: true },
+  ...PLCS.map((plc) => ({ ...driverTarget(`driver ${plc.name}`, plc, pollsAndWrites), slow: plc === S7 })),
+  s7GuardTarget,
+  { ...driverTarget('driver CIP, list of tags', CIP, browsing), slow: true },
+  ...PLCS.map(describerTarget),
 ];

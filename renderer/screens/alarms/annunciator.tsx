@@ -10,7 +10,7 @@ import styles from './alarms.module.css';
 import { type Alarm, useCurrentAlarms, useFollowAlarms } from './current.ts';
 import { CALLS, play, reaches, useAlerts, useSound } from './sound.ts';
 import { useSteady } from './steady.ts';
-import { ICONS, priorityWord, sourceOf, TONES, titleOf, When } from './words.tsx';
+import { headlineOf, ICONS, sourceOf, TONES, When } from './words.tsx';
 
 const unacknowledged = (alarms: readonly Alarm[] = []): Alarm[] => alarms.filter((alarm) => !alarm.acknowledged);
 
@@ -49,7 +49,7 @@ function useNotifications(alarms: readonly Alarm[] | undefined): void {
     const more = fresh.length > 1 ? `\n${t('and {{count, number}} more', { count: fresh.length - 1 })}` : '';
     // One tag, so that a flood replaces its own notification.
     const options = { body: sourceOf(first) + more, tag: 'switchyard-alarm', renotify: true, silent: true };
-    showNotification(`${priorityWord(first.priority)}: ${titleOf(first)}`, options);
+    showNotification(headlineOf(first), options);
   }, [alarms]);
 }
 
@@ -90,7 +90,7 @@ export function AlarmStrip(): ReactNode {
       <p className="truncate" aria-live="polite">
         {alarm ? (
           <>
-            <strong>{`${priorityWord(alarm.priority)}: ${titleOf(alarm)}`}</strong>
+            <strong>{headlineOf(alarm)}</strong>
             {` · ${sourceOf(alarm)} · `}
             <When at={alarm.raisedAt} />
             {!alarm.active && ` · ${t('has cleared')}`}

@@ -40,6 +40,10 @@ export function titleOf({ kind, message, devices = 0 }: Alarm): string {
   return builtInTitles()[kind];
 }
 
+/** Not "High: …", which beside a value would read as the way that it has gone. */
+export const headlineOf = (alarm: Alarm): string =>
+  t('{{priority}} priority: {{alarm}}', { priority: priorityWord(alarm.priority), alarm: titleOf(alarm) });
+
 export function sourceOf({ device, name, dtu, link, sink }: Alarm): string {
   if (device !== undefined) return deviceLabel({ id: device, name });
   if (dtu !== undefined) return `DTU ${dtu}`;

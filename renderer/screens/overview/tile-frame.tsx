@@ -1,7 +1,8 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { t } from '../../i18n/index.ts';
 import { Badge } from '../../ui/index.ts';
 import type { Alarm } from '../alarms/current.ts';
-import { ICONS, priorityWord, TONES, titleOf } from '../alarms/words.tsx';
+import { headlineOf, ICONS, TONES } from '../alarms/words.tsx';
 import styles from './overview.module.css';
 
 interface FrameProps {
@@ -27,8 +28,8 @@ export function TileFrame({ kind, title, subtitle, to, alarm, tools, children }:
           <div className={styles.tools}>{tools}</div>
         ) : (
           alarm && (
-            <Badge tone={TONES[alarm.priority]} icon={ICONS[alarm.priority]} title={titleOf(alarm)}>
-              {priorityWord(alarm.priority)}
+            <Badge tone={TONES[alarm.priority]} icon={ICONS[alarm.priority]} title={headlineOf(alarm)}>
+              {t('Alarm')}
             </Badge>
           )
         )}

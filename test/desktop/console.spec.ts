@@ -25,6 +25,10 @@ test('an operator switches a breaker once, and a reload disturbs no link', async
   await expectUndisturbed(breaker);
   expect(breaker.toggles).toBe(1);
 
+  for (const [screen, title] of Object.entries({ alarms: 'Alarms', overview: 'Overview' })) {
+    await app.menu(`go:${screen}`);
+    await expect(app.page.getByRole('heading', { level: 1 })).toHaveText(title);
+  }
   await app.menu('palette');
   await expect(app.page.getByRole('dialog').getByRole('combobox')).toBeFocused();
 });
@@ -77,6 +81,7 @@ test('a first run offers the simulated plant, and all of it comes online', async
   const { page } = await desk.launch(`--site=${join(desk.home, 'new/site.yaml')}`);
   await page.getByRole('button', { name: 'Start the simulated plant' }).click();
   await expect(page.getByRole('button', { name: 'Start the simulated plant' })).toBeHidden();
+  await expect(page.getByRole('article', { name: 'Feeder currents' })).toBeVisible();
   const presence = async () => [...new Set((await call(page, 'devices.list')).map(({ online }) => online))];
   await expect.poll(presence).toEqual([true]);
 });

@@ -143,6 +143,8 @@ test.describe('the simulated plant', () => {
   test.use({ site: 'demo' });
 
   test('opens on a full board, where opening a feeder raises its alarm', async ({ page, open }) => {
+    // axe reads a page that is redrawn every second.
+    test.slow();
     await open();
     await expect(groups(page)).toHaveText(['Substation', 'Pump house', 'Workshop']);
     await expect(tile(page, 'Feeder currents').locator('[data-line][d*="L"]')).toHaveCount(3);

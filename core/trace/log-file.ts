@@ -1,9 +1,27 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { join } from 'node:path';
 import { pino } from 'pino';
 import { createStream, type RotatingFileStream } from 'rotating-file-stream';
 import type { Log } from '../common/log.ts';
 
 const LINES_A_SECOND = 200;
 const RETRY_AFTER = 30_000;
+const NAME = 'switchyard.log';
+
+/** A full disk or a crash can cut the last line short, and the next one must not be joined to it. */
+function endsMidLine(path: string): boolean {
+  let file: number | undefined;
+  try {
+    file = openSync(path, 'r');
+    const last = Buffer.from('\n');
+    readSync(file, last, 0, 1, Math.max(0, fstatSync(file).size - 1));
+    return last.toString() !== '\n';
+  } catch {
+    return false;
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}
 
 /** JSON lines in `switchyard.log`, ten files of 10 MB. A flood or a full disk costs lines, and nothing else. */
 export function openLogFile(folder: string): { log: Log; close(): Promise<void> } {
@@ -14,10 +32,12 @@ export function openLogFile(folder: string): { log: Log; close(): Promise<void> 
   let dropped = 0;
 
   function reopen(): RotatingFileStream {
-    return createStream('switchyard.log', { path: folder, size: '10M', rotate: 9 }).on('error', () => {
+    const opened = createStream(NAME, { path: folder, size: '10M', rotate: 9 }).on('error', () => {
       stream = undefined;
       retryAt = performance.now() + RETRY_AFTER;
     });
+    if (endsMidLine(join(folder, NAME))) opened.write('\n');
+    return opened;
   }
 
   function write(line: string): void {

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
@@ -43,4 +43,18 @@ it("logs a device's text as one JSON line, and caps a flood", async () => {
   const lines = readFileSync(join(folder, 'switchyard.log'), 'utf8').trim().split('\n');
   expect(lines.length).toBeLessThan(1000);
   expect(JSON.parse(lines[0])).toMatchObject({ level: 'warn', device: 'a\n{"level":"fake"}', msg: 'device offline' });
+});
+
+it.for([
+  ['', []],
+  ['{"msg":"whole"}\n', ['{"msg":"whole"}']],
+  ['{"msg":"cut sh', ['{"msg":"cut sh']],
+])('begins a line of its own in a log that ends in %j', async ([content, before]) => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'switchyard.log'), content);
+  const { log, close } = openLogFile(folder);
+  log.warn({}, 'next');
+  await close();
+  const lines = readFileSync(join(folder, 'switchyard.log'), 'utf8').split('\n');
+  expect(lines).toEqual([...before, expect.stringMatching(/^{"level".*"next"}$/), '']);
 });

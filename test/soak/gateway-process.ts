@@ -11,6 +11,7 @@ export class GatewayProcess {
   /** Undefined while it is down or starting. Ports are never fixed, so nothing is sent to a stranger that took one. */
   url: string | undefined;
   readonly kills = { serving: 0, starting: 0 };
+  lastStartTook = 0;
   private child: ChildProcess | undefined;
   private readonly turns = new Turns();
   private portsAsked: Promise<Record<string, number>> | undefined;
@@ -26,11 +27,14 @@ export class GatewayProcess {
       env: { ...process.env, ...env, SWITCHYARD_TOKEN: TOKEN },
     });
     this.child = child;
+    const began = performance.now();
     let output = '';
     for (const stream of [child.stdout, child.stderr]) {
       stream.on('data', (chunk) => {
         output += chunk;
-        if (this.child === child) this.url ??= /running at (\S+)\n/.exec(output)?.[1];
+        if (this.child !== child || this.url) return;
+        this.url = /running at (\S+)\n/.exec(output)?.[1];
+        if (this.url) this.lastStartTook = performance.now() - began;
       });
     }
     child.on('close', (code, signal) => {

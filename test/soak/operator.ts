@@ -36,15 +36,12 @@ async function command({ gateway, machine, ledger, random, devices, signal }: De
   await send({ deadline: span, notAfter, wait: false }).catch(() => {});
   // A step of the clock under a request takes the meaning from `notAfter`, and leaves the span.
   if (machine.clockSteps !== steps) entry.deadline = performance.now() + span;
-  entry.outcome = await until(
-    `command ${ticket} has an outcome`,
-    async () => {
-      const [record] = await gateway.ask(`/commands?key=${key}`);
-      // With the same key and time to spare, also after a restart: this must send nothing.
-      return record ? (await send({ deadline: 5000 })).outcome : 'unheard';
-    },
-    signal,
-  );
+  const askOutcome = async () => {
+    const [record] = await gateway.ask(`/commands?key=${key}`);
+    // With the same key and time to spare, also after a restart: this must send nothing.
+    return record ? (await send({ deadline: 5000 })).outcome : 'unheard';
+  };
+  entry.outcome = await until(`command ${ticket} has an outcome`, askOutcome, signal);
 }
 
 /** `stop` resolves when every command has its outcome. */

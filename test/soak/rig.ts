@@ -34,13 +34,21 @@ export async function buildRig(
   const breakers = ids.map((id) => new Breaker(id, wiring(id), () => gateway.portOf('feeders')));
   for (const breaker of breakers) later(() => breaker.stop());
 
+  let waitingSince: number | undefined;
   const rig = {
     ...{ folder, site, ledger, machine, sinks, meter, gateway, breakers },
     history: join(data, 'history'),
     random: randomOf(seed, 'faults'),
     revision: 0,
     damaged: [] as { name: string; bytes: Buffer }[],
-    until: <Answer>(what: string, ask: () => Answer | Promise<Answer>) => until(what, ask, signal),
+
+    until<Answer>(what: string, ask: () => Answer | Promise<Answer>) {
+      waitingSince = performance.now();
+      return until(what, ask, signal).finally(() => (waitingSince = undefined));
+    },
+
+    /** Milliseconds for which the present `until` has been waiting. */
+    waitedFor: (): number => (waitingSince === undefined ? 0 : performance.now() - waitingSince),
 
     reviseSite(): void {
       writeFileSync(`${site}.new`, siteText({ adapter: meter?.path, sinks }, ++rig.revision));

@@ -40,7 +40,11 @@ const say = (line: string): void => console.log(`${(performance.now() / 1000).to
 say(`${minutes} minutes, ${kills} kills, ${devices} breakers, seed ${seed}, in ${folder}`);
 
 const plan = { folder, seed, seconds: minutes * 60, kills, devices, faults: flags.fault };
-const { ledger, findings, broken, ...run } = await soak({ ...plan, signal: interrupt.signal, say });
+const { ledger, findings, broken, ...run } = await soak({ ...plan, signal: interrupt.signal, say }).catch((error) => {
+  const why = interrupt.signal.aborted ? 'it was interrupted' : error.message;
+  console.error(`The run did not finish: ${why}. The gateway's data is in ${folder}.`);
+  process.exit(1);
+});
 
 const listed = (counts: object): string =>
   Object.entries(counts)

@@ -1,9 +1,9 @@
 // One run: load, rounds of faults and kills, and then the reckoning. docs/endurance.md has the method.
 import { setMaxListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { audit, type Findings, type Row } from './audit.ts';
 import { isSetAside } from './damage.ts';
 import { FAULTS } from './faults.ts';
+import { killAtRandom } from './kills.ts';
 import { startOperator } from './operator.ts';
 import { buildRig, type Rig } from './rig.ts';
 import { METER } from './site.ts';
@@ -15,22 +15,12 @@ export interface Plan {
   readonly seed: number;
   /** No fault begins after this, once each has had its turn. */
   readonly seconds: number;
-  /** At random moments in those seconds. Some faults add their own. */
+  /** Spread over those seconds, or over more on a slow machine. Some faults add their own. */
   readonly kills: number;
   readonly devices: number;
   readonly faults?: readonly string[];
   readonly signal?: AbortSignal;
   say?(line: string): void;
-}
-
-async function killAtRandom({ gateway }: Rig, { seed, seconds, kills }: Plan, signal: AbortSignal): Promise<void> {
-  const random = randomOf(seed, 'kills');
-  const began = performance.now();
-  const moments = Array.from({ length: kills }, () => began + random.between(0, seconds * 1000)).sort((a, b) => a - b);
-  for (const moment of moments) {
-    await sleep(Math.max(0, moment - performance.now()), undefined, { signal });
-    await gateway.kill();
-  }
 }
 
 async function makeFaults(rig: Rig, { seconds, say, faults = Object.keys(FAULTS) }: Plan, signal: AbortSignal) {

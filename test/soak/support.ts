@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Only ends a hang: nothing in the soak is asked to be quick. */
-const PATIENCE = 120_000;
+const PATIENCE = 180_000;
 
 /** Seeded by a number and a name, so that one part's draws do not shift another's. */
 export function randomOf(seed: number, name: string) {

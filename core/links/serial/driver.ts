@@ -1,3 +1,4 @@
+import { writeSync } from 'node:fs';
 import { messageOf, SwitchyardError } from '../../common/errors.ts';
 import type { SerialSettings } from './settings.ts';
 
@@ -36,17 +37,38 @@ export async function loadDriver(load = () => import('serialport')): Promise<Ser
   return {
     list: () => SerialPort.list(),
     open: (path, { baud, dataBits, parity, stopBits, flowControl }) =>
-      SerialPort.binding.open({
-        path,
-        baudRate: baud,
-        dataBits,
-        parity,
-        stopBits,
-        rtscts: flowControl === 'rts-cts',
-        xon: flowControl === 'xon-xoff',
-        xoff: flowControl === 'xon-xoff',
-      }),
+      SerialPort.binding
+        .open({
+          path,
+          baudRate: baud,
+          dataBits,
+          parity,
+          stopBits,
+          rtscts: flowControl === 'rts-cts',
+          xon: flowControl === 'xon-xoff',
+          xoff: flowControl === 'xon-xoff',
+        })
+        .then(writingAtOnce),
   };
+}
+
+/**
+ * Outside Windows, serialport's writes wait for Node's thread pool, where a slow disk could hold a command past its
+ * deadline. The port never blocks, so it is written from this thread.
+ */
+function writingAtOnce(port: OpenPort & { fd?: number | null }): OpenPort {
+  if (process.platform === 'win32') return port;
+  const writeLater = port.write.bind(port);
+  port.write = async (bytes) => {
+    let taken = 0;
+    try {
+      if (typeof port.fd === 'number') taken = writeSync(port.fd, bytes);
+    } catch {
+      // The port is full or gone: serialport waits for the one, and reports the other.
+    }
+    if (taken < bytes.length) await writeLater(bytes.subarray(taken));
+  };
+  return port;
 }
 
 /** The native module gives no error codes, only the system's own wording. */

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
@@ -83,6 +84,22 @@ describe.skipIf(lacks('socat'))('a serial link', () => {
     cable.send('\x11');
     host.peers[1].connection.write(Buffer.from('fresh'));
     await expect.poll(() => String(cable.received())).toBe('fresh');
+  });
+
+  it('writes at once while a hung disk holds every thread of the pool', async () => {
+    const { cable, peer } = await opened();
+    // Opening a pipe for reading holds its thread until a writer comes.
+    const pipe = join(scratchDirectory(), 'pipe');
+    execFileSync('mkfifo', [pipe]);
+    const hung = Array.from({ length: 64 }, () => open(pipe, 'r'));
+    try {
+      peer.connection.write(Buffer.from('switch'));
+      await expect.poll(() => String(cable.received())).toBe('switch');
+    } finally {
+      const writer = openSync(pipe, 'r+');
+      for (const file of await Promise.all(hung)) await file.close();
+      closeSync(writer);
+    }
   });
 
   it("removes an adapter's echo, but not a reply of the same bytes", async () => {

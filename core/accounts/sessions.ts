@@ -57,6 +57,8 @@ export class Sessions {
 
   expire(): void {
     for (const session of this.open.values()) {
+      // A clock that was set back must not keep a forgotten session open for that much longer.
+      session.usedAt = Math.min(session.usedAt, Date.now());
       if (Date.now() - session.usedAt > SESSION_IDLE || !this.accountOf(session)) this.end(session.digest);
     }
   }

@@ -14,6 +14,7 @@ const OVERFLOW: Facts = {
 };
 
 type Signer = Omit<Signature, 'at'>;
+type Shelf = NonNullable<Alarm['shelved']>;
 
 const timeNow = (): string => formatTime(nowMicros());
 
@@ -24,6 +25,7 @@ export class Book {
   private readonly cleared = new Set<string>();
   private readonly recentRaises = new Map<string, Instant[]>();
   private readonly calmSince = new Map<string, Instant>();
+  private readonly shelfEnds = new WeakMap<Shelf, Instant>();
   private lastRefusal: Instant = performance.now();
 
   constructor(
@@ -124,8 +126,16 @@ export class Book {
     if (now - this.lastRefusal >= CHATTER.window) this.clear(OVERFLOW.key);
     const time = timeNow();
     const due: string[] = [];
-    for (const { key, shelved } of this.all()) if (shelved && shelved.until <= time) due.push(key);
+    for (const { key, shelved } of this.all())
+      if (shelved && (shelved.until <= time || now >= this.endOf(shelved, now))) due.push(key);
     this.unshelve(due);
+  }
+
+  /** On the clock that does not step, so that setting the other one back hides no alarm for longer. */
+  private endOf(shelf: Shelf, now: Instant): Instant {
+    const end = this.shelfEnds.get(shelf) ?? now + Date.parse(shelf.until) - Math.max(Date.now(), Date.parse(shelf.at));
+    this.shelfEnds.set(shelf, end);
+    return end;
   }
 
   private occur(facts: Facts, before: Alarm | undefined): void {

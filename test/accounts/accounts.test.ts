@@ -255,6 +255,16 @@ describe('signing in', () => {
     expect([await yard.statusFor(onShift), await yard.statusFor(wentHome)]).toEqual([200, 401]);
   });
 
+  it('ends after a day without use, also when the clock was set back', async () => {
+    const yard = await startYard({ ada: 'engineer' });
+    const token = await yard.tokenOf('ada');
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() - 1000 * HOUR });
+    await yard.host.access.sweep();
+    vi.setSystemTime(Date.now() + 25 * HOUR);
+    await yard.host.access.sweep();
+    expect(await yard.statusFor(token)).toBe(401);
+  });
+
   it('works when the sessions cannot be saved', async () => {
     const yard = await startYard({ ada: 'engineer' });
     mkdirSync(join(yard.folder, 'data/state/sessions.json.draft'));

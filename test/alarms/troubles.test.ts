@@ -81,3 +81,15 @@ test('each incident of history has its alarm once, wherever the clock has steppe
     await site.stop();
   }
 });
+
+test('a clock that steps back does not prolong a shelf', async () => {
+  const site = await startOnClock(siteWith([], []));
+  site.gateway.events.emit('fault', { code: 'handler-failed', message: 'it threw' });
+  await site.call('alarms.shelve', { keys: site.list().map(({ key }) => key), for: '1m' });
+  site.pass(30);
+  vi.setSystemTime(Date.now() - 24 * 3600e3);
+  site.pass(29);
+  expect(site.list()[0].shelved).toBeDefined();
+  site.pass(1);
+  expect((await site.journal()).at(-1).event).toBe('unshelved');
+});

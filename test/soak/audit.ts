@@ -16,6 +16,8 @@ export interface Findings {
 
 /** Milliseconds for a command to get from the gateway's last look at the clock to the device's socket. */
 export const TRANSIT = 250;
+/** A command waits this long for the journal, and then goes unrecorded. */
+const JOURNAL_PATIENCE = 1000;
 
 /** The tickets that break each rule. Empty when every promise was kept. */
 export function audit(ledger: Ledger, { history, sinks }: Findings): Record<string, number[]> {
@@ -70,13 +72,14 @@ export function audit(ledger: Ledger, { history, sinks }: Findings): Record<stri
   return broken;
 }
 
-function* rulesBrokenBy({ device, deadline, writes, answer, outcome }: Command): Generator<string> {
+function* rulesBrokenBy({ device, issuedAt, deadline, writes, answer, outcome }: Command): Generator<string> {
   if (writes.length > 1) yield 'a command was written twice';
   if (writes.some(({ at }) => at > deadline + TRANSIT)) yield 'a command was written after its deadline';
   if (writes.some((write) => write.device !== device)) yield 'a command went to another device';
   if (outcome === undefined) yield 'a command has no outcome';
   if (outcome === 'not-sent' && writes.length > 0) yield 'a command that was written is called not-sent';
-  if (outcome === 'unheard' && writes.length > 0) yield 'a command that was written is not on record';
+  const prompt = writes.some(({ readAt }) => readAt - issuedAt < JOURNAL_PATIENCE);
+  if (outcome === 'unheard' && prompt) yield 'a command that was written is not on record';
   if (outcome === 'confirmed' && answer !== 'done') yield 'a command is called confirmed, and no device said so';
   if (outcome === 'refused' && answer !== 'no') yield 'a command is called refused, and no device said so';
 }

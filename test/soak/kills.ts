@@ -10,12 +10,12 @@ const SHORTEST_LIFE = 1500;
 /** A fault that has waited this long for its effect is given a rest from kills. */
 const STARVING = 15_000;
 
-export async function killAtRandom(rig: Rig, { seed, seconds, kills, say }: Plan, signal: AbortSignal) {
+export async function killAtRandom(rig: Rig, { seed, seconds, kills, enough, say }: Plan, signal: AbortSignal) {
   const { gateway } = rig;
   const random = randomOf(seed, 'kills');
   const end = performance.now() + seconds * 1000;
   const pause = (millis: number) => sleep(millis, undefined, { signal });
-  for (let left = kills; left > 0; left--) {
+  for (let left = kills; left > 0 && !enough?.aborted; left--) {
     const [atStart, share] = [random.chance(SHARE_AT_START), random.between(0, 1)];
     if (atStart) await pause(share * gateway.lastStartTook);
     else {

@@ -13,9 +13,11 @@ export interface Reading {
 
 export interface Command {
   readonly device: string;
-  /** On the soak's monotonic clock, as are `writes`. */
+  /** On the soak's monotonic clock, as are the times below. */
   deadline: number;
-  readonly writes: { device: string; at: number }[];
+  readonly issuedAt: number;
+  /** Each arrived after `at`, and was read at `readAt`. */
+  readonly writes: { device: string; at: number; readAt: number }[];
   answer?: 'done' | 'no';
   /** `unheard`: the gateway has no record of it. */
   outcome?: 'confirmed' | 'refused' | 'unknown' | 'not-sent' | 'unheard';
@@ -45,7 +47,7 @@ export class Ledger {
   }
 
   issued(device: string, deadline: number): number {
-    return this.commands.push({ device, deadline, writes: [] });
+    return this.commands.push({ device, deadline, issuedAt: performance.now(), writes: [] });
   }
 
   written(device: string, ticket: number, at: number, answer: Command['answer']): void {
@@ -54,7 +56,7 @@ export class Ledger {
       this.complaints.push(`${device} got command ${ticket}, which nobody issued`);
       return;
     }
-    command.writes.push({ device, at });
+    command.writes.push({ device, at, readAt: performance.now() });
     command.answer ??= answer;
   }
 }

@@ -35,11 +35,13 @@ if (unknown) refuse(`There is no fault "${unknown}". The faults are: ${Object.ke
 
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'switchyard-soak-')));
 const interrupt = new AbortController();
+const enough = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interrupt.abort());
+process.on('SIGUSR2', () => enough.abort());
 const say = (line: string): void => console.log(`${(performance.now() / 1000).toFixed(0).padStart(5)} s  ${line}`);
-say(`${minutes} minutes, ${kills} kills, ${devices} breakers, seed ${seed}, in ${folder}`);
+say(`${minutes} minutes, ${kills} kills, ${devices} breakers, seed ${seed}, process ${process.pid}, in ${folder}`);
 
-const plan = { folder, seed, seconds: minutes * 60, kills, devices, faults: flags.fault };
+const plan = { folder, seed, seconds: minutes * 60, kills, devices, faults: flags.fault, enough: enough.signal };
 const { ledger, findings, broken, ...run } = await soak({ ...plan, signal: interrupt.signal, say }).catch((error) => {
   const why = interrupt.signal.aborted ? 'it was interrupted' : error.message;
   console.error(`The run did not finish: ${why}. The gateway's data is in ${folder}.`);

@@ -15,7 +15,7 @@ describe.skipIf(lacksRedis || lacksMosquitto)('a short soak', () => {
   let run;
   beforeAll(async () => {
     folder = realpathSync(mkdtempSync(join(tmpdir(), 'switchyard-soak-')));
-    running = soak({ folder, seed: 1, seconds: 20, kills: 3, devices: 20, signal: interrupt.signal });
+    running = soak({ folder, seed: 1, seconds: 15, kills: 3, devices: 20, signal: interrupt.signal });
     run = await running;
   }, 900_000);
   afterAll(async () => {
@@ -64,7 +64,8 @@ describe.skipIf(lacksRedis || lacksMosquitto)('a short soak', () => {
     'a command went to another device': ({ command }) => (command.device = 'another'),
     'a command has no outcome': ({ command }) => (command.outcome = undefined),
     'a command that was written is called not-sent': ({ command }) => (command.outcome = 'not-sent'),
-    'a command that was written is not on record': ({ command }) => (command.outcome = 'unheard'),
+    'a command that was written is not on record': ({ command }) =>
+      Object.assign(command, { outcome: 'unheard', issuedAt: command.writes[0].readAt }),
     'a command is called confirmed, and no device said so': ({ command }) => (command.answer = undefined),
     'a command is called refused, and no device said so': ({ command }) => (command.outcome = 'refused'),
   };

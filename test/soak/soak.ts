@@ -19,18 +19,23 @@ export interface Plan {
   readonly kills: number;
   readonly devices: number;
   readonly faults?: readonly string[];
+  /** Ends the faults and kills early, and goes on to the checks. */
+  readonly enough?: AbortSignal;
+  /** Gives the run up. */
   readonly signal?: AbortSignal;
   say?(line: string): void;
 }
 
-async function makeFaults(rig: Rig, { seconds, say, faults = Object.keys(FAULTS) }: Plan, signal: AbortSignal) {
+async function makeFaults(rig: Rig, plan: Plan, signal: AbortSignal) {
+  const { seconds, enough, say, faults = Object.keys(FAULTS) } = plan;
   const end = performance.now() + seconds * 1000;
   const made: Record<string, number> = {};
   const notMade = Object.fromEntries(faults.map((name) => [name, FAULTS[name].lack?.(rig)]).filter(([, why]) => why));
   const possible = faults.filter((name) => !notMade[name]);
-  for (let round = 0; possible.length > 0 && (round === 0 || performance.now() < end); round++) {
+  const isOver = (round: number) => enough?.aborted || (round > 0 && performance.now() >= end);
+  for (let round = 0; possible.length > 0 && !isOver(round); round++) {
     for (const name of rig.random.shuffled(possible)) {
-      if (round > 0 && performance.now() >= end) break;
+      if (isOver(round)) break;
       try {
         const variant = await FAULTS[name].run(rig);
         await rig.untilWorking();

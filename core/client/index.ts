@@ -7,7 +7,8 @@ import type { CommandResult } from '../devices/commands.ts';
 import type { Fault } from '../devices/events.ts';
 import { type Cancellable, type Queries, queriesOver } from '../library/queries.ts';
 import { GatewayConnection, unlessAborted } from './connection.ts';
-import { Sender, type SendOptions, type SendResult } from './sender.ts';
+import { Sender } from './sender.ts';
+import type { SendOptions, SendResult } from './types.ts';
 
 export type { CommandResult, DeviceView, SendOptions, SendResult };
 export { SwitchyardError };

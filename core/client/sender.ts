@@ -5,20 +5,8 @@ import { formatTime, type Instant, type Micros, parseTime } from '../common/time
 import { within } from '../common/turns.ts';
 import type { CommandRecord } from '../devices/command-log.ts';
 import { keyConflict, meaningOf } from '../devices/idempotency.ts';
-import type { Outcome } from '../devices/outcome.ts';
 import { ConnectionLost, type GatewayConnection, unlessAborted } from './connection.ts';
-
-export interface SendOptions {
-  /** Milliseconds from now, after which it is not written; 5,000 by default. Reaching the gateway counts too. */
-  readonly deadline?: number;
-  /** A repeated call with this key gives the first call's outcome and sends nothing, also after a restart. */
-  readonly key?: string;
-  /** Stops it if it has not been written yet. The call still resolves, with what is known. */
-  readonly signal?: AbortSignal;
-}
-
-/** The gateway's record. Where the gateway could not be heard, only `outcome`, `reason` and `key` are set. */
-export type SendResult = Partial<CommandRecord> & { readonly outcome: Outcome; readonly key: string };
+import type { SendOptions, SendResult } from './types.ts';
 
 interface Order {
   readonly id: string;

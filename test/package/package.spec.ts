@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -87,7 +87,11 @@ test('the tarball installs in an empty folder, runs the demo, and can be importe
 
   // Without skipLibCheck, so that a declaration which needs a package the user lacks is an error.
   writeFileSync(join(folder, 'use.ts'), imports);
-  const nodeTypes = ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];
+  // Only Node's own types are lent: our other @types packages would hide such a need.
+  const typeRoot = join(folder, 'lent-types');
+  mkdirSync(typeRoot);
+  symlinkSync(join(root, 'node_modules/@types/node'), join(typeRoot, 'node'), 'junction');
+  const nodeTypes = ['--types', 'node', '--typeRoots', typeRoot];
   run(...tool('typescript', ['--noEmit', '--strict', '--module', 'nodenext', ...nodeTypes, 'use.ts'], 'tsc'));
 });
 

@@ -123,7 +123,7 @@ export class Gateway {
     );
     const context: FieldContext = {
       ...{ log, events, history, fleet: this.fleet, handlers: this.handlers, strangers: this.strangers },
-      running: () => !this.stopping,
+      running: () => this.running,
       secret: (name) => secrets.get(name),
       resolvePath: (path) => resolve(file.folder, path),
     };
@@ -175,6 +175,11 @@ export class Gateway {
       }
     })();
     return this.stopping;
+  }
+
+  /** False once it has begun to stop. */
+  get running(): boolean {
+    return !this.stopping;
   }
 
   get site(): Site {

@@ -218,5 +218,5 @@ export function healthOf({ gateway, simulated }: Pick<Host, 'gateway' | 'simulat
   const down = [...health.links, ...health.sinks].some(
     (part) => part.state === 'failed' || part.state === 'connecting',
   );
-  return { ok: state !== 'failed' && !down, ...health };
+  return { ok: state !== 'failed' && !down && gateway.running, ...health };
 }

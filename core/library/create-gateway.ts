@@ -60,6 +60,8 @@ const NEVER = new AbortController().signal;
 
 /** Starts a gateway in this process. Resolves once every link has started. */
 export async function createGateway(options: GatewayOptions): Promise<Gateway> {
+  for (const key of ['site', 'data'] as const)
+    if (!options?.[key]) throw new SwitchyardError('invalid', `createGateway needs "${key}"`);
   const host = await openHost(options);
   const core = host.real;
   const dialled = new Dialled(core);

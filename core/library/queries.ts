@@ -55,7 +55,7 @@ export function queriesOver(call: (name: string, input: object, signal?: AbortSi
     { signal, from, to, ...input }: Cancellable & TimeRange & { id?: string } = {},
   ): Promise<Output> {
     const iso = (time: Date | string | undefined): string | undefined =>
-      time instanceof Date ? time.toISOString() : time;
+      time instanceof Date ? (time.toJSON() ?? String(time)) : time;
     return call(name, { ...input, from: iso(from), to: iso(to) }, signal) as Promise<Output>;
   }
   return {

@@ -42,7 +42,9 @@ export class SiteFile {
 
   async readText(): Promise<string> {
     if (!this.path) return this.memory;
-    const size = (await stat(this.path).catch(() => undefined))?.size ?? 0;
+    const found = await stat(this.path).catch(() => undefined);
+    if (found?.isDirectory()) throw new SwitchyardError('invalid', `${this.path} is a folder, not a site file`);
+    const size = found?.size ?? 0;
     if (size > 2 * MAX_SITE_BYTES) throw new SwitchyardError('too-large', `${this.path} is too large for a site file`);
     const bytes = await readIfPresent(this.path);
     if (!bytes) throw new SwitchyardError('not-found', `there is no site file ${this.path}`);

@@ -3,14 +3,17 @@ import { once } from 'node:events';
 import { mkdir, realpath, rm } from 'node:fs/promises';
 import { connect, createServer, type Server } from 'node:net';
 import { join } from 'node:path';
-import { SwitchyardError, systemCode } from '../common/errors.ts';
+import { messageOf, SwitchyardError, systemCode } from '../common/errors.ts';
 
 /**
  * Keeps a second gateway out of a data folder, and returns the release. The lock is a local socket,
  * because the system frees that the moment its process dies, however it dies.
  */
 export async function lockFolder(folder: string): Promise<() => Promise<void>> {
-  await mkdir(folder, { recursive: true });
+  await mkdir(folder, { recursive: true }).catch((error: unknown) => {
+    const cause = systemCode(error) === 'EEXIST' ? 'a file has that name' : messageOf(error);
+    throw new SwitchyardError('invalid', `the data folder ${folder} cannot be made: ${cause}`);
+  });
   const digest = createHash('sha256').update(await realpath(folder));
   const name = `switchyard-${digest.digest('hex').slice(0, 24)}`;
   // Node 18 cuts an abstract name off at its first byte. Node 20 pads it with zeros, so it is given at full length.

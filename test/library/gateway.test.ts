@@ -114,10 +114,23 @@ it('tells listeners of presence, heartbeats and outcomes, even when one of them 
   await expect(gateway.command('8', 'switch')).rejects.toMatchObject({ code: 'not-found' });
 });
 
-it('opens no port after it has stopped', async () => {
+it('names what is wrong with its options and queries', async () => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'file'), '');
+  await expect(library.createGateway({ site: {} })).rejects.toThrow('createGateway needs "data"');
+  await expect(library.createGateway({ site: folder, data: folder })).rejects.toThrow(/is a folder, not a site file/);
+  await expect(library.createGateway({ site: {}, data: join(folder, 'file') })).rejects.toThrow(/a file has that name/);
+  const { gateway } = await create();
+  await expect(gateway.trend('breaker', { point: 'voltage', from: new Date('x') })).rejects.toThrow(
+    /from: must be a time/,
+  );
+});
+
+it('opens no port after it has stopped, and is not healthy', async () => {
   const { gateway } = await create();
   const port = await unusedPort();
   await gateway.stop();
+  expect((await gateway.health()).ok).toBe(false);
   await expect(gateway.serve({ port })).rejects.toMatchObject({ code: 'unavailable' });
   await expect(dial(port)).rejects.toMatchObject({ code: 'ECONNREFUSED' });
 });

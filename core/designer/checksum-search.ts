@@ -1,6 +1,7 @@
 // Finds the checksums that every sample carries.
 import { z } from 'zod';
 import { CHECKSUMS, type Checksum, type ChecksumName } from '../protocols/frames/checksums.ts';
+import { takeBreak } from './breaks.ts';
 import { commonRun, isText } from './samples.ts';
 
 export const checksumNames = Object.keys(CHECKSUMS) as ChecksumName[];
@@ -49,7 +50,7 @@ function carried(frame: Buffer, { order, digits, size, after }: Position): numbe
 }
 
 /** Best first. Each algorithm is tried at no more than about 200 places, and given up at the first frame that differs. */
-export function findChecksums(frames: readonly Buffer[]): ChecksumFit[] {
+export async function findChecksums(frames: readonly Buffer[]): Promise<ChecksumFit[]> {
   if (frames.length === 0) return [];
   algorithms ??= checksumNames.map((name) => [name, CHECKSUMS[name]()] as const);
   const text = frames.every(isText);
@@ -57,6 +58,7 @@ export function findChecksums(frames: readonly Buffer[]): ChecksumFit[] {
   const found: (Position & { algorithm: ChecksumName; width: number; values: number })[] = [];
   for (const [algorithm, { size: width, of }] of algorithms) {
     if (algorithm === 'modbus-ascii' && !text) continue;
+    await takeBreak();
     for (const position of positions(width, frames, text)) {
       const { from, gap, size, after } = position;
       tried.set(width, (tried.get(width) ?? 0) + 1);

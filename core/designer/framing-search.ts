@@ -1,5 +1,6 @@
 // Finds the ways of cutting the samples into frames. Scores are rough bits of evidence, good only for ranking.
 import { z } from 'zod';
+import { takeBreak } from './breaks.ts';
 import { commonRun, isText, MAX_FRAME_BYTES } from './samples.ts';
 
 export const framingFit = z.discriminatedUnion('kind', [
@@ -143,19 +144,20 @@ function asGiven(stream: Stream, framing: FramingFit, prior: number): Cutting | 
 }
 
 /** Best first. The work is bounded: some 8,000 candidates, each followed for at most 256 frames. */
-export function findFramings(samples: readonly Buffer[], most: number): Cutting[] {
+export async function findFramings(samples: readonly Buffer[], most: number): Promise<Cutting[]> {
   const stream = new Stream(samples);
   const best: Cutting[] = [];
-  const offer = (cutting: Cutting | undefined): void => {
+  const offer = async (cutting: Cutting | undefined): Promise<void> => {
     if (!cutting) return;
     best.push(cutting);
     best.sort((a, b) => b.score - a.score).splice(most);
+    await takeBreak();
   };
-  for (const cutting of byDelimiter(stream)) offer(cutting);
-  if (!isText(stream.bytes)) for (const cutting of byLengthField(stream)) offer(cutting);
+  for (const cutting of byDelimiter(stream)) await offer(cutting);
+  if (!isText(stream.bytes)) for (const cutting of byLengthField(stream)) await offer(cutting);
   for (let length = SHORTEST_FRAME; length <= Math.min(MAX_FRAME_BYTES, stream.bytes.length); length++) {
-    offer(stream.cut({ kind: 'fixed', length }, 0, () => length));
+    await offer(stream.cut({ kind: 'fixed', length }, 0, () => length));
   }
-  offer(asGiven(stream, { kind: 'silence' }, -3));
+  await offer(asGiven(stream, { kind: 'silence' }, -3));
   return best;
 }

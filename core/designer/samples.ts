@@ -8,7 +8,7 @@ export const MAX_FRAME_BYTES = 2048;
 export type Notation = 'hex' | 'text';
 
 /** What a terminal puts before a line: `[08:15:02.120] RX <-`. A bare 08:15:02 is three bytes. */
-const STAMP = /^\s*(?:\[[^\]]*\d:\d\d[^\]]*\]|(?:\d{4}-\d\d-\d\d[ T])?\d\d:\d\d:\d\d\.\d+)/;
+const STAMP = /^\s*(?:\[[^\]]{0,32}\d:\d\d[^\]]{0,32}\]|(?:\d{4}-\d\d-\d\d[ T])?\d\d:\d\d:\d\d\.\d+)/;
 const LABEL = /^\s*\[?(?:rx|tx|recv|received|send|sent|接收|发送|收|发)\]?[\s:：<>←→◆◇-]*/i;
 const ESCAPES: Readonly<Record<string, number>> = { r: 13, n: 10, t: 9, '\\': 92 };
 

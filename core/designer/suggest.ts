@@ -51,10 +51,10 @@ function markersOf(frames: readonly Buffer[], framing: FramingFit, text: boolean
   return { start: choose(front, USUAL_STARTS), end: choose(back, USUAL_ENDS) };
 }
 
-function weigh({ framing, frames: whole, leftOver, score }: Cutting) {
+async function weigh({ framing, frames: whole, leftOver, score }: Cutting) {
   const frames = whole.slice(0, MAX_SAMPLES).map((frame) => withoutEnding(frame, framing));
   const text = frames.every(isText);
-  const checksums = findChecksums(frames);
+  const checksums = await findChecksums(frames);
   const separator = [',', ';', '|', '\t', ' '].find((sign) => text && frames.every((frame) => frame.includes(sign)));
   return {
     ...{ framing, leftOver, text, separator, checksums, ...markersOf(frames, framing, text) },
@@ -72,10 +72,10 @@ function surenessOf({ framing, frames, lengths, checksums }: Omit<Suggestion, 's
   return proved && lead > 2.5 ? 'sure' : 'likely';
 }
 
-export function suggest(samples: readonly Buffer[]): Suggestion[] {
-  const ranked = findFramings(samples, WEIGHED)
-    .map(weigh)
-    .sort((a, b) => b.score - a.score);
+export async function suggest(samples: readonly Buffer[]): Promise<Suggestion[]> {
+  const ranked: Awaited<ReturnType<typeof weigh>>[] = [];
+  for (const cutting of await findFramings(samples, WEIGHED)) ranked.push(await weigh(cutting));
+  ranked.sort((a, b) => b.score - a.score);
   const [best, second] = ranked.map(({ score }) => score);
   // One of each kind comes before the narrower readings of one length field.
   const firsts = ranked.filter((one, index) => ranked.findIndex((o) => o.framing.kind === one.framing.kind) === index);

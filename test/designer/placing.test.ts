@@ -11,8 +11,8 @@ const REPORT = ['reports', 0];
 /** A design begun from the best suggestion, with the first sample in view. */
 async function designs() {
   const { call } = await startGateway({});
-  return (frames, envelope?) => {
-    const [best] = suggest(frames);
+  return async (frames, envelope?) => {
+    const [best] = await suggest(frames);
     const [checksum, start] = [best.checksums.find(({ sureness }) => sureness !== 'guess'), best.start?.hex];
     const begun = envelope ?? envelopeOf({ ...best, sample: best.frames[0], checksum, start, end: undefined });
     const design = {
@@ -33,7 +33,7 @@ it('puts a field on the selected bytes, and moves no other, in whatever order th
   const begin = await designs();
   const range = fc.tuple(fc.integer({ min: 4, max: 35 }), fc.constantFrom(1, 2, 4), fc.constantFrom('value', 'marker'));
   const holds = fc.asyncProperty(fc.array(range, { maxLength: 6 }), async (ranges) => {
-    const design = begin([breakerReport(7, 1)]);
+    const design = await begin([breakerReport(7, 1)]);
     let expected = [[0, 4]];
     for (const [start, size, kind] of ranges) {
       await design.name(start, start + size, kind);
@@ -47,7 +47,7 @@ it('puts a field on the selected bytes, and moves no other, in whatever order th
 
 it('builds a text protocol cell by cell, and its checksum goes on covering the same bytes', async () => {
   const lines = ['WX,roof,17,21.5,NE', 'WX,yard,18,-3,N', 'WX,roof,19,22,SW', 'PING,roof,20'];
-  const design = (await designs())(lines.map((line) => Buffer.from(`${sentence(line)}\r\n`)));
+  const design = await (await designs())(lines.map((line) => Buffer.from(`${sentence(line)}\r\n`)));
   await design.name(13, 14, 'value');
   await design.name(4, 5, 'device');
   const type = await design.name(1, 2, 'type');
@@ -61,7 +61,7 @@ it('builds a text protocol cell by cell, and its checksum goes on covering the s
 
 it('puts a message id at the end into the trailer, and makes a group of named fields', async () => {
   const frames = ['01 00d7 00d8 2a', '01 00d9 2b', '01 00d1 00d2 00d3 2c'].map(loggerFrame);
-  const design = (await designs())(frames);
+  const design = await (await designs())(frames);
   await design.name(4, 5, 'type');
   await design.name(9, 10, 'id');
   await design.name(5, 7, 'value');
@@ -76,7 +76,7 @@ it('puts a message id at the end into the trailer, and makes a group of named fi
 });
 
 it('takes a length field and a checksum that were not suggested', async () => {
-  const design = (await designs())([meterFrame('000012345678', 0x81, '67452301')], { framing: 'silence' });
+  const design = await (await designs())([meterFrame('000012345678', 0x81, '67452301')], { framing: 'silence' });
   await design.name(8, 9, 'length');
   await design.name(13, 14, 'checksum');
   const value = await design.name(9, 11, 'value');

@@ -61,8 +61,8 @@ const EXPECTED = {
   },
 };
 
-const bestOf = (samples) => {
-  const [best] = suggest(samples);
+const bestOf = async (samples) => {
+  const [best] = await suggest(samples);
   return { ...best, checksum: best.checksums.find(({ sureness }) => sureness !== 'guess') };
 };
 
@@ -73,14 +73,14 @@ describe.each(Object.keys(SAMPLES))('from samples of the %s', (name) => {
     ['one frame a line', frames],
     ['one run of bytes', [Buffer.concat(frames)]],
     ['reads that split frames', cutAt(Buffer.concat(frames), [7, 50])],
-  ])('given as %s, the first suggestion is its framing and checksum', (_, samples) => {
-    const best = bestOf(samples);
+  ])('given as %s, the first suggestion is its framing and checksum', async (_, samples) => {
+    const best = await bestOf(samples);
     expect(best).toMatchObject({ checksum: undefined, ...EXPECTED[name] });
     expect(best.frames).toEqual(frames.map((frame) => frame.toString('hex')));
   });
 
-  it('the suggestion makes a model that cuts and accepts them', () => {
-    const best = bestOf(frames);
+  it('the suggestion makes a model that cuts and accepts them', async () => {
+    const best = await bestOf(frames);
     const start = best.start?.usual ? best.start.hex : undefined;
     const envelope = envelopeOf({ ...best, sample: best.frames[0], start, end: undefined });
     const codec = compile({ ...envelope, heartbeats: [{ name: 'any', fields: [{ skip: 'rest' }] }] });
@@ -90,7 +90,7 @@ describe.each(Object.keys(SAMPLES))('from samples of the %s', (name) => {
   });
 });
 
-it('finds each named checksum, in either byte order', () => {
+it('finds each named checksum, in either byte order', async () => {
   for (const [algorithm, make] of Object.entries(CHECKSUMS).filter(([name]) => name !== 'modbus-ascii')) {
     const { size, of } = make();
     for (const order of size > 1 ? ['big', 'little'] : ['big']) {
@@ -99,28 +99,36 @@ it('finds each named checksum, in either byte order', () => {
         sum[order === 'big' ? 'writeUIntBE' : 'writeUIntLE'](of(content, 1, 14), 0, size);
         return Buffer.concat([content, sum]);
       });
-      expect(findChecksums(frames)[0]).toMatchObject({ algorithm, order, from: 1, sureness: 'sure' });
+      expect((await findChecksums(frames))[0]).toMatchObject({ algorithm, order, from: 1, sureness: 'sure' });
     }
   }
 });
 
-it('is never sure of anything in noise, or from one frame', () => {
+it('is never sure of anything in noise, or from one frame', async () => {
   for (let seed = 0; seed < 30; seed++) {
-    const claims = suggest(noise(seed, 2 + (seed % 4), 20)).flatMap((one) => [one, ...one.checksums]);
+    const claims = (await suggest(noise(seed, 2 + (seed % 4), 20))).flatMap((one) => [one, ...one.checksums]);
     expect(claims.filter(({ sureness }) => sureness === 'sure')).toEqual([]);
   }
-  expect(bestOf([SAMPLES.breaker[0]])).toMatchObject({ ...EXPECTED.breaker, sureness: 'guess' });
+  expect(await bestOf([SAMPLES.breaker[0]])).toMatchObject({ ...EXPECTED.breaker, sureness: 'guess' });
 });
 
-it('accounts for every byte of any samples', () => {
+it('accounts for every byte of any samples', async () => {
   const sample = fc.oneof(fc.uint8Array({ minLength: 1, maxLength: 40 }), fc.string({ minLength: 1 }));
-  const accounted = fc.property(fc.array(sample, { minLength: 1, maxLength: 5 }), (given) => {
+  const accounted = fc.asyncProperty(fc.array(sample, { minLength: 1, maxLength: 5 }), async (given) => {
     const samples = given.map((each) => Buffer.from(each));
     const all = Buffer.concat(samples);
-    for (const { frames, leftOver } of suggest(samples))
+    for (const { frames, leftOver } of await suggest(samples))
       expect(frames.join('')).toBe(all.toString('hex', 0, all.length - leftOver));
   });
-  fc.assert(accounted, { seed: 1, numRuns: 60 });
+  await fc.assert(accounted, { seed: 1, numRuns: 60 });
+});
+
+it('lets the gateway work during a long search', async () => {
+  let turns = 0;
+  const timer = setInterval(() => turns++);
+  await suggest([Buffer.alloc(4096)]);
+  clearInterval(timer);
+  expect(turns).toBeGreaterThan(1);
 });
 
 describe('pasted bytes', () => {

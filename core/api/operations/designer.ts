@@ -37,11 +37,11 @@ export const designerOperations = {
     role: 'engineer',
     input: z.strictObject({ typed, notation: z.enum(['hex', 'text']).default('hex') }),
     output: z.object({ samples: z.array(z.string()), suggestions: z.array(suggestion) }),
-    run(input) {
+    async run(input) {
       const samples = samplesOf(input.typed, input.notation);
       return {
         samples: samples.map((bytes) => bytes.toString('hex')),
-        suggestions: samples.length > 0 ? suggest(samples) : [],
+        suggestions: samples.length > 0 ? await suggest(samples) : [],
       };
     },
   }),

@@ -49,7 +49,7 @@ export function Editor({ id, draft, samples, saved, file }: EditorProps): ReactN
   const [problem] = data?.problems ?? [];
   const fitting = data?.frames.filter((frame) => data.readable && !frame.problem).length ?? 0;
   const total = data?.frames.length ?? 0;
-  const dirty = !same(model, saved ?? base);
+  const dirty = !same(model, saved ?? file.builtInModels.find((one) => one.id === id));
   const users = useDevices()?.filter((device) => device.model === id).length ?? 0;
 
   const change = (next: Entry, place?: string): void => changeDesign(id, { draft: edited(draft, next, place) });
@@ -73,7 +73,7 @@ export function Editor({ id, draft, samples, saved, file }: EditorProps): ReactN
             <span role="status">
               {dirty ? <Badge tone="info">{t('Not saved')}</Badge> : saved ? t('Saved') : t('Built in')}
             </span>
-            {total > 0 && (
+            {total > 0 && data?.readable && (
               <Status tone={fitting === total ? 'good' : 'neutral'}>
                 {t('{{fitting}} of {{total}} samples fit', { fitting, total })}
               </Status>

@@ -4,13 +4,15 @@ import { t } from '../../i18n/index.ts';
 import { Button, Scroller, Status } from '../../ui/index.ts';
 import { type Entry, type Problem, textOf } from '../models/entry.ts';
 import styles from './designer.module.css';
-import { kindOf, kindWords } from './kinds.ts';
+import { isText, type Kind, kindOf, kindWords, textOfHex } from './kinds.ts';
 import { fieldAt, fieldsIn, listsOf, type Path, samePath } from './paths.ts';
 import type { Sample } from './placing.ts';
 
 export interface Shown extends Sample {
   readonly title: string;
   readonly problem?: string | undefined;
+  /** Bytes after the last field, if that is all that is wrong. */
+  readonly unnamed?: number;
 }
 
 interface FieldTableProps {
@@ -20,19 +22,22 @@ interface FieldTableProps {
   readonly samples: readonly Shown[];
   readonly current: Shown | undefined;
   readonly selected: Path | undefined;
+  /** The values are from before a mistake. */
+  readonly outdated: boolean;
   onSample(index: number): void;
   onSelect(path: Path): void;
   onAdd(list: Path): void;
 }
 
-function valuesOf({ spans }: Sample, path: Path, flags: boolean): string {
+function valuesOf({ spans }: Sample, path: Path, kind: Kind, model: Entry): string {
   const own = spans.filter((span) => samePath(span.path, path));
-  return own.map(({ name, value }) => (flags ? `${name} ${value}` : value)).join(', ');
+  if (kind === 'skip' && isText(model)) return own.map(({ value }) => textOfHex(value)).join(', ');
+  return own.map(({ name, value }) => (kind === 'bits' ? `${name} ${value}` : value)).join(', ');
 }
 
 /** A row for each field of the frame, and a column for each sample. */
 export function FieldTable(props: FieldTableProps): ReactNode {
-  const { model, message, problems, samples, current, selected, onSample, onSelect, onAdd } = props;
+  const { model, message, problems, samples, current, selected, outdated, onSample, onSelect, onAdd } = props;
   const words = kindWords();
   const sections = [
     [t('Header, in every frame'), t('Add a field to the header')],
@@ -41,14 +46,17 @@ export function FieldTable(props: FieldTableProps): ReactNode {
   ];
   return (
     <Scroller className={styles.fields}>
-      <table aria-label={t('Fields')}>
+      <table aria-label={t('Fields')} data-outdated={outdated || undefined}>
         <thead>
           <tr>
             <th scope="col">{t('Field')}</th>
             {samples.map((sample, index) => (
               <th key={sample.title} scope="col">
                 <button type="button" aria-pressed={sample === current} onClick={() => onSample(index)}>
-                  <Status tone={sample.problem ? 'warning' : 'good'} title={sample.problem}>
+                  <Status
+                    tone={sample.unnamed ? 'neutral' : sample.problem ? 'warning' : 'good'}
+                    title={sample.problem}
+                  >
                     {sample.title}
                   </Status>
                 </button>
@@ -91,7 +99,7 @@ export function FieldTable(props: FieldTableProps): ReactNode {
                     </button>
                   </th>
                   {samples.map((sample) => {
-                    const values = valuesOf(sample, path, kind === 'bits');
+                    const values = valuesOf(sample, path, kind, model);
                     return (
                       <td key={sample.title} title={values}>
                         {values}

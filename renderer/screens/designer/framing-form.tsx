@@ -5,7 +5,7 @@ import { asList, asNumber, type Entry } from '../models/entry.ts';
 import { type Bound, EntryField, EntrySelect, nested } from '../models/entry-field.tsx';
 import styles from './designer.module.css';
 import { orderOptions } from './field-form.tsx';
-import { isText } from './kinds.ts';
+import { isText, textOfHex } from './kinds.ts';
 
 const NEEDED: Readonly<Record<string, Entry>> = { fixed: { length: 8 }, delimiter: { delimiters: ['0d'] } };
 
@@ -96,7 +96,7 @@ export function FramingForm({ bound, frames }: FramingFormProps): ReactNode {
           <Scroller className={styles.cut}>
             {frames.map(({ hex, problem }, index) => (
               <div key={index}>
-                <pre>{spacedHex(hex)}</pre>
+                <pre>{isText(model) ? textOfHex(hex) : spacedHex(hex)}</pre>
                 {problem && <Status tone="warning">{problem}</Status>}
               </div>
             ))}

@@ -6,7 +6,7 @@ import type { Entry, Problem } from '../models/entry.ts';
 import { EntryField, within } from '../models/entry-field.tsx';
 import { FieldForm, kept } from './field-form.tsx';
 import { type Kind, kindOf, kindsIn, kindWords, newField, sizeOf } from './kinds.ts';
-import { entriesAt, entryAt, isSent, namesIn, type Path, withField, withValue } from './paths.ts';
+import { entriesAt, entryAt, namesIn, type Path, withField, withValue } from './paths.ts';
 import { unplace } from './placing.ts';
 
 interface InspectorProps {
@@ -38,7 +38,7 @@ export function Inspector(props: InspectorProps): ReactNode {
   };
   function become(next: Kind): void {
     const taken = namesIn(model, message).filter((name) => name !== field.name);
-    const made = newField(next, { model, size: size ?? sizeOf(field) ?? 1, hex, taken, sent: isSent(message) });
+    const made = newField(next, { model, size: size ?? sizeOf(field) ?? 1, hex, taken });
     onChange(withField(model, message, path, made));
   }
   function move(step: number): void {

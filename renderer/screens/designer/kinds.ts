@@ -61,7 +61,6 @@ export interface Seed {
   readonly hex?: string | undefined;
   /** The names of the frame's other fields. */
   readonly taken: readonly string[];
-  readonly sent: boolean;
 }
 
 export const isText = (model: Entry): boolean => model.format === 'text' || model.format === 'hex';
@@ -78,7 +77,7 @@ function cellOf(kind: Kind, { model, size, hex }: Seed): Entry {
 }
 
 export function newField(kind: Kind, seed: Seed): Entry {
-  const { model, size, hex, taken, sent } = seed;
+  const { model, size, hex, taken } = seed;
   const named = (name: string): Entry => ({ name: freeName(name, taken, '') });
   const cell = cellOf(kind, seed);
   const text = isText(model);
@@ -105,7 +104,6 @@ export function newField(kind: Kind, seed: Seed): Entry {
         ...cell,
         role: kind,
         ok: text ? 'OK' : 0,
-        ...(sent && { failed: text ? 'ERR' : 1 }),
       };
     case 'time': {
       const calendar = cell.type === 'bytes' && { type: 'bcd', pattern: `${size > 6 ? 'YYYY' : 'YY'}MMDDhhmmss` };

@@ -6,7 +6,7 @@ import { asNumber, type Entry, type Problem, textOf } from '../models/entry.ts';
 import { EntryCheckbox, EntryField, within } from '../models/entry-field.tsx';
 import styles from './designer.module.css';
 import { newField } from './kinds.ts';
-import { entryAt, hasRole, isSent, namesIn, type Path, withValue } from './paths.ts';
+import { entryAt, hasRole, namesIn, type Path, withValue } from './paths.ts';
 
 interface MessageBarProps {
   readonly model: Entry;
@@ -39,7 +39,7 @@ export function MessageBar({ model, message, problems, onChange, onFocus }: Mess
   };
   function add(part: 'reply' | 'refusal'): void {
     const path = [...message, part];
-    const status = newField('status', { model, size: 1, taken: namesIn(model, path), sent: isSent(path) });
+    const status = newField('status', { model, size: 1, taken: namesIn(model, path) });
     onChange(withValue(model, path, { fields: part === 'reply' ? [status] : [] }));
     onFocus(path, [...path, 'fields', 0]);
   }
@@ -56,7 +56,7 @@ export function MessageBar({ model, message, problems, onChange, onFocus }: Mess
             {...bound}
             setting="type"
             label={t('Its type')}
-            placeholder={textOf(entryAt(model, message.slice(0, 2))?.type)}
+            placeholder={isReply ? textOf(entryAt(model, message.slice(0, 2))?.type) : t('From the manual')}
             parse={asNumber}
           />
         )}

@@ -62,7 +62,11 @@ const OF_BYTES: readonly Kind[] = [
 function shownOf(model: Entry, message: Path, { frames, sent }: Preview): Shown[] {
   if (!isSent(message)) {
     return frames
-      .map((frame, index) => ({ ...frame, title: t('Sample {{number}}', { number: index + 1 }) }))
+      .map((frame, index) => ({
+        ...frame,
+        unnamed: Number(/^(\d+) bytes? follows? the last field$/.exec(frame.problem ?? '')?.[1] ?? 0),
+        title: t('Sample {{number}}', { number: index + 1 }),
+      }))
       .filter((frame) => samePath(frame.message, message) || (!frame.message && frame.type === undefined));
   }
   const fields = listsOf(message).flatMap((list) => fieldsIn(model, list));
@@ -98,7 +102,7 @@ export function MessageEditor(props: MessageEditorProps): ReactNode {
     else onSelect({ bytes: (current && cellsOf(model, current).find(holds)) ?? { start: offset, end: offset + 1 } });
   }
   function add(list: Path): void {
-    const made = newField('value', { model, size: 2, taken: namesIn(model, message), sent });
+    const made = newField('value', { model, size: 2, taken: namesIn(model, message) });
     const [next, path] = appended(model, list, made);
     onChange(next);
     onSelect({ field: path, justMade: true });
@@ -136,15 +140,16 @@ export function MessageEditor(props: MessageEditorProps): ReactNode {
                 : t('No sample is of this message. Add samples, or add its fields from the manual.')}
             </span>
           )}
-          {current?.problem && (
+          {!!current?.unnamed && (
+            <span>{t('Bytes with no name yet: {{count, number}}', { count: current.unnamed })}</span>
+          )}
+          {current?.problem && !current.unnamed && (
             <Status tone="warning" title={current.problem}>
               {current.problem}
             </Status>
           )}
-          {current && !current.problem && !sent && readable && (
-            <Status tone="good">{t('Every byte is accounted for')}</Status>
-          )}
-          {/follows? the last field$/.test(current?.problem ?? '') && (
+          {current && !current.problem && !sent && readable && <Status tone="good">{t('This sample fits')}</Status>}
+          {!!current?.unnamed && (
             <Button
               small
               busy={!fresh}
@@ -157,6 +162,7 @@ export function MessageEditor(props: MessageEditorProps): ReactNode {
         <FieldTable
           {...{ model, message, problems, samples, current }}
           selected={field}
+          outdated={!readable}
           onSample={setIndex}
           onSelect={(path) => onSelect({ field: path })}
           onAdd={add}

@@ -8,7 +8,6 @@ import styles from './designer.module.css';
 import {
   appended,
   entriesAt,
-  hasRole,
   isSent,
   MESSAGE_LISTS,
   type MessageList,
@@ -43,10 +42,10 @@ export function Outline({ model, focus, frames, problems, onFocus, onChange }: O
       others.map((one) => one.name),
       '',
     );
-    const unused = Math.max(0, ...others.map((one) => Number(one.type) || 0)) + 1;
-    const type = heard === undefined ? unused : asNumber(heard);
-    const answered = heard !== undefined && list === 'commands';
-    const message = { name, ...(hasRole(model, 'type') && { type }), ...(answered && { reply: { fields: [] } }) };
+
+    // A type is never made up: a wrong one would be another command.
+    const typed = heard !== undefined && { type: asNumber(heard) };
+    const message = list === 'commands' && typed ? { name, reply: typed } : { name, ...typed };
     const [next, path] = appended(model, [list], message);
     onChange(next);
     onFocus(path);

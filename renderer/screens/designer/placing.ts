@@ -113,7 +113,7 @@ export function place(model: Entry, message: Path, sample: Sample, range: ByteRa
 
   const taken = namesIn(model, message).filter((name) => !hit.some(({ field }) => field.name === name));
   const hex = sample.hex.slice(start * 2, end * 2);
-  let field = newField(kind, { model, size: end - start, hex, taken, sent: false });
+  let field = newField(kind, { model, size: end - start, hex, taken });
   let next = model;
   if (kind === 'group') {
     const inside = hit.filter((piece) => piece.start >= start && piece.end <= end).map((piece) => piece.field);

@@ -29,6 +29,8 @@ import { useAnswer } from './use-answer.ts';
 
 type Suggestion = OutputOf<'designer.suggest'>['suggestions'][number];
 
+const escaped = (text: string): string => text.replaceAll('\\', '\\\\').replaceAll('\r', '\\r').replaceAll('\n', '\\n');
+
 function begin(envelope: Entry, samples: Samples): void {
   const entry = { protocol: 'frames', ...envelope, reports: [{ name: 'report', fields: [] }] };
   changeDesign(UNNAMED, { samples, draft: { entry, base: undefined, earlier: [] } });
@@ -102,7 +104,7 @@ function framingWords({ framing }: Suggestion): [title: string, detail: string] 
     case 'line':
       return [t('Lines of text'), t('Each ends with LF or CR LF')];
     case 'silence':
-      return [t('A pause on the line'), t('Reliable on a serial line, but not over a network')];
+      return [t('A pause on the line'), t('Reliable only on a serial line')];
   }
 }
 
@@ -153,7 +155,8 @@ function Details({ chosen, samples, fresh }: Choosing & { chosen: Suggestion }):
     const markers = { start: marked.start ? start?.hex : undefined, end: marked.end ? end?.hex : undefined };
     const choice = { framing, sample: frames[0] ?? '', text, separator, checksum, ...markers };
     const { envelope } = await call('designer.envelope', choice);
-    begin(envelope, { ...samples, notation: 'hex', typed: frames.map((hex) => spacedHex(hex)).join('\n') });
+    const lines = frames.map((hex) => (text ? escaped(textOfHex(hex)) : spacedHex(hex)));
+    begin(envelope, { ...samples, notation: text ? 'text' : 'hex', typed: lines.join('\n') });
   });
   return (
     <>

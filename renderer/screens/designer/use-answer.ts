@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 import { type InputOf, type OperationName, type OutputOf, useQuery } from '../../gateway/index.ts';
 
-const TYPING_PAUSE_MS = 120;
+const TYPING_PAUSE_MS = 200;
 
 interface Answer<Output> {
   /** The latest, which may be to an earlier input. */

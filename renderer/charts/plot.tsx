@@ -66,6 +66,8 @@ function tickLabel(at: number, step: number): string {
 interface PlotProps {
   readonly series: readonly ChartSeries[];
   readonly hidden: ReadonlySet<string>;
+  /** The id of a series that stands out from the rest. */
+  readonly singled: string | undefined;
   readonly lines: readonly ChartLine[];
   readonly range: TimeRange;
   readonly every: number;
@@ -103,12 +105,12 @@ const axisId = (unit = ''): string => `unit:${unit}`;
 /** In pixels, so that a line along the top or the bottom keeps its width. */
 const PADDING = 2;
 
-interface LinesProps extends Pick<PlotProps, 'range' | 'every' | 'layout'> {
+interface LinesProps extends Pick<PlotProps, 'singled' | 'range' | 'every' | 'layout'> {
   readonly series: readonly (ChartSeries & ReturnType<typeof strokeOf>)[];
 }
 
 /** Plain paths: Recharts' own `Line` and `Area` pass every sample through its store, which is most of a redraw. */
-function Lines({ series, range, every, layout: { rem, axes, inset, ...size } }: LinesProps): ReactNode {
+function Lines({ series, singled, range, every, layout: { rem, axes, inset, ...size } }: LinesProps): ReactNode {
   const width = Math.max(0, size.width - inset.left - inset.right);
   const height = Math.max(0, size.height - inset.top - inset.bottom);
   const x = (at: number): number => ((at - range.from) / (range.to - range.from)) * width;
@@ -118,12 +120,13 @@ function Lines({ series, range, every, layout: { rem, axes, inset, ...size } }: 
     const y = (value: number): number => PADDING + ((high - value) / (high - low)) * (height - 2 * PADDING);
     return { ...one, ...pathsOf(one, every, x, y) };
   });
+  const fades = (id: string): boolean => id !== singled && series.some((one) => one.id === singled);
   const shade = Math.max(0.03, 0.2 / series.length);
   return (
     <svg x={inset.left} y={inset.top} width={width} height={height} aria-hidden="true" className={styles.lines}>
       {traced.map(
         ({ id, band, stroke }) =>
-          band && (
+          band && !fades(id) && (
             <path
               key={id}
               d={band}
@@ -136,8 +139,8 @@ function Lines({ series, range, every, layout: { rem, axes, inset, ...size } }: 
           ),
       )}
       {traced.map(({ id, line, dots, held, stroke, strokeDasharray }) => (
-        <g key={id} stroke={stroke} strokeDasharray={strokeDasharray} strokeWidth={rem / 10}>
-          {held && <path data-held d={held} className={styles.held} />}
+        <g key={id} stroke={stroke} strokeDasharray={strokeDasharray} strokeWidth={rem / 10} strokeOpacity={fades(id) ? 0.15 : 1}>
+          {held && <path data-held d={held} className={fades(id) ? undefined : styles.held} />}
           <path data-line d={line} />
           {dots && <path d={dots} strokeWidth={rem / 3.5} />}
         </g>
@@ -147,7 +150,7 @@ function Lines({ series, range, every, layout: { rem, axes, inset, ...size } }: 
 }
 
 /** Only draws. The cursor lies over it, so that moving the pointer redraws nothing here. */
-export const Plot = memo(function Plot({ series, hidden, lines, range, every, layout }: PlotProps): ReactNode {
+export const Plot = memo(function Plot({ series, hidden, singled, lines, range, every, layout }: PlotProps): ReactNode {
   const { width, height, rem, axes, inset } = layout;
   const { ticks, step } = timeTicks(range, Math.max(2, (width - inset.left - inset.right) / (6 * rem)));
   const text = { fill: 'var(--text-muted)', fontSize: 0.72 * rem };
@@ -197,7 +200,7 @@ export const Plot = memo(function Plot({ series, hidden, lines, range, every, la
           }
         />
       ))}
-      <Lines series={drawn} range={range} every={every} layout={layout} />
+      <Lines series={drawn} singled={singled} range={range} every={every} layout={layout} />
       {lines
         .filter((line) => axes.some(({ unit }) => unit === (line.unit ?? '')))
         .map(({ value, label, unit, tone = 'warning' }) => (
@@ -207,7 +210,7 @@ export const Plot = memo(function Plot({ series, hidden, lines, range, every, la
             yAxisId={axisId(unit)}
             stroke={`var(--${tone})`}
             strokeDasharray="5 4"
-            label={{ ...text, value: label, position: 'insideBottomRight', fill: `var(--${tone})` }}
+            label={{ ...text, className: styles.limit, value: label, position: 'insideBottomRight', fill: `var(--${tone})` }}
           />
         ))}
     </ComposedChart>

@@ -39,6 +39,7 @@ export function TrendChart({
   const [size, setSize] = useState({ width: 0, height: 0 });
   const [position, setPosition] = useState<number>();
   const [hidden, setHidden] = useState<ReadonlySet<string>>(new Set());
+  const [singled, setSingled] = useState<string>();
   const rem = useRem();
 
   useLayoutEffect(() => {
@@ -85,7 +86,7 @@ export function TrendChart({
         {size.width > 0 && (
           <>
             <div aria-hidden className={styles.plot}>
-              <Plot series={series} hidden={hidden} lines={lines} range={range} every={every} layout={layout} />
+              <Plot {...{ series, hidden, singled, lines, range, every, layout }} />
             </div>
             <Cursor
               label={label}
@@ -111,6 +112,10 @@ export function TrendChart({
               aria-pressed={!hidden.has(one.id)}
               title={t('Show or hide {{name}}', { name: one.name })}
               onClick={() => toggle(one.id)}
+              onPointerEnter={() => setSingled(one.id)}
+              onPointerLeave={() => setSingled(undefined)}
+              onFocus={({ target }) => target.matches(':focus-visible') && setSingled(one.id)}
+              onBlur={() => setSingled(undefined)}
             >
               <svg viewBox="0 0 16 4" aria-hidden="true" className={styles.swatch}>
                 <path d="M0 2h16" strokeWidth={3} {...strokeOf(index)} />

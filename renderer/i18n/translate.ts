@@ -24,9 +24,16 @@ void translator.init({
 
 let currentLocale = 'en-US';
 
+/** Texts without values. A live table asks for the same few hundreds of times a second. */
+const fixedTexts = new Map<string, string>();
+
 /** Translates English text. Call it while rendering: a change of language renders the console afresh. */
 export function t(text: string, values?: Readonly<Record<string, string | number>>): string {
-  return translator.t(text, { ...(typeof values?.count === 'number' && { count: values.count }), replace: values });
+  if (values)
+    return translator.t(text, { ...(typeof values.count === 'number' && { count: values.count }), replace: values });
+  const translated = fixedTexts.get(text) ?? translator.t(text);
+  fixedTexts.set(text, translated);
+  return translated;
 }
 
 /** For dates and numbers: the system's own region where it goes with the console's language. */
@@ -40,6 +47,7 @@ export function setLanguage(choice: Language | 'system', systemLocale: string): 
   const usual = language === 'zh' ? 'zh-CN' : 'en-US';
   currentLocale = language === systemLanguage && isLocale(systemLocale) ? systemLocale : usual;
   void translator.changeLanguage(language);
+  fixedTexts.clear();
   return language;
 }
 

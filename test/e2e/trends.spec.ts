@@ -139,6 +139,9 @@ test('points are added by clicking, by device or by tag, and each unit gets its 
   ]);
   await expect(page.locator('.recharts-yAxis')).toHaveCount(2);
 
+  await page.getByRole('list', { name: 'Legend' }).getByRole('button', { name: 'humidity' }).hover();
+  await expect(page.locator('[stroke-opacity="0.15"] > [data-line]')).toHaveCount(2);
+
   await page.goto(`${page.url()}&source=gone`);
   await expect(page.getByRole('main').getByRole('alert')).toContainText('there is no sink "gone"');
   await expect(page.getByText('From the sink gone')).toBeVisible();

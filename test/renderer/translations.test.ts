@@ -33,6 +33,12 @@ test('no key is built in a template or chosen inside the call, where that check 
   expect(sources.filter(([, source]) => hidden.test(source)).map(([file]) => file)).toEqual([]);
 });
 
+test('one English text has one Chinese, whichever folder says it, and a model is always 模型', () => {
+  const entries = catalogues.flatMap(([, own]) => Object.entries(own));
+  expect(entries.filter(([key, text]) => chinese[key] !== text)).toEqual([]);
+  expect(entries.filter(([key, text]) => /(?<!{)\bmodels?\b/i.test(key) && !text.includes('模型'))).toEqual([]);
+});
+
 test('a translation keeps the placeholders of its English', () => {
   const wrong = catalogues.flatMap(([file, entries]) =>
     Object.keys(entries)

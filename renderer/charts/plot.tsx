@@ -126,7 +126,8 @@ function Lines({ series, singled, range, every, layout: { rem, axes, inset, ...s
     <svg x={inset.left} y={inset.top} width={width} height={height} aria-hidden="true" className={styles.lines}>
       {traced.map(
         ({ id, band, stroke }) =>
-          band && !fades(id) && (
+          band &&
+          !fades(id) && (
             <path
               key={id}
               d={band}
@@ -139,7 +140,13 @@ function Lines({ series, singled, range, every, layout: { rem, axes, inset, ...s
           ),
       )}
       {traced.map(({ id, line, dots, held, stroke, strokeDasharray }) => (
-        <g key={id} stroke={stroke} strokeDasharray={strokeDasharray} strokeWidth={rem / 10} strokeOpacity={fades(id) ? 0.15 : 1}>
+        <g
+          key={id}
+          stroke={stroke}
+          strokeDasharray={strokeDasharray}
+          strokeWidth={rem / 10}
+          strokeOpacity={fades(id) ? 0.15 : 1}
+        >
           {held && <path data-held d={held} className={fades(id) ? undefined : styles.held} />}
           <path data-line d={line} />
           {dots && <path d={dots} strokeWidth={rem / 3.5} />}
@@ -210,7 +217,13 @@ export const Plot = memo(function Plot({ series, hidden, singled, lines, range, 
             yAxisId={axisId(unit)}
             stroke={`var(--${tone})`}
             strokeDasharray="5 4"
-            label={{ ...text, className: styles.limit, value: label, position: 'insideBottomRight', fill: `var(--${tone})` }}
+            label={{
+              ...text,
+              className: styles.limit,
+              value: label,
+              position: 'insideBottomRight',
+              fill: `var(--${tone})`,
+            }}
           />
         ))}
     </ComposedChart>

@@ -25,7 +25,7 @@ export function readTyped(
   const plain = (decimalComma ? text.replace(',', '.') : text).replace(/^\+(?=\d)/, '');
   if (kind !== 'number' && !/^-?\d+$/.test(plain)) return { error: t('Type a whole number, without separators.') };
   const number = Number(plain);
-  if (looksGrouped || !/^-?(\d+\.?\d*|\.\d+)$/.test(plain) || !Number.isFinite(number))
+  if (looksGrouped || !/^-?(\d+(?:\.\d*)?|\.\d+)$/.test(plain) || !Number.isFinite(number))
     return { error: t('Type a number, without thousands separators.') };
   if (number < min || number > max) return { error: rangeOf(target) ?? '' };
   // 64-bit values travel as text, and stay exact.

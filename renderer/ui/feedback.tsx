@@ -125,7 +125,7 @@ export function EmptyState({
 
 export function Loading(): ReactNode {
   return (
-    <div role="status" className={styles.loading}>
+    <div role="status" data-loading className={styles.loading}>
       <Spinner />
       {t('Loading…')}
     </div>

@@ -191,6 +191,9 @@ test('an HTTP sensor gets a token and a model from a sample, and its link is edi
     changes: [{ action: 'patch', section: 'links', id: 'http', settings: { maxRate: 77 } }],
   });
   await open('connections');
+  const turnedAway = page.getByRole('table', { name: 'Unknown peers' });
+  await expect(turnedAway.getByRole('link')).toHaveText(['Trace']);
+  await expect(turnedAway.getByRole('button')).toHaveCount(0);
   await click(page, 'Edit http');
   await page.getByLabel('Or a token', { exact: true }).fill('second-token');
   await expectAccessible(page);

@@ -28,7 +28,7 @@ const LANGUAGES = {
 
 const theme = EditorView.theme({
   '&': { height: '100%', fontSize: 'var(--text-md)' },
-  '&.cm-focused': { outline: '2px solid var(--accent)', outlineOffset: '-2px' },
+  '&.cm-editor:focus-within': { outline: '2px solid var(--accent)', outlineOffset: '-2px' },
   '.cm-scroller': { fontFamily: 'var(--font-mono)', lineHeight: '1.5', fontVariantLigatures: 'none' },
   '.cm-gutters': { background: 'var(--surface-sunken)', color: 'var(--text-muted)', borderColor: 'var(--line)' },
   '.cm-cursor': { borderColor: 'var(--text)' },

@@ -64,7 +64,7 @@ export function Filters({ filter, people, onChange }: FiltersProps): ReactNode {
       />
       <TextField label={t('From')} {...time} {...field('from')} />
       <TextField label={t('To')} {...time} {...field('to')} />
-      <Checkbox label={t('Not allowed')} checked={filter.denied} onChange={field('denied').onChange} />
+      <Checkbox label={t('Only not allowed')} checked={filter.denied} onChange={field('denied').onChange} />
     </Toolbar>
   );
 }

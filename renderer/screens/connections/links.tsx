@@ -29,7 +29,8 @@ import { hasDtus, kindName } from './link-form.ts';
 import { dropUnusedSecrets } from './secrets.tsx';
 
 const ROW_HEIGHT = 3.5;
-const ROWS_IN_VIEW = 8;
+/** The half row shows that there are more. */
+const ROWS_IN_VIEW = 7.5;
 
 const change = (...changes: SiteChange[]): Promise<unknown> => call('site.change', { changes });
 const setEnabled = (id: string, enabled: boolean): Promise<unknown> =>
@@ -75,7 +76,7 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
       id: 'address',
       title: t('Address'),
       width: 12,
-      grow: 1,
+      grow: 2,
       cell: ({ address, kind }) => (
         <>
           <code title={address}>{address}</code>

@@ -24,6 +24,9 @@ type Stranger = OutputOf<'strangers.list'>[number];
 /** What is behind it has yet to be found, which the wizard does. */
 const isBareDtu = ({ dtu, device }: Stranger): boolean => dtu !== undefined && device === undefined;
 
+/** One that was turned away at the door, for its address or its password, is not let in by a new device. */
+const canBeAdopted = ({ device, dtu, hex }: Stranger): boolean => Boolean(device ?? dtu ?? hex);
+
 export function UnknownPeers(): ReactNode {
   const strangers = useQuery('strangers.list', {}, { every: 2000, on: ['site'] });
   const canEdit = useCan('engineer');
@@ -72,7 +75,7 @@ export function UnknownPeers(): ReactNode {
             {
               id: 'actions',
               title: <span className="visually-hidden">{t('Actions')}</span>,
-              width: 10,
+              width: canEdit ? 18 : 6,
               align: 'end',
               cell: (stranger) => (
                 <div className={styles.actions}>
@@ -83,12 +86,17 @@ export function UnknownPeers(): ReactNode {
                   >
                     {t('Trace')}
                   </LinkButton>
+                  {canEdit && stranger.hex && !isBareDtu(stranger) && (
+                    <LinkButton small variant="quiet" href={href('designer', { link: stranger.link, peer: stranger.peer })}>
+                      {t('Design a model')}
+                    </LinkButton>
+                  )}
                   {canEdit && isBareDtu(stranger) && (
                     <LinkButton small href={href('connect', { link: stranger.link, dtu: stranger.dtu })}>
                       {t('Adopt…')}
                     </LinkButton>
                   )}
-                  {canEdit && !isBareDtu(stranger) && (
+                  {canEdit && !isBareDtu(stranger) && canBeAdopted(stranger) && (
                     <Button small onClick={() => setAdopting(stranger)}>
                       {t('Adopt…')}
                     </Button>

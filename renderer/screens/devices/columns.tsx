@@ -48,7 +48,7 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
       id: 'values',
       title: t('Values'),
       width: 24,
-      grow: 9,
+      grow: 14,
       cell: ({ id, model }) => (
         <div className={styles.firstPoints}>
           {pointsOf
@@ -85,7 +85,7 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
       id: 'name',
       title: t('Name'),
       width: 10,
-      grow: 3.2,
+      grow: 3.6,
       sortable: true,
       cell: ({ name }) => (
         <span className={styles.name} title={name}>

@@ -8,7 +8,7 @@ export const screen: Screen = {
   route: 'lockouts',
   title: () => t('Lock-outs'),
   icon: Lock,
-  order: 45,
+  order: 42,
   role: 'viewer',
   component: lazy(() => import('./lockouts.tsx')),
   deviceBanner: LockoutBanner,

@@ -68,8 +68,8 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
     {
       id: 'id',
       title: t('Model'),
-      width: 12,
-      grow: 2,
+      width: 11,
+      grow: 1,
       cell: (model) => (
         <>
           {editorOf(model) ? <a href={editorOf(model)}>{model.id}</a> : model.id}{' '}
@@ -79,7 +79,7 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
       ),
     },
     { id: 'protocol', title: t('Protocol'), width: 7, cell: ({ entry }) => textOf(entry.protocol) },
-    { id: 'description', title: t('Description'), width: 8, grow: 3, cell: ({ entry }) => textOf(entry.description) },
+    { id: 'description', title: t('Description'), width: 8, grow: 3, cell: ({ entry }) => <span title={textOf(entry.description)}>{textOf(entry.description)}</span> },
     count('points', t('Points')),
     count('commands', t('Commands')),
     { id: 'devices', title: t('Devices'), width: 6, align: 'end', cell: ({ id }) => formatNumber(uses.get(id) ?? 0) },

@@ -151,7 +151,7 @@ function ValueTile({ device, point, tools }: DeviceTileProps & { point: PointVie
 function RecentPast({ device, point }: { device: DeviceSummary; point: PointView }): ReactNode {
   const pens = [{ model: device.model, point: point.name, by: 'device', devices: [device.id] }];
   const { series, range, every } = useTrend({ pens, period: USUAL_PERIOD }, 60);
-  return <Sparkline samples={series[0]?.samples ?? []} range={range} every={every} stepped={series[0]?.stepped} />;
+  return <Sparkline samples={[]} {...series[0]} range={range} every={every} />;
 }
 
 interface SwitchProps extends DeviceTileProps {

@@ -87,7 +87,11 @@ export function UnknownPeers(): ReactNode {
                     {t('Trace')}
                   </LinkButton>
                   {canEdit && stranger.hex && !isBareDtu(stranger) && (
-                    <LinkButton small variant="quiet" href={href('designer', { link: stranger.link, peer: stranger.peer })}>
+                    <LinkButton
+                      small
+                      variant="quiet"
+                      href={href('designer', { link: stranger.link, peer: stranger.peer })}
+                    >
                       {t('Design a model')}
                     </LinkButton>
                   )}

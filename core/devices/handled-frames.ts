@@ -8,6 +8,15 @@ import { readingOf, takeReport } from './readings.ts';
 /** A connection is not read while this many of its frames are with handlers. */
 const MAX_WITH_HANDLERS = 256;
 
+interface Arrival {
+  readonly frame: Buffer;
+  readonly messages: readonly Message[];
+  readonly devices: readonly Device[];
+  readonly arrivedAt: Micros | undefined;
+  /** Its sender waits for a reply. */
+  readonly answered: boolean;
+}
+
 export interface Handled {
   readonly answer: Answer;
   readonly failure: string | undefined;
@@ -18,14 +27,30 @@ export interface Handled {
 /** One connection's frames on their way through users' handlers. A frame is stored whole or not at all. */
 export class HandledFrames {
   private underWay = 0;
+  /** Each device's last frame of those that must end in order. */
+  private readonly lastInOrder = new Map<Device, Promise<void>>();
 
   constructor(private readonly channel: Channel) {}
 
-  async take(
-    frame: Buffer,
-    messages: readonly Message[],
-    devices: readonly Device[],
-    arrivedAt: Micros | undefined,
+  /** A frame of this device has yet to get a reply that later ones must not overtake. */
+  holdsUp(device: Device): boolean {
+    return this.lastInOrder.has(device);
+  }
+
+  take(arrival: Arrival, done: (handled: Handled) => void): void {
+    // A device can tell which frame a reply without an id acknowledges only by its place.
+    if (!arrival.answered || arrival.messages[0]?.id !== undefined) return void this.run(arrival, undefined, done);
+    const device = arrival.devices[0] as Device;
+    const ended: Promise<void> = this.run(arrival, this.lastInOrder.get(device), (handled) => {
+      if (this.lastInOrder.get(device) === ended) this.lastInOrder.delete(device);
+      done(handled);
+    });
+    this.lastInOrder.set(device, ended);
+  }
+
+  private async run(
+    { frame, messages, devices, arrivedAt }: Arrival,
+    earlier: Promise<void> | undefined,
     done: (handled: Handled) => void,
   ): Promise<void> {
     const { channel } = this;
@@ -44,6 +69,7 @@ export class HandledFrames {
       Object.assign(fields, verdict.fields);
       if (verdict.store) kept.push(input);
     }
+    await earlier;
     if (this.underWay-- === MAX_WITH_HANDLERS) channel.resume();
 
     if (

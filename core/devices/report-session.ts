@@ -80,7 +80,7 @@ export class ReportSession implements Speaker {
       return this.recall(messages, devices);
 
     const { handlers, events } = channel.context;
-    let handled = false;
+    let handled = this.handledFrames?.holdsUp(devices[0] as Device) ?? false;
     for (let index = 0; index < messages.length; index++) {
       const message = messages[index] as Message;
       const sender = devices[index] as Device;
@@ -190,16 +190,12 @@ export class ReportSession implements Speaker {
     const { receipt } = this;
     receipt?.wait();
     this.handledFrames ??= new HandledFrames(this.channel);
-    void this.handledFrames.take(
-      owed.frame,
-      messages,
-      devices,
-      this.delivery?.arrivedAt,
-      ({ answer, failure, stored }) => {
-        this.acknowledge({ ...owed, answer }, stored, receipt);
-        receipt?.done(failure);
-      },
-    );
+    const { frame, answerer } = owed;
+    const arrival = { frame, messages, devices, arrivedAt: this.delivery?.arrivedAt, answered: answerer !== undefined };
+    this.handledFrames.take(arrival, ({ answer, failure, stored }) => {
+      this.acknowledge({ ...owed, answer }, stored, receipt);
+      receipt?.done(failure);
+    });
   }
 
   private acknowledge(owed: Owed, stored: boolean, receipt: PendingReceipt | undefined): void {

@@ -46,6 +46,38 @@ describe('a handler', () => {
     expect(await gateway.history('7')).toMatchObject([{ at: seen[0].at, current: 25, voltage: null }]);
   });
 
+  it('never lets a reply without a message id overtake the one before', async () => {
+    const status = { name: 'status', type: 'uint8', role: 'status', ok: 0, failed: 0xff };
+    const reportOf = (name, type) => ({
+      name,
+      type,
+      fields: [{ name, type: 'uint8' }],
+      reply: { type: 0x80, fields: [status] },
+    });
+    const model = {
+      id: 'gauge',
+      protocol: 'frames',
+      framing: { kind: 'fixed', length: 3 },
+      header: [
+        { name: 'address', type: 'uint8', role: 'device' },
+        { name: 'kind', type: 'uint8', role: 'type' },
+      ],
+      reports: [reportOf('level', 1), reportOf('battery', 2)],
+    };
+    let fail;
+    const handle = ({ values }) => values.level === 1 && new Promise((_, reject) => (fail = reject));
+    const { port } = await create({
+      site: { links: [{ ...FEEDERS.links[0], accept: 'gauge' }], models: [model] },
+      handlers: [{ model: 'gauge', type: 'level', timeout: 50_000, handle }],
+    });
+    let replies = '';
+    const socket = (await dial(port)).on('data', (bytes) => (replies += bytes.toString('hex')));
+    socket.write(Buffer.from('070101' + '070102' + '070203' + '080102', 'hex'));
+    await expect.poll(() => replies).toBe('088000');
+    fail(new Error('no'));
+    await expect.poll(() => replies).toBe('088000' + '0780ff' + '078000' + '078000');
+  });
+
   it('replaces the default, and stores only when it says so', async () => {
     const handle = ({ values }, { store }) => values.voltage > 1 && store();
     const { gateway, port } = await create({ handlers: [{ model: 'breaker', replace: true, handle }] });

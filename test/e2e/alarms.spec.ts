@@ -161,6 +161,11 @@ test.describe('with limits', () => {
     expect(await notifications()).toEqual(['High priority: Surge <b>now</b> / 7']);
     await page.evaluate(() => window.notifications[0].onclick());
     await expect(page.getByRole('heading', { level: 1 })).toHaveText('Alarms');
+
+    gateway.process.kill('SIGKILL');
+    await expect.poll(async () => (await notes()).slice(-5)).toEqual(HIGH);
+    await button(strip(page), 'Silence').click();
+    await expect(button(strip(page), 'Silence')).toBeDisabled();
   });
 
   test('a viewer sees alarms and rules in Chinese, and is offered no change', async ({ page, gateway }) => {

@@ -1,7 +1,7 @@
 // What is always there: the count in the status bar, the strip, the sound and the desktop notification.
 import { Bell, Check, CircleQuestionMark, VolumeOff, VolumeX } from 'lucide-react';
-import { type ReactNode, useEffect, useRef } from 'react';
-import { useCan, useHealth } from '../../gateway/index.ts';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { useCan, useConnection, useHealth } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { href, navigate, StatusItem } from '../../shell/index.ts';
 import { Button, Spacer, Status, useAction } from '../../ui/index.ts';
@@ -14,10 +14,27 @@ import { headlineOf, ICONS, sourceOf, TONES, When } from './words.tsx';
 
 const unacknowledged = (alarms: readonly Alarm[] = []): Alarm[] => alarms.filter((alarm) => !alarm.acknowledged);
 
-function useSounding(waiting: readonly Alarm[]): Alarm | undefined {
+/** Long enough for a gateway that is only being restarted. */
+const LOSS_SOUNDS_AFTER = 10_000;
+
+type Call = Pick<Alarm, 'id' | 'priority'>;
+
+/** A console without its gateway would miss every alarm, so that is itself worth the sound. */
+function useCalls(waiting: readonly Alarm[]): readonly Call[] {
+  const lostAt = useConnection((connection) => connection.lostAt);
+  const [lasting, setLasting] = useState<number>();
+  useEffect(() => {
+    if (lostAt === undefined) return;
+    const timer = setTimeout(setLasting, LOSS_SOUNDS_AFTER, lostAt);
+    return () => clearTimeout(timer);
+  }, [lostAt]);
+  return lostAt !== undefined && lasting === lostAt ? [{ id: `lost ${lostAt}`, priority: 'high' }] : waiting;
+}
+
+function useSounding(calls: readonly Call[]): Call | undefined {
   const threshold = useAlerts(({ sound }) => sound);
   const silenced = useSound((sound) => sound.silenced);
-  return waiting.find(({ id, priority }) => reaches(priority, threshold) && !silenced.has(id));
+  return calls.find(({ id, priority }) => reaches(priority, threshold) && !silenced.has(id));
 }
 
 function showNotification(title: string, options: NotificationOptions): void {
@@ -57,7 +74,7 @@ export function AlarmCount(): ReactNode {
   useFollowAlarms();
   const list = useCurrentAlarms();
   const waiting = unacknowledged(list?.alarms);
-  const sounding = useSounding(waiting)?.priority;
+  const sounding = useSounding(useCalls(waiting))?.priority;
   useNotifications(list?.alarms);
   useEffect(() => {
     if (!sounding) return;
@@ -79,6 +96,7 @@ export function AlarmStrip(): ReactNode {
   const list = useCurrentAlarms();
   const hasLinks = useHealth(({ links }) => links.length > 0);
   const waiting = unacknowledged(list?.alarms);
+  const calls = useCalls(waiting);
   const { rows, hover } = useSteady(waiting);
   const alarm = rows.find(({ gone }) => !gone)?.item;
   if (!hasLinks && !alarm) return null;
@@ -107,16 +125,16 @@ export function AlarmStrip(): ReactNode {
         <a href={href(['alarms', 'shelved'])}>{t('{{count, number}} shelved', { count: shelved })}</a>
       )}
       <Spacer />
-      {alarm && <StripActions alarm={alarm} waiting={waiting} />}
+      {calls.length > 0 && <StripActions alarm={alarm} calls={calls} />}
     </section>
   );
 }
 
-function StripActions({ alarm, waiting }: { alarm: Alarm; waiting: readonly Alarm[] }): ReactNode {
+function StripActions({ alarm, calls }: { alarm: Alarm | undefined; calls: readonly Call[] }): ReactNode {
   const canAct = useCan('operator');
-  const sounding = useSounding(waiting);
+  const sounding = useSounding(calls);
   const blocked = useSound((sound) => sound.blocked);
-  const action = useAction(() => acknowledge([alarm]));
+  const action = useAction(() => acknowledge(alarm ? [alarm] : []));
   return (
     <>
       {action.error && (
@@ -131,11 +149,11 @@ function StripActions({ alarm, waiting }: { alarm: Alarm; waiting: readonly Alar
         small
         icon={VolumeX}
         disabled={!sounding}
-        onClick={() => useSound.setState({ silenced: new Set(waiting.map(({ id }) => id)) })}
+        onClick={() => useSound.setState({ silenced: new Set(calls.map(({ id }) => id)) })}
       >
         {t('Silence')}
       </Button>
-      {canAct && (
+      {canAct && alarm && (
         // The second half of a double click would be for the next alarm, which nobody has read.
         <Button
           small

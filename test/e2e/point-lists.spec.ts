@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { rockwellCompressor } from '../../core/simulators/cip/index.ts';
 import { expect, expectAccessible, test } from './support/console.ts';
@@ -19,8 +19,11 @@ const field = (page, label) => page.getByLabel(label, { exact: true });
 const previewRow = (page, name) => page.getByRole('grid', { name: 'Preview' }).getByRole('row', { name });
 
 async function choose(page, name, content, opener = 'Import a list') {
+  // By its path, since Playwright is slow to pass megabytes into the page.
+  const path = test.info().outputPath(name);
+  writeFileSync(path, content);
   const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button(page, opener).press('Enter')]);
-  await chooser.setFiles({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(content) });
+  await chooser.setFiles(path);
 }
 
 async function save(page) {

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { MAX_RAW_BYTES } from '../../core/designer/raw-send.ts';
 import { startYard } from '../accounts/support.ts';
-import { breakerFrame, breakerStatus, SWITCH } from '../support/field-peers.ts';
+import { breakerFrame, breakerStatus, listenFor, SWITCH } from '../support/field-peers.ts';
 
 const TOGGLE = breakerFrame(1, 77, SWITCH).toString('hex');
 
@@ -69,6 +69,29 @@ it('refuses a second send while it listens, and lets a command wait its turn', a
   cancel.abort();
   expect([(await first).outcome, (await command).outcome]).toEqual(['sent', 'confirmed']);
   expect(breaker.commands).toHaveLength(2);
+});
+
+it('takes its turn on a polled line, which is polled again afterwards', async () => {
+  const functions = [];
+  const { port } = await listenFor((socket) =>
+    socket.on('data', (request) => {
+      functions.push(request[7]);
+      const read = Buffer.concat([request.subarray(0, 4), Buffer.from('000501030204d2', 'hex')]);
+      socket.write(request[7] === 3 ? read : request);
+    }),
+  );
+  const site = {
+    links: [{ id: 'out', kind: 'tcp-client', host: '127.0.0.1', port }],
+    models: [{ id: 'pump', protocol: 'modbus-tcp', points: [{ name: 'speed', address: 'hr:0', type: 'uint16' }] }],
+    devices: [{ id: 'p', model: 'pump', link: 'out', station: 1, every: '100ms', timeout: '10s' }],
+  };
+  const yard = await startYard({}, { site });
+  await expect.poll(() => yard.good('p')).toEqual({ speed: 1234 });
+  const [{ link, peer }] = await yard.call('raw.connections');
+  const hex = '777700000006010600000001';
+  expect(await yard.call('raw.send', { link, peer, hex, wait: '3s' })).toMatchObject({ heard: [{ hex }] });
+  await expect.poll(() => functions.at(-1)).toBe(3);
+  expect(functions.filter((code) => code !== 3)).toEqual([6]);
 });
 
 it('takes no more bytes than the audit journal keeps', async () => {

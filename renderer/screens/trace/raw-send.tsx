@@ -63,7 +63,7 @@ export function RawSend({ link, onClose }: { link: string | undefined; onClose()
   // Never the first of the list by default: the list changes, and the bytes would go to another device.
   const target = connections.find((one) => keyOf(one) === key);
   const [asked, setAsked] = useState<{ target: Connection; hex: string }>();
-  const [result, setResult] = useState<Result>();
+  const [result, setResult] = useState<Result & { readonly about: string }>();
   const ask = (): void => setAsked(target && bytes.data && { target, hex: bytes.data.hex });
   const titles = {
     sent: t('Sent'),
@@ -134,6 +134,7 @@ export function RawSend({ link, onClose }: { link: string | undefined; onClose()
       {bytes.data && <HexView label={t('What will be sent')} hex={bytes.data.hex} />}
       {result && (
         <Notice tone={result.outcome === 'sent' ? 'neutral' : 'warning'} title={titles[result.outcome]}>
+          <p className="mono">{result.about}</p>
           {result.reason ?? (heard ? t('This came back:') : t('Nothing came back within 2 s.'))}
           {heard && <HexView label={t('What came back')} hex={heard} />}
         </Notice>
@@ -147,7 +148,8 @@ export function RawSend({ link, onClose }: { link: string | undefined; onClose()
           onClose={() => setAsked(undefined)}
           onConfirm={async () => {
             setResult(undefined);
-            setResult(await send(asked.target, asked.hex));
+            const about = `${spacedHex(asked.hex, 24)} → ${nameOf(asked.target)}`;
+            setResult({ ...(await send(asked.target, asked.hex)), about });
           }}
         >
           <code>{spacedHex(asked.hex)}</code>

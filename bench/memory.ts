@@ -98,7 +98,7 @@ async function watch(gateway: InspectedGateway, browser: OpenConsole, minutes: n
 /** A console left on a live trend of 24 lines, for `BENCH_MINUTES`, while `BENCH_DEVICES` breakers report each second. */
 export async function memory(
   minutes = Number(process.env.BENCH_MINUTES ?? 30),
-  devices = Number(process.env.BENCH_DEVICES ?? 200),
+  devices = Number(process.env.BENCH_DEVICES ?? 1000),
 ): Promise<void> {
   if (!Number.isInteger(minutes) || minutes < 3) throw new Error('BENCH_MINUTES must be a whole number, 3 or more');
   if (!Number.isInteger(devices) || devices < 12) throw new Error('BENCH_DEVICES must be a whole number, 12 or more');

@@ -2,7 +2,9 @@
 import { cpus } from 'node:os';
 import { archive } from './archive.ts';
 import { commands } from './commands.ts';
+import { liveConsole } from './console.ts';
 import { flood, scale, steady } from './ingest.ts';
+import { memory } from './memory.ts';
 import { modbus } from './polling.ts';
 import { sinks } from './sinks.ts';
 
@@ -13,16 +15,19 @@ const parts: Record<string, readonly [title: string, run: () => Promise<void>]> 
   commands: ['A command, from application to device and back', commands],
   modbus: ['500 Modbus TCP devices of 30 points, every second', modbus],
   sinks: ['A backlog of a million rows, for each sink', sinks],
+  console: ['The console on 5,000 live breakers', liveConsole],
   archive: ['A large history', archive],
+  memory: ['A console left open on live charts', memory],
 };
 
-const asked = process.argv.slice(2);
+// `memory` takes half an hour, so it runs only by name.
+const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts).filter((name) => name !== 'memory');
 const unknown = asked.find((name) => !Object.hasOwn(parts, name));
 if (unknown) throw new Error(`There is no part "${unknown}". The parts are: ${Object.keys(parts).join(', ')}.`);
 
 console.log(`${cpus().length} cores (${cpus()[0]?.model}), Node.js ${process.version}`);
 for (const [name, [title, run]] of Object.entries(parts)) {
-  if (asked.length > 0 && !asked.includes(name)) continue;
+  if (!asked.includes(name)) continue;
   console.log(`\n${name}: ${title}`);
   await run();
 }

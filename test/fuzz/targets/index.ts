@@ -1,5 +1,6 @@
 import { serve } from '../campaign.ts';
 import { addressTargets } from './addresses.ts';
+import { designerTargets } from './designer.ts';
 import { driverTargets } from './drivers.ts';
 import { dtuTargets } from './dtu.ts';
 import { framerTargets } from './framers.ts';
@@ -17,4 +18,5 @@ await serve([
   ...serviceTargets,
   ...siteTargets,
   ...pointListTargets,
+  ...designerTargets,
 ]);

@@ -67,7 +67,8 @@ try {
     if (asked.length > 0 && !asked.includes(name)) continue;
     const page = await browser.newPage({ viewport, locale, timezoneId });
     await page.goto(`${gateway.url}/#token=${gateway.token}`);
-    await page.getByRole('navigation').waitFor();
+    // Until a click, the alarm strip says that the browser blocks its sound.
+    await page.getByRole('navigation').getByText('Switchyard').click();
     await arrange(page);
     await page.mouse.move(0, 0);
     await sleep(3000);

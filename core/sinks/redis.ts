@@ -139,7 +139,9 @@ class RedisSink implements Sink {
       client.stream.on('data', () => watchdog.heard());
       if (password) await (user === undefined ? client.auth(password) : client.auth(user, password));
       const database = Number(new URL(url).pathname.slice(1));
-      await (database > 0 ? client.select(database) : client.ping());
+      if (database > 0) await client.select(database);
+      // Unlike SELECT, refused while Redis loads its data, when it could take only the later half of a batch.
+      await client.ping();
     });
   }
 }

@@ -98,7 +98,8 @@ test.skipIf(lacksRedis || lacksMosquitto)(
       expect(acknowledged.map(({ serial, id }) => `${serial} ${id}`).filter((one) => !arrived.has(one))).toEqual([]);
       // A repeat is the same reading under the same seq, and first arrivals are in order without a gap.
       const distinct = [...new Set(readings.map((reading) => JSON.stringify(reading)))];
-      expect(distinct.findIndex((text, index) => JSON.parse(text).seq !== index + 1)).toBe(-1);
+      const wrong = distinct.findIndex((text, index) => JSON.parse(text).seq !== index + 1);
+      expect(wrong, `${readings === inRedis ? 'Redis' : 'MQTT'} has ${distinct[wrong]}`).toBe(-1);
     }
   },
   120_000,

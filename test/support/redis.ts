@@ -27,7 +27,8 @@ export async function startRedis({ persistence = true, password, tls, flags = []
   const port = await freePort();
   const tlsPort = tls && (await freePort());
   const args = ['--port', port, '--bind', '127.0.0.1', '--dir', folder, '--save', '', ...flags];
-  args.push('--appendonly', persistence ? 'yes' : 'no');
+  // By default Redis answers before it writes, whenever an earlier sync is still under way.
+  args.push('--appendonly', persistence ? 'yes' : 'no', '--appendfsync', 'always');
   if (password) args.push('--requirepass', password);
   if (tls) {
     args.push('--tls-port', tlsPort, '--tls-ca-cert-file', tls.ca);

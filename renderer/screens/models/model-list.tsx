@@ -10,6 +10,7 @@ import {
   Confirm,
   EmptyState,
   FormDialog,
+  Loading,
   Menu,
   Notice,
   PageHeader,
@@ -39,7 +40,7 @@ function editorOf(model: Listed): string | undefined {
 }
 
 export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
-  const views = useModels() ?? [];
+  const views = useModels();
   const devices = useDevices() ?? [];
   const { drafts } = useDrafts();
   const [search, setSearch] = useState('');
@@ -49,8 +50,10 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
   const entries = [...file.builtInModels, ...[...drafts.values()].map(({ entry }) => entry), ...file.site.models];
   const all = [...new Map(entries.map((entry) => [String(entry.id), entry]))]
     .map(([id, entry]): Listed => {
-      return { id, entry, builtIn: file.builtInModels.includes(entry), view: views.find((view) => view.id === id) };
+      return { id, entry, builtIn: file.builtInModels.includes(entry), view: views?.find((view) => view.id === id) };
     })
+    // The file's answer can come before the views', and a saved model must not pass for a draft meanwhile.
+    .filter(({ id, view, builtIn }) => view || !(builtIn || file.site.models.some((saved) => String(saved.id) === id)))
     .sort((a, b) => compareNames(a.id, b.id));
   const ids = all.map(({ id }) => id);
   const rows = all.filter(({ id, entry }) =>
@@ -147,7 +150,7 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
           const editor = editorOf(model);
           if (editor) navigate(editor);
         }}
-        empty={<EmptyState icon={Boxes} title={t('No model matches')} />}
+        empty={views ? <EmptyState icon={Boxes} title={t('No model matches')} /> : <Loading />}
       />
       {asked?.to === 'add' && <NewModelDialog taken={ids} onClose={close} />}
       {asked?.to === 'duplicate' && <DuplicateDialog model={asked.model} taken={ids} onClose={close} />}

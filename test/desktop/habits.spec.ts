@@ -176,5 +176,7 @@ test('--reset-password replaces a forgotten password, and the gateway starts wit
       ),
     )
     .toBe(401);
-  expect(readFileSync(join(desk.data, 'state/audit/000001.jsonl'), 'utf8')).toContain('accounts.change');
+  // Untrimmed, the journal's padding would keep Playwright busy for minutes with printing a failure.
+  const audit = readFileSync(join(desk.data, 'state/audit/000001.jsonl'), 'utf8').trimEnd();
+  expect(audit).toContain('accounts.change');
 });

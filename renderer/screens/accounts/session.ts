@@ -21,10 +21,14 @@ function refusal({ code, message }: ApiError): GatewayError {
 
 const unanswered = (): GatewayError => new GatewayError('offline', t('The gateway does not answer'));
 
+/** The console's own calls share the bridge, and count from 1. */
+const SIGN_IN_CALL = 0;
+
 /** The gateway remembers who signed in at the window, so the page keeps no token. */
 function signInAtDesk(bridge: DesktopBridge, input: Credentials): Promise<void> {
   return new Promise((resolve, reject) => {
     const hear = (message: CallMessage): void => {
+      if ((message.id ?? SIGN_IN_CALL) !== SIGN_IN_CALL) return;
       if (message.type === 'result') resolve();
       else if (message.type === 'error') reject(refusal(message.error));
     };
@@ -32,7 +36,7 @@ function signInAtDesk(bridge: DesktopBridge, input: Credentials): Promise<void> 
       (json) => hear(JSON.parse(json)),
       () => reject(unanswered()),
     );
-    bridge.send(JSON.stringify({ type: 'call', id: 1, name: 'session.signIn', input }));
+    bridge.send(JSON.stringify({ type: 'call', id: SIGN_IN_CALL, name: 'session.signIn', input }));
   });
 }
 

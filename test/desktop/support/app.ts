@@ -122,7 +122,9 @@ export function call(page, name, input) {
   return page.evaluate(
     (request) =>
       new Promise((resolve, reject) => {
-        const take = ({ type, output, error }) => {
+        const take = ({ type, id, output, error }) => {
+          // The console's calls, which count from 1, go through the same bridge.
+          if (id !== 0) return;
           if (type === 'result') resolve(output);
           if (type === 'error') reject(new Error(error.message));
         };
@@ -130,7 +132,7 @@ export function call(page, name, input) {
           (json) => take(JSON.parse(json)),
           () => reject(new Error('the session was closed')),
         );
-        window.switchyard.send(JSON.stringify({ type: 'call', id: 1, ...request }));
+        window.switchyard.send(JSON.stringify({ type: 'call', id: 0, ...request }));
       }),
     { name, input },
   );

@@ -131,7 +131,7 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - began;
 }
 
-type Target = { atMost: number } | { atLeast: number };
+export type Target = { atMost: number } | { atLeast: number };
 
 /** Prints one figure, and whether it reaches its target. */
 export function report(what: string, value: number, unit: string, target?: Target): void {

@@ -4,7 +4,7 @@ import { StateFile } from '../state/state-file.ts';
 import type { Account, Accounts } from './accounts.ts';
 import { digestOf, newToken } from './tokens.ts';
 
-export const SESSION_IDLE = 24 * 3600e3;
+const SESSION_IDLE = 24 * 3600e3;
 const MAX_AN_ACCOUNT = 100;
 
 const sessionShape = z.object({

@@ -12,7 +12,7 @@ import { jsonValue } from './operation.ts';
 
 const optionalTime = (at: Micros | undefined): string | null => (at === undefined ? null : formatTime(at));
 
-export const presenceShape = z.object({
+const presenceShape = z.object({
   id: z.string(),
   online: z.boolean(),
   reason: z.string().optional().describe('Why it is offline'),
@@ -141,7 +141,7 @@ export function modelView({ id, description, raw, mode, points, commands }: Mode
   };
 }
 
-export const linkShape = z.object({
+const linkShape = z.object({
   id: z.string(),
   kind: z.string(),
   name: z.string().optional(),
@@ -153,7 +153,7 @@ export const linkShape = z.object({
 });
 export type LinkView = z.infer<typeof linkShape>;
 
-export function linkView({ id, plan, port, state, detail, channels }: RunningLink): LinkView {
+function linkView({ id, plan, port, state, detail, channels }: RunningLink): LinkView {
   const address = plan.kind.address(plan.settings).replace(/:0\b/, `:${port ?? 0}`);
   return { id, kind: plan.kind.kind, name: plan.name, address, port, state, detail, connections: channels.size };
 }

@@ -5,7 +5,7 @@ import { messageOf, SwitchyardError } from './errors.ts';
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
 export type JsonObject = { [key: string]: Json };
 
-export const MAX_JSON_DEPTH = 32;
+const MAX_JSON_DEPTH = 32;
 
 /** Whole numbers with more digits are read as doubles: making a bigint of a megabyte takes seconds. */
 const MOST_EXACT_DIGITS = 128;

@@ -36,7 +36,7 @@ export interface StartedCommand {
 /** A reason why no command may go to this device now, such as a lock-out. */
 export type CommandGuard = (device: Device) => string | undefined;
 
-export const LONGEST_DEADLINE = 600_000;
+const LONGEST_DEADLINE = 600_000;
 const SHORTEST_POLLED_DEADLINE = 5000;
 const MAX_UNDER_WAY = 10_000;
 const MAX_INPUT_LENGTH = 16_384;

@@ -5,7 +5,7 @@ import { frameSize } from './limits.ts';
 const LARGEST_DATAGRAM = 65535;
 
 /** Each datagram or message is one frame. On a stream, so is each chunk that the system hands over. */
-export function datagramRule(max = LARGEST_DATAGRAM): FrameRule {
+function datagramRule(max = LARGEST_DATAGRAM): FrameRule {
   return {
     max,
     endsWithMessage: true,

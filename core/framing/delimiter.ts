@@ -23,7 +23,7 @@ export interface DelimiterOptions extends LineOptions {
 }
 
 /** With `;`: `AB;C D;` becomes `AB` and `CD`. */
-export function delimiterRule(options: DelimiterOptions): FrameRule {
+function delimiterRule(options: DelimiterOptions): FrameRule {
   const { delimiters, max = USUAL_MAX, strip = true, failFast = true, after = 0, endsWithMessage = false } = options;
   const longest = Math.max(...delimiters.map((delimiter) => delimiter.length));
   const opens = new Uint8Array(256);
@@ -71,7 +71,7 @@ export function delimiterRule(options: DelimiterOptions): FrameRule {
 export const LINE_ENDS: readonly Buffer[] = [Buffer.from('\r\n'), Buffer.from('\n')];
 
 /** Lines end with LF or CR LF. The last line of a datagram or message needs no end. */
-export function lineRule(options: LineOptions = {}): FrameRule {
+function lineRule(options: LineOptions = {}): FrameRule {
   return delimiterRule({ ...options, delimiters: LINE_ENDS, endsWithMessage: true });
 }
 

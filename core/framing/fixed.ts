@@ -5,7 +5,7 @@ import { frameSize } from './limits.ts';
 import { startingWith } from './resync.ts';
 
 /** With a length of 3: `A BC DEFG HI` becomes `ABC DEF GHI`. */
-export function fixedRule(length: number): FrameRule {
+function fixedRule(length: number): FrameRule {
   return { max: length, cut: () => length };
 }
 

@@ -4,7 +4,7 @@ import type { FrameRule, Framing } from './framer.ts';
 import { frameSize, USUAL_MAX } from './limits.ts';
 
 /** A frame ends when no byte has come for `gap` milliseconds. A burst longer than `max` is dropped whole. */
-export function silenceRule(gap: number, max = USUAL_MAX): FrameRule {
+function silenceRule(gap: number, max = USUAL_MAX): FrameRule {
   const reason = `no pause came within the limit of ${max} bytes`;
   let dropping = false;
   return {

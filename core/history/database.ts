@@ -37,7 +37,7 @@ export const isDamage = (error: unknown): boolean =>
   DAMAGE.test(messageOf(error).replace(/"[^"]*"/g, ''));
 
 /** Runs one job at a time. Each DuckDB call takes one of libuv's four threads, which the log needs too. */
-export class Lane {
+class Lane {
   private tail: Promise<unknown> = Promise.resolve();
   private longJobs = 0;
 

@@ -95,7 +95,7 @@ function finite(value: number): number | BadValue {
 }
 
 /** The shortest decimal that is the same float32: 230.1, not 230.10000610351562. */
-export function shortestFloat32(value: number): number | BadValue {
+function shortestFloat32(value: number): number | BadValue {
   if (!Number.isFinite(value) || Number.isSafeInteger(value)) return finite(value);
   for (let digits = 6; digits <= 9; digits++) {
     const shorter = Number(value.toPrecision(digits));

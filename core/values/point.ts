@@ -30,7 +30,7 @@ export interface Point extends z.output<typeof pointSettings> {
   readonly kind: ValueKind;
 }
 
-export const MAX_TEXT_LENGTH = 4000;
+const MAX_TEXT_LENGTH = 4000;
 
 const RANGES = { int64: [-(2n ** 63n), 2n ** 63n - 1n], uint64: [0n, 2n ** 64n - 1n] } as const;
 

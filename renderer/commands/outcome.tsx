@@ -42,7 +42,7 @@ export function orderInWords({ kind, name, input }: CommandRecord): string {
   return args.length > 0 ? `${name} (${args.join(', ')})` : name;
 }
 
-export function OutcomeNotice({ record }: { record: CommandRecord }): ReactNode {
+function OutcomeNotice({ record }: { record: CommandRecord }): ReactNode {
   const { tone, icon, word, meaning } = lookOf(record);
   return (
     <Notice tone={tone} icon={icon} title={`${word}: ${orderInWords(record)}`}>

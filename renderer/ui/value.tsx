@@ -16,7 +16,7 @@ import styles from './value.module.css';
 export type ValueTraits = Pick<PointView, 'kind' | 'unit' | 'labels' | 'decimals'>;
 
 /** The model's word for a value, such as "closed" for 1. */
-export function labelOf({ labels }: Pick<ValueTraits, 'labels'>, value: JsonValue): string | undefined {
+function labelOf({ labels }: Pick<ValueTraits, 'labels'>, value: JsonValue): string | undefined {
   const keys = typeof value === 'boolean' ? [String(value), String(Number(value))] : [String(value)];
   const key = keys.find((candidate) => labels && Object.hasOwn(labels, candidate));
   return key === undefined ? undefined : labels?.[key];

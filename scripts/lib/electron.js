@@ -7,7 +7,7 @@ import { root } from './run.js';
 const electronPackage = join(root, 'node_modules/electron');
 
 /** The program of the pinned Electron, if it has been downloaded. */
-export function installedElectron(folder = electronPackage) {
+function installedElectron(folder = electronPackage) {
   const record = join(folder, 'path.txt');
   const program = existsSync(record) && join(folder, 'dist', readFileSync(record, 'utf8'));
   return program && existsSync(program) ? program : undefined;

@@ -30,7 +30,7 @@ export const anyOf =
   (error: unknown): boolean =>
     classes.some((kind) => error instanceof kind);
 
-export class BrokenPromise extends Error {
+class BrokenPromise extends Error {
   override readonly name = 'BrokenPromise';
 }
 

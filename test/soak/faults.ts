@@ -15,7 +15,7 @@ export interface Fault {
 }
 
 const DAY = 24 * 3600_000;
-export const DEAF_PEER = '999';
+const DEAF_PEER = '999';
 
 async function fillDisk(rig: Rig): Promise<void> {
   const { machine, ledger, gateway, until } = rig;

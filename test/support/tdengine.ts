@@ -6,7 +6,7 @@ import { tdengineSink } from '../../core/tdengine/sink.ts';
 import { startDouble } from './tdengine-double/index.ts';
 import { startRelay } from './tdengine-relay.ts';
 
-export const realTdengine = process.env.SWITCHYARD_TEST_TDENGINE_URL;
+const realTdengine = process.env.SWITCHYARD_TEST_TDENGINE_URL;
 
 /**
  * The server at SWITCHYARD_TEST_TDENGINE_URL, else the double, and the name of a database that is dropped when the

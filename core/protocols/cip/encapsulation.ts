@@ -4,7 +4,7 @@ import { signedRule } from '../plc/signed-rule.ts';
 import { ByteReader, uint16, uint32 } from './bytes.ts';
 
 export const CIP_PORT = 44818;
-export const HEADER_SIZE = 24;
+const HEADER_SIZE = 24;
 
 export const COMMAND = { register: 0x65, unregister: 0x66, unconnected: 0x6f, connected: 0x70 } as const;
 export const ITEM = { noAddress: 0, connection: 0xa1, connectedData: 0xb1, unconnectedData: 0xb2 } as const;

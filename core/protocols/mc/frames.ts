@@ -16,7 +16,7 @@ export const RANGE_SIZE = 6;
 /** How long the Ethernet module waits for its CPU, in quarters of a second. */
 const MONITORING_TIMER = 16;
 
-export function uint16s(...values: number[]): Buffer {
+function uint16s(...values: number[]): Buffer {
   return Buffer.from(values.flatMap((value) => [value & 0xff, value >> 8]));
 }
 

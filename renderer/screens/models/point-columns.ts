@@ -18,8 +18,8 @@ export interface PointColumn {
 }
 
 const NUMBERS = ['int16', 'uint16', 'int32', 'uint32', 'int64', 'uint64', 'float32', 'float64'];
-export const JSON_TYPES = ['bool', ...NUMBERS, 'string', 'int8', 'uint8'];
-export const POLLED_TYPES = [...JSON_TYPES, 'int24', 'uint24', 'bcd16', 'bcd32', 'bcd', 'bytes'];
+const JSON_TYPES = ['bool', ...NUMBERS, 'string', 'int8', 'uint8'];
+const POLLED_TYPES = [...JSON_TYPES, 'int24', 'uint24', 'bcd16', 'bcd32', 'bcd', 'bytes'];
 const ESSENTIAL = ['name', 'address', 'path', 'type', 'order', 'scale', 'unit'];
 export const ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'];
 

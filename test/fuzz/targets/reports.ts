@@ -220,7 +220,7 @@ export const JSON_SAMPLES: Sample[] = [
   ),
 ];
 
-export function codecOf({ id: _id, protocol, description: _description, ...settings }: Sample['model']): Codec {
+function codecOf({ id: _id, protocol, description: _description, ...settings }: Sample['model']): Codec {
   const { compile, settings: schema } = protocol === 'json' ? json : frames;
   return compile(schema.parse(settings), { framing: (setting) => resolveFraming(setting) });
 }

@@ -2,7 +2,7 @@ import { Fault } from './tokens.ts';
 
 /** The recorded server's zone, in microseconds. */
 export const ZONE = 8 * 3600e6;
-export const SIZES = { TIMESTAMP: 8, BOOL: 1, INT: 4, BIGINT: 8, 'BIGINT UNSIGNED': 8, FLOAT: 4, DOUBLE: 8 };
+const SIZES = { TIMESTAMP: 8, BOOL: 1, INT: 4, BIGINT: 8, 'BIGINT UNSIGNED': 8, FLOAT: 4, DOUBLE: 8 };
 const RANGES = {
   INT: [-(2n ** 31n), 2n ** 31n - 1n],
   BIGINT: [-(2n ** 63n), 2n ** 63n - 1n],

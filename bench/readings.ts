@@ -49,9 +49,10 @@ async function open(directory: string): Promise<History> {
 /** Fills a history up to `rows`, and leaves it sorted, as a site's would be after running that long. */
 export async function fillHistory(directory: string, rows: number): Promise<void> {
   const filling = await open(directory);
-  const missing = rows - filling.lastSeq;
-  await storePast(filling, missing).finally(() => filling.close());
-  if (missing <= 0) return;
+  await storePast(filling, rows - filling.lastSeq);
+  // Rows left in the log would go into the next start's open file, which is never sorted.
+  await filling.after(rows - 1, 1);
+  await filling.close();
   // A start closes the last file, which is then sorted too.
   const sorting = await open(directory);
   await sorting.after(rows - 1, 1);

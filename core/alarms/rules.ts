@@ -1,7 +1,7 @@
 // The site file's `alarms` list.
 import { z } from 'zod';
 import type { SettingPath } from '../common/errors.ts';
-import { byteSize, columnName, duration, flag, id, number, text } from '../common/schema.ts';
+import { byteSize, columnName, duration, flag, id, number, plainText, text } from '../common/schema.ts';
 import type { DevicePlan } from '../site/devices.ts';
 import type { Checker } from '../site/problems.ts';
 import type { RawEntry, Site, SiteSection } from '../site/site.ts';
@@ -17,7 +17,7 @@ const entries = z
 
 /** A duration, or zero, which a built-in alarm may be tuned to. */
 function delayOf(given: unknown, context: z.RefinementCtx): number {
-  if (/^0\s*(ms|s)?$/.test(String(given))) return 0;
+  if (/^0\s*(ms|s)?$/.test(plainText(given))) return 0;
   const { data, error } = duration.safeParse(given);
   if (error) context.addIssue({ code: 'custom', message: error.issues[0]?.message });
   return data ?? z.NEVER;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { span } from '../common/schema.ts';
+import { plainText, span } from '../common/schema.ts';
 import { parseTime } from '../common/time.ts';
 import type { Gateway } from '../gateway.ts';
 import type { Host } from '../host.ts';
@@ -58,7 +58,7 @@ export const time = z.string().transform((typed, context) => {
 });
 
 /** Milliseconds, or text such as `10s`; gives milliseconds. */
-export const millis = z.preprocess((given) => (/^\d+$/.test(String(given)) ? `${given}ms` : given), span);
+export const millis = z.preprocess((given) => (/^\d+$/.test(plainText(given)) ? `${given}ms` : given), span);
 
 /** A list, which a query may give as one value. */
 export function listOf<Item extends z.ZodType>(item: Item, most: number) {

@@ -5,6 +5,9 @@ import { z } from 'zod';
 const asText = (value: unknown): unknown =>
   typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint' ? String(value) : value;
 
+/** An unchecked value as text; empty unless it is a scalar. `String` throws on a map with the key `toString`. */
+export const plainText = (value: unknown): string => (typeof value === 'object' ? '' : String(value ?? ''));
+
 const NUMERIC = /^[+-]?(0x[\da-f]+|(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?)$/i;
 
 function asNumber(value: unknown): unknown {

@@ -1,5 +1,7 @@
 // The text of one cell, in both directions.
+
 import { SettingError } from '../common/errors.ts';
+import { plainText } from '../common/schema.ts';
 import { BYTE_ORDERS } from '../values/binary.ts';
 import type { Key } from './shapes.ts';
 import { type Cell, dictionary, quoted, textOf, wordOf } from './table.ts';
@@ -102,7 +104,7 @@ export function parseLabels(text: string): unknown {
 }
 
 export function formatLabels(labels: object): string {
-  const pairs = Object.entries(labels).map(([value, word]) => [value, String(word)] as const);
+  const pairs = Object.entries(labels).map(([value, word]) => [value, plainText(word)] as const);
   const simple = (text: string): boolean => /^[\p{L}\p{N}_-]+( [\p{L}\p{N}_-]+)*$/u.test(text);
   const plain = pairs.length > 0 && pairs.every(([value, word]) => /^(-?\d+|true|false)$/.test(value) && simple(word));
   return plain ? pairs.map((pair) => pair.join('=')).join('; ') : JSON.stringify(Object.fromEntries(pairs));

@@ -1,7 +1,9 @@
 // A link for the length of one probe: one of the site's, or one made from settings that are not saved yet.
+
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SwitchyardError } from '../common/errors.ts';
+import { plainText } from '../common/schema.ts';
 import type { RunningLink } from '../devices/running-link.ts';
 import type { Gateway } from '../gateway.ts';
 import { compileLink, type LinkPlan } from '../site/links.ts';
@@ -26,9 +28,13 @@ function endpointOf({ id, kind, settings }: LinkPlan): string {
 /** A trial stores nothing, so it must not take messages, or the session, that a broker keeps for a saved link. */
 function apartFromSaved(raw: RawEntry, gateway: Gateway): RawEntry {
   if (raw.kind !== 'mqtt' || raw.url === undefined) return raw;
-  const taken = [...gateway.site.links.values()].some((link) => String(link.raw.clientId) === String(raw.clientId));
-  const unshared = (topics: unknown): unknown =>
-    Array.isArray(topics) ? topics.map(unshared) : topics && String(topics).replace(/^\$share\/[^/]+\//, '');
+  const taken = [...gateway.site.links.values()].some(
+    (link) => plainText(link.raw.clientId) === plainText(raw.clientId),
+  );
+  const unshared = (topics: unknown): unknown => {
+    if (Array.isArray(topics)) return topics.map(unshared);
+    return typeof topics === 'string' ? topics.replace(/^\$share\/[^/]+\//, '') : topics;
+  };
   return {
     ...raw,
     persistent: false,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../common/errors.ts';
-import { id } from '../common/schema.ts';
+import { id, plainText } from '../common/schema.ts';
 import type { RawEntry } from './site.ts';
 
 const section = z.enum(['links', 'models', 'devices', 'sinks', 'alarms']);
@@ -21,8 +21,8 @@ export type SiteChange = z.output<typeof siteChange>;
 export function applyChange(site: RawEntry, change: SiteChange): RawEntry {
   if (change.action === 'set') return { ...site, [change.key]: change.value ?? undefined };
   const list = [...((site[change.section] as RawEntry[] | undefined) ?? [])];
-  const wanted = 'id' in change ? change.id : String(change.entry.id);
-  const index = list.findIndex((entry) => String(entry.id) === wanted);
+  const wanted = 'id' in change ? change.id : plainText(change.entry.id);
+  const index = list.findIndex((entry) => plainText(entry.id) === wanted);
   if ('entry' in change) {
     if (index >= 0 && change.action === 'add') {
       throw new SwitchyardError('conflict', `the id "${wanted}" is taken in ${change.section}`);

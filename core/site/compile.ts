@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { SettingPath } from '../common/errors.ts';
-import { byteSize, number, span, text } from '../common/schema.ts';
+import { byteSize, number, plainText, span, text } from '../common/schema.ts';
 import { compileModel, type Model } from '../devices/model.ts';
 import { breakerModel } from '../protocols/frames/breaker.ts';
 import { refuseNewer } from '../state/files.ts';
@@ -44,7 +44,7 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
   const { name, history, ...lists } = given as z.output<typeof siteSettings>;
 
   const modelOf = (model: RawEntry, path: SettingPath): Model | undefined => {
-    const old = previous?.catalog === catalog ? previous.models.get(String(model.id)) : undefined;
+    const old = previous?.catalog === catalog ? previous.models.get(plainText(model.id)) : undefined;
     return old?.fingerprint === JSON.stringify(model) ? old : compileModel(model, catalog, checker, path);
   };
   const models = new Map([

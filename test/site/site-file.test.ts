@@ -67,6 +67,7 @@ devices:
       `${model(['{ name: a, address: "hr:0", type: int16 }'])}links:\n  - { id: a, kind: tcp-server, port: 0, accept: m }`,
       /line 8: .*is polled/,
     ],
+    ['version: 1\nmodels:\n  - { id: { toString: 1 } }', /line 3: models\[0\].id: /],
     ['version: 1\nname: a\nname: b', /line 3: the key "name" is given twice/],
     [
       LINK.replace('port: 0', 'port: 0, dtu: { rule: greeting }'),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { plainText } from '../../common/schema.ts';
 import { MAX_POINTS } from '../../devices/model.ts';
 import { FORMATS, overrides, pointList } from '../../point-lists/shapes.ts';
 import { operation } from '../operation.ts';
@@ -24,7 +25,7 @@ export const pointListOperations = {
       ]);
       const { id: _id, description: _description, commands: _commands, protocol, points, ...station } = model;
       const rules = rulesOf(gateway.site.catalog.protocols, protocol, station);
-      const taken = points.map(({ name }) => String(name ?? ''));
+      const taken = points.map(({ name }) => plainText(name));
       return readApart(Buffer.from(file, 'base64'), { ...overrides, rules, taken }, signal);
     },
   }),

@@ -83,7 +83,16 @@ async function exchange(line: AtLine, command: string, options: AtOptions, cance
   const deadline = performance.now() + options.timeout;
 
   if (!line.say(`${sent}\r\n`)) return { command, reply: [], status: 'not-sent' };
-  await line.until((heard) => linesOf(wholeLines(heard)).some(answers), options.timeout, cancel);
+  // Each line is read once: a DTU may pass on thousands, a byte at a time.
+  let unanswering = '';
+  const answered = (heard: string): boolean => {
+    const whole = wholeLines(heard);
+    // A heartbeat that is taken out may have begun in an earlier line.
+    const fresh = whole.startsWith(unanswering) ? whole.slice(unanswering.length) : whole;
+    unanswering = whole;
+    return linesOf(fresh).some(answers);
+  };
+  await line.until(answered, options.timeout, cancel);
   // No line is sure to be the last: models put `OK` before their data, after it, or nowhere.
   for (let before = ''; before !== line.heard && performance.now() < deadline; ) {
     before = line.heard;

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { runAtCommands } from '../../../core/links/dtu/at.ts';
 
 /** A DTU that gives set answers, one byte at a time. An answer that is a list is used up in order. */
@@ -92,4 +92,16 @@ describe.concurrent('AT mode', () => {
     const { transcript } = await dtu.run(['AT+VER', 'AT+CSQ', 'AT+UART']);
     expect(transcript.map(({ status }) => status)).toEqual(['ok', 'no-answer', 'not-sent']);
   });
+});
+
+it('reads each line of the traffic before a reply once, though it comes a byte at a time', async () => {
+  const lines = 500;
+  const dtu = scripted({ 'k#AT+VER': `${'x\n'.repeat(lines)}+ok=V1\r\n` });
+  const tests = vi.spyOn(RegExp.prototype, 'test');
+  const { transcript } = await dtu.run(['AT+VER'], { keyword: 'k#' });
+  const looks = tests.mock.calls.filter(([text]) => text === 'x').length;
+  tests.mockRestore();
+  expect(transcript[0].status).toBe('ok');
+  expect(looks).toBeGreaterThan(lines);
+  expect(looks).toBeLessThan(10 * lines);
 });

@@ -69,11 +69,23 @@ function prepared(xml: string): string {
     );
 }
 
+/** The second group holds the attributes, and is missing when the tag is malformed. */
+const CELL_OR_ROW = /<(?:[^\s<>:]*:)?(c|row)(?=[\s/>])(?:((?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*')){0,40})\s*\/?>)?/g;
+
+/** The library makes a column of any characters and pads the row up to it, so it sees only places that were read here. */
 function areaOf(xml: string): number {
   let [rows, columns] = [0, 0];
-  for (const [, letters = '', number] of xml.matchAll(/\sr\s*=\s*["']([A-Z]*)([^"']{0,20})/g)) {
-    rows = Math.max(rows, Number(number) || 0);
-    columns = Math.max(columns, indexOfLetter(letters.slice(0, 4)) + 1);
+  let rowTags = 0;
+  for (const [, name, attributes] of xml.matchAll(CELL_OR_ROW)) {
+    if (attributes === undefined) throw new Error('a cell or row is malformed');
+    if (name === 'row') rows = Math.max(rows, ++rowTags);
+    for (const [, key = '', , place = ''] of attributes.matchAll(/([\w:.-]+)\s*=\s*(["'])(.*?)\2/gs)) {
+      if (!/^(?!xmlns:)(.*:)?r$/.test(key)) continue;
+      const [, letters = '', number] = /^([A-Z]{0,4})(\d{1,10})$/.exec(place) ?? [];
+      if (number === undefined) throw new Error('the place of a cell or row is unreadable');
+      rows = Math.max(rows, Number(number));
+      columns = Math.max(columns, indexOfLetter(letters) + 1);
+    }
   }
   if (rows > MAX_ROWS) throw tooLarge(`has a sheet of more than ${MAX_ROWS} rows`);
   if (columns > MAX_COLUMNS) throw tooLarge(`has a sheet of more than ${MAX_COLUMNS} columns`);

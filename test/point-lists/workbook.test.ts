@@ -71,6 +71,21 @@ describe('a workbook that is too large or damaged', () => {
     expect(await problemsIn(altered({ [SHEET]: withRows(row) }))).toMatch(expected);
   });
 
+  it.each([
+    ['<row r="9"><c r="Ceet Format9"><v>1</v></c></row>', /place of a cell or row is unreadable/],
+    ['<row r="9"><c r="zzzzzzz9"><v>1</v></c></row>', /place of a cell or row is unreadable/],
+    ['<row r="9"><c x=">" x:r="&#90;ZZZZZZ9"><v>1</v></c></row>', /place of a cell or row is unreadable/],
+    ['<row r="000000000000000000000099999999"><c r="A9"><v>1</v></c></row>', /place of a cell or row is unreadable/],
+    ['<row r="9"><c t="n"r="ZZZZZZZ9"><v>1</v></c></row>', /a cell or row is malformed/],
+  ])('is refused with %s', async (row, expected) => {
+    expect(await problemsIn(altered({ [SHEET]: withRows(row) }))).toMatch(expected);
+  });
+
+  it('is refused with too many rows that have no number', async () => {
+    const rows = '<row></row>'.repeat(10_001);
+    expect(await problemsIn(altered({ [SHEET]: withRows(rows) }))).toMatch(/more than 10000 rows/);
+  });
+
   it('is refused when one long text stands in many cells', async () => {
     const row = (_, at) => `<row r="${at + 5}"><c r="A${at + 5}" t="s"><v>0</v></c></row>`;
     const bytes = altered({

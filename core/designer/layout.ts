@@ -7,7 +7,7 @@ import { fieldsOf } from '../protocols/frames/describe.ts';
 import { Envelope } from '../protocols/frames/envelope.ts';
 import { Shapes } from '../protocols/frames/shapes.ts';
 import { leftOver, type Shape, typeOf } from '../protocols/frames/side.ts';
-import { stepsOf } from '../protocols/frames/steps.ts';
+import { showRaw, stepsOf } from '../protocols/frames/steps.ts';
 import { type Wire, wireOf } from '../protocols/frames/wire.ts';
 import type { CompileContext } from '../protocols/protocol.ts';
 import { BadValue } from '../values/point.ts';
@@ -96,7 +96,7 @@ export class Layout {
       candidates.find((one) => walk(one) === undefined) ??
       candidates.find(({ shape }) => shape.path.join() === focus.join()) ??
       candidates[0];
-    const unread = reader ? walk(reader) : `no message of type ${String(type)} is defined`;
+    const unread = reader ? walk(reader) : `no message of type ${showRaw(type)} is defined`;
     return {
       hex: frame.toString('hex'),
       type: type === undefined || type instanceof BadValue ? undefined : String(type),

@@ -28,6 +28,19 @@ it('decodes as far as an unfinished model goes, and says what is missing', async
   ]);
 });
 
+it('says why the type of a frame cannot be read', async () => {
+  const { preview } = await designer();
+  const entry = {
+    id: 'm',
+    protocol: 'frames',
+    framing: 'datagram',
+    header: [{ name: 'kind', type: 'bcd', length: 1, role: 'type' }],
+    reports: [{ name: 'r', type: 1, fields: [{ name: 'a', type: 'uint8' }] }],
+  };
+  const { frames } = await preview(entry, [Buffer.from('ff01', 'hex')]);
+  expect(frames[0].problem).toMatch(/BCD/);
+});
+
 it('points at a wrong field, and still gives the bytes', async () => {
   const { preview, breaker } = await designer();
   breaker.reports[0].fields[0].scale = 0;

@@ -6,6 +6,7 @@ import type { Rig } from './rig.ts';
 
 /** DuckDB's three headers. */
 const HEADERS = 3 * 4096;
+const LONGER_THAN_A_BATCH = 10_000;
 
 const HARMS = {
   'its first page is zeros': (bytes: Buffer) => bytes.fill(0, 0, 4096),
@@ -47,11 +48,14 @@ export async function damageHistory(rig: Rig): Promise<string> {
   const { gateway, history, ledger, random, until } = rig;
   if (wholeFiles(history).length === 0) {
     await until('history has a file', () => readdirSync(history).some((name) => name.endsWith('.wal')));
-    // The next start closes it.
+    // The next start closes it, or deletes it if its first commit was cut short. Then the next must have time to commit.
+    let nextKill = 0;
     await until('history has closed a file', async () => {
       if (wholeFiles(history).length > 0) return true;
+      if (performance.now() < nextKill) return false;
       await gateway.kill();
       await rig.untilWorking();
+      nextKill = performance.now() + LONGER_THAN_A_BATCH;
     });
   }
   const name = random.pick(wholeFiles(history));

@@ -11,16 +11,25 @@ const MAX_HEARD = 16 * 1024;
 
 /** Text to and from a DTU, one character for each byte, without its heartbeats. */
 export class AtLine {
-  private bytes = '';
+  /** All that has come since the last `say`. */
+  heard = '';
+  private received = 0;
   private changed = (): void => {};
 
   constructor(
     private readonly raw: RawAccess,
-    private readonly heartbeat = '',
+    heartbeat = '',
   ) {
+    // A printable byte or two is too likely to be a part of the reply.
+    const distinct = heartbeat.length > 3 || /[^ -~\r\n]/.test(heartbeat);
     raw.onData((chunk) => {
-      if (this.bytes.length >= MAX_HEARD) return;
-      this.bytes += chunk.toString('latin1', 0, MAX_HEARD - this.bytes.length);
+      if (this.received >= MAX_HEARD) return;
+      const text = chunk.toString('latin1', 0, MAX_HEARD - this.received);
+      this.received += text.length;
+      // A heartbeat may have begun in an earlier chunk.
+      const settled = Math.max(0, this.heard.length - heartbeat.length + 1);
+      const tail = this.heard.slice(settled) + text;
+      this.heard = this.heard.slice(0, settled) + (distinct ? tail.replaceAll(heartbeat, '') : tail);
       this.changed();
     });
   }
@@ -29,16 +38,10 @@ export class AtLine {
     return !this.raw.signal.aborted;
   }
 
-  /** All that has come since the last `say`. */
-  get heard(): string {
-    // A printable byte or two is too likely to be a part of the reply.
-    const distinct = this.heartbeat.length > 3 || /[^ -~\r\n]/.test(this.heartbeat);
-    return distinct ? this.bytes.replaceAll(this.heartbeat, '') : this.bytes;
-  }
-
   /** False when the connection has ended. */
   say(text: string): boolean {
-    this.bytes = '';
+    this.heard = '';
+    this.received = 0;
     return this.raw.write(Buffer.from(text));
   }
 

@@ -67,6 +67,8 @@ const DIALECTS: Readonly<Record<AtDialect, Dialect>> = {
 };
 
 function wholeLines(heard: string): string {
+  // Searching forwards is many times faster, which counts on a long line.
+  if (!heard.includes('\r') && !heard.includes('\n')) return '';
   return heard.slice(0, Math.max(heard.lastIndexOf('\r'), heard.lastIndexOf('\n')) + 1);
 }
 
@@ -83,14 +85,13 @@ async function exchange(line: AtLine, command: string, options: AtOptions, cance
   const deadline = performance.now() + options.timeout;
 
   if (!line.say(`${sent}\r\n`)) return { command, reply: [], status: 'not-sent' };
-  // Each line is read once: a DTU may pass on thousands, a byte at a time.
-  let unanswering = '';
+  // Lines are not read over and over: a DTU may pass on thousands, a byte at a time.
+  let from = 0;
   const answered = (heard: string): boolean => {
-    const whole = wholeLines(heard);
-    // A heartbeat that is taken out may have begun in an earlier line.
-    const fresh = whole.startsWith(unanswering) ? whole.slice(unanswering.length) : whole;
-    unanswering = whole;
-    return linesOf(fresh).some(answers);
+    const fresh = heard.slice(from);
+    // The last bytes may yet turn out to be a heartbeat, and be taken out.
+    from += wholeLines(fresh.slice(0, Math.max(0, fresh.length - (options.heartbeat?.length ?? 0)))).length;
+    return linesOf(wholeLines(fresh)).some(answers);
   };
   await line.until(answered, options.timeout, cancel);
   // No line is sure to be the last: models put `OK` before their data, after it, or nowhere.

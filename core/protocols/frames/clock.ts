@@ -140,7 +140,7 @@ function digitsOf(cell: Cell, pattern: string, tokens: readonly Token[], path: S
     cellOf({ type: token.length > 2 ? 'uint16' : 'uint8', order, format, size: token.length > 2 ? 2 : 1 }),
   );
   const needed = type === 'bcd' ? pattern.length / 2 : numbers.reduce((sum, { layout }) => sum + (layout.size ?? 0), 0);
-  if (size !== needed) throw wrong(`takes ${needed} bytes, but the field's length is ${size}`);
+  if (size !== needed) throw wrong(`takes ${needed} bytes, but the field's length is ${size ?? 'not fixed'}`);
   if (type === 'bcd') {
     return {
       read: (bytes, start, end) => bytes.toString('hex', start, end),

@@ -21,7 +21,6 @@ function captured(sample: Sample, source: Source): Buffer[] {
 
 const pasteTarget: Target = {
   name: 'designer, pasted samples',
-  slow: true,
   refuses: anyOf(SwitchyardError),
   start() {
     const seeds = fromText(

@@ -204,7 +204,7 @@ function describerTarget(plc: Plc): Target {
   };
 }
 
-/** All of the S7 driver that reads a reply before nodes7 does. The library is too slow for a million exchanges. */
+/** All of the S7 driver that reads a reply before nodes7 does. */
 const s7GuardTarget: Target = {
   name: 'driver S7, guard alone',
   refuses: anyOf(MalformedFrame, Refusal),
@@ -224,8 +224,8 @@ const s7GuardTarget: Target = {
 };
 
 export const driverTargets: Target[] = [
-  ...PLCS.map((plc) => ({ ...driverTarget(`driver ${plc.name}`, plc, pollsAndWrites), slow: plc === S7 })),
+  ...PLCS.map((plc) => driverTarget(`driver ${plc.name}`, plc, pollsAndWrites)),
   s7GuardTarget,
-  { ...driverTarget('driver CIP, list of tags', CIP, browsing), slow: true },
+  driverTarget('driver CIP, list of tags', CIP, browsing),
   ...PLCS.map(describerTarget),
 ];

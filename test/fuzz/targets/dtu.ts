@@ -147,7 +147,6 @@ const escapingTarget: Target = {
 
 const atTarget: Target = {
   name: 'DTU replies to AT commands',
-  slow: true,
   start() {
     holdTimers();
     const format = {

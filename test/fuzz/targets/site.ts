@@ -133,7 +133,6 @@ function definitionTarget(name: string, samples: readonly Sample[]): Target {
 
 const sampleTarget: Target = {
   name: 'JSON sample to model',
-  slow: true,
   refuses,
   start() {
     const format = { seeds: JSON_SAMPLES.flatMap(({ seeds }) => seeds), words: JSON_WORDS, longEvery: 200 };

@@ -94,6 +94,12 @@ describe.concurrent('AT mode', () => {
   });
 });
 
+it('takes out a heartbeat that spans lines', async () => {
+  const dtu = scripted({ 'k#AT+VER': '+okwww\r\nusr=V1\r\n' });
+  const { transcript } = await dtu.run(['AT+VER'], { keyword: 'k#', heartbeat: Buffer.from('www\r\nusr') });
+  expect(transcript[0].reply).toEqual(['+ok=V1']);
+});
+
 it('reads each line of the traffic before a reply once, though it comes a byte at a time', async () => {
   const lines = 500;
   const dtu = scripted({ 'k#AT+VER': `${'x\n'.repeat(lines)}+ok=V1\r\n` });

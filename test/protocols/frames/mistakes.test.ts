@@ -38,6 +38,7 @@ describe('a wrong definition names its place and cause', () => {
     ['{repeat: 2, as: readings, every: 1s, fields: [{skip: 1}]}', '0.every', 'needs a time'],
     ['{role: time, type: bcd, length: 6}', '0.pattern', 'is needed'],
     ['{role: time, type: bcd, length: 6, pattern: YYYYMMDDhhmmss}', '0.pattern', 'takes 7 bytes'],
+    ['{role: time, type: bytes, length: rest, pattern: YYMMDDhhmm}', '0.pattern', 'length is not fixed'],
     ['{role: time, format: text, pattern: YYMMDDHHmmss}', '0.pattern', 'hh and mm once each'],
     ['{role: time, format: text, pattern: YYMMDDhhmmSS}', '0.pattern', '"SS"'],
     ['{role: time, type: uint32, unit: ms}', '0', 'too small for a time'],

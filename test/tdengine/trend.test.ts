@@ -26,8 +26,8 @@ async function fillBoth(scheme) {
   for (const [place, id] of Object.keys(TAGS).entries()) {
     const series = history.series('m', id, 'link');
     for (let step = 0; step < 24; step++) {
-      // Quarters add up exactly in any order. Steps 12 to 17 leave buckets empty, and the first lie days back.
-      const at = td.start + step * 1_700_000 + place - (step < 3 ? (3 - step) * 61_000e6 : 0);
+      // Quarters add up exactly in any order. Steps 12 to 17 leave buckets empty, and the first lie over a day apart.
+      const at = td.start + step * 1_700_000 + place - (step < 3 ? (3 - step) * 90_000e6 : 0);
       const values = [
         step * 1.25 - place * 7,
         (step + place) % 3 === 0,

@@ -37,9 +37,8 @@ describe.each(FAMILIES)('$title', ({ protocol, create, first, second, carrier = 
     return { plc, line, set, read: () => plc.read([first, 'int32'], [second, 'int32']) };
   }
 
-  test.runIf(carrier === 'stream')(
-    'a reply is put together wherever it is cut, between heartbeats that look like it',
-    () =>
+  if (carrier === 'stream')
+    test('a reply is put together wherever it is cut, between heartbeats that look like it', () =>
       check(
         fc.array(fc.nat(), { maxLength: 6 }),
         fc.constantFrom('46', '46494e', 'c0', 'd0', '6f', '70696e67', '00', '44'),
@@ -50,8 +49,7 @@ describe.each(FAMILIES)('$title', ({ protocol, create, first, second, carrier = 
           expect([await read(), await read()]).toEqual([VALUES, VALUES]);
           expect(plc.heartbeats()).toBeGreaterThanOrEqual(plc.asked.length * 2 - 1);
         },
-      ),
-  );
+      ));
 
   test('noise before a reply is passed over', () =>
     check(fc.uint8Array({ minLength: 1, maxLength: 40 }), async (noise) => {
@@ -61,24 +59,24 @@ describe.each(FAMILIES)('$title', ({ protocol, create, first, second, carrier = 
     }));
 
   // MC has no request id: the gateway drops its connection instead.
-  test.runIf(protocol.afterTimeout === 'continue')('late and doubled replies never give an old value', () =>
-    check(fc.array(fc.constantFrom('prompt', 'late', 'doubled'), { minLength: 3, maxLength: 10 }), async (fates) => {
-      const { line, set, read } = connect();
-      await read();
-      let owed = [];
-      for (const [round, fate] of [...fates, 'prompt'].entries()) {
-        line.carry = (reply) => {
-          const arriving = fate === 'late' ? owed : [...owed, reply];
-          owed = fate === 'prompt' ? [] : [reply];
-          return arriving;
-        };
-        set([round, -round - 1]);
-        expect(await read().catch((error) => error.message)).toEqual(
-          fate === 'late' ? 'timed out' : [round, -round - 1],
-        );
-      }
-    }),
-  );
+  if (protocol.afterTimeout === 'continue')
+    test('late and doubled replies never give an old value', () =>
+      check(fc.array(fc.constantFrom('prompt', 'late', 'doubled'), { minLength: 3, maxLength: 10 }), async (fates) => {
+        const { line, set, read } = connect();
+        await read();
+        let owed = [];
+        for (const [round, fate] of [...fates, 'prompt'].entries()) {
+          line.carry = (reply) => {
+            const arriving = fate === 'late' ? owed : [...owed, reply];
+            owed = fate === 'prompt' ? [] : [reply];
+            return arriving;
+          };
+          set([round, -round - 1]);
+          expect(await read().catch((error) => error.message)).toEqual(
+            fate === 'late' ? 'timed out' : [round, -round - 1],
+          );
+        }
+      }));
 
   test('a reply that is cut short gives no value, nor does its stump spoil a later one', () =>
     check(fc.nat(), async (cut) => {

@@ -85,21 +85,22 @@ describe.each(FAMILIES)('$title through the gateway', ({ protocol, create, carri
     expect(plc.writes).toBe(1);
   });
 
-  test.skipIf(carrier === 'messages')('it works behind a DTU that glues heartbeats to split replies', async () => {
-    const plc = simulate();
-    // The heartbeat is the first byte of this protocol's replies.
-    const heartbeat = { 'fins-tcp': '46', 'fins-udp': 'c0', mc: 'd0', cip: '6f' }[protocol.name];
-    const gateway = await startGateway(site({ kind: 'tcp-server', port: 0, dtu: { heartbeat } }, { dtu: 'DTU001' }));
-    const dtu = dialIn(plc.responder, {
-      port: gateway.port('line'),
-      registration: Buffer.from('DTU001'),
-      heartbeat: Buffer.from(heartbeat, 'hex'),
-      glue: true,
-      fault: 'split',
+  if (carrier === 'stream')
+    test('it works behind a DTU that glues heartbeats to split replies', async () => {
+      const plc = simulate();
+      // The heartbeat is the first byte of this protocol's replies.
+      const heartbeat = { 'fins-tcp': '46', 'fins-udp': 'c0', mc: 'd0', cip: '6f' }[protocol.name];
+      const gateway = await startGateway(site({ kind: 'tcp-server', port: 0, dtu: { heartbeat } }, { dtu: 'DTU001' }));
+      const dtu = dialIn(plc.responder, {
+        port: gateway.port('line'),
+        registration: Buffer.from('DTU001'),
+        heartbeat: Buffer.from(heartbeat, 'hex'),
+        glue: true,
+        fault: 'split',
+      });
+      onTestFinished(() => dtu.stop());
+      await expect.poll(() => gateway.good('plc')).toEqual(VALUES);
+      expect(await gateway.write('plc', 'first', 5)).toMatchObject({ outcome: 'confirmed' });
+      expect([plc.memory.get(first), plc.writes]).toEqual([5, 1]);
     });
-    onTestFinished(() => dtu.stop());
-    await expect.poll(() => gateway.good('plc')).toEqual(VALUES);
-    expect(await gateway.write('plc', 'first', 5)).toMatchObject({ outcome: 'confirmed' });
-    expect([plc.memory.get(first), plc.writes]).toEqual([5, 1]);
-  });
 });

@@ -85,7 +85,7 @@ describe.each(FAMILIES)('$title through the gateway', ({ protocol, create, carri
     expect(plc.writes).toBe(1);
   });
 
-  if (carrier === 'stream')
+  if (carrier !== 'messages')
     test('it works behind a DTU that glues heartbeats to split replies', async () => {
       const plc = simulate();
       // The heartbeat is the first byte of this protocol's replies.

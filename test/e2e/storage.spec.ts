@@ -65,8 +65,11 @@ test('a Redis sink is tested, added, paused, outlives an outage and is removed',
     await expect(row).toContainText('refused the connection');
     await row.getByRole('button', { name: 'Edit redis' }).click();
     await dialog.getByLabel('Stream').fill('later');
+    const elsewhere = { action: 'patch', section: 'sinks', id: 'redis', settings: { timeout: '9s' } };
+    await gateway.api('POST', '/api/site/changes', { changes: [elsewhere] });
     await dialog.getByRole('button', { name: 'Save' }).click();
     await expect(page.getByRole('table', { name: 'Incidents' })).toContainText('Address changed');
+    expect(gateway.siteFile()).toContain('timeout: 9s');
     await expectAccessible(page);
     await redis.start();
     await expect.poll(() => redis.read('later'), { timeout: 20_000 }).toMatchObject([{ values: { note: 'second' } }]);

@@ -14,7 +14,16 @@ import {
   TextField,
   useAction,
 } from '../../ui/index.ts';
-import { dropUnusedSecret, type Entry, entryOf, formOf, isSecure, kindForms, newSecretName } from './sink-form.ts';
+import {
+  dropUnusedSecret,
+  type Entry,
+  editedKeys,
+  entryOf,
+  formOf,
+  isSecure,
+  kindForms,
+  newSecretName,
+} from './sink-form.ts';
 
 interface Props {
   readonly entry?: Entry;
@@ -45,7 +54,10 @@ export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
   const save = useAction(async () => {
     try {
       if (password) await call('secrets.set', { name: secretName, secret: password });
-      if (await site.save([{ action: original ? 'put' : 'add', section: 'sinks', entry: draft }])) onClose();
+      const change = original
+        ? ({ action: 'patch', id: String(original.id), settings: editedKeys(draft, original) } as const)
+        : ({ action: 'add', entry: draft } as const);
+      if (await site.save([{ section: 'sinks', ...change }])) onClose();
     } finally {
       const names = [password && secretName, original?.passwordEnv];
       await Promise.allSettled(names.map(dropUnusedSecret));

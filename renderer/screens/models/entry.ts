@@ -47,7 +47,7 @@ export function asList(typed: string): string[] | undefined {
 }
 
 /** Only the keys that differ, so that what someone else has changed meanwhile, and comments, stay. */
-export function patchOf(section: 'links' | 'devices', before: Entry, after: Entry): SiteChange {
+export function patchOf(section: 'links' | 'devices' | 'sinks', before: Entry, after: Entry): SiteChange {
   const changed = Object.keys({ ...before, ...after }).filter(
     (key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]),
   );

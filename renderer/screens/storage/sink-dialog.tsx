@@ -14,16 +14,8 @@ import {
   TextField,
   useAction,
 } from '../../ui/index.ts';
-import {
-  dropUnusedSecret,
-  type Entry,
-  editedKeys,
-  entryOf,
-  formOf,
-  isSecure,
-  kindForms,
-  newSecretName,
-} from './sink-form.ts';
+import { patchOf } from '../models/entry.ts';
+import { dropUnusedSecret, type Entry, entryOf, formOf, isSecure, kindForms, newSecretName } from './sink-form.ts';
 
 interface Props {
   readonly entry?: Entry;
@@ -54,10 +46,8 @@ export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
   const save = useAction(async () => {
     try {
       if (password) await call('secrets.set', { name: secretName, secret: password });
-      const change = original
-        ? ({ action: 'patch', id: String(original.id), settings: editedKeys(draft, original) } as const)
-        : ({ action: 'add', entry: draft } as const);
-      if (await site.save([{ section: 'sinks', ...change }])) onClose();
+      const added = { action: 'add', section: 'sinks', entry: draft } as const;
+      if (await site.save([original ? patchOf('sinks', original, draft) : added])) onClose();
     } finally {
       const names = [password && secretName, original?.passwordEnv];
       await Promise.allSettled(names.map(dropUnusedSecret));

@@ -94,13 +94,6 @@ export function entryOf(form: SinkForm, original: Entry = {}): Entry {
   return defined(entry);
 }
 
-/** What a patch must set, so that what was changed elsewhere meanwhile stays: a pause, for one. */
-export function editedKeys(entry: Entry, original: Entry): Entry {
-  const keys = Object.keys({ ...original, ...entry });
-  const edited = keys.filter((key) => JSON.stringify(entry[key]) !== JSON.stringify(original[key]));
-  return Object.fromEntries(edited.map((key) => [key, entry[key] ?? null]));
-}
-
 function defined(entry: Entry): Entry {
   return Object.fromEntries(Object.entries(entry).filter(([, value]) => value !== undefined));
 }

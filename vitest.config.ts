@@ -6,7 +6,7 @@ export default defineConfig({
     globalSetup: 'test/support/build-first.ts',
     alias: [
       {
-        find: /^.*\/common\/workers\.ts$/,
+        find: /^.*\/base\/workers\.ts$/,
         replacement: fileURLToPath(new URL('test/support/built-workers.ts', import.meta.url)),
       },
     ],

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createClient } from '../core/client/index.ts';
+import { createClient } from '../core/app/client/index.ts';
 import { DONE, frame, reader, report as reportFrame, SWITCH, status } from './breaker.mjs';
 import { load, percentile, report, STEADY, startSwitchyard, timed } from './support.ts';
 

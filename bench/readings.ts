@@ -1,8 +1,8 @@
 // Breakers' readings put straight into history, for the benchmarks that need a past.
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { silentLog } from '../core/common/log.ts';
-import { nowMicros } from '../core/common/time.ts';
+import { silentLog } from '../core/base/log.ts';
+import { nowMicros } from '../core/base/time.ts';
 import type { History } from '../core/history/contract.ts';
 import { openHistory } from '../core/history/history.ts';
 import { STEADY } from './support.ts';

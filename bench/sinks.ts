@@ -2,15 +2,15 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { nowMicros } from '../core/common/time.ts';
-import { Gateway } from '../core/gateway.ts';
+import { Gateway } from '../core/app/gateway.ts';
+import { nowMicros } from '../core/base/time.ts';
+import { MAX_ROWS } from '../core/features/sinks/backlog.ts';
+import { encodeReading } from '../core/features/sinks/message.ts';
+import { topicMaker } from '../core/features/sinks/mqtt/topics.ts';
+import { encodeRows, packLines } from '../core/features/tdengine/inserts.ts';
+import { Schema } from '../core/features/tdengine/schema.ts';
+import type { TdengineSink } from '../core/features/tdengine/sink.ts';
 import type { StoredRow } from '../core/history/contract.ts';
-import { MAX_ROWS } from '../core/sinks/backlog.ts';
-import { encodeReading } from '../core/sinks/message.ts';
-import { topicMaker } from '../core/sinks/mqtt/topics.ts';
-import { encodeRows, packLines } from '../core/tdengine/inserts.ts';
-import { Schema } from '../core/tdengine/schema.ts';
-import type { TdengineSink } from '../core/tdengine/sink.ts';
 import { reporter, storePast } from './readings.ts';
 import { inProject, report, STEADY, scratchFolder, timed } from './support.ts';
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { app } from 'electron';
-import { backUp, type CopyOptions } from '../core/backup/backup.ts';
-import { fileStamp } from '../core/backup/files.ts';
-import { readManifest } from '../core/backup/manifest.ts';
-import { restore } from '../core/backup/restore.ts';
+import { backUp, type CopyOptions } from '../core/features/backup/backup.ts';
+import { fileStamp } from '../core/features/backup/files.ts';
+import { readManifest } from '../core/features/backup/manifest.ts';
+import { restore } from '../core/features/backup/restore.ts';
 import { confirm, type Desktop, tell } from './desktop.ts';
 import { text } from './text/index.ts';
 

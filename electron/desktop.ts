@@ -1,4 +1,4 @@
-import { messageOf } from '../core/common/errors.ts';
+import { messageOf } from '../core/base/errors.ts';
 import type { HostedGateway } from './gateway.ts';
 import type { Choices } from './setup.ts';
 import { text } from './text/index.ts';

@@ -2,10 +2,10 @@ import { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
 import { powerSaveBlocker } from 'electron';
 import { type ApiServer, serveApi } from '../core/api/server.ts';
-import type { Places } from '../core/backup/backup.ts';
-import { SwitchyardError } from '../core/common/errors.ts';
-import { Turns } from '../core/common/turns.ts';
-import { type Host, openHost } from '../core/host.ts';
+import { type Host, openHost } from '../core/app/host.ts';
+import { SwitchyardError } from '../core/base/errors.ts';
+import { Turns } from '../core/base/turns.ts';
+import type { Places } from '../core/features/backup/backup.ts';
 
 export interface Setup extends Places {
   /** Places that the user once chose. If one is gone its disk may be unplugged, and an empty site would hide that. */

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { app } from 'electron';
-import { replaceFile } from '../core/state/files.ts';
+import { replaceFile } from '../core/base/state/files.ts';
 import { autostartEntry } from './autostart-entry.ts';
 
 // An AppImage runs from a mount that is gone after a restart.

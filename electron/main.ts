@@ -1,8 +1,8 @@
 import './old-runtime.ts';
 import { fileURLToPath } from 'node:url';
 import { app, dialog, utilityProcess } from 'electron';
-import { launchChildrenWith } from '../core/common/children.ts';
-import { messageOf } from '../core/common/errors.ts';
+import { launchChildrenWith } from '../core/base/children.ts';
+import { messageOf } from '../core/base/errors.ts';
 import { Backups } from './backups.ts';
 import { channels } from './channels.ts';
 import { type Desktop, tell, tellFailure } from './desktop.ts';

@@ -1,7 +1,7 @@
 import { shell } from 'electron';
-import type { Places } from '../core/backup/backup.ts';
-import { messageOf, SwitchyardError } from '../core/common/errors.ts';
-import { SiteError } from '../core/site/problems.ts';
+import { messageOf, SwitchyardError } from '../core/base/errors.ts';
+import { SiteError } from '../core/base/problems.ts';
+import type { Places } from '../core/features/backup/backup.ts';
 import { confirm, type Desktop } from './desktop.ts';
 import { text } from './text/index.ts';
 

@@ -1,4 +1,4 @@
-import { resetPassword } from '../core/accounts/recovery.ts';
+import { resetPassword } from '../core/features/accounts/recovery.ts';
 import { type Desktop, tell, tellFailure } from './desktop.ts';
 import { text } from './text/index.ts';
 

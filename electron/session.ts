@@ -1,7 +1,7 @@
 import type { MessagePortMain } from 'electron';
 import type { Caller } from '../core/api/access.ts';
 import type { ApiSession } from '../core/api/session.ts';
-import type { Host } from '../core/host.ts';
+import type { Host } from '../core/app/host.ts';
 
 const AT_THE_DESK: Caller = { name: 'local console', role: 'engineer' };
 

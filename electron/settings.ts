@@ -2,8 +2,8 @@ import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { app, dialog } from 'electron';
 import { z } from 'zod';
-import { messageOf } from '../core/common/errors.ts';
-import { StateFile } from '../core/state/state-file.ts';
+import { messageOf } from '../core/base/errors.ts';
+import { StateFile } from '../core/base/state/state-file.ts';
 import { text } from './text/index.ts';
 
 const schema = z

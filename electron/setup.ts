@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { app } from 'electron';
-import type { Places } from '../core/backup/backup.ts';
+import type { Places } from '../core/features/backup/backup.ts';
 import type { Setup } from './gateway.ts';
 import type { Settings } from './settings.ts';
 

@@ -35,7 +35,7 @@ const selfContained = {
 async function buildLibrary() {
   const { outputFiles } = await build({
     ...forNode,
-    entryPoints: { cli: 'core/cli/main.ts', index: 'core/index.ts', client: 'core/client/index.ts' },
+    entryPoints: { cli: 'core/app/cli/main.ts', index: 'core/app/index.ts', client: 'core/app/client/index.ts' },
     format: 'esm',
     splitting: true,
     chunkNames: 'chunk-[hash]',

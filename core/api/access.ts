@@ -1,17 +1,17 @@
 import { join } from 'node:path';
 import { z } from 'zod';
-import { type Account, Accounts } from '../accounts/accounts.ts';
-import { Hasher, type PasswordHash } from '../accounts/passwords.ts';
-import { ACTORS, type Role } from '../accounts/roles.ts';
-import { Sessions } from '../accounts/sessions.ts';
-import { isLocal, Throttle } from '../accounts/throttle.ts';
-import { digestOf, newToken } from '../accounts/tokens.ts';
-import { messageOf, SwitchyardError } from '../common/errors.ts';
-import { nowMicros } from '../common/time.ts';
-import type { Gateway } from '../gateway.ts';
-import { StateFile } from '../state/state-file.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { ACTORS, type Role } from '../base/roles.ts';
+import { StateFile } from '../base/state/state-file.ts';
+import { nowMicros } from '../base/time.ts';
+import { type Account, Accounts } from '../features/accounts/accounts.ts';
+import { Hasher, type PasswordHash } from '../features/accounts/passwords.ts';
+import { Sessions } from '../features/accounts/sessions.ts';
+import { isLocal, Throttle } from '../features/accounts/throttle.ts';
+import { digestOf, newToken } from '../features/accounts/tokens.ts';
+import type { Services } from './services.ts';
 
-export { ROLES, type Role } from '../accounts/roles.ts';
+export { ROLES, type Role } from '../base/roles.ts';
 
 export interface Caller {
   readonly name: string;
@@ -43,13 +43,13 @@ export class Access {
   private readonly sweeper = setInterval(() => void this.sweep(), SWEEP_EVERY).unref();
 
   private constructor(
-    private readonly gateway: Gateway,
+    private readonly gateway: Services,
     readonly accounts: Accounts,
     private readonly sessions: Sessions,
     private readonly firstToken: StateFile<string>,
   ) {}
 
-  static async open(gateway: Gateway): Promise<Access> {
+  static async open(gateway: Services): Promise<Access> {
     const { dataFolder } = gateway;
     let access: Access | undefined;
     const accounts = await Accounts.open(dataFolder, () => access?.changed());
@@ -91,7 +91,7 @@ export class Access {
   noteRefusal({ token, address }: Bearer): void {
     if (!token) return;
     this.gateway.events.emit('action', {
-      ...{ at: nowMicros(), by: ACTORS.stranger, address, operation: 'session.token', detail: undefined },
+      ...{ at: nowMicros(), by: ACTORS.unknown, address, operation: 'session.token', detail: undefined },
       ...{ outcome: 'unauthorized', reason: 'the token is not valid' },
     });
   }

@@ -1,10 +1,16 @@
-import type { CommandRecord } from '../devices/command-log.ts';
-import type { Fault } from '../devices/events.ts';
-import type { TraceEntry } from '../trace/trace.ts';
+import type { AlarmEvent } from '../features/alarms/feature.ts';
+import type { QueriesEvent } from '../features/analysis/feature.ts';
+import type { AuditEvent } from '../features/audit/feature.ts';
+import type { LockoutEvent } from '../features/lockouts/feature.ts';
+import type { OverviewEvent } from '../features/overview/feature.ts';
+import type { CommandRecord } from '../field/commands/command-log.ts';
+import type { Fault } from '../field/devices/events.ts';
+import type { TraceEntry } from '../wire/trace/trace.ts';
+import type { Caller } from './access.ts';
 import type { DeviceView, Health, PresenceView } from './views.ts';
 
-/** What a subscriber hears, by topic. A feature adds its own with `declare module`, and emits `publish`. */
-export interface Topics {
+/** What a subscriber hears of the field, by topic. */
+interface Topics {
   /** The latest state of the devices that changed, at most ten times a second. */
   values: { readonly devices: readonly DeviceView[] };
   presence: { readonly devices: readonly PresenceView[] };
@@ -16,13 +22,19 @@ export interface Topics {
   health: { readonly health: Health };
   /** The site, or the list of devices, has changed. */
   site: Record<never, never>;
+  /** Who this connection is has changed; without `caller` it must sign in. Sent whatever it subscribed to. */
+  caller: { readonly caller?: Pick<Caller, 'name' | 'role'> | undefined };
   /** The simulated plant was started or stopped: everything known so far is void. Sent to all. */
   reset: Record<never, never>;
 }
 
-export type Topic = keyof Topics;
+export type FeatureEvent = AlarmEvent | AuditEvent | LockoutEvent | OverviewEvent | QueriesEvent;
 
-export type ApiEvent<Name extends Topic = Topic> = { [Each in Name]: { readonly type: Each } & Topics[Each] }[Name];
+type AnyEvent = { [Name in keyof Topics]: { readonly type: Name } & Topics[Name] }[keyof Topics] | FeatureEvent;
+
+export type Topic = AnyEvent['type'];
+
+export type ApiEvent<Name extends Topic = Topic> = Extract<AnyEvent, { readonly type: Name }>;
 
 /** For a WebSocket that does not say. */
 export const USUAL_TOPICS: readonly string[] = ['values', 'presence', 'frames', 'command', 'fault', 'alarm'];

@@ -1,12 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import express, { type Express, type NextFunction, type Request, type Response } from 'express';
-import { type ErrorCode, messageOf, SwitchyardError } from '../common/errors.ts';
-import { parseJson } from '../common/json.ts';
-import type { Host } from '../host.ts';
+import { type ErrorCode, messageOf, SwitchyardError } from '../base/errors.ts';
+import { parseJson } from '../base/json.ts';
 import type { Bearer, Caller } from './access.ts';
 import { CONSOLE_FOLDER, CONSOLE_HEADERS } from './console-files.ts';
 import { openApiDocument } from './openapi.ts';
 import { mayCall, operationsByName, perform, toApiError } from './perform.ts';
+import type { ApiHost } from './services.ts';
 
 export const STATUS: Record<ErrorCode, number> = {
   invalid: 400,
@@ -34,7 +34,7 @@ export function bearerOf({ headers, socket }: IncomingMessage): Bearer {
 }
 
 /** The API's routes, and the console's files. */
-export function httpApp(host: Host, checkOrigin: (request: IncomingMessage) => void): Express {
+export function httpApp(host: ApiHost, checkOrigin: (request: IncomingMessage) => void): Express {
   const app = express().disable('x-powered-by').disable('etag');
   app.use((request, response, next) => {
     response.set(CONSOLE_HEADERS);

@@ -1,6 +1,6 @@
-import type { Device } from '../devices/device.ts';
-import type { Host } from '../host.ts';
+import type { Device } from '../field/devices/device.ts';
 import type { ApiEvent } from './events.ts';
+import type { ApiHost } from './services.ts';
 import type { Subscriber } from './subscriber.ts';
 import { healthOf, viewOf } from './views.ts';
 
@@ -17,7 +17,7 @@ export class Hub {
   private timer: NodeJS.Timeout | undefined;
   private flushes = 0;
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly host: ApiHost) {}
 
   add(subscriber: Subscriber): void {
     this.subscribers.add(subscriber);
@@ -58,11 +58,11 @@ export class Hub {
       events.on('values', (device) => void this.changed.add(device)),
       events.on('online', presence),
       events.on('offline', presence),
-      events.on('fleet', () => (this.siteChanged = true)),
+      events.on('devices', () => (this.siteChanged = true)),
       events.on('site', () => (this.siteChanged = true)),
       events.on('command', (command) => this.publish({ type: 'command', command })),
       events.on('fault', (fault) => this.publish({ type: 'fault', ...fault })),
-      events.on('publish', (event) => this.publish(event as ApiEvent)),
+      events.on('publish', (event) => this.publish(event)),
     ];
   }
 

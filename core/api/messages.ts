@@ -1,5 +1,5 @@
 // What travels between a console and the gateway, as JSON, over IPC and WebSocket alike.
-import type { ErrorCode } from '../common/errors.ts';
+import type { ErrorCode } from '../base/errors.ts';
 
 export interface ApiError {
   readonly code: ErrorCode;

@@ -1,14 +1,13 @@
 import { z } from 'zod';
-import { plainText, span } from '../common/schema.ts';
-import { parseTime } from '../common/time.ts';
-import type { Gateway } from '../gateway.ts';
-import type { Host } from '../host.ts';
+import { plainText, span } from '../base/schema.ts';
+import { parseTime } from '../base/time.ts';
 import type { Caller, Role } from './access.ts';
 import type { Progress } from './messages.ts';
+import type { ApiHost, Services } from './services.ts';
 
 export interface Call {
-  readonly gateway: Gateway;
-  readonly host: Host;
+  readonly gateway: Services;
+  readonly host: ApiHost;
   readonly caller: Caller;
   /** The network address that it comes from. The desktop window and code in this process have none. */
   readonly address?: string | undefined;
@@ -34,7 +33,7 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   /** For an operation that changes something: what the audit journal keeps of its input. Never a secret. */
   audit?(input: z.output<Input>): unknown;
   /** Who the audit journal names, where that is not the caller. */
-  actor?(input: z.output<Input>, host: Host): string | undefined;
+  actor?(input: z.output<Input>, host: ApiHost): string | undefined;
   run(input: z.output<Input>, call: Call): z.output<Output> | Promise<z.output<Output>>;
 }
 

@@ -1,11 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { SwitchyardError } from '../common/errors.ts';
-
-export function isLoopback(host: string): boolean {
-  return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
-}
+import { isLoopback } from '../base/addresses.ts';
+import { SwitchyardError } from '../base/errors.ts';
 
 /**
  * Keeps other people's web pages out. A page can make a browser call us under its own name (DNS

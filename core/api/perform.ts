@@ -1,8 +1,8 @@
-import { ACTORS, covers } from '../accounts/roles.ts';
-import { scrub } from '../audit/redact.ts';
-import { messageOf, SwitchyardError } from '../common/errors.ts';
-import { nowMicros } from '../common/time.ts';
-import { formatProblem, plainWords, problemsOf } from '../site/problems.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { formatProblem, plainWords, problemsOf } from '../base/problems.ts';
+import { ACTORS, covers } from '../base/roles.ts';
+import { nowMicros } from '../base/time.ts';
+import { scrub } from '../features/audit/redact.ts';
 import type { Caller } from './access.ts';
 import type { ApiError } from './messages.ts';
 import type { Call, Operation } from './operation.ts';
@@ -16,7 +16,7 @@ export function toApiError(error: unknown): ApiError {
   return { code: cancelled ? 'cancelled' : 'internal', message: messageOf(error) };
 }
 
-const NOBODY: Caller = { name: ACTORS.stranger, role: 'viewer' };
+const NOBODY: Caller = { name: ACTORS.unknown, role: 'viewer' };
 
 /** A call as its carrier knows it. It has no caller until someone has signed in. */
 export type Request = Omit<Call, 'gateway' | 'caller'> & { readonly caller: Caller | undefined };

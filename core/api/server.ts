@@ -3,11 +3,11 @@ import { createServer, type RequestListener, type Server } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import { resolve } from 'node:path';
-import { messageOf, SwitchyardError, systemCode } from '../common/errors.ts';
-import type { Host } from '../host.ts';
-import { type ServerTls, serverTlsOptions } from '../links/tls.ts';
+import { messageOf, SwitchyardError, systemCode } from '../base/errors.ts';
+import { type ServerTls, serverTlsOptions } from '../wire/links/tls.ts';
 import { httpApp } from './http.ts';
 import { originCheck } from './origin.ts';
+import type { ApiHost } from './services.ts';
 import { serveEvents } from './websocket.ts';
 
 export interface ServerOptions {
@@ -25,7 +25,7 @@ export interface ApiServer {
   stop(): Promise<void>;
 }
 
-function serverFor(host: Host, tls: ServerTls | undefined, app: RequestListener): Server {
+function serverFor(host: ApiHost, tls: ServerTls | undefined, app: RequestListener): Server {
   const limits = { requestTimeout: 30_000, noDelay: true };
   if (!tls) return createServer(limits, app);
   const files = serverTlsOptions(tls, { secret: (name) => host.real.secrets.get(name), resolvePath: resolve });
@@ -33,7 +33,7 @@ function serverFor(host: Host, tls: ServerTls | undefined, app: RequestListener)
 }
 
 /** Serves the console and the API over HTTP and WebSocket. */
-export async function serveApi(host: Host, options: ServerOptions): Promise<ApiServer> {
+export async function serveApi(host: ApiHost, options: ServerOptions): Promise<ApiServer> {
   const address = options.host ?? '127.0.0.1';
   const checkOrigin = originCheck(address, options.allowHost ?? []);
   const server = serverFor(host, options.tls, httpApp(host, checkOrigin));

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { covers, type Role } from '../accounts/roles.ts';
-import { SwitchyardError } from '../common/errors.ts';
-import { parseJson } from '../common/json.ts';
-import type { Host } from '../host.ts';
+import { SwitchyardError } from '../base/errors.ts';
+import { parseJson } from '../base/json.ts';
+import { covers, type Role } from '../base/roles.ts';
 import type { Bearer, Caller } from './access.ts';
 import type { CallMessage, ClientMessage, Subscription } from './messages.ts';
 import { mayCall, perform, toApiError } from './perform.ts';
+import type { ApiHost } from './services.ts';
 import { type Port, Subscriber } from './subscriber.ts';
 
 export type { Port };
@@ -30,13 +30,6 @@ export const SIGNED_OUT = 'the token is no longer valid';
 /** Topics that a viewer does not hear. */
 const TOPIC_ROLES: ReadonlyMap<string, Role> = new Map([['audit', 'operator']]);
 
-declare module './events.ts' {
-  interface Topics {
-    /** Who this connection is has changed; without `caller` it must sign in. Sent whatever it subscribed to. */
-    caller: { readonly caller?: Pick<Caller, 'name' | 'role'> | undefined };
-  }
-}
-
 const shown = (caller: Caller | undefined): string =>
   JSON.stringify({ type: 'caller', caller: caller && { name: caller.name, role: caller.role } });
 
@@ -51,7 +44,7 @@ export class ApiSession {
   private closed = false;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: ApiHost,
     port: Port,
     private who: Bearer | Caller,
   ) {

@@ -1,6 +1,6 @@
-import type { Device } from '../devices/device.ts';
-import type { Gateway } from '../gateway.ts';
+import type { Device } from '../field/devices/device.ts';
 import type { Subscription } from './messages.ts';
+import type { Services } from './services.ts';
 import { presenceOf } from './views.ts';
 
 /** A carrier of JSON messages: a WebSocket, or IPC to a window. */
@@ -32,7 +32,7 @@ export class Subscriber {
   ) {}
 
   /** Devices that are named for the first time are sent at once, whether or not they change. */
-  subscribe({ topics, devices, frames }: Subscription, gateway: Gateway): void {
+  subscribe({ topics, devices, frames }: Subscription, gateway: Services): void {
     const had = this.wants('values') ? this.devices : new Set<string>();
     if (!this.wants('frames')) this.lastFrame = gateway.trace.lastSeq;
     this.topics = new Set(topics);
@@ -40,7 +40,7 @@ export class Subscriber {
     this.frames = frames;
     for (const device of this.changed) if (!this.wantsValuesOf(device)) this.changed.delete(device);
     for (const id of devices ?? []) {
-      const device = gateway.fleet.devices.get(id);
+      const device = gateway.devices.get(id);
       if (device && !had?.has(id) && this.wantsValuesOf(device)) this.changed.add(device);
     }
   }
@@ -58,7 +58,7 @@ export class Subscriber {
     else this.port.send(json);
   }
 
-  reset(gateway: Gateway): void {
+  reset(gateway: Services): void {
     this.changed.clear();
     this.moved.clear();
     this.lastFrame = gateway.trace.lastSeq;
@@ -66,7 +66,7 @@ export class Subscriber {
   }
 
   flush(
-    gateway: Gateway,
+    gateway: Services,
     changed: ReadonlySet<Device>,
     moved: ReadonlySet<Device>,
     jsonOf: (device: Device) => string,

@@ -2,15 +2,16 @@
 import type { z } from 'zod';
 import type { operations } from './operations/registry.ts';
 
-export type { ErrorCode } from '../common/errors.ts';
-export type { CommandRecord } from '../devices/command-log.ts';
-export type { Outcome } from '../devices/outcome.ts';
+export type { ErrorCode } from '../base/errors.ts';
+export type { SinkHealth } from '../features/sinks/health.ts';
+export type { CommandRecord } from '../field/commands/command-log.ts';
+export type { Outcome } from '../field/connections/outcome.ts';
 export type { SiteChange } from '../site/changes.ts';
-export type { TraceEntry } from '../trace/trace.ts';
+export type { TraceEntry } from '../wire/trace/trace.ts';
 export type { Caller, Role } from './access.ts';
-export type { ApiEvent, Topic, Topics } from './events.ts';
+export type { ApiEvent, Topic } from './events.ts';
 export type { ApiError, CallMessage, ClientMessage, DesktopBridge, Progress, Subscription } from './messages.ts';
-export type { DeviceSummary, DeviceView, Health, LinkView, ModelView, PresenceView, SinkHealth } from './views.ts';
+export type { DeviceSummary, DeviceView, Health, LinkView, ModelView, PresenceView } from './views.ts';
 
 type Operations = typeof operations;
 

@@ -1,14 +1,15 @@
 // The gateway's state in the shapes that the API promises.
+
 import { z } from 'zod';
-import { formatTime, type Micros } from '../common/time.ts';
-import { type Device, restateAfter } from '../devices/device.ts';
-import type { Model } from '../devices/model.ts';
-import type { PolledPoint } from '../devices/polled-model.ts';
-import type { RunningLink } from '../devices/running-link.ts';
-import type { Gateway } from '../gateway.ts';
-import type { Host } from '../host.ts';
-import { toJson } from '../values/point.ts';
+import { formatTime, type Micros } from '../base/time.ts';
+import { toJson } from '../base/values/point.ts';
+import { sinkHealthShape } from '../features/sinks/health.ts';
+import type { RunningLink } from '../field/connections/running-link.ts';
+import { type Device, restateAfter } from '../field/devices/device.ts';
+import type { Model } from '../site/model.ts';
+import type { PolledPoint } from '../site/polled-model.ts';
 import { jsonValue } from './operation.ts';
+import type { ApiHost, Services } from './services.ts';
 
 const optionalTime = (at: Micros | undefined): string | null => (at === undefined ? null : formatTime(at));
 
@@ -62,7 +63,7 @@ export function summaryOf(device: Device): DeviceSummary {
   return { ...presenceOf(device), name, model: model.id, link, dtu, tags, declared, steadyMs };
 }
 
-export function viewOf(device: Device, gateway: Gateway): DeviceView {
+export function viewOf(device: Device, gateway: Services): DeviceView {
   const now = performance.now();
   const points: DeviceView['points'] = {};
   let time: { at: Micros | undefined; text: string | null } = { at: undefined, text: null };
@@ -158,20 +159,6 @@ function linkView({ id, plan, port, state, detail, channels }: RunningLink): Lin
   return { id, kind: plan.kind.kind, name: plan.name, address, port, state, detail, connections: channels.size };
 }
 
-export const sinkHealthShape = z.object({
-  id: z.string(),
-  kind: z.string(),
-  address: z.string(),
-  state: z.enum(['stopped', 'connecting', 'ok', 'failed']),
-  detail: z.string().optional(),
-  backlog: z.number().describe('Rows not delivered yet'),
-  lagMs: z.number().describe('The age of the oldest of them'),
-  setAside: z.number().describe('Rows that the other side will never take'),
-  lost: z.number().describe('Rows that left history before they were delivered'),
-  trends: z.boolean().describe('It can be the source of a trend'),
-});
-export type SinkHealth = z.infer<typeof sinkHealthShape>;
-
 export const healthShape = z.object({
   ok: z.boolean().describe('Storage works, and no link or sink is down'),
   at: z.string(),
@@ -194,16 +181,16 @@ export const healthShape = z.object({
 });
 export type Health = z.infer<typeof healthShape>;
 
-export function healthOf({ gateway, simulated }: Pick<Host, 'gateway' | 'simulated'>): Health {
-  const { fleet, field, history, site, liveSite } = gateway;
+export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simulated'>): Health {
+  const { devices, links, features, history, site, liveSite } = gateway;
   const { state, detail, bytes, freeBytes, waiting, incidents } = history.health();
   let overruns = 0;
-  for (const device of fleet.devices.values()) overruns += device.overruns;
+  for (const device of devices.values()) overruns += device.overruns;
   const health: Omit<Health, 'ok'> = {
     at: formatTime(Date.now() * 1000),
     site: { name: site.name, simulated, problem: liveSite.problem },
-    devices: { total: fleet.devices.size, online: fleet.onlineCount, overruns },
-    links: [...field.links.values()].map(linkView),
+    devices: { total: devices.size, online: devices.onlineCount, overruns },
+    links: [...links.values()].map(linkView),
     storage: {
       state,
       detail,
@@ -212,9 +199,8 @@ export function healthOf({ gateway, simulated }: Pick<Host, 'gateway' | 'simulat
       waiting,
       incidents: incidents.map((one) => ({ ...one, at: formatTime(one.at) })),
     },
-    sinks: [],
+    sinks: features.sinks.health(),
   };
-  for (const report of gateway.healthReports) Object.assign(health, report());
   const down = [...health.links, ...health.sinks].some(
     (part) => part.state === 'failed' || part.state === 'connecting',
   );

@@ -1,11 +1,11 @@
 import { type IncomingMessage, type Server, STATUS_CODES } from 'node:http';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { SwitchyardError } from '../common/errors.ts';
-import type { Host } from '../host.ts';
+import { SwitchyardError } from '../base/errors.ts';
 import type { Bearer } from './access.ts';
 import { USUAL_TOPICS } from './events.ts';
 import { bearerOf, STATUS } from './http.ts';
 import { toApiError } from './perform.ts';
+import type { ApiHost } from './services.ts';
 import { MAX_MESSAGE_BYTES, SIGNED_OUT } from './session.ts';
 
 const SUBPROTOCOL = 'switchyard';
@@ -20,7 +20,11 @@ function offeredToken(request: IncomingMessage): string | undefined {
 }
 
 /** Serves `/api/events`, and returns a function that closes every socket. */
-export function serveEvents(server: Server, host: Host, checkOrigin: (request: IncomingMessage) => void): () => void {
+export function serveEvents(
+  server: Server,
+  host: ApiHost,
+  checkOrigin: (request: IncomingMessage) => void,
+): () => void {
   const sockets = new WebSocketServer({
     noServer: true,
     maxPayload: MAX_MESSAGE_BYTES,

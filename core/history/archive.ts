@@ -2,8 +2,8 @@
 import { rm } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { messageOf } from '../common/errors.ts';
-import { nowMicros } from '../common/time.ts';
+import { messageOf } from '../base/errors.ts';
+import { nowMicros } from '../base/time.ts';
 import { Attachment, LARGE_BLOCKS, MAX_COLUMNS_IN_LARGE_BLOCKS, SMALL_BLOCKS } from './attachment.ts';
 import type { Batch } from './batch.ts';
 import {

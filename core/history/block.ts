@@ -1,5 +1,5 @@
 // Rows of one model in columns: how they wait for a commit, leave DuckDB and cross between threads.
-import type { Value, ValueKind } from '../values/point.ts';
+import type { Value, ValueKind } from '../base/values/point.ts';
 import type { StoredRow, TableShape } from './contract.ts';
 
 export type PointShape = TableShape['points'][number];

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { systemCode } from '../common/errors.ts';
-import type { Micros } from '../common/time.ts';
+import { systemCode } from '../base/errors.ts';
+import type { Micros } from '../base/time.ts';
 import type { PointShape } from './block.ts';
 import type { StorageHealth } from './contract.ts';
 import { FORMAT, refuseNewer, replaceFile } from './directory.ts';

@@ -1,6 +1,6 @@
 // Questions are checked here, before any number of theirs becomes part of a statement.
-import { SwitchyardError } from '../common/errors.ts';
-import { formatSpan, type Micros } from '../common/time.ts';
+import { SwitchyardError } from '../base/errors.ts';
+import { formatSpan, type Micros } from '../base/time.ts';
 import { type HistoryOptions, type TableShape, TREND_FUNCTIONS, type TrendQuery } from './contract.ts';
 import type { TrendPlan } from './trend.ts';
 

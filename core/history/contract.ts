@@ -1,6 +1,6 @@
-import type { Log } from '../common/log.ts';
-import type { Micros } from '../common/time.ts';
-import type { JsonValue, Value, ValueKind } from '../values/point.ts';
+import type { Log } from '../base/log.ts';
+import type { Micros } from '../base/time.ts';
+import type { JsonValue, Value, ValueKind } from '../base/values/point.ts';
 
 export interface TableShape {
   readonly id: string;

@@ -2,7 +2,7 @@
 import { rm } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
-import { messageOf, SwitchyardError } from '../common/errors.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;

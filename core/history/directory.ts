@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, open, readdir, rename, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { SwitchyardError } from '../common/errors.ts';
+import { SwitchyardError } from '../base/errors.ts';
 
 /** Of every file in the directory. */
 export const FORMAT = 1;

@@ -1,6 +1,6 @@
 // A group of rows as one record of the intake log. docs/history.md has the layout.
-import type { Micros } from '../common/time.ts';
-import type { Value } from '../values/point.ts';
+import type { Micros } from '../base/time.ts';
+import type { Value } from '../base/values/point.ts';
 import type { CommitGroup, TableShape } from './contract.ts';
 import { ENVELOPE, sealRecord } from './records.ts';
 

@@ -1,7 +1,7 @@
 // History as the gateway sees it: an intake log on this thread, and DuckDB behind it on a worker.
 import { mkdir, statfs } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { messageOf, SwitchyardError } from '../common/errors.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
 import { rowsOf } from './block.ts';
 import { type Catalog, emptyCatalog, readCatalog } from './catalog.ts';
 import { checkedLimit, checkedRange, checkShapes, planTrend, withinTime } from './checks.ts';

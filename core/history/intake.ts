@@ -1,8 +1,8 @@
 // Gathers rows into groups, and writes one group at a time to the log.
-import { messageOf, SwitchyardError } from '../common/errors.ts';
-import type { Log } from '../common/log.ts';
-import type { Micros } from '../common/time.ts';
-import type { Value } from '../values/point.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
+import type { Micros } from '../base/time.ts';
+import type { Value } from '../base/values/point.ts';
 import { Group, type RowSource } from './group.ts';
 import type { Roster } from './roster.ts';
 import type { SegmentWriter } from './segments.ts';

@@ -1,7 +1,7 @@
 // The devices that history remembers: a file of changes, rewritten when most of them are obsolete.
 import { copyFile, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { systemCode } from '../common/errors.ts';
+import { systemCode } from '../base/errors.ts';
 import { asidePath, replaceFile } from './directory.ts';
 import { ENVELOPE, RecordFile, scanRecords, sealRecord } from './records.ts';
 

@@ -1,5 +1,5 @@
 // Queries that give whole rows.
-import type { Micros } from '../common/time.ts';
+import type { Micros } from '../base/time.ts';
 import { type Block, sliceBlocks } from './block.ts';
 import type { History } from './contract.ts';
 import type { DataFile } from './data-file.ts';

@@ -1,5 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Micros } from '../common/time.ts';
+import type { Micros } from '../base/time.ts';
 import type { Archive } from './archive.ts';
 import type { TableFacts } from './catalog.ts';
 import type { DataFile } from './data-file.ts';

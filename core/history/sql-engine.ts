@@ -1,9 +1,9 @@
 // Runs a user's SQL, in the query process. Each query gets a DuckDB of its own, with a view for each model that it names.
 import { join } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
-import { messageOf, SwitchyardError } from '../common/errors.ts';
-import { formatTime } from '../common/time.ts';
-import type { JsonValue } from '../values/point.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { formatTime } from '../base/time.ts';
+import type { JsonValue } from '../base/values/point.ts';
 import type { SqlResult } from './contract.ts';
 import { isOutOfMemory, quoteName, quoteText } from './database.ts';
 import { checkStatement } from './sql-guard.ts';

@@ -1,6 +1,6 @@
 // Decides from DuckDB's own parse tree whether a user's statement may run.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { SwitchyardError } from '../common/errors.ts';
+import { SwitchyardError } from '../base/errors.ts';
 import { MAX_SQL_LENGTH } from './sql-limits.ts';
 import { folded } from './sql-schema.ts';
 

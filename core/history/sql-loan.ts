@@ -2,7 +2,7 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { SwitchyardError } from '../common/errors.ts';
+import { SwitchyardError } from '../base/errors.ts';
 import type { Attachment } from './attachment.ts';
 import type { TableFacts } from './catalog.ts';
 import type { TableShape } from './contract.ts';

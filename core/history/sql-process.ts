@@ -1,8 +1,8 @@
 // Users' SQL runs in a process of its own, because only a process can be ended whatever it is doing.
 import { tmpdir } from 'node:os';
-import { type Child, startChild } from '../common/children.ts';
-import { type ErrorCode, SwitchyardError } from '../common/errors.ts';
-import { Turns } from '../common/turns.ts';
+import { type Child, startChild } from '../base/children.ts';
+import { type ErrorCode, SwitchyardError } from '../base/errors.ts';
+import { Turns } from '../base/turns.ts';
 import type { SqlResult, TableShape } from './contract.ts';
 import type { SqlPlan } from './sql-engine.ts';
 import { MAX_QUERIES, NEEDS_MEMORY } from './sql-limits.ts';
@@ -101,7 +101,7 @@ export class QueryProcess {
   }
 
   private start(): Running {
-    const child = startChild('analysis', { cwd: tmpdir(), env: process.env });
+    const child = startChild('history/sql', { cwd: tmpdir(), env: process.env });
     const running: Running = { child, started: false, exited: new Promise((resolve) => child.on('exit', resolve)) };
     child.on('message', (message) => {
       // Electron cannot end a process that is still being spawned.

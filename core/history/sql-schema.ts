@@ -1,4 +1,4 @@
-import type { ValueKind } from '../values/point.ts';
+import type { ValueKind } from '../base/values/point.ts';
 import type { HistoryOptions, SqlTable, TableShape } from './contract.ts';
 
 const SQL_TYPES: Record<ValueKind, string> = {

@@ -1,6 +1,6 @@
 // The worker's side of history: it moves rows from the log into files, and keeps those files in order.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { messageOf, SwitchyardError } from '../common/errors.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
 import { Archive } from './archive.ts';
 import { Attachment, IN_MEMORY, SMALL_BLOCKS } from './attachment.ts';
 import { Batch } from './batch.ts';

@@ -11,8 +11,8 @@ import {
   VARCHAR,
 } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import type { Micros } from '../common/time.ts';
-import type { ValueKind } from '../values/point.ts';
+import type { Micros } from '../base/time.ts';
+import type { ValueKind } from '../base/values/point.ts';
 import { type Block, emptyBlock, type PointShape, pointKey } from './block.ts';
 import { quoteName } from './database.ts';
 

@@ -1,7 +1,7 @@
 // Trends: each file gives partial buckets, which are merged here, so that any number of files takes flat memory.
-import { SwitchyardError } from '../common/errors.ts';
-import type { Micros } from '../common/time.ts';
-import type { Value } from '../values/point.ts';
+import { SwitchyardError } from '../base/errors.ts';
+import type { Micros } from '../base/time.ts';
+import type { Value } from '../base/values/point.ts';
 import type { PointShape } from './block.ts';
 import type { TrendQuery, TrendSeries } from './contract.ts';
 import { among, select } from './database.ts';

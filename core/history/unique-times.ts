@@ -1,6 +1,6 @@
 // Two readings of one device never share a time. The outcome depends only on the rows before, so replay repeats it.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Micros } from '../common/time.ts';
+import type { Micros } from '../base/time.ts';
 import type { Archive } from './archive.ts';
 import type { Batch } from './batch.ts';
 import type { Block } from './block.ts';

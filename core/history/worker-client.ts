@@ -1,9 +1,9 @@
 // Calls into the worker, and starts a new one when it has died.
 import type { Worker } from 'node:worker_threads';
-import { Backoff } from '../common/backoff.ts';
-import { messageOf, SwitchyardError } from '../common/errors.ts';
-import type { Log } from '../common/log.ts';
-import { startWorker } from '../common/workers.ts';
+import { Backoff } from '../base/backoff.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
+import { startWorker } from '../base/workers.ts';
 import type { Orders } from './store.ts';
 import type { Operations, Reply, Request } from './worker.ts';
 

@@ -1,6 +1,6 @@
 // The thread that owns DuckDB.
 import { parentPort, workerData } from 'node:worker_threads';
-import { type ErrorCode, messageOf, SwitchyardError } from '../common/errors.ts';
+import { type ErrorCode, messageOf, SwitchyardError } from '../base/errors.ts';
 import type { TableShape } from './contract.ts';
 import { isFatal } from './database.ts';
 import { deviceRows, latestRows, type RowsQuery } from './row-queries.ts';

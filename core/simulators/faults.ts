@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { duration, integer } from '../common/schema.ts';
+import { duration, integer } from '../base/schema.ts';
 
 /** The flags by which every simulator misbehaves on request. */
 export const faultOptions = {

@@ -1,7 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import { listeningPort, text } from '../common/schema.ts';
+import { listeningPort, text } from '../base/schema.ts';
 import { type Faults, faultOptions, withFaults } from './faults.ts';
 import type { Responder, Running } from './simulator.ts';
 

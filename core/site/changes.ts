@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { SwitchyardError } from '../common/errors.ts';
-import { id, plainText } from '../common/schema.ts';
+import { SwitchyardError } from '../base/errors.ts';
+import { id, plainText } from '../base/schema.ts';
 import type { RawEntry } from './site.ts';
 
 const section = z.enum(['links', 'models', 'devices', 'sinks', 'alarms']);

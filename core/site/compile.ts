@@ -1,15 +1,13 @@
 import { z } from 'zod';
-import type { SettingPath } from '../common/errors.ts';
-import { byteSize, number, plainText, span, text } from '../common/schema.ts';
-import { compileModel, type Model } from '../devices/model.ts';
-import { breakerModel } from '../protocols/frames/breaker.ts';
-import { refuseNewer } from '../state/files.ts';
+import type { SettingPath } from '../base/errors.ts';
+import { Checker } from '../base/problems.ts';
+import { byteSize, number, plainText, span, text } from '../base/schema.ts';
+import { refuseNewer } from '../base/state/files.ts';
 import type { Catalog } from './catalog.ts';
 import { compileDevice, type DevicePlan } from './devices.ts';
 import { compileLink, type LinkPlan } from './links.ts';
-import { Checker } from './problems.ts';
-import { siteSections } from './sections.ts';
-import { type RawEntry, SITE_VERSION, type Site, type SiteSection, splitKeys } from './site.ts';
+import { compileModel, type Model } from './model.ts';
+import { type RawEntry, type SectionKey, SITE_VERSION, type Site, splitKeys } from './site.ts';
 
 const entry = z.record(z.string(), z.unknown());
 const entries = (most: number) => z.array(entry).max(most, `holds more than ${most} entries`).default([]);
@@ -26,9 +24,6 @@ const siteSettings = z.strictObject({
   devices: entries(50_000),
 });
 
-/** A site may define a model of the same id, which then takes the built-in one's place. */
-export const BUILT_IN_MODELS: readonly RawEntry[] = [breakerModel];
-
 /** Checks a whole site, and throws a SiteError that names every problem. */
 export function compileSite(input: unknown, catalog: Catalog, previous?: Site): Site {
   const checker = new Checker();
@@ -36,7 +31,7 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
   refuseNewer('The site file', raw.version, SITE_VERSION);
   const [, own] = splitKeys(
     raw,
-    siteSections.map(({ key }) => key),
+    catalog.sections.map(({ key }) => key),
   );
   checker.throwIfAny();
   const given = checker.parse(siteSettings, own, []);
@@ -48,7 +43,7 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
     return old?.fingerprint === JSON.stringify(model) ? old : compileModel(model, catalog, checker, path);
   };
   const models = new Map([
-    ...collect(BUILT_IN_MODELS, 'models', checker, modelOf),
+    ...collect(catalog.builtInModels, 'models', checker, modelOf),
     ...collect(lists.models, 'models', checker, modelOf, (id) => id.toLowerCase()),
   ]);
   const links = collect(lists.links, 'links', checker, (link, path) => compileLink(link, catalog, checker, path));
@@ -65,9 +60,11 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
   checkTagSpelling([...devices.values()], checker);
 
   const site = { raw, name, catalog, retention: history, models, links, devices };
-  const sections = new Map(siteSections.map((section) => [section, section.compile(raw[section.key], site, checker)]));
+  const sections = new Map(
+    catalog.sections.map((section) => [section.key, section.compile(raw[section.key], site, checker)]),
+  );
   checker.throwIfAny();
-  return { ...site, section: <Content>(section: SiteSection<Content>) => sections.get(section) as Content };
+  return { ...site, section: <Content>({ key }: SectionKey<Content>) => sections.get(key) as Content };
 }
 
 function collect<Plan extends { readonly id: string }>(

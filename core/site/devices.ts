@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import type { SettingPath } from '../common/errors.ts';
-import { columnName, duration, flag, id, text } from '../common/schema.ts';
-import { type Model, RESERVED_NAMES } from '../devices/model.ts';
-import type { Target } from '../protocols/polled.ts';
+import type { SettingPath } from '../base/errors.ts';
+import type { Checker } from '../base/problems.ts';
+import { columnName, duration, flag, id, text } from '../base/schema.ts';
+import type { Target } from '../wire/protocols/polled.ts';
 import type { LinkPlan } from './links.ts';
-import type { Checker } from './problems.ts';
+import { type Model, RESERVED_NAMES } from './model.ts';
 import { type RawEntry, type Site, splitKeys } from './site.ts';
 
 export const DEFAULT_IDLE = 300_000;

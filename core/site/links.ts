@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import type { SettingPath } from '../common/errors.ts';
-import { duration, flag, hex, id, integer, text } from '../common/schema.ts';
-import type { LinkKind, LinkLayer } from '../links/link.ts';
+import type { SettingPath } from '../base/errors.ts';
+import type { Checker } from '../base/problems.ts';
+import { duration, flag, hex, id, integer, text } from '../base/schema.ts';
+import type { LinkKind, LinkLayer } from '../wire/links/link.ts';
 import type { Catalog } from './catalog.ts';
-import type { Checker } from './problems.ts';
 import { type RawEntry, splitKeys } from './site.ts';
 
 const heartbeat = z

@@ -1,14 +1,13 @@
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { stringify } from 'yaml';
-import { messageOf, SwitchyardError } from '../common/errors.ts';
-import { decodeText, encodeLike } from '../common/text-file.ts';
-import { readIfPresent, replaceFile } from '../state/files.ts';
-import { type Catalog, catalogOf, type Extensions } from './catalog.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { SiteError } from '../base/problems.ts';
+import { readIfPresent, replaceFile } from '../base/state/files.ts';
+import { decodeText, encodeLike } from '../base/text-file.ts';
+import type { Catalog, LoadCatalog } from './catalog.ts';
 import { compileSite, pluginList } from './compile.ts';
 import { lookalikeHint } from './lookalikes.ts';
-import { loadPlugins } from './plugins.ts';
-import { SiteError } from './problems.ts';
 import { type RawEntry, SITE_VERSION, type Site } from './site.ts';
 import { MAX_SITE_BYTES, parseSiteText, rewrite, type SiteDocument } from './yaml.ts';
 
@@ -32,12 +31,17 @@ export class SiteFile {
 
   constructor(
     source: string | object,
-    private readonly extensions: readonly Extensions[] = [],
+    private readonly loadCatalog: LoadCatalog,
   ) {
     this.path = typeof source === 'string' ? resolve(source) : undefined;
     this.folder = this.path ? dirname(this.path) : process.cwd();
     if (typeof source === 'object')
       this.memory = stringify({ version: SITE_VERSION, ...source }, { aliasDuplicateObjects: false });
+  }
+
+  /** Makes a path from the site file absolute. */
+  resolve(path: string): string {
+    return resolve(this.folder, path);
   }
 
   async readText(): Promise<string> {
@@ -61,7 +65,7 @@ export class SiteFile {
     try {
       parsed = parseSiteText(text);
       const plugins = pluginList.safeParse((parsed.raw as RawEntry | null)?.plugins).data ?? [];
-      this.catalog ??= catalogOf([...this.extensions, ...(await loadPlugins(plugins, this.folder))]);
+      this.catalog ??= await this.loadCatalog(plugins, this.folder);
       return { text, site: compileSite(parsed.raw, this.catalog, previous) };
     } catch (error) {
       if (!(error instanceof SiteError)) throw error;

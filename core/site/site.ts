@@ -1,9 +1,9 @@
-import type { Model } from '../devices/model.ts';
+import type { Checker } from '../base/problems.ts';
 import type { Retention } from '../history/contract.ts';
 import type { Catalog } from './catalog.ts';
 import type { DevicePlan } from './devices.ts';
 import type { LinkPlan } from './links.ts';
-import type { Checker } from './problems.ts';
+import type { Model } from './model.ts';
 
 export const SITE_VERSION = 1;
 
@@ -18,12 +18,17 @@ export interface Site {
   readonly models: ReadonlyMap<string, Model>;
   readonly links: ReadonlyMap<string, LinkPlan>;
   readonly devices: ReadonlyMap<string, DevicePlan>;
-  section<Content>(section: SiteSection<Content>): Content;
+  section<Content>(section: SectionKey<Content>): Content;
 }
 
 /** A top-level key of the site file that a feature owns, such as `sinks`. */
-export interface SiteSection<Content = unknown> {
+export interface SectionKey<Content> {
   readonly key: string;
+  /** Never set: it only carries the type. */
+  readonly content?: Content;
+}
+
+export interface SiteSection<Content = unknown> extends SectionKey<Content> {
   /** `raw` is undefined when the key is absent. Problems go to `checker`, with paths that start at the key. */
   compile(raw: unknown, site: Omit<Site, 'section'>, checker: Checker): Content;
 }

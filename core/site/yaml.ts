@@ -12,8 +12,8 @@ import {
   type ScalarTag,
   visit,
 } from 'yaml';
-import { messageOf, type SettingPath } from '../common/errors.ts';
-import { SiteError } from './problems.ts';
+import { messageOf, type SettingPath } from '../base/errors.ts';
+import { SiteError } from '../base/problems.ts';
 import type { RawEntry } from './site.ts';
 
 export const MAX_SITE_BYTES = 8 * 2 ** 20;

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { Accounts } from '../../core/accounts/accounts.ts';
-import { Hasher } from '../../core/accounts/passwords.ts';
+import { Accounts } from '../../core/features/accounts/accounts.ts';
+import { Hasher } from '../../core/features/accounts/passwords.ts';
 import { expect, expectUndisturbed, test } from './support/app.ts';
 
 test('after the first account the window needs a sign-in, which outlasts a reload', async ({ desk }) => {

@@ -97,7 +97,11 @@ test('a column whose title is in doubt is done without', async ({ page, open }) 
 
 test('a sheet of a workbook is chosen', async ({ page, open }) => {
   await open('models/meter');
-  await choose(page, 'lists.xlsx', readFileSync(new URL('../point-lists/workbooks/two-lists.xlsx', import.meta.url)));
+  await choose(
+    page,
+    'lists.xlsx',
+    readFileSync(new URL('../commissioning/point-lists/workbooks/two-lists.xlsx', import.meta.url)),
+  );
   await expect(page.getByRole('alert')).toContainText('each hold a list');
   await field(page, 'Sheet').selectOption('Drive');
   await expect(previewRow(page, /speed/)).toContainText('40010');

@@ -1,5 +1,5 @@
 // Parsers with known faults, which the harness must find.
-import { MalformedFrame } from '../../core/protocols/protocol.ts';
+import { MalformedFrame } from '../../core/wire/protocols/protocol.ts';
 import { serve } from './campaign.ts';
 import { anyOf, fromHex } from './target.ts';
 

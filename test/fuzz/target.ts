@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import type { Description } from '../../core/protocols/protocol.ts';
+import type { Description } from '../../core/wire/protocols/protocol.ts';
 import type { Format } from './mutate-bytes.ts';
 import type { Random } from './random.ts';
 

@@ -8,8 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { silentLog } from '../../core/common/log.ts';
-import { startWorker } from '../../core/common/workers.ts';
+import { silentLog } from '../../core/base/log.ts';
+import { startWorker } from '../../core/base/workers.ts';
 import { Intake } from '../../core/history/intake.ts';
 import { limitsOf } from '../../core/history/limits.ts';
 import { ENVELOPE, scanRecords, sealRecord } from '../../core/history/records.ts';
@@ -31,7 +31,7 @@ import {
   T0,
 } from './support.ts';
 
-vi.mock('../../core/common/workers.ts', { spy: true });
+vi.mock('../../core/base/workers.ts', { spy: true });
 
 /** The directory as a crash leaves it before DuckDB has had anything: a record for each value. */
 async function logOnly(values) {

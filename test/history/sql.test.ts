@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
-import { formatTime } from '../../core/common/time.ts';
+import { formatTime } from '../../core/base/time.ts';
 import { openDatabase, select } from '../../core/history/database.ts';
 import { enclose } from '../../core/history/sql-engine.ts';
 import { checkStatement } from '../../core/history/sql-guard.ts';

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
-import { silentLog } from '../../core/common/log.ts';
+import { silentLog } from '../../core/base/log.ts';
 import { openHistory } from '../../core/history/history.ts';
 
 export const T0 = Date.UTC(2026, 0, 1) * 1000;

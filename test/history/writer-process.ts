@@ -1,6 +1,6 @@
 // Appends until it is killed, and prints how many rows have settled. Each row's value is its sequence number.
 import { writeSync } from 'node:fs';
-import { silentLog } from '../../core/common/log.ts';
+import { silentLog } from '../../core/base/log.ts';
 import { openHistory } from '../../core/history/history.ts';
 
 const history = await openHistory({

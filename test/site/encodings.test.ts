@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { expect, it } from 'vitest';
-import { SiteFile } from '../../core/site/site-file.ts';
+import { siteFileOf } from '../../core/app/catalog.ts';
 import { scratchFolder } from '../support/gateway.ts';
 
 const site = (comment, id, end = '\n') =>
@@ -12,7 +12,7 @@ const site = (comment, id, end = '\n') =>
 async function edited(bytes, id) {
   const path = join(scratchFolder(), 'site.yaml');
   writeFileSync(path, bytes);
-  const file = new SiteFile(path);
+  const file = siteFileOf(path);
   const base = await file.compile(await file.readText());
   const { text } = await file.draft(base, (raw) => ({ ...raw, links: [{ ...raw.links[0], id }] }));
   await file.write(text);

@@ -1,15 +1,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { siteFileOf } from '../../core/app/catalog.ts';
 import { applyChange } from '../../core/site/changes.ts';
-import { SiteFile } from '../../core/site/site-file.ts';
 import { dialBreaker } from '../support/field-peers.ts';
 import { scratchFolder, startGateway } from '../support/gateway.ts';
 
 async function load(content) {
   const path = join(scratchFolder(), 'site.yaml');
   writeFileSync(path, content);
-  const file = new SiteFile(path);
+  const file = siteFileOf(path);
   return (await file.compile(await file.readText())).site;
 }
 
@@ -139,14 +139,14 @@ devices:
     { action: 'patch', section: 'devices', id: 'd3', settings: { tags: { room: 'C' } } },
     { action: 'remove', section: 'devices', id: 'd1' },
   ])('reaches no other entry through an anchor: %j', async (change) => {
-    const file = new SiteFile({});
+    const file = siteFileOf({});
     const base = await file.compile(ANCHORS);
     const { site } = await file.draft(base, (raw) => applyChange(raw, change));
     expect(site.raw).toEqual(applyChange(base.site.raw, change));
   });
 
   it('keeps the anchors and aliases that an edit does not concern', async () => {
-    const file = new SiteFile({});
+    const file = siteFileOf({});
     const change = { action: 'patch', section: 'devices', id: 'd2', settings: { name: 'two' } };
     const { text } = await file.draft(await file.compile(ANCHORS), (raw) => applyChange(raw, change));
     expect(text).toBe(ANCHORS.replace('*slow }', '*slow, name: two }'));

@@ -1,6 +1,6 @@
 // The soak's site file, in any number of revisions.
 import { stringify } from 'yaml';
-import { breakerModel } from '../../core/protocols/frames/breaker.ts';
+import { breakerModel } from '../../core/wire/protocols/frames/breaker.ts';
 
 export const HEARTBEAT = Buffer.from('fefe', 'hex');
 export const METER = 'meter-1';

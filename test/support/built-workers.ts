@@ -1,4 +1,4 @@
-// Takes the place of core/common/workers.ts under vitest; see build-first.ts.
+// Takes the place of core/base/workers.ts under vitest; see build-first.ts.
 import { Worker } from 'node:worker_threads';
 
 export function startWorker(folder, options = {}) {

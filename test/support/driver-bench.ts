@@ -1,4 +1,4 @@
-import { Framer } from '../../core/framing/framer.ts';
+import { Framer } from '../../core/wire/framing/framer.ts';
 
 /**
  * A polled driver wired straight to a responder, with no socket and no clock: a request that the responder has not

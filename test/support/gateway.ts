@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { perform } from '../../core/api/perform.ts';
 import { serveApi } from '../../core/api/server.ts';
-import { openHost } from '../../core/host.ts';
+import { openHost } from '../../core/app/host.ts';
 
 /** A folder that is removed when the test ends. */
 export function scratchFolder() {
@@ -45,7 +45,7 @@ export async function startGateway(site, { folder = scratchFolder(), ...options 
     sitePath,
     call,
     stop: () => host.stop(),
-    port: (link) => host.gateway.field.link(link).port,
+    port: (link) => host.gateway.links.require(link).port,
     link: async (id) => (await call('health.get')).links.find((link) => link.id === id),
     /** Undefined while there is no such device. */
     device: (id) => call('devices.get', { id }).catch(() => undefined),
@@ -60,7 +60,7 @@ export async function startGateway(site, { folder = scratchFolder(), ...options 
     write: (id, name, value, more = {}) => call('points.write', { id, name, value, ...more }),
     rows: async (id) => (await call('history.rows', { id, limit: 100_000 })).rows,
     trace: async (query = {}) => (await call('trace.list', query)).entries,
-    strangers: () => call('strangers.list'),
+    unknownPeers: () => call('strangers.list'),
     change: (...changes) => call('site.change', { changes }),
     /** Serves the API on a free port. `request` is fetch with the administrator's token. */
     async serve() {

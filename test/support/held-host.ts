@@ -1,5 +1,5 @@
 import { expect, onTestFinished } from 'vitest';
-import { silentLog } from '../../core/common/log.ts';
+import { silentLog } from '../../core/base/log.ts';
 
 /**
  * Starts a link with the test in the gateway's place, so that the test decides when a message is committed.

@@ -1,7 +1,7 @@
 import { appendFileSync, copyFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { forkNode, launchChildrenWith } from '../../core/common/children.ts';
+import { forkNode, launchChildrenWith } from '../../core/base/children.ts';
 
 const BUILT = fileURLToPath(new URL('../../dist/workers/tdengine.cjs', import.meta.url));
 

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished } from 'vitest';
-import { parseJson } from '../../core/common/json.ts';
-import { silentLog } from '../../core/common/log.ts';
-import { tdengineSink } from '../../core/tdengine/sink.ts';
+import { parseJson } from '../../core/base/json.ts';
+import { silentLog } from '../../core/base/log.ts';
+import { tdengineSink } from '../../core/features/tdengine/sink.ts';
 import { startDouble } from './tdengine-double/index.ts';
 import { startRelay } from './tdengine-relay.ts';
 

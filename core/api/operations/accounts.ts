@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { holderShape, newName } from '../../accounts/accounts.ts';
-import { MAX_PASSWORD_LENGTH, newPassword } from '../../accounts/passwords.ts';
-import { ACTORS, ROLES } from '../../accounts/roles.ts';
-import { SwitchyardError } from '../../common/errors.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { ACTORS, ROLES } from '../../base/roles.ts';
+import { holderShape, newName } from '../../features/accounts/accounts.ts';
+import { MAX_PASSWORD_LENGTH, newPassword } from '../../features/accounts/passwords.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
 
 const role = z.enum(ROLES);
@@ -21,7 +21,7 @@ export const accountOperations = {
     output: z.object({ token: z.string(), name: z.string(), role }),
     audit: () => undefined,
     // A name that is nobody's may be a password typed into the wrong field.
-    actor: (input, { access }) => access.accounts.find(input.name)?.name ?? ACTORS.stranger,
+    actor: (input, { access }) => access.accounts.find(input.name)?.name ?? ACTORS.unknown,
     async run(input, { host: { access }, address, adopt }) {
       const account = await access.verify(input.name, input.password, address);
       if (!account) throw new SwitchyardError('unauthorized', 'the name or the password is wrong');

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { integer } from '../../base/schema.ts';
+import { formatTime } from '../../base/time.ts';
 import {
   ALARM_EVENTS,
   type Alarm,
@@ -7,11 +9,9 @@ import {
   type Entry,
   entryShape,
   PRIORITIES,
-} from '../../alarms/alarm.ts';
-import { MAX_LISTED } from '../../alarms/book.ts';
-import { covers } from '../../alarms/rules.ts';
-import { integer } from '../../common/schema.ts';
-import { formatTime } from '../../common/time.ts';
+} from '../../features/alarms/alarm.ts';
+import { MAX_LISTED } from '../../features/alarms/alarm-list.ts';
+import { covers } from '../../features/alarms/rules.ts';
 import { listOf, millis, operation, time } from '../operation.ts';
 
 const LONGEST_SHELF = 30 * 864e5;
@@ -81,7 +81,7 @@ export const alarmOperations = {
       counts: counts.describe('Of the whole site'),
     }),
     run(input, { gateway }) {
-      const all = [...gateway.features.alarms.book.all()];
+      const all = [...gateway.features.alarms.list.all()];
       const found = all
         .filter(({ shelved }) => input.show === 'all' || (input.show === 'shelved') === (shelved !== undefined))
         .filter((alarm) => passes(alarm, input) && mentions(input.search, alarm));
@@ -96,8 +96,8 @@ export const alarmOperations = {
     output: z.object({ acknowledged: z.array(z.string()), unrecorded }),
     audit: ({ ids, note }) => ({ ...some(ids), note }),
     async run({ ids, note }, { gateway, caller }) {
-      const { book, store } = gateway.features.alarms;
-      const acknowledged = book.acknowledge(ids, { by: caller.name, note: note || undefined });
+      const { list, store } = gateway.features.alarms;
+      const acknowledged = list.acknowledge(ids, { by: caller.name, note: note || undefined });
       return { acknowledged, unrecorded: await store.flush() };
     },
   }),
@@ -115,8 +115,8 @@ export const alarmOperations = {
     output: z.object({ shelved: z.array(z.string()), unrecorded }),
     audit: ({ keys, ...rest }) => ({ ...some(keys), ...rest }),
     async run(input, { gateway, caller }) {
-      const { book, store } = gateway.features.alarms;
-      const shelved = book.shelve(input.keys, input.for, { by: caller.name, note: input.note || undefined });
+      const { list, store } = gateway.features.alarms;
+      const shelved = list.shelve(input.keys, input.for, { by: caller.name, note: input.note || undefined });
       return { shelved, unrecorded: await store.flush() };
     },
   }),
@@ -128,8 +128,8 @@ export const alarmOperations = {
     output: z.object({ unshelved: z.array(z.string()), unrecorded }),
     audit: ({ keys }) => some(keys),
     async run({ keys }, { gateway, caller }) {
-      const { book, store } = gateway.features.alarms;
-      return { unshelved: book.unshelve(keys, { by: caller.name }), unrecorded: await store.flush() };
+      const { list, store } = gateway.features.alarms;
+      return { unshelved: list.unshelve(keys, { by: caller.name }), unrecorded: await store.flush() };
     },
   }),
   'alarms.journal': operation({
@@ -195,7 +195,7 @@ export const alarmOperations = {
     ),
     run({ points }, { gateway }) {
       const checks = points.flatMap(({ model, point, devices }) => {
-        const plans = devices?.flatMap((id) => gateway.fleet.devices.get(id)?.plan ?? []);
+        const plans = devices?.flatMap((id) => gateway.devices.get(id)?.plan ?? []);
         return (gateway.features.alarms.rules.checks.get(model) ?? [])
           .filter((check) => (point ?? check.point.name) === check.point.name)
           .filter((check) => plans?.some((plan) => covers(check, plan)) ?? true);

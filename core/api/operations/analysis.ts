@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { savedQueryShape } from '../../analysis/feature.ts';
-import { flag, id, integer } from '../../common/schema.ts';
-import { formatTime, nowMicros } from '../../common/time.ts';
+import { flag, id, integer } from '../../base/schema.ts';
+import { formatTime, nowMicros } from '../../base/time.ts';
+import { savedQueryShape } from '../../features/analysis/feature.ts';
 import type { SqlResult, SqlTable } from '../../history/contract.ts';
 import { MAX_SQL_LENGTH } from '../../history/sql-limits.ts';
 import { jsonValue, millis, noInput, noOutput, operation } from '../operation.ts';

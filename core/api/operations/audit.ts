@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { auditEntryShape, KINDS } from '../../audit/entry.ts';
-import { flag, integer } from '../../common/schema.ts';
+import { flag, integer } from '../../base/schema.ts';
+import { auditEntryShape, KINDS } from '../../features/audit/entry.ts';
 import { operation, time } from '../operation.ts';
 
 export const auditOperations = {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { SwitchyardError } from '../../common/errors.ts';
-import { flag, integer } from '../../common/schema.ts';
-import { type CommandRecord, commandRecordShape } from '../../devices/command-log.ts';
-import type { ApiCommandOptions, StartedCommand } from '../../devices/commands.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { flag, integer } from '../../base/schema.ts';
+import { type CommandRecord, commandRecordShape } from '../../field/commands/command-log.ts';
+import type { ApiCommandOptions, StartedCommand } from '../../field/commands/commands.ts';
 import { type Call, millis, operation, time } from '../operation.ts';
 
 const request = z.strictObject({

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { checksumNames } from '../../designer/checksum-search.ts';
-import { path } from '../../designer/layout.ts';
-import { MAX_MODEL_FILE_BYTES, readModelFile, writeModelFile } from '../../designer/model-file.ts';
-import { preview, previewOf } from '../../designer/preview.ts';
-import { checkSamples, MAX_SAMPLE_BYTES, readLines } from '../../designer/samples.ts';
-import { choice, envelopeOf, suggest, suggestion } from '../../designer/suggest.ts';
-import { CHECKSUMS } from '../../protocols/frames/checksums.ts';
-import { DATA_TYPES } from '../../values/binary.ts';
+import { DATA_TYPES } from '../../base/values/binary.ts';
+import { checksumNames } from '../../commissioning/designer/checksum-search.ts';
+import { path } from '../../commissioning/designer/layout.ts';
+import { MAX_MODEL_FILE_BYTES, readModelFile, writeModelFile } from '../../commissioning/designer/model-file.ts';
+import { preview, previewOf } from '../../commissioning/designer/preview.ts';
+import { checkSamples, MAX_SAMPLE_BYTES, readLines } from '../../commissioning/designer/samples.ts';
+import { choice, envelopeOf, suggest, suggestion } from '../../commissioning/designer/suggest.ts';
+import { CHECKSUMS } from '../../wire/protocols/frames/checksums.ts';
 import { noInput, operation } from '../operation.ts';
 
 const entry = z.record(z.string(), z.unknown());
@@ -91,7 +91,7 @@ export const designerOperations = {
         const wanted = String(raw.id).toLowerCase();
         const old = [...gateway.site.models.values()].find(({ id }) => id.toLowerCase() === wanted);
         const same = old?.fingerprint === JSON.stringify(raw);
-        return { entry: raw, taken: old && { id: old.id, same, devices: gateway.devicesOf(old.id).length } };
+        return { entry: raw, taken: old && { id: old.id, same, devices: gateway.devices.ofModel(old.id).length } };
       }),
     }),
   }),

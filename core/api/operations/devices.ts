@@ -11,14 +11,14 @@ export const deviceOperations = {
     role: 'viewer',
     input: noInput,
     output: z.array(deviceShape),
-    run: (_, { gateway }) => [...gateway.fleet.devices.values()].map((device) => viewOf(device, gateway)),
+    run: (_, { gateway }) => [...gateway.devices.values()].map((device) => viewOf(device, gateway)),
   }),
   'devices.summaries': operation({
     summary: 'Every device, without its values',
     role: 'viewer',
     input: noInput,
     output: z.array(deviceSummaryShape),
-    run: (_, { gateway }) => [...gateway.fleet.devices.values()].map(summaryOf),
+    run: (_, { gateway }) => [...gateway.devices.values()].map(summaryOf),
   }),
   'devices.get': operation({
     summary: 'One device, with its live values',
@@ -39,7 +39,7 @@ export const deviceOperations = {
       const device = gateway.device(id);
       if (device.plan.declared) await gateway.liveSite.change([{ action: 'remove', section: 'devices', id }]);
       else {
-        gateway.fleet.remove(device);
+        gateway.devices.remove(device);
         await gateway.history.forget(device.model.id, id);
       }
       return {};

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { SwitchyardError } from '../../common/errors.ts';
-import { AT_STATUSES, runAtCommands } from '../../links/dtu/at.ts';
-import { dtuLayer } from '../../links/dtu/index.ts';
-import { AT_DIALECTS, type DtuSettings } from '../../links/dtu/settings.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { AT_STATUSES, runAtCommands } from '../../wire/links/dtu/at.ts';
+import { dtuLayer } from '../../wire/links/dtu/index.ts';
+import { AT_DIALECTS, type DtuSettings } from '../../wire/links/dtu/settings.ts';
 import { millis, operation } from '../operation.ts';
 
 const oneLine = z.string().regex(/^\P{Cc}+$/u, 'must be one line of text');
@@ -33,7 +33,7 @@ export const dtuOperations = {
     // What follows "=" may be a password.
     audit: ({ link, dtu, commands }) => ({ link, dtu, commands: commands.map((text) => text.replace(/=.+/s, '=…')) }),
     run({ link, dtu, commands, timeout, ...given }, { gateway, signal, progress }) {
-      const { layers } = gateway.field.link(link).plan;
+      const { layers } = gateway.links.require(link).plan;
       const settings = layers.find(({ layer }) => layer === dtuLayer)?.settings as DtuSettings | undefined;
       const keyword = given.keyword ?? settings?.atKeyword;
       const dialect = given.dialect ?? settings?.at ?? (keyword === undefined ? undefined : 'usr');

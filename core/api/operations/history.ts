@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { SwitchyardError } from '../../common/errors.ts';
-import { flag, integer } from '../../common/schema.ts';
-import { formatTime, nowMicros } from '../../common/time.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { flag, integer } from '../../base/schema.ts';
+import { formatTime, nowMicros } from '../../base/time.ts';
+import { toJson } from '../../base/values/point.ts';
 import { TREND_FUNCTIONS } from '../../history/contract.ts';
-import { toJson } from '../../values/point.ts';
 import { jsonValue, listOf, millis, operation, time } from '../operation.ts';
 
 const HOUR = 3600e6;
@@ -84,14 +84,14 @@ export const historyOperations = {
       if (
         by !== undefined &&
         by !== 'device' &&
-        !gateway.devicesOf(id).some(({ plan }) => Object.hasOwn(plan.tags, by))
+        !gateway.devices.ofModel(id).some(({ plan }) => Object.hasOwn(plan.tags, by))
       ) {
         throw new SwitchyardError(
           'invalid',
           `"by" must be "device" or a tag, and no device of "${id}" has the tag "${by}"`,
         );
       }
-      const store = source === 'local' ? gateway.history : gateway.trendSources.get(source);
+      const store = source === 'local' ? gateway.history : gateway.features.sinks.trendSource(source);
       if (!store) throw new SwitchyardError('not-found', `there is no sink "${source}" that can answer trends`);
       // The margin takes in readings of this very millisecond.
       const to = range.to ?? nowMicros() + 1000;

@@ -1,17 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { SwitchyardError } from '../../common/errors.ts';
-import type { Gateway } from '../../gateway.ts';
-import { type Board, boardShape, MAX_PINS, type Subject, subjectShape } from '../../overview/board.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { type Board, boardShape, MAX_PINS, type Subject, subjectShape } from '../../features/overview/board.ts';
 import { type Call, noInput, operation } from '../operation.ts';
+import type { Services } from '../services.ts';
 
 const pinId = z.string().max(100);
 
 const change = ({ gateway, host }: Call, edit: (board: Board) => Board): Promise<Board> =>
   gateway.features.overview.change(host.simulated, edit);
 
-function checkExists(subject: Subject, gateway: Gateway): void {
+function checkExists(subject: Subject, gateway: Services): void {
   const model = subject.kind === 'trend' ? undefined : gateway.device(subject.device).model.id;
   const points = subject.kind === 'trend' ? subject.pens : subject.kind === 'value' ? [{ ...subject, model }] : [];
   for (const { model = '', point } of points) {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { plainText } from '../../common/schema.ts';
-import { MAX_POINTS } from '../../devices/model.ts';
-import { FORMATS, overrides, pointList } from '../../point-lists/shapes.ts';
+import { plainText } from '../../base/schema.ts';
+import { FORMATS, overrides, pointList } from '../../commissioning/point-lists/shapes.ts';
+import { MAX_POINTS } from '../../site/model.ts';
 import { operation } from '../operation.ts';
 
 const entry = z.record(z.string(), z.unknown());
@@ -20,8 +20,8 @@ export const pointListOperations = {
     output: pointList,
     async run({ file, overrides, model }, { gateway, signal }) {
       const [{ readApart }, { rulesOf }] = await Promise.all([
-        import('../../point-lists/apart.ts'),
-        import('../../point-lists/rules.ts'),
+        import('../../commissioning/point-lists/apart.ts'),
+        import('../../commissioning/point-lists/rules.ts'),
       ]);
       const { id: _id, description: _description, commands: _commands, protocol, points, ...station } = model;
       const rules = rulesOf(gateway.site.catalog.protocols, protocol, station);
@@ -35,7 +35,7 @@ export const pointListOperations = {
     input: z.strictObject({ protocol: z.string(), points: z.array(entry).max(MAX_POINTS), format: z.enum(FORMATS) }),
     output: z.object({ file: z.string() }),
     async run({ protocol, points, format }, { signal }) {
-      const { writeApart } = await import('../../point-lists/apart.ts');
+      const { writeApart } = await import('../../commissioning/point-lists/apart.ts');
       return { file: (await writeApart(points, format, protocol === 'json', signal)).toString('base64') };
     },
   }),

@@ -1,16 +1,22 @@
 import { networkInterfaces } from 'node:os';
 import { z } from 'zod';
-import { messageOf, SwitchyardError } from '../../common/errors.ts';
-import { id, integer } from '../../common/schema.ts';
-import { compileModel } from '../../devices/model.ts';
-import { admitDtu } from '../../probe/admit-dtu.ts';
-import { type Finding, findingShape, greet, scanStations } from '../../probe/greeting.ts';
-import { modelFromSample, sampleShape } from '../../probe/json-sample.ts';
-import { linkUp, Probe, Unreachable } from '../../probe/probe.ts';
-import { anyTargetOf, describeProtocols, polledProtocol, protocolShape, stationOf } from '../../probe/protocols.ts';
-import { readEveryWay, readingsShape } from '../../probe/readings.ts';
-import { withLink } from '../../probe/trial-link.ts';
-import { Checker } from '../../site/problems.ts';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { Checker } from '../../base/problems.ts';
+import { id, integer } from '../../base/schema.ts';
+import { admitDtu } from '../../commissioning/probe/admit-dtu.ts';
+import { type Finding, findingShape, greet, scanStations } from '../../commissioning/probe/greeting.ts';
+import { modelFromSample, sampleShape } from '../../commissioning/probe/json-sample.ts';
+import { linkUp, Probe, Unreachable } from '../../commissioning/probe/probe.ts';
+import {
+  anyTargetOf,
+  describeProtocols,
+  polledProtocol,
+  protocolShape,
+  stationOf,
+} from '../../commissioning/probe/protocols.ts';
+import { readEveryWay, readingsShape } from '../../commissioning/probe/readings.ts';
+import { withLink } from '../../commissioning/probe/trial-link.ts';
+import { compileModel } from '../../site/model.ts';
 import { type Call, millis, noInput, noOutput, operation } from '../operation.ts';
 
 const entry = z.record(z.string(), z.unknown());
@@ -146,7 +152,7 @@ export const probeOperations = {
     audit: (input) => input,
     output: noOutput,
     async run({ link: linkId, dtu }, { gateway }) {
-      const link = gateway.field.link(linkId);
+      const link = gateway.links.require(linkId);
       await admitDtu(gateway, link, dtu);
       if (!link.channelOf(dtu)) throw new Unreachable(link.absence(dtu));
       return {};

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { SwitchyardError } from '../../common/errors.ts';
-import { hex } from '../../common/schema.ts';
-import { checksumNames } from '../../designer/checksum-search.ts';
-import { LONGEST_WAIT, MAX_RAW_BYTES, rawResult, sendRaw } from '../../designer/raw-send.ts';
-import { readLines } from '../../designer/samples.ts';
-import { CHECKSUMS } from '../../protocols/frames/checksums.ts';
-import { pcapngHead, pcapngPacket } from '../../trace/pcapng.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { hex } from '../../base/schema.ts';
+import { checksumNames } from '../../commissioning/designer/checksum-search.ts';
+import { LONGEST_WAIT, MAX_RAW_BYTES, rawResult, sendRaw } from '../../commissioning/designer/raw-send.ts';
+import { readLines } from '../../commissioning/designer/samples.ts';
+import { CHECKSUMS } from '../../wire/protocols/frames/checksums.ts';
+import { pcapngHead, pcapngPacket } from '../../wire/trace/pcapng.ts';
 import { millis, noInput, operation, time } from '../operation.ts';
 
 const TOO_LONG = `at most ${MAX_RAW_BYTES} bytes are sent at once`;
@@ -41,7 +41,7 @@ export const rawOperations = {
       }),
     ),
     run: (_, { gateway }) =>
-      [...gateway.field.links.values()].flatMap((link) =>
+      [...gateway.links.values()].flatMap((link) =>
         [...link.channels]
           .filter(({ connection }) => !connection.transient)
           .map(({ peer, connection, devices }) => ({
@@ -112,7 +112,7 @@ export const rawOperations = {
           modbusTcp:
             exchange !== undefined &&
             direction !== 'discarded' &&
-            gateway.fleet.devices.get(device)?.model.raw.protocol === 'modbus-tcp',
+            gateway.devices.get(device)?.model.raw.protocol === 'modbus-tcp',
         }));
       return {
         head: pcapngHead(links).toString('base64'),

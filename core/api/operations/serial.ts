@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { listSerialPorts } from '../../links/serial/ports.ts';
+import { listSerialPorts } from '../../wire/links/serial/ports.ts';
 import { noInput, operation } from '../operation.ts';
 
 export const serialOperations = {

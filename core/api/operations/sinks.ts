@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { messageOf, SwitchyardError } from '../../common/errors.ts';
-import { id, integer } from '../../common/schema.ts';
-import { sinkIncidentShape } from '../../sinks/cursors.ts';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { id, integer } from '../../base/schema.ts';
+import { sinkIncidentShape } from '../../features/sinks/cursors.ts';
+import { sinkHealthShape } from '../../features/sinks/health.ts';
 import { jsonValue, noInput, noOutput, operation } from '../operation.ts';
-import { sinkHealthShape } from '../views.ts';
 
 const oneSink = z.strictObject({ id });
 

@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { redact } from '../../audit/redact.ts';
+import { SiteError } from '../../base/problems.ts';
+import { redact } from '../../features/audit/redact.ts';
 import { siteChange } from '../../site/changes.ts';
-import { BUILT_IN_MODELS } from '../../site/compile.ts';
-import { SiteError } from '../../site/problems.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
 
 const entry = z.record(z.string(), z.unknown());
@@ -20,7 +19,7 @@ export const siteOperations = {
     }),
     run: (_, { gateway, caller }) => {
       const site = { links: [], models: [], devices: [], ...gateway.site.raw };
-      const builtInModels = [...BUILT_IN_MODELS];
+      const builtInModels = [...gateway.site.catalog.builtInModels];
       if (caller.role === 'engineer') return { path: gateway.liveSite.file.path, site, builtInModels };
       // A DTU's keyword lets whoever knows it set that DTU up.
       return { site: { ...site, links: redact(site.links) as typeof site.links }, builtInModels };
@@ -70,6 +69,7 @@ export const siteOperations = {
     async run({ name, secret }, { gateway }) {
       await gateway.secrets.set(name, secret);
       await gateway.liveSite.restartLinks(({ raw }) => JSON.stringify(raw).includes(`Env":"${name}"`));
+      gateway.features.sinks.retryAll();
       return {};
     },
   }),

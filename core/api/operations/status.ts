@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { integer } from '../../common/schema.ts';
-import { formatTime, nowMicros } from '../../common/time.ts';
-import { traceEntryShape } from '../../trace/trace.ts';
+import { integer } from '../../base/schema.ts';
+import { formatTime, nowMicros } from '../../base/time.ts';
+import { traceEntryShape } from '../../wire/trace/trace.ts';
 import { ROLES } from '../access.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
 import { healthOf, healthShape } from '../views.ts';
@@ -63,7 +63,7 @@ export const statusOperations = {
       }),
     ),
     run: (_, { gateway }) =>
-      gateway.strangers.list().map(({ link, peer, reason, bytes, device, dtu, firstAt, lastAt, count }) => ({
+      gateway.unknownPeers.list().map(({ link, peer, reason, bytes, device, dtu, firstAt, lastAt, count }) => ({
         ...{ link, peer, reason, hex: bytes?.toString('hex') ?? '', device, dtu, count },
         ...{ firstAt: formatTime(firstAt), lastAt: formatTime(lastAt) },
       })),
@@ -75,7 +75,7 @@ export const statusOperations = {
     output: noOutput,
     audit: () => undefined,
     run(_, { gateway }) {
-      gateway.strangers.dismiss(() => true);
+      gateway.unknownPeers.dismiss(() => true);
       return {};
     },
   }),

@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import { SwitchyardError } from '../../common/errors.ts';
-import { columnName, flag, integer } from '../../common/schema.ts';
-import type { Gateway } from '../../gateway.ts';
-import { TREND_FUNCTIONS } from '../../history/contract.ts';
-import { listObjects, listTables, runQuery } from '../../tdengine/analysis.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { columnName, flag, integer } from '../../base/schema.ts';
+import { listObjects, listTables, runQuery } from '../../features/tdengine/analysis.ts';
 import {
   apply,
   type Change,
@@ -13,10 +11,12 @@ import {
   preview,
   rollupChange,
   topicChange,
-} from '../../tdengine/changes.ts';
-import type { Database } from '../../tdengine/database.ts';
-import { TdengineSink } from '../../tdengine/sink.ts';
+} from '../../features/tdengine/changes.ts';
+import type { Database } from '../../features/tdengine/database.ts';
+import { TdengineSink } from '../../features/tdengine/sink.ts';
+import { TREND_FUNCTIONS } from '../../history/contract.ts';
 import { type Call, jsonValue, listOf, millis, operation } from '../operation.ts';
+import type { Services } from '../services.ts';
 
 const ofSink = z.object({ sink: z.string().describe("A TDengine sink's id") });
 const ofChange = ofSink.extend({ dryRun: flag.default(false).describe('Only give the SQL') });
@@ -24,7 +24,7 @@ const statements = z.object({ sql: z.array(z.string()) });
 const named = z.object({ name: z.string() });
 const points = listOf(z.string(), 4096).refine((list) => list.length > 0, 'needs a point');
 
-function ask<Result>(gateway: Gateway, id: string, work: (database: Database) => Promise<Result>): Promise<Result> {
+function ask<Result>(gateway: Services, id: string, work: (database: Database) => Promise<Result>): Promise<Result> {
   const sink = gateway.features.sinks.get(id)?.sink;
   if (sink instanceof TdengineSink) return sink.database.question(() => work(sink.database));
   throw new SwitchyardError('not-found', `there is no TDengine sink "${id}", or it is paused`);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { duration, integer, port, text } from '../../common/schema.ts';
+import { duration, integer, port, text } from '../../base/schema.ts';
 import { faultOptions } from '../faults.ts';
 import type { Simulator } from '../simulator.ts';
 import { Breaker } from './breaker.ts';

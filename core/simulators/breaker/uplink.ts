@@ -1,8 +1,8 @@
 import { connect, type Socket } from 'node:net';
-import { Backoff } from '../../common/backoff.ts';
-import { Framer } from '../../framing/framer.ts';
-import { lengthRule } from '../../framing/length.ts';
-import { explainNetworkError } from '../../links/network-errors.ts';
+import { Backoff } from '../../base/backoff.ts';
+import { Framer } from '../../wire/framing/framer.ts';
+import { lengthRule } from '../../wire/framing/length.ts';
+import { explainNetworkError } from '../../wire/links/network-errors.ts';
 import { type Faults, withFaults } from '../faults.ts';
 import type { Running } from '../simulator.ts';
 import { addresseeOf, type Breaker } from './breaker.ts';

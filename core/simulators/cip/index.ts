@@ -1,5 +1,5 @@
-import { CIP_PORT } from '../../protocols/cip/encapsulation.ts';
-import { ATOMIC } from '../../protocols/cip/tag-types.ts';
+import { CIP_PORT } from '../../wire/protocols/cip/encapsulation.ts';
+import { ATOMIC } from '../../wire/protocols/cip/tag-types.ts';
 import { type MachinePlc, plcPlantPart, plcSimulator } from '../plc/machine.ts';
 import { serveTcp } from '../serve.ts';
 import { cipResponder } from './plc.ts';

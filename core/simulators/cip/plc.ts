@@ -1,6 +1,6 @@
 // The simulated controller's Ethernet side: sessions, routing and connections.
 import { randomInt } from 'node:crypto';
-import { ByteReader, uint16, uint32 } from '../../protocols/cip/bytes.ts';
+import { ByteReader, uint16, uint32 } from '../../wire/protocols/cip/bytes.ts';
 import {
   type Carried,
   COMMAND,
@@ -9,7 +9,7 @@ import {
   encodeEnvelope,
   encodeItems,
   envelopeRule,
-} from '../../protocols/cip/encapsulation.ts';
+} from '../../wire/protocols/cip/encapsulation.ts';
 import {
   decodeRequest,
   MANAGER,
@@ -17,8 +17,8 @@ import {
   ROUTER_PATH,
   slotRoute,
   unrouted,
-} from '../../protocols/cip/messages.ts';
-import { STATUS } from '../../protocols/cip/status.ts';
+} from '../../wire/protocols/cip/messages.ts';
+import { STATUS } from '../../wire/protocols/cip/status.ts';
 import { answering } from '../plc/answering.ts';
 import type { Responder } from '../simulator.ts';
 import { answerRequest, replyTo } from './services.ts';

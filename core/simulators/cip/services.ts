@@ -1,12 +1,12 @@
 // What a simulated controller answers to the requests that reach it.
-import { SYMBOL_ATTRIBUTE } from '../../protocols/cip/browse.ts';
-import { ByteReader, uint16, uint32 } from '../../protocols/cip/bytes.ts';
-import { decodeBundle, decodeRequest, encodeBundle, encodeReply, SERVICE } from '../../protocols/cip/messages.ts';
-import { CLASS, decodePath, type Segment } from '../../protocols/cip/paths.ts';
-import { STATUS } from '../../protocols/cip/status.ts';
-import { ATOMIC } from '../../protocols/cip/tag-types.ts';
-import { DEFINITION_OVERHEAD, SYMBOL, TEMPLATE_ATTRIBUTE } from '../../protocols/cip/templates.ts';
-import { MalformedFrame } from '../../protocols/protocol.ts';
+import { SYMBOL_ATTRIBUTE } from '../../wire/protocols/cip/browse.ts';
+import { ByteReader, uint16, uint32 } from '../../wire/protocols/cip/bytes.ts';
+import { decodeBundle, decodeRequest, encodeBundle, encodeReply, SERVICE } from '../../wire/protocols/cip/messages.ts';
+import { CLASS, decodePath, type Segment } from '../../wire/protocols/cip/paths.ts';
+import { STATUS } from '../../wire/protocols/cip/status.ts';
+import { ATOMIC } from '../../wire/protocols/cip/tag-types.ts';
+import { DEFINITION_OVERHEAD, SYMBOL, TEMPLATE_ATTRIBUTE } from '../../wire/protocols/cip/templates.ts';
+import { MalformedFrame } from '../../wire/protocols/protocol.ts';
 import { type Declaration, elementsOf, Failure, type StructureType, type Tags, typeBytesOf } from './tags.ts';
 
 interface Outcome {

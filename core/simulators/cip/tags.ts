@@ -1,10 +1,10 @@
-import { parseTagAddress } from '../../protocols/cip/address.ts';
-import { uint16, uint32 } from '../../protocols/cip/bytes.ts';
-import { decodePath, type Segment } from '../../protocols/cip/paths.ts';
-import { STATUS } from '../../protocols/cip/status.ts';
-import { ATOMIC, type AtomicType, STRING, STRUCTURE } from '../../protocols/cip/tag-types.ts';
-import { encodeValue } from '../../values/binary.ts';
-import type { BadValue, Value } from '../../values/point.ts';
+import { encodeValue } from '../../base/values/binary.ts';
+import type { BadValue, Value } from '../../base/values/point.ts';
+import { parseTagAddress } from '../../wire/protocols/cip/address.ts';
+import { uint16, uint32 } from '../../wire/protocols/cip/bytes.ts';
+import { decodePath, type Segment } from '../../wire/protocols/cip/paths.ts';
+import { STATUS } from '../../wire/protocols/cip/status.ts';
+import { ATOMIC, type AtomicType, STRING, STRUCTURE } from '../../wire/protocols/cip/tag-types.ts';
 import type { PlcMemory, PointEntry } from '../plc/machine.ts';
 
 export interface StructureType {

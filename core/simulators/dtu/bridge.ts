@@ -1,5 +1,5 @@
 import { connect, type Socket } from 'node:net';
-import { type Endpoint, explainNetworkError } from '../../links/network-errors.ts';
+import { type Endpoint, explainNetworkError } from '../../wire/links/network-errors.ts';
 import type { Responder, Running } from '../simulator.ts';
 
 /** Makes a TCP server the device on a DTU's serial side. Like a cable, it outlasts the DTU's connections. */

@@ -1,7 +1,7 @@
 import { connect, type Socket } from 'node:net';
-import { Backoff } from '../../common/backoff.ts';
-import { type EscapeTable, escapeBytes, Unescaper } from '../../links/dtu/escaping.ts';
-import { explainNetworkError } from '../../links/network-errors.ts';
+import { Backoff } from '../../base/backoff.ts';
+import { type EscapeTable, escapeBytes, Unescaper } from '../../wire/links/dtu/escaping.ts';
+import { explainNetworkError } from '../../wire/links/network-errors.ts';
 import { type Faults, withFaults } from '../faults.ts';
 import type { Responder, Running } from '../simulator.ts';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { duration, flag, hex, port, text } from '../../common/schema.ts';
-import { PRESET_NAMES } from '../../links/dtu/presets.ts';
-import { dtuSettings } from '../../links/dtu/settings.ts';
+import { duration, flag, hex, port, text } from '../../base/schema.ts';
+import { PRESET_NAMES } from '../../wire/links/dtu/presets.ts';
+import { dtuSettings } from '../../wire/links/dtu/settings.ts';
 import { faultOptions } from '../faults.ts';
 import { SWITCHBOARD_STATIONS, switchboardResponder } from '../modbus/switchboard.ts';
 import type { Simulator } from '../simulator.ts';

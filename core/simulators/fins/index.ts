@@ -1,4 +1,4 @@
-import { FINS_PORT } from '../../protocols/fins/frames.ts';
+import { FINS_PORT } from '../../wire/protocols/fins/frames.ts';
 import { type Machine, type MachinePlc, plcPlantPart, plcSimulator } from '../plc/machine.ts';
 import { serveTcp, serveUdp } from '../serve.ts';
 import { FinsPlc } from './plc.ts';

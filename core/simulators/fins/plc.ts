@@ -1,5 +1,6 @@
-import { parseFinsAddress } from '../../protocols/fins/address.ts';
-import { decodeRange, RANGE_SIZE } from '../../protocols/fins/areas.ts';
+import type { BadValue, Value } from '../../base/values/point.ts';
+import { parseFinsAddress } from '../../wire/protocols/fins/address.ts';
+import { decodeRange, RANGE_SIZE } from '../../wire/protocols/fins/areas.ts';
 import {
   AT,
   COMMAND,
@@ -10,9 +11,8 @@ import {
   REPLY_FLAG,
   TCP_COMMAND,
   tcpRule,
-} from '../../protocols/fins/frames.ts';
-import type { PlacedPoint } from '../../protocols/plc/word-points.ts';
-import type { BadValue, Value } from '../../values/point.ts';
+} from '../../wire/protocols/fins/frames.ts';
+import type { PlacedPoint } from '../../wire/protocols/plc/word-points.ts';
 import { answering } from '../plc/answering.ts';
 import type { PlcMemory, PointEntry } from '../plc/machine.ts';
 import { WordBanks } from '../plc/word-banks.ts';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { SwitchyardError } from '../../common/errors.ts';
-import { duration, id, integer, text } from '../../common/schema.ts';
-import { dialUrl, plainUrl, secretName } from '../../links/credentials.ts';
-import { explainNetworkError } from '../../links/network-errors.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { duration, id, integer, text } from '../../base/schema.ts';
+import { dialUrl, plainUrl, secretName } from '../../wire/links/credentials.ts';
+import { explainNetworkError } from '../../wire/links/network-errors.ts';
 import { faultOptions } from '../faults.ts';
 import type { Simulator } from '../simulator.ts';
 import { Probe, probeModel } from './probe.ts';

@@ -1,4 +1,4 @@
-import { isJsonObject, type Json, parseJson } from '../../common/json.ts';
+import { isJsonObject, type Json, parseJson } from '../../base/json.ts';
 import { seededUnit, wander } from '../load-curve.ts';
 
 /** The model that fits the simulated probes, as the site file has it. */

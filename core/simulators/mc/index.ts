@@ -1,4 +1,4 @@
-import { MC_PORT } from '../../protocols/mc/frames.ts';
+import { MC_PORT } from '../../wire/protocols/mc/frames.ts';
 import { type MachinePlc, plcPlantPart, plcSimulator } from '../plc/machine.ts';
 import { serveTcp } from '../serve.ts';
 import { McPlc } from './plc.ts';

@@ -1,5 +1,6 @@
-import { parseMcAddress } from '../../protocols/mc/address.ts';
-import { areaOf, DEVICES, type McArea } from '../../protocols/mc/devices.ts';
+import type { BadValue, Value } from '../../base/values/point.ts';
+import { parseMcAddress } from '../../wire/protocols/mc/address.ts';
+import { areaOf, DEVICES, type McArea } from '../../wire/protocols/mc/devices.ts';
 import {
   AT,
   COMMAND,
@@ -13,9 +14,8 @@ import {
   SUBCOMMAND,
   swapped,
   unpackBits,
-} from '../../protocols/mc/frames.ts';
-import type { PlacedPoint } from '../../protocols/plc/word-points.ts';
-import type { BadValue, Value } from '../../values/point.ts';
+} from '../../wire/protocols/mc/frames.ts';
+import type { PlacedPoint } from '../../wire/protocols/plc/word-points.ts';
 import { answering } from '../plc/answering.ts';
 import type { PlcMemory, PointEntry } from '../plc/machine.ts';
 import { WordBanks } from '../plc/word-banks.ts';

@@ -9,7 +9,7 @@ import {
   MAX_WRITE_REGISTERS,
   TABLES,
   type Table,
-} from '../../protocols/modbus/pdu.ts';
+} from '../../wire/protocols/modbus/pdu.ts';
 
 const ILLEGAL_FUNCTION = 1;
 const ILLEGAL_ADDRESS = 2;

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { z } from 'zod';
-import { integer, text } from '../../common/schema.ts';
+import { integer, text } from '../../base/schema.ts';
 import { type Faults, withFaults } from '../faults.ts';
 import { type ServeOptions, serveOptions, serveTcp } from '../serve.ts';
 import type { Responder, Running, Simulator } from '../simulator.ts';

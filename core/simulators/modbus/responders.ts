@@ -1,7 +1,7 @@
-import { type FrameRule, Framer } from '../../framing/framer.ts';
-import { hasValidCrc, withCrc } from '../../protocols/modbus/crc.ts';
-import { tcpEnvelope } from '../../protocols/modbus/envelope.ts';
-import { FUNCTIONS } from '../../protocols/modbus/pdu.ts';
+import { type FrameRule, Framer } from '../../wire/framing/framer.ts';
+import { hasValidCrc, withCrc } from '../../wire/protocols/modbus/crc.ts';
+import { tcpEnvelope } from '../../wire/protocols/modbus/envelope.ts';
+import { FUNCTIONS } from '../../wire/protocols/modbus/pdu.ts';
 import type { Responder } from '../simulator.ts';
 import { exceptionTo, type ModbusDevice } from './device.ts';
 

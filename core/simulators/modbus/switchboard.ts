@@ -1,5 +1,5 @@
 // A switchboard: each station is one feeder, with a meter and a motor-driven breaker.
-import { encodeValue } from '../../values/binary.ts';
+import { encodeValue } from '../../base/values/binary.ts';
 import type { Responder } from '../simulator.ts';
 import { ModbusDevice } from './device.ts';
 import { rtuResponder } from './responders.ts';

@@ -1,4 +1,4 @@
-import { type FrameRule, Framer } from '../../framing/framer.ts';
+import { type FrameRule, Framer } from '../../wire/framing/framer.ts';
 import type { Responder } from '../simulator.ts';
 
 /** Answers each frame of a stream. `connect` gives one connection's answerer; what is no frame is ignored. */

@@ -1,7 +1,7 @@
 // The program that every simulated PLC runs: a motor that holds some quantity at its set point.
 import { z } from 'zod';
-import type { DataType } from '../../values/binary.ts';
-import type { BadValue, Value } from '../../values/point.ts';
+import type { DataType } from '../../base/values/binary.ts';
+import type { BadValue, Value } from '../../base/values/point.ts';
 import { loadCurve, wander } from '../load-curve.ts';
 import { type ServeOptions, type Serving, serveOptions } from '../serve.ts';
 import type { Simulator, StartPlantPart } from '../simulator.ts';

@@ -1,5 +1,5 @@
-import { type Area, type PlacedPoint, pointReader, pointWords, unitsOf } from '../../protocols/plc/word-points.ts';
-import type { BadValue, Value } from '../../values/point.ts';
+import type { BadValue, Value } from '../../base/values/point.ts';
+import { type Area, type PlacedPoint, pointReader, pointWords, unitsOf } from '../../wire/protocols/plc/word-points.ts';
 
 /** A simulated PLC's memory: words by area name, each of which can also be reached bit by bit. */
 export class WordBanks {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { integer } from '../../common/schema.ts';
+import { integer } from '../../base/schema.ts';
 import { serveOptions, serveTcp } from '../serve.ts';
 import type { Simulator, StartPlantPart } from '../simulator.ts';
 import { pumpStation, pumpStationModel } from './pump-station.ts';

@@ -1,5 +1,5 @@
-import { Framer } from '../../framing/framer.ts';
-import { tpktRule } from '../../protocols/s7/framing.ts';
+import { Framer } from '../../wire/framing/framer.ts';
+import { tpktRule } from '../../wire/protocols/s7/framing.ts';
 import {
   AT,
   COTP,
@@ -15,7 +15,7 @@ import {
   NO_SUCH_OBJECT,
   PUT_GET_REFUSED,
   S7_MARK,
-} from '../../protocols/s7/pdu.ts';
+} from '../../wire/protocols/s7/pdu.ts';
 import type { Responder } from '../simulator.ts';
 
 const OUT_OF_RANGE = 0x05;

@@ -1,11 +1,11 @@
-import { SwitchyardError } from '../../../core/common/errors.ts';
-import { cip } from '../../../core/protocols/cip/index.ts';
-import { finsTcp } from '../../../core/protocols/fins/index.ts';
-import { mc } from '../../../core/protocols/mc/index.ts';
-import { modbusTcp } from '../../../core/protocols/modbus/index.ts';
-import type { PolledProtocol } from '../../../core/protocols/polled.ts';
-import { s7 } from '../../../core/protocols/s7/index.ts';
-import { DATA_TYPES } from '../../../core/values/binary.ts';
+import { SwitchyardError } from '../../../core/base/errors.ts';
+import { DATA_TYPES } from '../../../core/base/values/binary.ts';
+import { cip } from '../../../core/wire/protocols/cip/index.ts';
+import { finsTcp } from '../../../core/wire/protocols/fins/index.ts';
+import { mc } from '../../../core/wire/protocols/mc/index.ts';
+import { modbusTcp } from '../../../core/wire/protocols/modbus/index.ts';
+import type { PolledProtocol } from '../../../core/wire/protocols/polled.ts';
+import { s7 } from '../../../core/wire/protocols/s7/index.ts';
 import { anyOf, ensure, fromText, type Target } from '../target.ts';
 
 const LAYOUTS = DATA_TYPES.flatMap((type) =>

@@ -1,10 +1,11 @@
 // The protocol designer: pasted samples, the searches in them, and the preview of a definition.
-import { SwitchyardError } from '../../../core/common/errors.ts';
-import { findChecksums } from '../../../core/designer/checksum-search.ts';
-import { preview, previewOf } from '../../../core/designer/preview.ts';
-import { MAX_SAMPLE_BYTES, readLines } from '../../../core/designer/samples.ts';
-import { choice, envelopeOf, suggest, suggestion } from '../../../core/designer/suggest.ts';
-import { catalogOf } from '../../../core/site/catalog.ts';
+
+import { catalogOf } from '../../../core/app/catalog.ts';
+import { SwitchyardError } from '../../../core/base/errors.ts';
+import { findChecksums } from '../../../core/commissioning/designer/checksum-search.ts';
+import { preview, previewOf } from '../../../core/commissioning/designer/preview.ts';
+import { MAX_SAMPLE_BYTES, readLines } from '../../../core/commissioning/designer/samples.ts';
+import { choice, envelopeOf, suggest, suggestion } from '../../../core/commissioning/designer/suggest.ts';
 import { treeMutator } from '../mutate-tree.ts';
 import { anyOf, ensure, ensureMeant, fromText, type Source, type Target } from '../target.ts';
 import { FRAMES_SAMPLES, type Sample } from './reports.ts';

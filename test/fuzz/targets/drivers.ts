@@ -1,12 +1,12 @@
 // A whole driver, framer and library included, against a simulated device of which one reply is damaged.
-import { SwitchyardError } from '../../../core/common/errors.ts';
-import { exactFiller, Framer } from '../../../core/framing/framer.ts';
-import { type Accepts, type Client, Refusal } from '../../../core/protocols/polled.ts';
-import { MalformedFrame } from '../../../core/protocols/protocol.ts';
-import { tpktRule } from '../../../core/protocols/s7/framing.ts';
-import { AT, COTP } from '../../../core/protocols/s7/pdu.ts';
-import { answers, checkReply } from '../../../core/protocols/s7/replies.ts';
-import { BadValue } from '../../../core/values/point.ts';
+import { SwitchyardError } from '../../../core/base/errors.ts';
+import { BadValue } from '../../../core/base/values/point.ts';
+import { exactFiller, Framer } from '../../../core/wire/framing/framer.ts';
+import { type Accepts, type Client, Refusal } from '../../../core/wire/protocols/polled.ts';
+import { MalformedFrame } from '../../../core/wire/protocols/protocol.ts';
+import { tpktRule } from '../../../core/wire/protocols/s7/framing.ts';
+import { AT, COTP } from '../../../core/wire/protocols/s7/pdu.ts';
+import { answers, checkReply } from '../../../core/wire/protocols/s7/replies.ts';
 import { anyOf, ensure, ensureDescribes, ensureMeant, type Source, type Target } from '../target.ts';
 import { PLCS, type Plc } from './plcs.ts';
 

@@ -1,13 +1,13 @@
-import { SwitchyardError } from '../../../core/common/errors.ts';
-import { idProblem } from '../../../core/common/schema.ts';
-import { Framer } from '../../../core/framing/framer.ts';
-import { resolveFraming } from '../../../core/framing/registry.ts';
-import { runAtCommands } from '../../../core/links/dtu/at.ts';
-import { escapeBytes, Unescaper } from '../../../core/links/dtu/escaping.ts';
-import { dtuLayer } from '../../../core/links/dtu/index.ts';
-import { KnownIds } from '../../../core/links/dtu/known-ids.ts';
-import { readerFor } from '../../../core/links/dtu/readers.ts';
-import { dtuSettings } from '../../../core/links/dtu/settings.ts';
+import { SwitchyardError } from '../../../core/base/errors.ts';
+import { idProblem } from '../../../core/base/schema.ts';
+import { Framer } from '../../../core/wire/framing/framer.ts';
+import { resolveFraming } from '../../../core/wire/framing/registry.ts';
+import { runAtCommands } from '../../../core/wire/links/dtu/at.ts';
+import { escapeBytes, Unescaper } from '../../../core/wire/links/dtu/escaping.ts';
+import { dtuLayer } from '../../../core/wire/links/dtu/index.ts';
+import { KnownIds } from '../../../core/wire/links/dtu/known-ids.ts';
+import { readerFor } from '../../../core/wire/links/dtu/readers.ts';
+import { dtuSettings } from '../../../core/wire/links/dtu/settings.ts';
 import { holdTimers, runNextTimer, timersLeft } from '../surroundings.ts';
 import { anyOf, ensure, ensureMeant, fromHex, fromText, type Target } from '../target.ts';
 

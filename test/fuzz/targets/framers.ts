@@ -1,8 +1,8 @@
-import { exactFiller, type FrameRule, Framer } from '../../../core/framing/framer.ts';
-import { resolveFraming } from '../../../core/framing/registry.ts';
-import { withCheck } from '../../../core/framing/resync.ts';
-import { packets } from '../../../core/links/mqtt/packets.ts';
-import { lines } from '../../../core/protocols/json/framing.ts';
+import { exactFiller, type FrameRule, Framer } from '../../../core/wire/framing/framer.ts';
+import { resolveFraming } from '../../../core/wire/framing/registry.ts';
+import { withCheck } from '../../../core/wire/framing/resync.ts';
+import { packets } from '../../../core/wire/links/mqtt/packets.ts';
+import { lines } from '../../../core/wire/protocols/json/framing.ts';
 import { ensure, ensureMeant, fromHex, fromText, type Target } from '../target.ts';
 
 interface Setup {

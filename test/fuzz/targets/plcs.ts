@@ -1,19 +1,20 @@
 // Each polled protocol with a simulated device, the work to ask of it, and how its frames are repaired.
-import { cip } from '../../../core/protocols/cip/index.ts';
-import { finsTcp, finsUdp } from '../../../core/protocols/fins/index.ts';
-import { mc } from '../../../core/protocols/mc/index.ts';
-import { withCrc } from '../../../core/protocols/modbus/crc.ts';
-import { modbusRtu, modbusTcp } from '../../../core/protocols/modbus/index.ts';
-import type { PolledProtocol } from '../../../core/protocols/polled.ts';
-import { s7 } from '../../../core/protocols/s7/index.ts';
+
+import type { Value } from '../../../core/base/values/point.ts';
 import { cipResponder } from '../../../core/simulators/cip/plc.ts';
 import { FinsPlc } from '../../../core/simulators/fins/plc.ts';
 import { McPlc } from '../../../core/simulators/mc/plc.ts';
 import { ModbusDevice } from '../../../core/simulators/modbus/device.ts';
 import { rtuResponder, tcpResponder } from '../../../core/simulators/modbus/responders.ts';
 import { S7Plc } from '../../../core/simulators/s7/plc.ts';
-import type { Value } from '../../../core/values/point.ts';
-import { logixTags } from '../../protocols/cip/logix.ts';
+import { cip } from '../../../core/wire/protocols/cip/index.ts';
+import { finsTcp, finsUdp } from '../../../core/wire/protocols/fins/index.ts';
+import { mc } from '../../../core/wire/protocols/mc/index.ts';
+import { withCrc } from '../../../core/wire/protocols/modbus/crc.ts';
+import { modbusRtu, modbusTcp } from '../../../core/wire/protocols/modbus/index.ts';
+import type { PolledProtocol } from '../../../core/wire/protocols/polled.ts';
+import { s7 } from '../../../core/wire/protocols/s7/index.ts';
+import { logixTags } from '../../wire/protocols/cip/logix.ts';
 
 export interface Plc {
   readonly name: string;

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { unzipSync, zipSync } from 'fflate';
 import iconv from 'iconv-lite';
-import { readPointList } from '../../../core/point-lists/read.ts';
-import { rulesOf } from '../../../core/point-lists/rules.ts';
-import { pointList } from '../../../core/point-lists/shapes.ts';
-import { catalogOf } from '../../../core/site/catalog.ts';
+import { catalogOf } from '../../../core/app/catalog.ts';
+import { readPointList } from '../../../core/commissioning/point-lists/read.ts';
+import { rulesOf } from '../../../core/commissioning/point-lists/rules.ts';
+import { pointList } from '../../../core/commissioning/point-lists/shapes.ts';
 import type { Random } from '../random.ts';
 import { ensure, ensureMeant, fromText, ROOT, type Target } from '../target.ts';
 

@@ -1,13 +1,14 @@
 // Protocols whose devices report by themselves: a frame is decoded, answered and described.
-import { Framer } from '../../../core/framing/framer.ts';
-import { resolveFraming } from '../../../core/framing/registry.ts';
-import { breakerModel } from '../../../core/protocols/frames/breaker.ts';
-import { frames } from '../../../core/protocols/frames/index.ts';
-import { json } from '../../../core/protocols/json/index.ts';
-import { withCrc } from '../../../core/protocols/modbus/crc.ts';
-import { type Codec, MalformedFrame } from '../../../core/protocols/protocol.ts';
+
+import { BadValue, fitValue, type Reading, type ValueKind } from '../../../core/base/values/point.ts';
 import { parseSiteText } from '../../../core/site/yaml.ts';
-import { BadValue, fitValue, type Reading, type ValueKind } from '../../../core/values/point.ts';
+import { Framer } from '../../../core/wire/framing/framer.ts';
+import { resolveFraming } from '../../../core/wire/framing/registry.ts';
+import { breakerModel } from '../../../core/wire/protocols/frames/breaker.ts';
+import { frames } from '../../../core/wire/protocols/frames/index.ts';
+import { json } from '../../../core/wire/protocols/json/index.ts';
+import { withCrc } from '../../../core/wire/protocols/modbus/crc.ts';
+import { type Codec, MalformedFrame } from '../../../core/wire/protocols/protocol.ts';
 import type { Format } from '../mutate-bytes.ts';
 import { anyOf, ensure, ensureDescribes, ensureMeant, fromHex, fromText, readDoc, type Target } from '../target.ts';
 

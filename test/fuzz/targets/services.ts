@@ -1,10 +1,10 @@
 // What brokers and TDengine send, and the text that is sent to them.
-import { SwitchyardError } from '../../../core/common/errors.ts';
-import { idProblem } from '../../../core/common/schema.ts';
-import { covers, filterOf, levelsOf, matches, patternProblem, TopicMap } from '../../../core/links/mqtt/topics.ts';
-import { readOnlyStatement } from '../../../core/tdengine/read-only.ts';
-import { RestBody } from '../../../core/tdengine/rest-body.ts';
-import { Refusal } from '../../../core/tdengine/transport.ts';
+import { SwitchyardError } from '../../../core/base/errors.ts';
+import { idProblem } from '../../../core/base/schema.ts';
+import { readOnlyStatement } from '../../../core/features/tdengine/read-only.ts';
+import { RestBody } from '../../../core/features/tdengine/rest-body.ts';
+import { Refusal } from '../../../core/features/tdengine/transport.ts';
+import { covers, filterOf, levelsOf, matches, patternProblem, TopicMap } from '../../../core/wire/links/mqtt/topics.ts';
 import { anyOf, ensure, fromText, type Target } from '../target.ts';
 import { JSON_WORDS } from './reports.ts';
 

@@ -1,14 +1,15 @@
 // What users write: the site file, the definitions in it, and a sample to guess a model from.
-import { SwitchyardError } from '../../../core/common/errors.ts';
-import { decodeText } from '../../../core/common/text-file.ts';
-import { compileModel } from '../../../core/devices/model.ts';
-import { Framer } from '../../../core/framing/framer.ts';
-import { modelFromSample } from '../../../core/probe/json-sample.ts';
-import { type Codec, MalformedFrame } from '../../../core/protocols/protocol.ts';
-import { catalogOf } from '../../../core/site/catalog.ts';
+
+import { catalogOf } from '../../../core/app/catalog.ts';
+import { SwitchyardError } from '../../../core/base/errors.ts';
+import { Checker, SiteError } from '../../../core/base/problems.ts';
+import { decodeText } from '../../../core/base/text-file.ts';
+import { modelFromSample } from '../../../core/commissioning/probe/json-sample.ts';
 import { compileSite } from '../../../core/site/compile.ts';
-import { Checker, SiteError } from '../../../core/site/problems.ts';
+import { compileModel } from '../../../core/site/model.ts';
 import { parseSiteText } from '../../../core/site/yaml.ts';
+import { Framer } from '../../../core/wire/framing/framer.ts';
+import { type Codec, MalformedFrame } from '../../../core/wire/protocols/protocol.ts';
 import { treeMutator } from '../mutate-tree.ts';
 import { anyOf, docsIn, ensure, ensureDescribes, fromText, type Source, type Target } from '../target.ts';
 import { FRAMES_SAMPLES, JSON_SAMPLES, JSON_WORDS, receive, type Sample } from './reports.ts';

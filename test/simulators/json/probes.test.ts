@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { http } from '../../../core/links/http/index.ts';
-import { mqtt } from '../../../core/links/mqtt/index.ts';
-import { udp } from '../../../core/links/udp/index.ts';
-import { websocket } from '../../../core/links/websocket/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from '../../../core/simulators/json/index.ts';
 import { PROBE_TOPICS } from '../../../core/simulators/json/uplinks.ts';
+import { http } from '../../../core/wire/links/http/index.ts';
+import { mqtt } from '../../../core/wire/links/mqtt/index.ts';
+import { udp } from '../../../core/wire/links/udp/index.ts';
+import { websocket } from '../../../core/wire/links/websocket/index.ts';
 import { STORED, startHeld } from '../../support/held-host.ts';
 
 async function simulate(simulator, options) {

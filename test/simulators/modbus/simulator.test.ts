@@ -1,11 +1,11 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { withCrc } from '../../../core/protocols/modbus/crc.ts';
-import { modbusRtu } from '../../../core/protocols/modbus/index.ts';
 import { modbusRtuSimulator, modbusTcpSimulator } from '../../../core/simulators/modbus/index.ts';
 import { switchboardResponder } from '../../../core/simulators/modbus/switchboard.ts';
 import { serveTcp } from '../../../core/simulators/serve.ts';
+import { withCrc } from '../../../core/wire/protocols/modbus/crc.ts';
+import { modbusRtu } from '../../../core/wire/protocols/modbus/index.ts';
 import { driverBench, fromHex, repliesTo } from '../../support/driver-bench.ts';
 import { serialPortTo } from '../../support/pymodbus.ts';
 import { lacks } from '../../support/tools.ts';

@@ -1,0 +1,82 @@
+// What the API works on. The application provides it.
+
+import type { EventBus } from '../base/emitter.ts';
+import type { Log } from '../base/log.ts';
+import type { Secrets } from '../base/state/secrets.ts';
+import type { Alarms } from '../features/alarms/feature.ts';
+import type { Analysis } from '../features/analysis/feature.ts';
+import type { Action } from '../features/audit/entry.ts';
+import type { Audit } from '../features/audit/feature.ts';
+import type { Lockouts } from '../features/lockouts/feature.ts';
+import type { Overview } from '../features/overview/feature.ts';
+import type { Sinks } from '../features/sinks/feature.ts';
+import type { Commands } from '../field/commands/commands.ts';
+import type { RawAccess } from '../field/connections/channel.ts';
+import type { UnknownPeers } from '../field/connections/unknown-peers.ts';
+import type { Device } from '../field/devices/device.ts';
+import type { DeviceRegistry } from '../field/devices/device-registry.ts';
+import type { FieldEvents } from '../field/events.ts';
+import type { LinkManager } from '../field/link-manager.ts';
+import type { LiveSite } from '../field/live-site.ts';
+import type { History } from '../history/contract.ts';
+import type { Model } from '../site/model.ts';
+import type { Site } from '../site/site.ts';
+import type { Trace } from '../wire/trace/trace.ts';
+import type { Access, Bearer, Caller } from './access.ts';
+import type { FeatureEvent } from './events.ts';
+import type { Hub } from './hub.ts';
+import type { ApiSession, Port } from './session.ts';
+
+export interface Features {
+  readonly sinks: Sinks;
+  readonly alarms: Alarms;
+  readonly overview: Overview;
+  readonly audit: Audit;
+  readonly lockouts: Lockouts;
+  readonly analysis: Analysis;
+}
+
+export interface GatewayEvents extends FieldEvents {
+  action: Action;
+  /** For the API's subscribers. */
+  publish: FeatureEvent;
+}
+
+/** One running gateway. */
+export interface Services {
+  readonly dataFolder: string;
+  readonly log: Log;
+  readonly events: EventBus<GatewayEvents>;
+  readonly history: History;
+  readonly secrets: Secrets;
+  readonly trace: Trace;
+  readonly unknownPeers: UnknownPeers;
+  readonly devices: DeviceRegistry;
+  readonly links: LinkManager;
+  readonly commands: Commands;
+  readonly liveSite: LiveSite;
+  readonly features: Features;
+  readonly site: Site;
+  /** False once it has begun to stop. */
+  readonly running: boolean;
+  device(id: string): Device;
+  model(id: string): Model;
+  borrow<Result>(
+    where: { link: string; dtu?: string | undefined; peer?: string | undefined; confidential?: boolean },
+    work: (raw: RawAccess) => Promise<Result>,
+  ): Promise<Result>;
+}
+
+/** What serves the API: the site's gateway, and the simulated plant while that is shown. */
+export interface ApiHost {
+  /** The gateway that the API shows. */
+  readonly gateway: Services;
+  /** The site's own gateway, whether or not the simulated plant is shown. */
+  readonly real: Services;
+  readonly simulated: boolean;
+  readonly access: Access;
+  readonly hub: Hub;
+  connect(port: Port, who: Bearer | Caller): ApiSession;
+  startPlant(): Promise<void>;
+  stopPlant(): Promise<void>;
+}

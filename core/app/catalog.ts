@@ -1,0 +1,47 @@
+import { SwitchyardError } from '../base/errors.ts';
+import { sinksSectionOf } from '../features/sinks/section.ts';
+import type { Catalog } from '../site/catalog.ts';
+import { SiteFile } from '../site/site-file.ts';
+import { type Extensions, loadPlugins } from './plugins.ts';
+import { builtInModels, linkKinds, linkLayers, protocols, sections, sinkKinds } from './registries.ts';
+
+/** The built-in parts, with those of programs and plug-ins. */
+export function catalogOf(extensions: readonly Extensions[] = []): Catalog {
+  const added = <Item>(pick: (from: Extensions) => readonly Item[] | undefined): Item[] =>
+    extensions.flatMap((from) => pick(from) ?? []);
+  const sinks = byName('kind of sink', [...sinkKinds, ...added((from) => from.sinks)], ({ kind }) => kind);
+  const dtuRules = added((from) => from.dtuRules);
+  return {
+    protocols: byName('protocol', [...protocols, ...added((from) => from.protocols)], ({ name }) => name),
+    links: byName('kind of link', linkKinds, ({ kind }) => kind),
+    layers: linkLayers,
+    framings: added((from) => from.framings),
+    dtuRules: byName('DTU rule', dtuRules, ({ name }) => name),
+    builtInModels,
+    sections: [sinksSectionOf(sinks), ...sections],
+  };
+}
+
+/** A site file that loads its own plug-ins. `onLoaded` is told of them, after the program's own `extensions`. */
+export function siteFileOf(
+  source: string | object,
+  extensions: Extensions = {},
+  onLoaded?: (all: readonly Extensions[]) => void,
+): SiteFile {
+  return new SiteFile(source, async (plugins, folder) => {
+    const all = [extensions, ...(await loadPlugins(plugins, folder))];
+    onLoaded?.(all);
+    return catalogOf(all);
+  });
+}
+
+/** A user's part takes the place of a built-in one, so that a later release may add a name already in use. */
+function byName<Item>(what: string, items: readonly Item[], nameOf: (item: Item) => string): Map<string, Item> {
+  return new Map(
+    items.map((item) => {
+      const name: unknown = nameOf(item);
+      if (typeof name !== 'string' || name === '') throw new SwitchyardError('invalid', `a ${what} has no name`);
+      return [name, item];
+    }),
+  );
+}

@@ -1,0 +1,89 @@
+import type { Command } from 'commander';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { Checker } from '../../base/problems.ts';
+import { BadValue, type JsonValue, toJson } from '../../base/values/point.ts';
+import { linkUp, Probe, Unreachable } from '../../commissioning/probe/probe.ts';
+import { anyTargetOf, stationOf } from '../../commissioning/probe/protocols.ts';
+import type { PolledModel } from '../../site/model.ts';
+import { Refusal } from '../../wire/protocols/polled.ts';
+import type { Gateway } from '../gateway.ts';
+import {
+  ONLY,
+  POINT,
+  type PointFlags,
+  protocolOf,
+  type Result,
+  runOnPoint,
+  settingsOf,
+  withPointFlags,
+} from './read-write-site.ts';
+import { typedValue } from './send.ts';
+
+const USUAL_TIMEOUT = 1000;
+/** A write may wait behind the first poll, its quiet time and a handshake. */
+const TIMEOUTS_BEFORE_WRITE = 6;
+const NEVER = new AbortController().signal;
+
+function typeOf(address: string, flags: PointFlags): unknown {
+  if (flags.type !== undefined) return flags.type;
+  const protocol = protocolOf(flags);
+  const target = anyTargetOf(protocol, address, stationOf(protocol, settingsOf(flags)));
+  if (typeof target === 'string') throw new SwitchyardError('invalid', target);
+  return target.type;
+}
+
+async function read(gateway: Gateway, timeout: number): Promise<Result & { value?: JsonValue }> {
+  const model = gateway.model(ONLY) as PolledModel;
+  const { station, targets = [] } = model.addressed({}, new Checker(), []) ?? {};
+  const probe = new Probe(gateway, gateway.links.require(ONLY), model.protocol, { timeout }, NEVER);
+  try {
+    const [raw] = await probe.ask(station, async (client) =>
+      client.read((await client.plan(targets, station)).flat(), station),
+    );
+    if (raw === undefined || raw instanceof BadValue) return { outcome: 'refused', reason: raw?.reason };
+    return { outcome: 'confirmed', value: toJson(model.points[0]?.fromRaw(raw)) };
+  } catch (error) {
+    const outcome = error instanceof Unreachable ? 'not-sent' : error instanceof Refusal ? 'refused' : 'unknown';
+    return { outcome, reason: messageOf(error) };
+  }
+}
+
+async function write(gateway: Gateway, value: unknown, timeout: number): Promise<Result> {
+  try {
+    await linkUp(gateway.links.require(ONLY), NEVER);
+  } catch (error) {
+    return { outcome: 'not-sent', reason: messageOf(error) };
+  }
+  const options = { deadline: TIMEOUTS_BEFORE_WRITE * timeout };
+  const { outcome, reason } = await gateway.commands.startWrite(gateway.device(ONLY), POINT, value, options).result;
+  return { outcome, reason };
+}
+
+export function readWriteCommands(program: Command): void {
+  withPointFlags(program.command('read'))
+    .description('read one address of a device, without a site file')
+    .argument('<address>', 'such as hr:0, DB1.DBD4, D100 or a tag')
+    .action((address: string, flags: PointFlags) =>
+      runOnPoint(flags, { point: { address, type: typeOf(address, flags) } }, (gateway) =>
+        read(gateway, flags.timeout ?? USUAL_TIMEOUT),
+      ),
+    );
+
+  withPointFlags(program.command('write'))
+    .description('write one address of a device, once, and read it back')
+    .argument('<address>', 'such as hr:0, DB1.DBD4, D100 or a tag')
+    .argument('<value>')
+    .option('--no-verify', 'do not read it back')
+    .action((address: string, typed: string, flags: PointFlags) => {
+      const { timeout = USUAL_TIMEOUT, verify } = flags;
+      const { type } = flags;
+      if (type === undefined)
+        throw new SwitchyardError('invalid', 'a write needs --type, such as bool, int16 or float32');
+      const value = type === 'string' || type === 'bytes' ? typed : typedValue(typed);
+      const entries = {
+        point: { address, type, writable: true, verify },
+        device: { every: '1d', timeout: `${timeout}ms` },
+      };
+      return runOnPoint(flags, entries, (gateway) => write(gateway, value, timeout));
+    });
+}

@@ -1,0 +1,57 @@
+import { join } from 'node:path';
+import type { FeatureEvent } from '../api/events.ts';
+import type { Features, Services } from '../api/services.ts';
+import { startAlarms } from '../features/alarms/feature.ts';
+import { startAnalysis } from '../features/analysis/feature.ts';
+import { startAudit } from '../features/audit/feature.ts';
+import type { Feature } from '../features/feature.ts';
+import { startLockouts } from '../features/lockouts/feature.ts';
+import { startOverview } from '../features/overview/feature.ts';
+import { startSinks } from '../features/sinks/feature.ts';
+import type { Site } from '../site/site.ts';
+
+/**
+ * Starts what runs beside the field, before any link, and hands each feature the few things that it needs.
+ * `onStarted` gets each in turn, so that those before a failure can be stopped.
+ */
+export async function startFeatures(
+  gateway: Omit<Services, 'features'>,
+  onStarted: (feature: Feature) => void,
+): Promise<Features> {
+  const { dataFolder, log, events, history, devices, links, commands, liveSite } = gateway;
+  const stateFolder = join(dataFolder, 'state');
+  const site = (): Site => liveSite.site;
+  const publish = (event: FeatureEvent): void => events.emit('publish', event);
+  const started = async <Kind extends Feature>(starting: Promise<Kind>): Promise<Kind> => {
+    const feature = await starting;
+    onStarted(feature);
+    return feature;
+  };
+
+  const sinks = await started(
+    startSinks({
+      ...{ stateFolder, log, events, history, devices, site },
+      secret: (name) => gateway.secrets.get(name),
+      resolvePath: (path) => liveSite.file.resolve(path),
+    }),
+  );
+  const alarms = await started(
+    startAlarms({
+      ...{ stateFolder, events, devices, links, site, publish },
+      siteProblem: () => liveSite.problem,
+      storage: () => history.health(),
+      sinks: () => sinks.health(),
+    }),
+  );
+  const overview = await started(startOverview({ stateFolder, publish }));
+  const audit = await started(
+    startAudit({
+      ...{ dataFolder, log, events, publish },
+      site: { raw: site().raw, isFile: liveSite.file.path !== undefined },
+      recentCommands: (limit) => commands.log.list(undefined, limit),
+    }),
+  );
+  const lockouts = await started(startLockouts({ stateFolder, devices, events, commands, publish }));
+  const analysis = await started(startAnalysis({ stateFolder, publish }));
+  return { sinks, alarms, overview, audit, lockouts, analysis };
+}

@@ -1,0 +1,203 @@
+import { join, resolve } from 'node:path';
+import type { Features, GatewayEvents, Services } from '../api/services.ts';
+import { Emitter } from '../base/emitter.ts';
+import { messageOf, SwitchyardError } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
+import { openLogFile } from '../base/log-file.ts';
+import { lockFolder } from '../base/state/lock.ts';
+import { Secrets } from '../base/state/secrets.ts';
+import { within } from '../base/turns.ts';
+import { CommandLog } from '../field/commands/command-log.ts';
+import { Commands } from '../field/commands/commands.ts';
+import type { RawAccess } from '../field/connections/channel.ts';
+import type { FieldContext } from '../field/connections/context.ts';
+import { UnknownPeers } from '../field/connections/unknown-peers.ts';
+import type { Device } from '../field/devices/device.ts';
+import { DeviceRegistry } from '../field/devices/device-registry.ts';
+import { LinkManager } from '../field/link-manager.ts';
+import { LiveSite } from '../field/live-site.ts';
+import { Handlers } from '../field/reporting/handlers.ts';
+import type { History } from '../history/contract.ts';
+import { openHistory } from '../history/history.ts';
+import type { Model } from '../site/model.ts';
+import type { Site } from '../site/site.ts';
+import type { Revision, SiteFile } from '../site/site-file.ts';
+import { Trace } from '../wire/trace/trace.ts';
+import { siteFileOf } from './catalog.ts';
+import { startFeatures } from './features.ts';
+import type { Extensions } from './plugins.ts';
+
+export interface GatewayOptions extends Extensions {
+  /** The path of a site file, or the same content as data. */
+  readonly site: string | object;
+  /** The folder for history, journals and logs. One gateway at a time may use it. */
+  readonly data: string;
+}
+
+type Undo = () => unknown;
+
+interface Stores {
+  readonly log: Log;
+  readonly events: Emitter<GatewayEvents>;
+  readonly history: History;
+  readonly secrets: Secrets;
+  readonly commandLog: CommandLog;
+}
+
+/** How long stopping waits for commands that are under way. */
+const LAST_CALL = 2000;
+/** A large history must not keep the links closed for longer. */
+const RECALL_WITHIN = 3000;
+const REACH_WITHIN = 5000;
+
+/** Puts the parts together, and takes them apart in reverse. Programs see it through `createGateway`. */
+export class Gateway implements Services {
+  readonly log: Log;
+  readonly events: Emitter<GatewayEvents>;
+  readonly history: History;
+  readonly secrets: Secrets;
+  readonly trace = new Trace();
+  readonly unknownPeers = new UnknownPeers();
+  readonly devices: DeviceRegistry;
+  readonly handlers: Handlers;
+  readonly commands: Commands;
+  readonly links: LinkManager;
+  readonly liveSite: LiveSite;
+  readonly features = {} as Features;
+  private stopping: Promise<void> | undefined;
+
+  /** Opens everything but the links, so that listeners and handlers can be added before `start`. */
+  static async open(options: GatewayOptions): Promise<Gateway> {
+    const data = resolve(options.data);
+    let extensions: readonly Extensions[] = [];
+    const file = siteFileOf(options.site, options, (all) => (extensions = all));
+    const revision = await file.compile(await file.readText());
+    const undo: Undo[] = [await lockFolder(data)];
+    try {
+      let gateway: Gateway | undefined;
+      const { log, close } = openLogFile(join(data, 'logs'));
+      undo.push(close);
+      const events = new Emitter<GatewayEvents>((error, event) =>
+        log.error({ event, error: messageOf(error) }, 'a listener failed'),
+      );
+      const secrets = await Secrets.open(join(data, 'state', 'secrets.json'));
+      const commandLog = await CommandLog.open(join(data, 'state', 'commands'));
+      undo.push(() => commandLog.close());
+      const history = await openHistory({
+        directory: join(data, 'history'),
+        retention: revision.site.retention,
+        log,
+        devicesOf: (model) => gateway?.devices.ofModel(model).map(({ plan }) => plan) ?? [],
+        onChange: () => events.emit('storage', undefined),
+      });
+      undo.push(() => history.close());
+      await history.define([...revision.site.models.values()]);
+      gateway = new Gateway(data, file, revision, { log, events, history, secrets, commandLog }, undo);
+      for (const handler of extensions.flatMap(({ handlers = [] }) => handlers)) gateway.handlers.add(handler);
+      const features = await startFeatures(gateway, (feature) => undo.push(() => feature.stop()));
+      Object.assign(gateway.features, features);
+      return gateway;
+    } catch (error) {
+      for (const step of undo.reverse()) await Promise.allSettled([step()]);
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly dataFolder: string,
+    file: SiteFile,
+    revision: Revision,
+    { log, events, history, secrets, commandLog }: Stores,
+    private readonly undo: Undo[],
+  ) {
+    this.log = log;
+    this.events = events;
+    this.history = history;
+    this.secrets = secrets;
+    this.devices = new DeviceRegistry(history, events);
+    this.handlers = new Handlers(
+      async (id, ...request) => this.commands.start(this.devices.require(id), ...request).result,
+      (device, cause) =>
+        events.emit('fault', { code: 'handler-failed', device, message: `a handler's command: ${cause}` }),
+    );
+    const context: FieldContext = {
+      ...{ log, events, history, devices: this.devices, handlers: this.handlers, unknownPeers: this.unknownPeers },
+      running: () => this.running,
+      secret: (name) => secrets.get(name),
+      resolvePath: (path) => file.resolve(path),
+    };
+    this.links = new LinkManager(context, this.trace);
+    this.commands = new Commands(commandLog, context, ({ plan }) => this.links.get(plan.link));
+    this.liveSite = new LiveSite(file, revision, context, this.links);
+    this.devices.apply(revision.site);
+    events.on('storage', () => this.links.followStorage());
+    events.on('fault', (fault) => log.error(fault, 'fault'));
+    events.on('offline', ({ id, reason }) => log.info({ device: id, reason }, 'device offline'));
+  }
+
+  /** Resolves once every link has started. One that fails says so in its state, and keeps trying. */
+  async start(): Promise<void> {
+    // First, so that a broker's copy of a stored reading is known for one, and no device seems never to have had a value.
+    const recalled = [...this.site.models.keys()].map((id) =>
+      this.history.latest(id).then(
+        (rows) => this.devices.recall(rows),
+        (error: unknown) => this.log.warn({ model: id, error: messageOf(error) }, 'last values could not be read'),
+      ),
+    );
+    await within<unknown>(RECALL_WITHIN, Promise.all(recalled), undefined);
+    await this.liveSite.start();
+  }
+
+  stop(): Promise<void> {
+    this.stopping ??= (async () => {
+      await this.liveSite.stop();
+      this.commands.recheck();
+      await within(LAST_CALL, this.commands.drain(), undefined);
+      await this.links.stop();
+      await within(LAST_CALL, this.commands.drain(), undefined);
+      for (const step of this.undo.reverse()) {
+        try {
+          await step();
+        } catch (error) {
+          this.log.error({ error: messageOf(error) }, 'a part did not stop cleanly');
+        }
+      }
+    })();
+    return this.stopping;
+  }
+
+  /** False once it has begun to stop. */
+  get running(): boolean {
+    return !this.stopping;
+  }
+
+  get site(): Site {
+    return this.liveSite.site;
+  }
+
+  device(id: string): Device {
+    return this.devices.require(id);
+  }
+
+  model(id: string): Model {
+    const model = this.site.models.get(id);
+    if (!model) throw new SwitchyardError('not-found', `there is no model "${id}"`);
+    return model;
+  }
+
+  /** Lends one connection's raw bytes to `work`, holding its polls and commands meanwhile.
+   * `confidential` keeps the bytes out of the trace. It is refused where a locked-out device may be reached. */
+  async borrow<Result>(
+    where: { link: string; dtu?: string | undefined; peer?: string | undefined; confidential?: boolean },
+    work: (raw: RawAccess) => Promise<Result>,
+  ): Promise<Result> {
+    const link = this.links.require(where.link);
+    const chosen = where.peer !== undefined || (where.dtu === undefined && !link.dials);
+    const candidates = chosen
+      ? [...link.channels].filter(({ peer }) => peer === (where.peer ?? peer))
+      : [await link.reach(where.dtu, performance.now() + REACH_WITHIN)];
+    if (candidates.length > 1) throw new SwitchyardError('invalid', `link "${link.id}" has several peers: name one`);
+    if (!candidates[0]) throw new SwitchyardError('unavailable', link.absence(where.dtu));
+    return candidates[0].lend(this.features.lockouts.guarded(link.id, candidates[0], work), where.confidential);
+  }
+}

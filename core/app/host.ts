@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import { Access, type Bearer, type Caller } from '../api/access.ts';
+import { Hub } from '../api/hub.ts';
+import type { ApiHost } from '../api/services.ts';
+import { ApiSession, type Port } from '../api/session.ts';
+import { SwitchyardError } from '../base/errors.ts';
+import { readIfPresent, replaceFile } from '../base/state/files.ts';
+import { Turns } from '../base/turns.ts';
+import { EMPTY_SITE } from '../site/site-file.ts';
+import { Gateway, type GatewayOptions } from './gateway.ts';
+import type { Plant } from './plant.ts';
+
+export interface HostOptions extends GatewayOptions {
+  /** Writes an empty site file where there is none. */
+  readonly create?: boolean | undefined;
+}
+
+/** A gateway with its API: what the desktop app and `switchyard serve` both run. */
+export class Host implements ApiHost {
+  readonly hub: Hub;
+  private plant: Plant | undefined;
+  private readonly turns = new Turns();
+
+  constructor(
+    /** The site's own gateway, whether or not the simulated plant is shown. */
+    readonly real: Gateway,
+    readonly access: Access,
+  ) {
+    this.hub = new Hub(this);
+  }
+
+  /** The gateway that the API shows. */
+  get gateway(): Gateway {
+    return this.plant?.gateway ?? this.real;
+  }
+
+  get simulated(): boolean {
+    return this.plant !== undefined;
+  }
+
+  /** A plain caller is the desktop window. It has those rights until the first account is made, and then must sign in. */
+  connect(port: Port, who: Bearer | Caller): ApiSession {
+    return new ApiSession(this, port, who);
+  }
+
+  /** Shows the simulated plant. Only an empty site may: nobody must take it for the real one. */
+  startPlant(): Promise<void> {
+    return this.turns.take(async () => {
+      if (this.plant) return;
+      if (this.real.site.links.size > 0) {
+        throw new SwitchyardError(
+          'conflict',
+          'this site has links of its own; run "switchyard demo" beside it instead',
+        );
+      }
+      const { startPlant } = await import('./plant.ts');
+      this.plant = await startPlant(join(this.real.dataFolder, 'simulated-plant'));
+      this.hub.follow();
+    });
+  }
+
+  stopPlant(): Promise<void> {
+    return this.turns.take(async () => {
+      const { plant } = this;
+      if (!plant) return;
+      this.plant = undefined;
+      this.hub.follow();
+      await plant.stop();
+    });
+  }
+
+  async stop(): Promise<void> {
+    await this.turns.take(async () => {
+      // While the data folder is still ours.
+      await this.access.stop();
+      await Promise.all([this.plant?.stop(), this.real.stop()]);
+    });
+    this.hub.stop();
+  }
+}
+
+/** Opens a gateway and starts its links. */
+export async function openHost(options: HostOptions): Promise<Host> {
+  const { site, create } = options;
+  if (create && typeof site === 'string' && !(await readIfPresent(site))) await replaceFile(site, EMPTY_SITE, 0o644);
+  const gateway = await Gateway.open(options);
+  try {
+    const host = new Host(gateway, await Access.open(gateway));
+    await gateway.start();
+    return host;
+  } catch (error) {
+    await gateway.stop();
+    throw error;
+  }
+}

@@ -1,0 +1,40 @@
+// The built-in parts, by kind. Adding one is adding a line here.
+import { alarmsSection } from '../features/alarms/rules.ts';
+import { mqttSink } from '../features/sinks/mqtt/index.ts';
+import { redisSink } from '../features/sinks/redis.ts';
+import type { SinkKind } from '../features/sinks/sink.ts';
+import { tdengineLink } from '../features/tdengine/link.ts';
+import { tdengineSink } from '../features/tdengine/sink.ts';
+import type { RawEntry, SiteSection } from '../site/site.ts';
+import { dtuLayer } from '../wire/links/dtu/index.ts';
+import { http } from '../wire/links/http/index.ts';
+import type { LinkKind, LinkLayer } from '../wire/links/link.ts';
+import { mqtt } from '../wire/links/mqtt/index.ts';
+import { serial } from '../wire/links/serial/index.ts';
+import { tcpClient } from '../wire/links/tcp/client.ts';
+import { tcpServer } from '../wire/links/tcp/server.ts';
+import { udp } from '../wire/links/udp/index.ts';
+import { websocket } from '../wire/links/websocket/index.ts';
+import { cip } from '../wire/protocols/cip/index.ts';
+import { finsTcp, finsUdp } from '../wire/protocols/fins/index.ts';
+import { breakerModel } from '../wire/protocols/frames/breaker.ts';
+import { frames } from '../wire/protocols/frames/index.ts';
+import { json } from '../wire/protocols/json/index.ts';
+import { mc } from '../wire/protocols/mc/index.ts';
+import { modbusRtu, modbusTcp } from '../wire/protocols/modbus/index.ts';
+import type { Protocol } from '../wire/protocols/protocol.ts';
+import { s7 } from '../wire/protocols/s7/index.ts';
+
+export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial, http, websocket, mqtt, tdengineLink];
+
+/** The first is nearest to the protocols, the last nearest to the link. */
+export const linkLayers: readonly LinkLayer[] = [dtuLayer];
+
+export const protocols: readonly Protocol[] = [json, frames, modbusTcp, modbusRtu, s7, finsTcp, finsUdp, cip, mc];
+
+export const builtInModels: readonly RawEntry[] = [breakerModel];
+
+export const sinkKinds: readonly SinkKind[] = [tdengineSink, redisSink, mqttSink];
+
+/** Top-level keys of the site file that features own, besides `sinks`. */
+export const sections: readonly SiteSection[] = [alarmsSection];

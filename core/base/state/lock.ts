@@ -1,0 +1,52 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdir, realpath, rm } from 'node:fs/promises';
+import { connect, createServer, type Server } from 'node:net';
+import { join } from 'node:path';
+import { messageOf, SwitchyardError, systemCode } from '../errors.ts';
+
+/**
+ * Keeps a second gateway out of a data folder, and returns the release. The lock is a local socket,
+ * because the system frees that the moment its process dies, however it dies.
+ */
+export async function lockFolder(folder: string): Promise<() => Promise<void>> {
+  await mkdir(folder, { recursive: true }).catch((error: unknown) => {
+    const cause = systemCode(error) === 'EEXIST' ? 'a file has that name' : messageOf(error);
+    throw new SwitchyardError('invalid', `the data folder ${folder} cannot be made: ${cause}`);
+  });
+  const digest = createHash('sha256').update(await realpath(folder));
+  const name = `switchyard-${digest.digest('hex').slice(0, 24)}`;
+  // Node 18 cuts an abstract name off at its first byte. Node 20 pads it with zeros, so it is given at full length.
+  const abstract = Number.parseInt(process.versions.node, 10) < 20 ? undefined : `\0${name}`.padEnd(108, '-');
+  const nameless = { linux: abstract, win32: `\\\\.\\pipe\\${name}` }[process.platform as string];
+  const address = nameless ?? join('/tmp', name);
+  let server = await listen(address);
+  if (!server && !nameless && !(await answers(address))) {
+    await rm(address, { force: true });
+    server = await listen(address);
+  }
+  if (!server) throw new SwitchyardError('conflict', `another Switchyard is using the data folder ${folder}`);
+  const held = server.unref();
+  return () => new Promise((resolve) => held.close(() => resolve()));
+}
+
+async function listen(address: string): Promise<Server | undefined> {
+  const server = createServer((socket) => socket.destroy());
+  try {
+    await once(server.listen(address), 'listening');
+    return server;
+  } catch (error) {
+    if (systemCode(error) === 'EADDRINUSE') return undefined;
+    throw error;
+  }
+}
+
+function answers(address: string): Promise<boolean> {
+  const socket = connect(address);
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}

@@ -1,0 +1,46 @@
+import type { z } from 'zod';
+import { messageOf, SwitchyardError } from '../errors.ts';
+import { Turns } from '../turns.ts';
+import { readIfPresent, refuseNewer, replaceFile } from './files.ts';
+
+/** A small versioned JSON document that is replaced whole. */
+export class StateFile<Content> {
+  private readonly turns = new Turns();
+
+  private constructor(
+    private readonly path: string,
+    private readonly version: number,
+    private current: Content,
+  ) {}
+
+  /** A damaged file is an error, never a fresh start: it may hold accounts or a lock-out. */
+  static async open<Content>(
+    path: string,
+    format: { version: number; schema: z.ZodType<Content>; empty: Content },
+  ): Promise<StateFile<Content>> {
+    const bytes = await readIfPresent(path);
+    if (!bytes) return new StateFile(path, format.version, format.empty);
+    try {
+      const stored = JSON.parse(bytes.toString()) as { version?: unknown; content?: unknown };
+      refuseNewer(path, stored.version, format.version);
+      return new StateFile(path, format.version, format.schema.parse(stored.content));
+    } catch (error) {
+      if (error instanceof SwitchyardError) throw error;
+      const cause = messageOf(error).replace(/\s+/g, ' ').slice(0, 200);
+      throw new SwitchyardError('invalid', `${path} is damaged (${cause}). Restore it from a backup, or move it away.`);
+    }
+  }
+
+  get content(): Content {
+    return this.current;
+  }
+
+  /** `change` returns a new document. It becomes `content` once it is on disk. */
+  update(change: (content: Content) => Content): Promise<void> {
+    return this.turns.take(async () => {
+      const content = change(this.current);
+      await replaceFile(this.path, `${JSON.stringify({ version: this.version, content })}\n`);
+      this.current = content;
+    });
+  }
+}

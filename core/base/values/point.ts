@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import { columnName, integer, number, text } from '../schema.ts';
+
+/** How a value is held: `int64` and `uint64` as bigint, `text` as string (bytes as hex). */
+export type ValueKind = 'boolean' | 'number' | 'int64' | 'uint64' | 'text';
+
+export type Value = boolean | number | bigint | string;
+
+/** One point could not be read. The others in its message are not affected. */
+export class BadValue {
+  constructor(readonly reason: string) {}
+}
+
+/** What a message says of one point; undefined when it says nothing. */
+export type Reading = Value | BadValue | undefined;
+
+/** Settings that a point has under every protocol. */
+export const pointSettings = z.strictObject({
+  name: columnName,
+  description: text.optional(),
+  unit: text.optional(),
+  decimals: integer(0, 12).optional(),
+  /** Words for values: `{0: open, 1: closed}`. The value itself is what is stored. */
+  labels: z.record(z.string(), text).optional(),
+  /** With `store: change`, a smaller move is not stored. */
+  deadband: number.pipe(z.number().min(0)).optional(),
+});
+
+export interface Point extends z.output<typeof pointSettings> {
+  readonly kind: ValueKind;
+}
+
+const MAX_TEXT_LENGTH = 4000;
+
+const RANGES = { int64: [-(2n ** 63n), 2n ** 63n - 1n], uint64: [0n, 2n ** 64n - 1n] } as const;
+
+/** `value` as `kind` holds it, or why it does not fit. Nothing is rounded and no text becomes a number. */
+export function fitValue(kind: ValueKind, value: unknown): Value | BadValue {
+  switch (kind) {
+    case 'number':
+      if (typeof value !== 'number') return misfit(value, 'a number');
+      return Number.isFinite(value) ? value : new BadValue(`${value} is not a finite number`);
+    case 'boolean':
+      if (typeof value === 'boolean') return value;
+      return value === 0 || value === 1 ? value === 1 : misfit(value, 'true or false');
+    case 'text':
+      if (typeof value !== 'string') return misfit(value, 'text');
+      return value.length <= MAX_TEXT_LENGTH ? value : new BadValue(`text longer than ${MAX_TEXT_LENGTH} characters`);
+    default: {
+      const whole =
+        typeof value === 'bigint' ||
+        Number.isSafeInteger(value) ||
+        (typeof value === 'string' && /^-?\d{1,20}$/.test(value));
+      if (!whole) return misfit(value, 'an exact whole number (send large ones as text)');
+      const exact = BigInt(value as bigint | number | string);
+      const [min, max] = RANGES[kind];
+      return exact >= min && exact <= max ? exact : new BadValue(`${exact} does not fit ${kind}`);
+    }
+  }
+}
+
+function misfit(value: unknown, expected: string): BadValue {
+  let shown = String(typeof value === 'object' && value !== null ? 'a list or object' : value);
+  if (typeof value === 'string') shown = JSON.stringify(value.slice(0, 40));
+  return new BadValue(`${shown} is not ${expected}`);
+}
+
+export type JsonValue = boolean | number | string | null;
+
+/** 64-bit values travel as text, because JSON readers round them. */
+export function toJson(value: Value | null | undefined): JsonValue {
+  return typeof value === 'bigint' ? value.toString() : (value ?? null);
+}

@@ -1,0 +1,111 @@
+// Reads samples with a definition that may be unfinished: the compiler's own parts, without its checks of the whole.
+import { z } from 'zod';
+import { BadValue } from '../../base/values/point.ts';
+import { type FrameRule, Framer } from '../../wire/framing/framer.ts';
+import { Cursor, type Visit } from '../../wire/protocols/frames/cursor.ts';
+import type { Definition } from '../../wire/protocols/frames/definition.ts';
+import { fieldsOf } from '../../wire/protocols/frames/describe.ts';
+import { Envelope } from '../../wire/protocols/frames/envelope.ts';
+import { Shapes } from '../../wire/protocols/frames/shapes.ts';
+import { leftOver, type Shape, typeOf } from '../../wire/protocols/frames/side.ts';
+import { showRaw, stepsOf } from '../../wire/protocols/frames/steps.ts';
+import { type Wire, wireOf } from '../../wire/protocols/frames/wire.ts';
+import type { CompileContext } from '../../wire/protocols/protocol.ts';
+
+export const path = z.array(z.union([z.string(), z.number()]));
+
+export const readFrame = z.object({
+  sample: z.number().describe('The index of the sample that it was cut from'),
+  hex: z.string(),
+  type: z.string().optional(),
+  device: z.string().optional(),
+  message: path.optional().describe('Where its message stands in the model'),
+  spans: z.array(z.object({ path, name: z.string(), value: z.string(), start: z.number(), end: z.number() })),
+  problem: z.string().optional(),
+});
+export type ReadFrame = z.infer<typeof readFrame>;
+
+type Path = z.infer<typeof path>;
+
+function cutBy(rule: FrameRule, bytes: Buffer): Buffer[] | string {
+  const frames: Buffer[] = [];
+  let fault: string | undefined;
+  const framer = new Framer(rule, {
+    frame: (frame) => frames.push(frame),
+    discarded(_, reason) {
+      fault ??= reason;
+    },
+  });
+  framer.push(bytes);
+  if (rule.silence !== undefined) framer.tick(Infinity);
+  else framer.pushMessage(Buffer.alloc(0));
+  return fault ?? frames;
+}
+
+export class Layout {
+  private readonly wire: Wire;
+  private readonly envelope: Envelope;
+  private readonly cursor: Cursor;
+  private readonly readers;
+
+  /** Throws when a field itself is wrong. */
+  constructor(model: Definition, context: CompileContext) {
+    const { incoming, planner } = new Shapes(model);
+    this.wire = wireOf(model, incoming.header, incoming.trailer, context);
+    this.envelope = new Envelope(incoming.header, incoming.trailer, this.wire);
+    this.cursor = new Cursor(planner.slots + 1, 0, this.wire.separator);
+    this.readers = incoming.shapes.map((shape) => ({ shape, steps: stepsOf(shape.parts), type: this.typeOf(shape) }));
+  }
+
+  /** A message that has no usable type yet takes the frames that no other claims. */
+  private typeOf(shape: Shape): unknown {
+    try {
+      return typeOf(shape, this.envelope);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** The frames in a sample. One that the framing cannot cut is taken whole, with the reason. */
+  cut(sample: Buffer): { frames: Buffer[]; problem?: string } {
+    const { rule, ending } = this.wire;
+    const cut = cutBy(rule(), sample);
+    if (typeof cut !== 'string') return { frames: cut };
+    const ended = ending.length > 0 ? cutBy(rule(), Buffer.concat([sample, ending])) : cut;
+    if (typeof ended !== 'string') return { frames: ended };
+    return { frames: [sample], problem: `the framing does not fit: ${cut}` };
+  }
+
+  /** Of several messages that might be meant and do not fit yet, `focus` is the one being worked on. */
+  read(frame: Buffer, focus: Path): Omit<ReadFrame, 'sample'> {
+    const { cursor, envelope } = this;
+    const trail: Visit[] = [];
+    cursor.trail = trail;
+    const open = (): string | undefined => {
+      trail.length = 0;
+      return envelope.open(cursor, frame);
+    };
+    const unopened = open();
+    const unsealed = unopened ?? envelope.verify(cursor);
+    const { type } = cursor;
+    const typed = this.readers.filter((reader) => reader.type === type);
+    const candidates = typed.length > 0 ? typed : this.readers.filter((reader) => reader.type === undefined);
+    const walk = ({ steps }: (typeof candidates)[number]) =>
+      open() ?? cursor.walk(steps) ?? leftOver(cursor.limit - cursor.at);
+    const reader =
+      candidates.find((one) => walk(one) === undefined) ??
+      candidates.find(({ shape }) => shape.path.join() === focus.join()) ??
+      candidates[0];
+    const unread = reader ? walk(reader) : `no message of type ${showRaw(type)} is defined`;
+    return {
+      hex: frame.toString('hex'),
+      type: type === undefined || type instanceof BadValue ? undefined : String(type),
+      device: cursor.device,
+      message: reader?.shape.path as Path | undefined,
+      spans: trail
+        .sort((a, b) => a.start - b.start)
+        .flatMap((visit) => fieldsOf(visit, frame).map((field) => ({ ...field, path: visit.part.path as Path }))),
+      problem: unsealed ?? unread,
+    };
+  }
+}

@@ -1,0 +1,53 @@
+// A large workbook takes seconds, which the thread that serves devices does not have.
+import { once } from 'node:events';
+import { Turns } from '../../base/turns.ts';
+import { startWorker } from '../../base/workers.ts';
+import { inOrder } from './problems.ts';
+import type { ReadOptions } from './read.ts';
+import { jsonRules, problemsOf, type Rules } from './rules.ts';
+import type { Format, ListedPoint, PointList } from './shapes.ts';
+
+export type Job = { readonly json: boolean } & (
+  | { readonly to: 'read'; readonly bytes: Uint8Array; readonly options: Omit<ReadOptions, 'rules'> }
+  | { readonly to: 'write'; readonly points: readonly ListedPoint[]; readonly format: Format }
+);
+
+const turns = new Turns();
+
+function onThread<Result>(job: Job, signal: AbortSignal): Promise<Result> {
+  return turns.take(async () => {
+    signal.throwIfAborted();
+    const worker = startWorker('commissioning/point-lists', {
+      workerData: job,
+      resourceLimits: { maxOldGenerationSizeMb: 1024 },
+    });
+    try {
+      return (await once(worker, 'message', { signal }))[0] as Result;
+    } finally {
+      await worker.terminate();
+    }
+  });
+}
+
+/** A protocol may come from a plug-in and cannot cross to the thread, so addresses are checked here afterwards. */
+export async function readApart(
+  bytes: Buffer,
+  { rules, ...options }: ReadOptions & { readonly rules: Rules },
+  signal: AbortSignal,
+): Promise<PointList> {
+  const list = await onThread<PointList>({ to: 'read', bytes, options, json: rules === jsonRules }, signal);
+  const wrong = new Set(list.problems.map(({ row }) => row));
+  const more = list.rows
+    .filter(({ row }) => !wrong.has(row))
+    .flatMap(({ row, point }) => problemsOf(point, rules).map((problem) => ({ row, ...problem })));
+  return { ...list, problems: inOrder([...list.problems, ...more]) };
+}
+
+export async function writeApart(
+  points: readonly ListedPoint[],
+  format: Format,
+  json: boolean,
+  signal: AbortSignal,
+): Promise<Buffer> {
+  return Buffer.from(await onThread<Uint8Array>({ to: 'write', points, format, json }, signal));
+}

@@ -1,0 +1,64 @@
+// What a model of one protocol asks of its points.
+import type { z } from 'zod';
+import { SwitchyardError } from '../../base/errors.ts';
+import { Checker, type Problem } from '../../base/problems.ts';
+import { polledPointSettings } from '../../site/polled-model.ts';
+import { settings as jsonSettings } from '../../wire/protocols/json/settings.ts';
+import type { Protocol } from '../../wire/protocols/protocol.ts';
+import { KEYS, type Key, type ListedPoint } from './shapes.ts';
+import { quoted } from './table.ts';
+
+export interface Rules {
+  readonly keys: readonly Key[];
+  readonly required: readonly Key[];
+  check(point: ListedPoint): readonly Problem[];
+}
+
+export function problemsOf(point: ListedPoint, rules: Rules): { key: Key; message: string }[] {
+  return rules.check(point).map(({ path, message }) => {
+    const key = KEYS.find((key) => key === path[0]) ?? 'type';
+    const value = point[key];
+    const unnamed = typeof value === 'string' && !message.includes(`"${value}"`);
+    return { key, message: unnamed ? `${quoted(value)} ${message}` : message };
+  });
+}
+
+function rulesFrom<Schema extends z.ZodObject>(
+  schema: Schema,
+  required: readonly Key[],
+  checkAddress?: (point: z.output<Schema>) => unknown,
+): Rules {
+  return {
+    keys: KEYS.filter((key) => key in schema.shape),
+    required,
+    check(point) {
+      const checker = new Checker();
+      const parsed = checker.parse(schema, point, []) as z.output<Schema> | undefined;
+      if (parsed && checkAddress) checker.attempt(['address'], () => checkAddress(parsed));
+      return checker.problems;
+    },
+  };
+}
+
+const POLLED: readonly Key[] = ['name', 'address', 'type'];
+
+export const anyPolledRules = rulesFrom(polledPointSettings, POLLED);
+export const jsonRules = rulesFrom(jsonSettings.shape.points.element, ['name']);
+
+/** `station` holds the model's own settings, such as `oneBased`, which may change what an address means. */
+export function rulesOf(protocols: ReadonlyMap<string, Protocol>, name: string, station: object = {}): Rules {
+  const checker = new Checker();
+  const protocol = checker.find(protocols, name, 'protocol', []);
+  checker.throwIfAny();
+  if (protocol?.name === 'json') return jsonRules;
+  if (protocol?.mode !== 'polled') throw new SwitchyardError('invalid', `a ${name} model has no list of points`);
+  const settings = checker.parse(protocol.station, station, []);
+  checker.throwIfAny();
+  return rulesFrom(polledPointSettings, POLLED, ({ address, type, order, length, encoding, writable }) =>
+    protocol.parseAddress(
+      address,
+      { type, order: order ?? protocol.defaultOrder, length, encoding, writable },
+      settings,
+    ),
+  );
+}

@@ -1,0 +1,74 @@
+// Is anybody there? One harmless read says so, even when it is refused.
+import { z } from 'zod';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { NoAnswer } from '../../field/polling/request-queue.ts';
+import type { RawEntry } from '../../site/site.ts';
+import { Refusal } from '../../wire/protocols/polled.ts';
+import { type Probe, Unreachable } from './probe.ts';
+import { anyTargetOf, scans, stationOf } from './protocols.ts';
+
+export const findingShape = z.object({
+  found: z
+    .enum(['unreachable', 'listening', 'connected', 'silent', 'garbled', 'refuses', 'answers'])
+    .describe('`listening` and `connected` are of a link on which nothing was asked'),
+  detail: z.string().optional().describe('The cause'),
+});
+export type Finding = z.output<typeof findingShape>;
+
+/** A Modbus gateway says these on behalf of a station that is not there. */
+const ABSENT_BEHIND_GATEWAY = /^Modbus exception 1[01],/;
+/** It has no holding registers, which is no fault. */
+const OTHER_TABLES_ONLY = /^Modbus exception 1,/;
+
+export async function greet(probe: Probe, settings: RawEntry): Promise<Finding> {
+  const { protocol } = probe;
+  const station = stationOf(protocol, settings);
+  const target = protocol.hints.addresses
+    .map((address) => anyTargetOf(protocol, address, station))
+    .find((one) => typeof one !== 'string');
+  if (!target) throw new SwitchyardError('invalid', `${protocol.name} gives no example of an address to try`);
+  try {
+    await probe.ask(station, async (client) => client.read((await client.plan([target], station)).flat(), station));
+    return { found: 'answers' };
+  } catch (error) {
+    const detail = messageOf(error);
+    if (error instanceof Unreachable) return { found: 'unreachable', detail };
+    if (error instanceof SwitchyardError && ['cancelled', 'conflict'].includes(error.code)) throw error;
+    if (error instanceof NoAnswer) return { found: probe.heardBytes ? 'garbled' : 'silent', detail };
+    if (!(error instanceof Refusal)) return { found: 'garbled', detail };
+    if (ABSENT_BEHIND_GATEWAY.test(detail)) return { found: 'silent', detail };
+    return error.scope === 'request' || OTHER_TABLES_ONLY.test(detail)
+      ? { found: 'answers' }
+      : { found: 'refuses', detail };
+  }
+}
+
+export interface Scan {
+  readonly stations: number[];
+  /** Where bytes came back that were no reply: two stations of one number, or wrong line settings. */
+  readonly garbled: number[];
+}
+
+export async function scanStations(
+  probe: Probe,
+  settings: RawEntry,
+  { from, to }: { from: number; to: number },
+  progress: (done: number, total: number, soFar: Scan) => void,
+): Promise<Scan> {
+  if (!scans(probe.protocol)) throw new SwitchyardError('invalid', `${probe.protocol.name} has no stations to scan`);
+  if (from > to) throw new SwitchyardError('invalid', 'the first station is above the last');
+  for (const station of [from, to]) stationOf(probe.protocol, { ...settings, station });
+  const scan: Scan = { stations: [], garbled: [] };
+  for (let station = from; station <= to; station++) {
+    let { found, detail } = await greet(probe, { ...settings, station });
+    // Noise, a heartbeat or a connection that was dialled again says nothing about this station.
+    if (found === 'garbled' || (found === 'silent' && probe.wasCutOff)) {
+      ({ found, detail } = await greet(probe, { ...settings, station }));
+    }
+    if (found === 'unreachable') throw new Unreachable(`the scan stopped at station ${station}: ${detail}`);
+    if (found === 'garbled') scan.garbled.push(station);
+    else if (found !== 'silent') scan.stations.push(station);
+    progress(station - from + 1, to - from + 1, structuredClone(scan));
+  }
+  return scan;
+}

@@ -1,0 +1,103 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { SwitchyardError } from '../../base/errors.ts';
+import type { Channel } from '../../field/connections/channel.ts';
+import type { RunningLink } from '../../field/connections/running-link.ts';
+import type { RequestQueue } from '../../field/polling/request-queue.ts';
+import type { RawEntry } from '../../site/site.ts';
+import type { Client, PolledProtocol } from '../../wire/protocols/polled.ts';
+import { admitDtu } from './admit-dtu.ts';
+import type { ProbeContext } from './context.ts';
+import { throwIfCancelled } from './trial-link.ts';
+
+/** There is no connection to ask on. */
+export class Unreachable extends SwitchyardError {
+  constructor(message: string) {
+    super('unavailable', message);
+  }
+}
+
+const CONNECT_WITHIN = 12_000;
+/** A link that is down gets this long for a fresh attempt before its last reason is believed. */
+const RETRY_FOR = 500;
+const LOOK_EVERY = 50;
+const LONGEST_WAIT_FOR_POLLS = 1000;
+
+/** Resolves when the link listens or is connected. */
+export async function linkUp(link: RunningLink, signal: AbortSignal): Promise<void> {
+  const since = performance.now();
+  while (link.state !== 'connected' && link.state !== 'listening') {
+    throwIfCancelled(signal);
+    const waited = performance.now() - since;
+    if (link.state === 'stopped') throw new Unreachable(link.absence(undefined));
+    if (link.detail && (link.state === 'failed' || waited > RETRY_FOR)) throw new Unreachable(link.detail);
+    if (waited > CONNECT_WITHIN) throw new Unreachable('the other side has not answered the attempt to connect');
+    await Promise.all([link.reach(undefined, performance.now() + LOOK_EVERY), sleep(LOOK_EVERY)]);
+  }
+}
+
+/** Asks on a link's own line, in turn with its polls and commands. Nothing that acts can be sent through it. */
+export class Probe {
+  /** Bytes arrived during the last question, whether or not they answered it. */
+  heardBytes = false;
+  /** The connection ended during the last question. */
+  wasCutOff = false;
+
+  constructor(
+    private readonly context: ProbeContext,
+    readonly link: RunningLink,
+    readonly protocol: PolledProtocol,
+    private readonly options: { readonly dtu?: string | undefined; readonly timeout: number },
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async ask<Result>(station: unknown, work: (client: Client) => Promise<Result>): Promise<Result> {
+    const channel = await this.channel();
+    const line = channel.line(this.protocol);
+    if (!line) {
+      throw new SwitchyardError('conflict', `this connection carries another protocol than ${this.protocol.name}`);
+    }
+    await this.letPollsPass(line);
+    const job = { purpose: 'probe', timeout: this.timeoutFor(station), veto: () => 'a probe never writes' } as const;
+    let askedAt = Infinity;
+    try {
+      return await line.run(job, (client) => {
+        throwIfCancelled(this.signal);
+        askedAt = performance.now();
+        return work(client);
+      });
+    } finally {
+      this.heardBytes = channel.lastByteAt > askedAt;
+      this.wasCutOff = !channel.open;
+    }
+  }
+
+  private async channel(): Promise<Channel> {
+    const { link, options } = this;
+    throwIfCancelled(this.signal);
+    await linkUp(link, this.signal);
+    if (options.dtu !== undefined) await admitDtu(this.context, link, options.dtu);
+    const channel = link.channelOf(options.dtu);
+    if (!channel) throw new Unreachable(link.absence(options.dtu));
+    return channel;
+  }
+
+  /** A probe jumps the queue as a command does, so a scan would starve the polls if it did not stand back. */
+  private async letPollsPass(line: RequestQueue): Promise<void> {
+    const until = performance.now() + LONGEST_WAIT_FOR_POLLS;
+    do {
+      await line.run({ purpose: 'poll', timeout: this.options.timeout }, async () => {});
+      await nextTurn();
+    } while (!line.idle && performance.now() < until);
+  }
+
+  /** Given up on too soon, a polled station's late reply could be taken for the answer to its next poll. */
+  private timeoutFor(station: unknown): number {
+    const numberOf = (settings: unknown): unknown => (settings as RawEntry | undefined)?.station;
+    let { timeout } = this.options;
+    for (const plan of this.context.site.devices.values()) {
+      const here = plan.link === this.link.id && plan.dtu === this.options.dtu;
+      if (here && numberOf(plan.station) === numberOf(station)) timeout = Math.max(timeout, plan.timeout);
+    }
+    return timeout;
+  }
+}

@@ -1,0 +1,76 @@
+// What the console's forms need to know of the polled protocols.
+import { z } from 'zod';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { Checker } from '../../base/problems.ts';
+import { BYTE_ORDERS, type DataType, type Layout } from '../../base/values/binary.ts';
+import type { Catalog } from '../../site/catalog.ts';
+import type { RawEntry } from '../../site/site.ts';
+import type { PolledProtocol, Target } from '../../wire/protocols/polled.ts';
+
+export const protocolShape = z.object({
+  name: z.string(),
+  title: z.string(),
+  port: z.number(),
+  addresses: z.array(z.string()).describe('Examples'),
+  defaultOrder: z.enum(BYTE_ORDERS),
+  scans: z.boolean().describe('Its stations can be scanned for'),
+  settings: z.array(
+    z.object({
+      key: z.string(),
+      description: z.string().optional(),
+      usual: z.union([z.boolean(), z.number(), z.string()]).optional(),
+      choices: z.array(z.string()).optional(),
+    }),
+  ),
+});
+
+export const scans = ({ station }: PolledProtocol): boolean =>
+  typeof (station.safeParse({}).data as RawEntry | undefined)?.station === 'number';
+
+export function describeProtocols({ protocols }: Catalog): z.output<typeof protocolShape>[] {
+  return [...protocols.values()].flatMap((protocol) => {
+    if (protocol.mode !== 'polled') return [];
+    const { name, hints, defaultOrder, station } = protocol;
+    const usual = (station.safeParse({}).data ?? {}) as Record<string, boolean | number | string>;
+    const { properties = {} } = z.toJSONSchema(station, { unrepresentable: 'any' });
+    const settings = Object.entries(properties).map(([key, schema]) => {
+      const { description, enum: choices } = typeof schema === 'object' ? schema : ({} as z.core.JSONSchema.BaseSchema);
+      return { key, description, usual: usual[key], choices: choices?.map(String) };
+    });
+    return { name, ...hints, addresses: [...hints.addresses], defaultOrder, scans: scans(protocol), settings };
+  });
+}
+
+export function polledProtocol({ protocols }: Catalog, name: string): PolledProtocol {
+  const protocol = protocols.get(name);
+  if (protocol?.mode === 'polled') return protocol;
+  const polled = [...protocols.values()].filter(({ mode }) => mode === 'polled').map((one) => one.name);
+  throw new SwitchyardError('invalid', `there is no polled protocol "${name}"; there are ${polled.join(', ')}`);
+}
+
+export function stationOf(protocol: PolledProtocol, settings: RawEntry): unknown {
+  const checker = new Checker();
+  const station = checker.parse(protocol.station, settings, []);
+  checker.throwIfAny();
+  return station;
+}
+
+/** The address as a target, or why it is none with this layout. */
+export function targetOf(protocol: PolledProtocol, typed: string, layout: Layout, station: unknown): Target | string {
+  try {
+    return { ...layout, name: typed, address: protocol.parseAddress(typed, { ...layout, writable: false }, station) };
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+/** Between them, these suit every address. */
+const TRIAL_TYPES: readonly DataType[] = ['uint16', 'bool', 'uint32', 'uint8'];
+
+/** The address under the first type that suits it, or why none does. */
+export function anyTargetOf(protocol: PolledProtocol, typed: string, station: unknown): Target | string {
+  const tried = TRIAL_TYPES.map((type) => targetOf(protocol, typed, { type, order: protocol.defaultOrder }, station));
+  const target = tried.find((one) => typeof one !== 'string');
+  // A complaint about the type would be about our guess, not about what was typed.
+  return target ?? (tried[/\.\w{1,2}$/.test(typed.trim()) ? 1 : 0] as string);
+}

@@ -1,0 +1,102 @@
+import type { EventSource } from '../../base/emitter.ts';
+import type { FieldEvents } from '../../field/events.ts';
+import type { Feature } from '../feature.ts';
+import { type Change, rankOf } from './alarm.ts';
+import { AlarmList } from './alarm-list.ts';
+import { LimitAlarms } from './limit-alarms.ts';
+import { OfflineAlarms } from './offline-alarms.ts';
+import { alarmsSection, type Rules } from './rules.ts';
+import { Store } from './store.ts';
+import { type Supervised, SystemAlarms } from './system-alarms.ts';
+
+/** `skipped`: in a flood, how many changes of the same moment were not sent. The journal has them. */
+export type AlarmEvent = Change & { readonly type: 'alarm'; readonly skipped: number };
+
+const TICK = 200;
+const SWEEP_EVERY = 900;
+const EVENTS_A_TICK = 20;
+
+export interface AlarmsContext extends Supervised {
+  readonly stateFolder: string;
+  readonly events: EventSource<FieldEvents>;
+  publish(event: AlarmEvent): void;
+}
+
+/** Watches values, presence and the gateway's health, and tells the list, the disk and subscribers. */
+export class Alarms implements Feature {
+  readonly list: AlarmList;
+  rules: Rules;
+  private readonly limits: LimitAlarms;
+  private readonly offline: OfflineAlarms;
+  private readonly system: SystemAlarms;
+  private readonly stops: (() => void)[];
+  private news: Change[] = [];
+  private devicesChanged = false;
+  private sweptAt = -Infinity;
+
+  constructor(
+    private readonly context: AlarmsContext,
+    readonly store: Store,
+  ) {
+    const { events, devices } = context;
+    this.list = new AlarmList(store.listed(), (change) => {
+      if (change.event !== 'changed') store.add({ ...change, event: change.event });
+      this.news.push(change);
+    });
+    this.limits = new LimitAlarms(this.list, devices);
+    this.offline = new OfflineAlarms(this.list, context);
+    this.system = new SystemAlarms(this.list, context, { ...store.lastRaised });
+    this.rules = context.site().section(alarmsSection);
+    this.applyRules();
+    const timer = setInterval(() => this.tick(), TICK).unref();
+    this.stops = [
+      () => clearInterval(timer),
+      events.on('values', (device) => this.limits.take(device)),
+      events.on('online', (device) => this.offline.returned(device)),
+      events.on('link', ({ id }) => this.offline.follow(id, performance.now())),
+      events.on('fault', (fault) => this.system.fault(fault)),
+      events.on('devices', () => (this.devicesChanged = true)),
+      events.on('site', (site) => {
+        this.rules = site.section(alarmsSection);
+        this.applyRules();
+      }),
+    ];
+  }
+
+  /** Does whatever has become due. */
+  tick(): void {
+    const now = performance.now();
+    this.limits.sweep(now);
+    if (Math.abs(now - this.sweptAt) >= SWEEP_EVERY) {
+      this.sweptAt = now;
+      if (this.devicesChanged) this.limits.dropOrphans();
+      this.devicesChanged = false;
+      for (const part of [this.system, this.offline, this.list, this.store]) part.sweep(now);
+    }
+    this.publish();
+  }
+
+  async stop(): Promise<void> {
+    for (const stop of this.stops) stop();
+    await this.store.close();
+  }
+
+  private applyRules(): void {
+    for (const part of [this.limits, this.offline, this.system]) part.apply(this.rules);
+  }
+
+  /** In a flood only the most urgent changes go out, in the order in which they happened. */
+  private publish(): void {
+    const { news } = this;
+    this.news = [];
+    const weight = ({ event, alarm }: Change): number => rankOf(alarm) + (event === 'raised' ? 0 : 3);
+    const chosen = new Set([...news].sort((a, b) => weight(a) - weight(b)).slice(0, EVENTS_A_TICK));
+    for (const change of news.filter((one) => chosen.has(one))) {
+      this.context.publish({ type: 'alarm', ...change, skipped: news.length - chosen.size });
+    }
+  }
+}
+
+export async function startAlarms(context: AlarmsContext): Promise<Alarms> {
+  return new Alarms(context, await Store.open(context.stateFolder));
+}

@@ -1,0 +1,206 @@
+import type { Instant } from '../../base/time.ts';
+import type { RunningLink } from '../../field/connections/running-link.ts';
+import type { Device } from '../../field/devices/device.ts';
+import type { DeviceLookup } from '../../field/devices/device-registry.ts';
+import type { LinkLookup } from '../../field/link-manager.ts';
+import type { DevicePlan } from '../../site/devices.ts';
+import type { Site } from '../../site/site.ts';
+import { keyOf, PRIORITIES, rankOf } from './alarm.ts';
+import type { AlarmList } from './alarm-list.ts';
+import { covers, type Rules } from './rules.ts';
+import { type Settings, settingsOf } from './tuning.ts';
+
+/** After a start, or after its link's alarm, a device gets this long to be heard; longer if it reports rarely. */
+const LEAST_GRACE = 30_000;
+/** A link has to be up this long before its devices are blamed. */
+const STEADY = 2000;
+/** This many devices or DTUs that are absent together make one alarm, even while others answer. */
+const MANY = 5;
+const NAMED = 5;
+
+/** One alarm for the absent devices of a link, or of one DTU. */
+interface Outage {
+  readonly began: Instant;
+  members: ReadonlySet<Device>;
+  /** How many were offline at the last look, and when that number last fell. */
+  offline: number;
+  lastReturn: Instant;
+}
+
+interface Place {
+  readonly link: string;
+  readonly dtu?: string | undefined;
+}
+
+const graceOf = ({ plan }: Device): number => Math.max(LEAST_GRACE, plan.stale);
+
+/** Devices time out one by one, so one that is well overdue counts with those that are offline already. */
+function isAbsent({ online, lastSeen, plan }: Device, now: Instant): boolean {
+  return !online || now - lastSeen > (plan.model.mode === 'polled' ? plan.stale : plan.idle / 2);
+}
+
+function groupBy<Key>(devices: Iterable<Device>, keyFor: (device: Device) => Key): Map<Key, Device[]> {
+  const groups = new Map<Key, Device[]>();
+  for (const device of devices) if (!groups.get(keyFor(device))?.push(device)) groups.set(keyFor(device), [device]);
+  return groups;
+}
+
+/** Alarms for devices that are offline: one each, or one for all that went together. */
+export class OfflineAlarms {
+  private rules: Rules = { checks: new Map(), tunings: [] };
+  private settings = new WeakMap<DevicePlan, Settings>();
+  private readonly offlineSince = new WeakMap<Device, Instant>();
+  /** When each link was last seen down, and when its grace began. A link that restarts is another object. */
+  private readonly links = new WeakMap<RunningLink, { down: Instant; grace: Instant }>();
+  private readonly outages = new Map<string, Outage>();
+  /** Devices that have an alarm of their own. */
+  private alarmed = new Set<string | undefined>();
+
+  constructor(
+    private readonly list: AlarmList,
+    private readonly context: { readonly devices: DeviceLookup; readonly links: LinkLookup; site(): Site },
+  ) {}
+
+  apply(rules: Rules): void {
+    this.rules = rules;
+    this.settings = new WeakMap();
+  }
+
+  returned(device: Device): void {
+    this.offlineSince.delete(device);
+    this.list.clear(keyOf('offline', device.id));
+  }
+
+  sweep(now: Instant): void {
+    const { devices, links } = this.context;
+    const unsettled = new Map<string, Place>();
+    this.alarmed = new Set();
+    for (const { key, kind, device: id = '', link = '', dtu } of this.list.all()) {
+      if ((kind !== 'offline' && kind !== 'outage') || !this.list.holds(key)) continue;
+      const device = devices.get(id);
+      if (kind === 'outage') unsettled.set(key, { link, dtu });
+      else if (device && this.watches(device)) this.alarmed.add(id);
+      else this.list.retire(key, device ? 'it is no longer watched' : 'its device was removed');
+    }
+    for (const { id } of links.values()) this.follow(id, now);
+    if (devices.onlineCount < devices.size) {
+      const watched = [...devices.values()].filter((device) => this.watches(device));
+      for (const device of watched)
+        if (!device.online && !this.offlineSince.has(device)) this.offlineSince.set(device, now);
+      for (const [id, onLink] of groupBy(watched, ({ plan }) => plan.link)) {
+        const link = links.get(id);
+        const times = link && this.links.get(link);
+        if (times && now - times.down >= STEADY) this.judgeLink(id, onLink, times.grace, now, unsettled);
+        // While a link is down, nothing can be told about its devices.
+        else for (const [key, place] of unsettled) if (place.link === id) unsettled.delete(key);
+      }
+    }
+    for (const key of unsettled.keys()) this.end(key);
+  }
+
+  /** Notes the state that a link is in. */
+  follow(id: string, now: Instant): void {
+    const link = this.context.links.get(id);
+    if (!link) return;
+    const times = this.links.get(link) ?? { down: now, grace: now };
+    this.links.set(link, times);
+    if (link.state === 'connected' || link.state === 'listening') return;
+    times.down = now;
+    if (link.state === 'stopped' || this.list.holds(keyOf('link-down', link.id))) times.grace = now;
+  }
+
+  private judgeLink(
+    link: string,
+    devices: Device[],
+    grace: Instant,
+    now: Instant,
+    unsettled: Map<string, Place>,
+  ): void {
+    if (devices.every(({ online }) => online)) return;
+    const isDue = (device: Device): boolean => {
+      const since = this.offlineSince.get(device);
+      if (since === undefined || now - since < this.settingsOf(device).delay) return false;
+      // Its grace is over once it has been heard.
+      return device.lastSeen > grace || now - Math.max(grace, since) >= graceOf(device);
+    };
+    const covered = new Set<Device>();
+    const loose = (among: Device[]): Device[] =>
+      among.filter((device) => isAbsent(device, now) && !covered.has(device) && !this.alarmed.has(device.id));
+    const gather = (place: Place, among: Device[]): void => {
+      const key = keyOf('outage', link, place.dtu);
+      const absent = loose(among);
+      const units = new Set(absent.map((one) => (place.dtu === undefined ? (one.plan.dtu ?? one) : one))).size;
+      const together = units >= MANY || (units >= 2 && among.every((device) => isAbsent(device, now)));
+      if (this.keepOutage(key, place, absent, absent.filter(isDue), together, now))
+        for (const device of absent) covered.add(device);
+      else this.end(key);
+      unsettled.delete(key);
+    };
+
+    const dtus = [...groupBy(devices, ({ plan }) => plan.dtu)].filter(([dtu]) => dtu !== undefined);
+    const known = new Set(dtus.filter(([dtu]) => unsettled.has(keyOf('outage', link, dtu))));
+    for (const [dtu, behind] of known) gather({ link, dtu }, behind);
+    gather({ link }, devices);
+    for (const group of dtus) if (!known.has(group)) gather({ link, dtu: group[0] }, group[1]);
+    for (const device of loose(devices).filter(isDue)) {
+      const { id, name, dtu } = device.plan;
+      const { priority } = this.settingsOf(device);
+      this.list.raise({
+        ...{ key: keyOf('offline', id), kind: 'offline', priority, message: 'Device is offline' },
+        ...{ detail: device.reason, device: id, name, link, dtu },
+      });
+    }
+  }
+
+  /** Raises or updates an outage. False when there is none, or it is over. */
+  private keepOutage(
+    key: string,
+    place: Place,
+    absent: Device[],
+    due: Device[],
+    together: boolean,
+    now: Instant,
+  ): boolean {
+    const offline = absent.filter(({ online }) => !online);
+    const [first] = offline;
+    if (!first || !(this.list.holds(key) || (together && due.length > 0))) return false;
+    const outage = this.outages.get(key) ?? { began: now, members: new Set(due), offline: 0, lastReturn: now };
+    this.outages.set(key, outage);
+    if (offline.length < outage.offline) outage.lastReturn = now;
+    outage.offline = offline.length;
+    // The last few get alarms of their own, once the others have stopped coming back.
+    if (!together && now - outage.lastReturn >= graceOf(first)) return false;
+
+    const urgency = offline.reduce((most, device) => Math.min(most, rankOf(this.settingsOf(device))), Infinity);
+    const names = offline.slice(0, NAMED).map(({ id, plan }) => plan.name ?? id);
+    this.list.raise({
+      ...{ key, kind: 'outage', ...place, devices: offline.length },
+      priority: PRIORITIES[urgency - 1] ?? 'high',
+      message: place.dtu === undefined ? 'Devices on this link are offline' : 'Devices behind this DTU are offline',
+      detail: `${names.join(', ')}${offline.length > NAMED ? ', …' : ''}: ${first.reason}`,
+    });
+    // An old, acknowledged outage must not hide a device that fails later.
+    if (due.some((device) => !outage.members.has(device) && device.lastSeen > outage.began)) this.list.renew(key);
+    outage.members = new Set(due);
+    return true;
+  }
+
+  private end(key: string): void {
+    this.outages.delete(key);
+    this.list.clear(key);
+  }
+
+  private watches(device: Device): boolean {
+    const { enabled, link } = device.plan;
+    return enabled && this.context.site().links.get(link)?.enabled === true && this.settingsOf(device).enabled;
+  }
+
+  private settingsOf({ plan }: Device): Settings {
+    let settings = this.settings.get(plan);
+    if (!settings) {
+      settings = settingsOf(this.rules, 'offline', (tuning) => covers(tuning, plan));
+      this.settings.set(plan, settings);
+    }
+    return settings;
+  }
+}

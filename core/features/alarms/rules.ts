@@ -1,0 +1,202 @@
+// The site file's `alarms` list.
+import { z } from 'zod';
+import type { SettingPath } from '../../base/errors.ts';
+import type { Checker } from '../../base/problems.ts';
+import { byteSize, columnName, duration, flag, id, number, plainText, text } from '../../base/schema.ts';
+import type { Point, Value } from '../../base/values/point.ts';
+import type { DevicePlan } from '../../site/devices.ts';
+import type { RawEntry, Site, SiteSection } from '../../site/site.ts';
+import { BUILT_IN_KINDS, type BuiltInKind, PRIORITIES, type Priority } from './alarm.ts';
+
+const MAX_RULES = 10_000;
+
+const entries = z
+  .array(z.record(z.string(), z.unknown()))
+  .max(MAX_RULES, `holds more than ${MAX_RULES} entries`)
+  .default([]);
+
+/** A duration, or zero, which a built-in alarm may be tuned to. */
+function delayOf(given: unknown, context: z.RefinementCtx): number {
+  if (/^0\s*(ms|s)?$/.test(plainText(given))) return 0;
+  const { data, error } = duration.safeParse(given);
+  if (error) context.addIssue({ code: 'custom', message: error.issues[0]?.message });
+  return data ?? z.NEVER;
+}
+
+const common = {
+  id,
+  enabled: flag.default(true),
+  priority: z.enum(PRIORITIES).optional(),
+  delay: z.unknown().transform(delayOf).optional(),
+};
+
+const narrowing = {
+  devices: z.array(id).min(1, 'names no device; leave it out for all').optional(),
+  tags: z.record(columnName, text).optional(),
+};
+
+const pointRule = z.strictObject({
+  ...common,
+  ...narrowing,
+  model: id,
+  point: text,
+  above: number.optional(),
+  below: number.optional(),
+  deadband: number.pipe(z.number().min(0)).optional(),
+  is: text.optional(),
+  isNot: text.optional(),
+  message: text.pipe(z.string().max(200)).optional(),
+});
+
+const tuningRule = z.strictObject({
+  ...common,
+  ...narrowing,
+  when: z.enum(BUILT_IN_KINDS),
+  model: id.optional(),
+  links: z.array(id).min(1, 'names no link; leave it out for all').optional(),
+  free: byteSize.optional(),
+});
+
+/** The keys that only some built-in alarms take. */
+const TUNED_BY: Readonly<Record<string, readonly BuiltInKind[]>> = {
+  model: ['offline'],
+  devices: ['offline'],
+  tags: ['offline'],
+  links: ['offline', 'link-down'],
+  free: ['disk-low'],
+  delay: BUILT_IN_KINDS.filter((kind) => !/^(history|command|handler)-/.test(kind)),
+};
+
+interface Scope {
+  readonly model?: string | undefined;
+  readonly devices?: ReadonlySet<string> | undefined;
+  readonly tags?: Readonly<Record<string, string>> | undefined;
+  readonly links?: readonly string[] | undefined;
+}
+
+/** One test of one point. A rule with both `above` and `below` makes two. */
+export interface Check extends Scope {
+  readonly rule: string;
+  readonly model: string;
+  readonly point: Point;
+  readonly test: 'above' | 'below' | 'is' | 'isNot';
+  readonly raiseAt: Value;
+  readonly clearAt: Value;
+  readonly delay: number;
+  readonly priority: Priority;
+  readonly message: string;
+}
+
+export interface Tuning extends Scope, Omit<z.output<typeof tuningRule>, keyof Scope> {}
+
+export interface Rules {
+  /** By model. */
+  readonly checks: ReadonlyMap<string, readonly Check[]>;
+  readonly tunings: readonly Tuning[];
+}
+
+export function covers({ model, devices, tags = {}, links }: Scope, plan: DevicePlan): boolean {
+  return (
+    (model === undefined || model === plan.model.id) &&
+    (devices?.has(plan.id) ?? true) &&
+    (links?.includes(plan.link) ?? true) &&
+    Object.entries(tags).every(([tag, value]) => plan.tags[tag] === value)
+  );
+}
+
+/** A state as it was typed: the value itself, or its label. */
+function stateOf({ kind, labels = {} }: Point, typed: string): Value | undefined {
+  const word = Object.hasOwn(labels, typed)
+    ? typed
+    : (Object.keys(labels).find((key) => labels[key] === typed) ?? typed);
+  if (kind === 'text') return word;
+  if (kind === 'boolean') return /^(true|1)$/i.test(word) ? true : /^(false|0)$/i.test(word) ? false : undefined;
+  if (kind === 'number') return number.safeParse(word).data;
+  return /^-?\d{1,20}$/.test(word) ? BigInt(word) : undefined;
+}
+
+function inWords({ labels = {}, unit }: Point, value: Value, isState: boolean): string {
+  const keys = typeof value === 'boolean' ? [String(value), String(Number(value))] : [String(value)];
+  const key = isState ? keys.find((candidate) => Object.hasOwn(labels, candidate)) : undefined;
+  return key === undefined ? [String(value), unit].filter(Boolean).join(' ') : (labels[key] as string);
+}
+
+const SIGNS = { above: '>', below: '<', is: '=', isNot: '≠' } as const;
+
+/** 0.3 - 0.1 is a little less than 0.2. */
+const decimalSum = (a: number, b: number): number => (b === 0 ? a : Number((a + b).toPrecision(15)));
+
+function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Checker, path: SettingPath): Check[] {
+  const given = checker.parse(pointRule, raw, path);
+  const model = given && checker.find(site.models, given.model, 'model', [...path, 'model']);
+  const points = new Map(model?.points.map((point) => [point.name, point]));
+  const point = given && model && checker.find(points, given.point, 'point', [...path, 'point']);
+  if (!given || !point) return [];
+  const refuse = (key: string, message: string): Check[] => checker.add([...path, key], message) ?? [];
+
+  const { above, below, deadband = 0 } = given;
+  const tests = (['above', 'below', 'is', 'isNot'] as const).filter((test) => given[test] !== undefined);
+  const [first] = tests;
+  const state = tests.filter((test) => test === 'is' || test === 'isNot').at(-1);
+  if (!first) return refuse('above', 'a rule needs "above", "below", "is" or "isNot"');
+  if (state && tests.length > 1) return refuse(state, `cannot go with "${first}": make two rules`);
+  if (state && given.deadband !== undefined) return refuse('deadband', 'is only for "above" and "below"');
+  if (!state && (point.kind === 'boolean' || point.kind === 'text'))
+    return refuse(first, `"${point.name}" is not a number: use "is" or "isNot"`);
+  if (above !== undefined && below !== undefined) {
+    if (below >= above) return refuse('below', `must be less than "above" (${above}), or it would never clear`);
+    if (deadband >= above - below) return refuse('deadband', 'must be less than the gap between the two limits');
+  }
+
+  const checks = tests.flatMap((test): Check[] => {
+    const raiseAt = state ? stateOf(point, given[state] as string) : (given[test] as number);
+    if (raiseAt === undefined) {
+      const words =
+        point.kind === 'boolean' ? ['true', 'false'] : [point.kind === 'number' ? 'a number' : 'a whole number'];
+      return refuse(test, `must be ${[...words, ...Object.values(point.labels ?? {})].join(' or ')}`);
+    }
+    return [
+      {
+        ...{ rule: given.id, model: given.model, point, test, raiseAt, tags: given.tags },
+        clearAt: state ? raiseAt : decimalSum(raiseAt as number, test === 'above' ? -deadband : deadband),
+        devices: given.devices && new Set(given.devices),
+        delay: given.delay ?? 0,
+        priority: given.priority ?? 'medium',
+        message: given.message || `${point.name} ${SIGNS[test]} ${inWords(point, raiseAt, state !== undefined)}`,
+      },
+    ];
+  });
+  return given.enabled ? checks : [];
+}
+
+function compileTuning(raw: RawEntry, site: Pick<Site, 'models'>, checker: Checker, path: SettingPath): Tuning[] {
+  const given = checker.parse(tuningRule, raw, path);
+  if (!given) return [];
+  for (const [key, kinds] of Object.entries(TUNED_BY)) {
+    if (raw[key] !== undefined && !kinds.includes(given.when))
+      checker.add([...path, key], `does not apply to "${given.when}"`);
+  }
+  if (given.model !== undefined) checker.find(site.models, given.model, 'model', [...path, 'model']);
+  return [{ ...given, devices: given.devices && new Set(given.devices) }];
+}
+
+export const alarmsSection: SiteSection<Rules> = {
+  key: 'alarms',
+  compile(raw, site, checker) {
+    const checks = new Map<string, Check[]>();
+    const tunings: Tuning[] = [];
+    const taken = new Set<string>();
+    checker.parse(entries, raw, ['alarms'])?.forEach((entry, index) => {
+      const path = ['alarms', index];
+      const name = id.safeParse(entry.id).data;
+      if (name !== undefined && taken.has(name)) checker.add([...path, 'id'], `two alarms have the id "${name}"`);
+      if (name !== undefined) taken.add(name);
+      if (entry.when !== undefined) tunings.push(...compileTuning(entry, site, checker, path));
+      else {
+        for (const check of compileChecks(entry, site, checker, path))
+          if (!checks.get(check.model)?.push(check)) checks.set(check.model, [check]);
+      }
+    });
+    return { checks, tunings };
+  },
+};

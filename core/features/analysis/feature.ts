@@ -1,0 +1,74 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { StateFile } from '../../base/state/state-file.ts';
+import type { Feature } from '../feature.ts';
+
+/** The saved queries have changed. */
+export interface QueriesEvent {
+  readonly type: 'queries';
+}
+
+const MAX_SAVED = 200;
+
+export const savedQueryShape = z.object({
+  name: z.string(),
+  sql: z.string(),
+  source: z.string().optional().describe("A TDengine sink's id; none for local history"),
+  savedBy: z.string(),
+  savedAt: z.string(),
+});
+export type SavedQuery = z.output<typeof savedQueryShape>;
+
+export interface AnalysisContext {
+  readonly stateFolder: string;
+  publish(event: QueriesEvent): void;
+}
+
+/** Saved queries. They are the same on every console of the site. */
+export class Analysis implements Feature {
+  constructor(
+    private readonly context: AnalysisContext,
+    private readonly file: StateFile<SavedQuery[]>,
+  ) {}
+
+  get saved(): SavedQuery[] {
+    return this.file.content;
+  }
+
+  save(query: SavedQuery, replace: boolean): Promise<void> {
+    return this.change((saved) => {
+      const others = saved.filter(({ name }) => name !== query.name);
+      if (others.length < saved.length && !replace)
+        throw new SwitchyardError('conflict', `there is a saved query "${query.name}" already`);
+      if (others.length >= MAX_SAVED)
+        throw new SwitchyardError('too-large', `${MAX_SAVED} queries are saved already: delete one first`);
+      return [...others, query];
+    });
+  }
+
+  remove(name: string): Promise<void> {
+    return this.change((saved) => {
+      const others = saved.filter((query) => query.name !== name);
+      if (others.length === saved.length) throw new SwitchyardError('not-found', `there is no saved query "${name}"`);
+      return others;
+    });
+  }
+
+  async stop(): Promise<void> {}
+
+  private async change(edit: (saved: SavedQuery[]) => SavedQuery[]): Promise<void> {
+    try {
+      await this.file.update(edit);
+    } catch (error) {
+      if (error instanceof SwitchyardError) throw error;
+      throw new SwitchyardError('unavailable', `the saved queries could not be written: ${messageOf(error)}`);
+    }
+    this.context.publish({ type: 'queries' });
+  }
+}
+
+export async function startAnalysis(context: AnalysisContext): Promise<Analysis> {
+  const path = join(context.stateFolder, 'queries.json');
+  return new Analysis(context, await StateFile.open(path, { version: 1, schema: z.array(savedQueryShape), empty: [] }));
+}

@@ -1,0 +1,53 @@
+import type { SiteChange } from '../../site/changes.ts';
+import { cut, isRecord, valueInWords } from './entry.ts';
+import { HIDDEN, isSecretKey, redact } from './redact.ts';
+
+const MAX_NAMED = 50;
+
+/** A list whose entries each have an id or a name of their own, by that; else nothing. */
+function byIdentity(list: unknown): Map<string, unknown> | undefined {
+  if (!Array.isArray(list)) return undefined;
+  const identities = list.map((item) => (isRecord(item) ? (item.id ?? item.name) : undefined));
+  const entries = new Map(list.map((item, index) => [`[${identities[index]}]`, item]));
+  return entries.size === list.length && !identities.includes(undefined) ? entries : undefined;
+}
+
+function partsOf(value: unknown): Map<string, unknown> | undefined {
+  return isRecord(value) ? new Map(Object.entries(value).map(([key, item]) => [`.${key}`, item])) : byIdentity(value);
+}
+
+function* differences(before: unknown, after: unknown, path: string): Generator<string> {
+  if (JSON.stringify(before) === JSON.stringify(after)) return;
+  const shown = (value: unknown): string => (isSecretKey(path) ? HIDDEN : valueInWords(redact(value)));
+  // A list that is absent is an empty one, so that its first entry is named like any other.
+  const old = partsOf(before ?? (Array.isArray(after) ? [] : undefined));
+  const now = partsOf(after ?? (Array.isArray(before) ? [] : undefined));
+  if (old && now && !isSecretKey(path)) {
+    for (const key of new Set([...old.keys(), ...now.keys()]))
+      yield* differences(old.get(key), now.get(key), path + key);
+  } else if (before === undefined) yield `${path.slice(1)} added: ${shown(after)}`;
+  else if (after === undefined) yield `${path.slice(1)} removed`;
+  else yield `${path.slice(1)}: ${shown(before)} → ${shown(after)}`;
+}
+
+function listed(lines: readonly string[]): string {
+  // The count comes first, where cutting a long entry short cannot lose it.
+  return (lines.length > 5 ? [`${lines.length} changes`, ...lines.slice(0, MAX_NAMED)] : lines).join('\n');
+}
+
+/** What differs between two site files, a line each: `devices[pump].every: 1s → 5s`. */
+export function describeRevision(before: unknown, after: unknown): string {
+  return listed([...differences(before, after, '')]);
+}
+
+/** Changes that were refused are named without their values: nothing has checked those, and one may be a password. */
+export function describeAttempt(detail: unknown): string {
+  const changes = (detail as { changes?: readonly SiteChange[] } | undefined)?.changes ?? [];
+  return listed(
+    changes.map((change) => {
+      if (change.action === 'set') return `set ${change.key}`;
+      const id = 'id' in change ? change.id : change.entry.id;
+      return `${change.action} ${change.section}[${typeof id === 'object' ? '' : cut(String(id), 128)}]`;
+    }),
+  );
+}

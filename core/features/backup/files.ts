@@ -1,0 +1,80 @@
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { mkdir, open, readdir, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { systemCode } from '../../base/errors.ts';
+import { syncFolder } from '../../base/state/files.ts';
+
+export interface Digest {
+  readonly bytes: number;
+  readonly sha256: string;
+}
+
+export interface Watch {
+  readonly signal?: AbortSignal | undefined;
+  /** Called with the size of each piece that has been read. */
+  readonly onBytes?: ((bytes: number) => void) | undefined;
+}
+
+export async function digestOf(path: string, watch: Watch, use?: (piece: Buffer) => Promise<void>): Promise<Digest> {
+  const hash = createHash('sha256');
+  let bytes = 0;
+  for await (const piece of createReadStream(path, { highWaterMark: 2 ** 20 })) {
+    watch.signal?.throwIfAborted();
+    hash.update(piece);
+    bytes += piece.length;
+    await use?.(piece);
+    watch.onBytes?.(piece.length);
+  }
+  return { bytes, sha256: hash.digest('hex') };
+}
+
+/** Copies to disk, for the owner's eyes only: a data folder holds secrets. */
+export async function copyWithDigest(from: string, to: string, watch: Watch): Promise<Digest> {
+  await mkdir(dirname(to), { recursive: true, mode: 0o700 });
+  const copy = await open(to, 'w', 0o600);
+  try {
+    const digest = await digestOf(from, watch, (piece) => copy.writeFile(piece));
+    await copy.datasync();
+    await syncFolder(dirname(to));
+    return digest;
+  } finally {
+    await copy.close();
+  }
+}
+
+/** Resolves to undefined where the file is not there. */
+export function unlessMissing<Result>(attempt: Promise<Result>): Promise<Result | undefined> {
+  return attempt.catch((error: unknown) => {
+    if (systemCode(error) === 'ENOENT') return undefined;
+    throw error;
+  });
+}
+
+/** Every file under `folder`, as paths with `/`. Links are followed. */
+export async function filesUnder(folder: string): Promise<string[]> {
+  const found: string[] = [];
+  for (const name of (await unlessMissing(readdir(folder))) ?? []) {
+    const entry = await unlessMissing(stat(join(folder, name)));
+    if (entry?.isFile()) found.push(name);
+    if (entry?.isDirectory()) found.push(...(await filesUnder(join(folder, name))).map((path) => `${name}/${path}`));
+  }
+  return found.sort();
+}
+
+/** The path without links, even if its end does not exist yet. */
+export async function truePath(path: string): Promise<string> {
+  const full = resolve(path);
+  const real = await unlessMissing(realpath(full));
+  return real ?? (dirname(full) === full ? full : join(await truePath(dirname(full)), basename(full)));
+}
+
+export function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
+}
+
+/** The present time in UTC, fit for a file's name: `20250131T080000Z`. */
+export function fileStamp(): string {
+  return new Date().toISOString().replace(/[-:]|\.\d+/g, '');
+}

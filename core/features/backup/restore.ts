@@ -1,0 +1,73 @@
+import { mkdir, mkdtemp, readdir, readFile, rename, rm, rmdir, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { SwitchyardError } from '../../base/errors.ts';
+import { replaceFile, syncFolder } from '../../base/state/files.ts';
+import { alone, type CopyOptions, type Places, totalBytes, watchOf } from './backup.ts';
+import { copyWithDigest, type Digest, digestOf, fileStamp, isWithin, truePath, unlessMissing } from './files.ts';
+import { type BackedUpFile, DATA, type Manifest, readManifest, SITE } from './manifest.ts';
+
+async function check(backup: string, file: BackedUpFile, reading: Promise<Digest>): Promise<void> {
+  const found = await unlessMissing(reading);
+  if (found?.sha256 === file.sha256) return;
+  const fault = found ? 'has changed since it was made' : 'is missing';
+  throw new SwitchyardError('invalid', `the backup ${backup} is damaged: ${file.path} ${fault}`);
+}
+
+/** Reads a whole backup, and rejects with the first file that is not as it was written. */
+export async function verifyBackup(backup: string): Promise<Manifest> {
+  const manifest = await readManifest(backup);
+  for (const file of manifest.files) await check(backup, file, digestOf(join(backup, file.path), {}));
+  return manifest;
+}
+
+/**
+ * Replaces the site file and the data folder with those of `backup`. All is copied and verified beside the data folder
+ * before anything is touched. Resolves to the folder that keeps what was replaced, if there was anything.
+ */
+export async function restore(backup: string, places: Places, options: CopyOptions = {}): Promise<string | undefined> {
+  const [site, data] = [await truePath(places.site), await truePath(places.data)];
+  const { files } = await readManifest(backup);
+  const source = await truePath(backup);
+  if (isWithin(data, source) || isWithin(source, data)) {
+    throw new SwitchyardError('invalid', 'the backup and the data folder cannot lie one inside the other');
+  }
+  await mkdir(dirname(data), { recursive: true });
+  const staged = await mkdtemp(`${data}.restoring-`);
+  try {
+    await mkdir(join(staged, DATA), { mode: 0o700 });
+    const watch = watchOf(options, totalBytes(files));
+    for (const file of files) {
+      await check(backup, file, copyWithDigest(join(backup, file.path), join(staged, file.path), watch));
+    }
+    return await alone(data, options, () => swapIn(staged, { site, data }));
+  } finally {
+    await rm(staged, { recursive: true, force: true });
+  }
+}
+
+async function swapIn(staged: string, { site, data }: Places): Promise<string | undefined> {
+  const oldSite = await unlessMissing(stat(site));
+  const hadAnything = oldSite || (await readdir(data)).length > 0;
+  const kept = await mkdtemp(`${data}.replaced-${fileStamp()}-`);
+  const undo: (() => Promise<void>)[] = [];
+  const move = async (from: string, to: string): Promise<void> => {
+    await rename(from, to);
+    undo.unshift(() => rename(to, from));
+  };
+  try {
+    if (oldSite) await copyWithDigest(site, join(kept, SITE), {});
+    await move(data, join(kept, DATA));
+    await move(join(staged, DATA), data);
+    await replaceFile(site, await readFile(join(staged, SITE)), oldSite?.mode);
+  } catch (error) {
+    for (const step of undo) await step();
+    await rm(join(kept, SITE), { force: true });
+    await rmdir(kept);
+    throw error;
+  }
+  for (const folder of [kept, dirname(data)]) await syncFolder(folder);
+  if (hadAnything) return kept;
+  await rmdir(join(kept, DATA));
+  await rmdir(kept);
+  return undefined;
+}

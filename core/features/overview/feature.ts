@@ -1,0 +1,47 @@
+import { join } from 'node:path';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { StateFile } from '../../base/state/state-file.ts';
+import type { Feature } from '../feature.ts';
+import { type Board, boardShape } from './board.ts';
+import { DEMO_BOARD } from './demo-board.ts';
+
+/** What is pinned has changed. */
+export interface OverviewEvent {
+  readonly type: 'overview';
+}
+
+export interface OverviewContext {
+  readonly stateFolder: string;
+  publish(event: OverviewEvent): void;
+}
+
+/** What operators have pinned. It is the same on every console of the site. */
+export class Overview implements Feature {
+  constructor(
+    private readonly context: OverviewContext,
+    /** Null until the first change. */
+    private readonly file: StateFile<Board | null>,
+  ) {}
+
+  board(simulated: boolean): Board {
+    return this.file.content ?? (simulated ? DEMO_BOARD : { pins: [] });
+  }
+
+  async change(simulated: boolean, edit: (board: Board) => Board): Promise<Board> {
+    try {
+      await this.file.update(() => edit(this.board(simulated)));
+    } catch (error) {
+      if (error instanceof SwitchyardError) throw error;
+      throw new SwitchyardError('unavailable', `the overview could not be saved: ${messageOf(error)}`);
+    }
+    this.context.publish({ type: 'overview' });
+    return this.board(simulated);
+  }
+
+  async stop(): Promise<void> {}
+}
+
+export async function startOverview(context: OverviewContext): Promise<Overview> {
+  const path = join(context.stateFolder, 'overview.json');
+  return new Overview(context, await StateFile.open(path, { version: 1, schema: boardShape.nullable(), empty: null }));
+}

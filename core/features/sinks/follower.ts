@@ -1,0 +1,222 @@
+// Store and forward, once for every kind of sink.
+
+import { Backoff } from '../../base/backoff.ts';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { type Instant, nowMicros } from '../../base/time.ts';
+import { within } from '../../base/turns.ts';
+import type { History } from '../../history/contract.ts';
+import { Backlog } from './backlog.ts';
+import type { Cursor, Cursors } from './cursors.ts';
+import { EventQueue } from './events.ts';
+import type { SinkHealth } from './health.ts';
+import { Outlet } from './outlet.ts';
+import type { SinkPlan } from './section.ts';
+import type { SetAsideList } from './set-aside.ts';
+import type { Sink, SinkContext, SinkEvent } from './sink.ts';
+
+/** A sink that has caught up lets rows gather for this long, since a batch costs much the same at any size. */
+const GATHER = 100;
+const CHECK_EVERY = 3000;
+const FIRST_RETRY = 250;
+const LONGEST_RETRY = 10_000;
+/** How long a call under way may go on after an edit, or when the gateway stops. */
+const LAST_CALL = 1500;
+const MAX_DETAIL = 500;
+
+export class Follower {
+  private state: SinkHealth['state'];
+  private failure: string | undefined;
+  private outlet: Outlet | undefined;
+  private checkDue: Instant = 0;
+  private stopping = false;
+  private abandoned = false;
+  private woken = false;
+  private endPause: (() => void) | undefined;
+  private readonly backoff = new Backoff(FIRST_RETRY, LONGEST_RETRY);
+  private readonly backlog: Backlog;
+  private readonly events: EventQueue;
+  private readonly running: Promise<void>;
+
+  constructor(
+    public plan: SinkPlan,
+    readonly cursor: Cursor,
+    readonly setAside: SetAsideList,
+    private readonly parts: { cursors: Cursors; history: History; context: SinkContext },
+  ) {
+    const { cursors, history } = parts;
+    this.state = plan.enabled ? 'connecting' : 'stopped';
+    this.backlog = new Backlog(cursor, cursors, history, () => this.plan.start);
+    this.events = new EventQueue((count, why) =>
+      cursors.report(cursor, 'events-dropped', `${count} events were dropped: ${why.slice(0, MAX_DETAIL)}`),
+    );
+    this.noteAddress();
+    this.running = this.follow();
+  }
+
+  /** Undefined while it is paused, or cannot be made. */
+  get sink(): Sink | undefined {
+    return this.outlet?.plan === this.plan ? this.outlet.sink : undefined;
+  }
+
+  health(): SinkHealth {
+    const { plan, state, cursor } = this;
+    const { size, oldest } = this.backlog;
+    return {
+      ...{ id: plan.id, kind: plan.kind.kind, address: plan.address, state },
+      detail: this.failure ?? cursor.incidents.filter(({ kind }) => kind !== 'moved').at(-1)?.detail,
+      backlog: size,
+      lagMs: size === 0 || oldest === undefined ? 0 : Math.max(0, Math.round((nowMicros() - oldest) / 1000)),
+      setAside: cursor.setAside,
+      lost: cursor.lost,
+      trends: this.sink?.trend !== undefined,
+    };
+  }
+
+  tell(event: SinkEvent): void {
+    if (this.plan.enabled && (!this.sink || this.sink.event)) this.events.add(event);
+  }
+
+  /** Other settings, the same cursor. */
+  replan(plan: SinkPlan): void {
+    const { outlet } = this;
+    this.plan = plan;
+    this.state = plan.enabled ? 'connecting' : 'stopped';
+    this.failure = undefined;
+    if (!plan.enabled) this.events.clear();
+    this.noteAddress();
+    setTimeout(() => outlet?.abort(new SwitchyardError('cancelled', 'its settings have changed')), LAST_CALL).unref();
+    this.retry();
+  }
+
+  retry(): void {
+    this.backoff.reset();
+    this.checkDue = 0;
+    this.woken = true;
+    this.endPause?.();
+  }
+
+  /** Sends all of history again. */
+  rewind(): void {
+    this.backlog.place('beginning');
+    this.retry();
+  }
+
+  /** With `drain`, a working sink first gets a moment to take what is waiting. */
+  async stop(drain: boolean): Promise<void> {
+    this.stopping = true;
+    this.endPause?.();
+    if (drain && this.state === 'ok') await within(LAST_CALL, this.running, undefined);
+    this.abandoned = true;
+    this.outlet?.abort(new SwitchyardError('cancelled', 'the sink was stopped'));
+    await this.running;
+    await this.setAside.close();
+  }
+
+  /** A server that moved has the earlier rows, and a new one does not. Only the user knows which this is. */
+  private noteAddress(): void {
+    const { cursor, plan } = this;
+    if (cursor.address === plan.address) return;
+    if (cursor.mark) {
+      const detail = `Readings up to ${cursor.seq} went to ${cursor.address}; later ones go to ${plan.address}.`;
+      this.parts.cursors.report(cursor, 'moved', detail);
+    }
+    cursor.address = plan.address;
+    this.parts.cursors.saveSoon();
+  }
+
+  private async follow(): Promise<void> {
+    while (!this.abandoned) {
+      const { plan } = this;
+      this.woken = false;
+      let pause: number;
+      try {
+        pause = await this.step(plan);
+      } catch (error) {
+        this.backlog.failed();
+        this.settle(plan, messageOf(error).slice(0, MAX_DETAIL) || 'it failed without saying why');
+        pause = this.backoff.next();
+      }
+      if (this.stopping && (this.state !== 'ok' || this.backlog.size + this.events.size === 0)) break;
+      await this.pause(this.stopping || this.woken ? 0 : pause);
+    }
+    await this.retire();
+  }
+
+  /** Gives the milliseconds to wait before the next. */
+  private async step(plan: SinkPlan): Promise<number> {
+    if (this.outlet && (this.outlet.plan !== plan || this.outlet.spent)) await this.retire();
+    if (this.abandoned || plan !== this.plan) return 0;
+    if (!plan.enabled) {
+      await this.backlog.peek();
+      return CHECK_EVERY;
+    }
+    const outlet = this.outlet ?? (await this.open(plan));
+    const wrote = this.backlog.size > 0 && (await this.deliver(outlet));
+    if (wrote || performance.now() >= this.checkDue) {
+      if (!wrote) await outlet.run((sink, signal) => sink.check?.(signal));
+      this.checkDue = performance.now() + CHECK_EVERY;
+      this.settle(plan, undefined);
+    }
+    if (this.events.size > 0 && !(await this.events.send(outlet))) {
+      this.checkDue = 0;
+      return GATHER;
+    }
+    return this.backlog.behind || this.events.size > 0 ? 0 : GATHER;
+  }
+
+  private async open(plan: SinkPlan): Promise<Outlet> {
+    try {
+      this.outlet = new Outlet(plan, this.parts.context);
+    } catch (error) {
+      await this.backlog.peek();
+      throw error;
+    }
+    this.checkDue = 0;
+    return this.outlet;
+  }
+
+  private async retire(): Promise<void> {
+    const { outlet } = this;
+    this.outlet = undefined;
+    await outlet?.close();
+  }
+
+  private async deliver(outlet: Outlet): Promise<boolean> {
+    const batch = await this.backlog.next();
+    if (batch.rows.length === 0) return false;
+    // A copy, so that a sink that empties or sorts its list cannot move the cursor.
+    const refused = await outlet.run((sink, signal) => sink.write([...batch.rows], signal));
+    if (Array.isArray(refused) && refused.length > 0) {
+      const count = await this.setAside.add(refused, batch.rows);
+      this.cursor.setAside += count;
+    }
+    this.backlog.delivered(batch);
+    return true;
+  }
+
+  private settle(plan: SinkPlan, failure: string | undefined): void {
+    if (plan !== this.plan || !plan.enabled) return;
+    const { log } = this.parts.context;
+    if (failure === undefined) {
+      this.backoff.reset();
+      if (this.state !== 'ok') log.info({ sink: plan.id, backlog: this.backlog.size }, 'sink works');
+    } else {
+      this.checkDue = 0;
+      if (failure !== this.failure && !this.stopping) log.warn({ sink: plan.id, reason: failure }, 'sink failed');
+    }
+    this.state = failure === undefined ? 'ok' : 'failed';
+    this.failure = failure;
+  }
+
+  /** Even no pause lets the sockets have their turn. */
+  private pause(millis: number): Promise<void> {
+    return new Promise((resolve) => {
+      if (millis === 0) return void setImmediate(resolve);
+      const timer = setTimeout(resolve, millis);
+      this.endPause = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+}

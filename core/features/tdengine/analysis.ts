@@ -1,0 +1,90 @@
+// Questions to the server that change nothing.
+import { SwitchyardError } from '../../base/errors.ts';
+import { toJson } from '../../base/values/point.ts';
+import { withinTime } from '../../history/checks.ts';
+import type { SqlLimits, SqlResult, SqlTable } from '../../history/contract.ts';
+import type { RunOptions } from './cluster.ts';
+import { type Column, typeOf } from './columns.ts';
+import { type Database, textOf } from './database.ts';
+import { literal, quoteName } from './quoting.ts';
+import { readOnlyStatement } from './read-only.ts';
+import { CODES, isRefusal, Refusal } from './transport.ts';
+
+/** A query that fails after its first block of rows has sent at least so many. */
+const SUSPECT_FROM = 1000;
+const isFaultOfFunction = ({ serverCode }: Refusal): boolean => serverCode >= 0x2800 && serverCode < 0x2a00;
+
+export function runQuery(database: Database, text: string, limits: SqlLimits, outer?: AbortSignal): Promise<SqlResult> {
+  const sql = readOnlyStatement(text);
+  const { cluster, name } = database;
+  return withinTime(limits.timeout, outer, async (signal) => {
+    // The limit on time ends the whole query, and is no reason to try another node.
+    const options = { signal, database: name, maxRows: limits.maxRows, timeout: limits.timeout + 1000 };
+    const { columns, rows, truncated } = await cluster.run(sql, options).catch((error: unknown) => {
+      if (!isRefusal(error, CODES.databaseNotSpecified)) throw error;
+      throw new SwitchyardError('not-found', `The database "${name}" does not exist yet: the first reading makes it.`);
+    });
+    if (cluster.hidesLateErrors && !truncated && rows.length >= SUSPECT_FROM)
+      await findLateError(database, sql, options);
+    return { columns, rows: rows.map((row) => row.map(toJson)), truncated };
+  });
+}
+
+/** Counting the result makes the server finish the query before it answers, so that its error is told. */
+async function findLateError({ cluster }: Database, sql: string, options: RunOptions): Promise<void> {
+  try {
+    await cluster.run(`SELECT COUNT(*) FROM (${sql})`, options);
+  } catch (error) {
+    if (!(error instanceof Refusal) || isFaultOfFunction(error)) throw error;
+  }
+}
+
+function roleOf({ name, tag }: Column, index: number): SqlTable['columns'][number]['role'] {
+  if (!tag) return index === 0 ? 'time' : 'point';
+  return name === 'device' ? 'device' : 'tag';
+}
+
+/** Every supertable, also those of rollups and of removed models. */
+export async function listTables(database: Database, signal?: AbortSignal): Promise<SqlTable[]> {
+  const sql = `SELECT stable_name FROM information_schema.ins_stables WHERE db_name = ${literal(database.name)} ORDER BY stable_name`;
+  const tables: SqlTable[] = [];
+  for (const name of await firstColumn(database, sql, signal)) {
+    const columns = (await database.describe(name, signal))?.map((column, index) => ({
+      name: column.name,
+      type: typeOf(column),
+      role: roleOf(column, index),
+    }));
+    if (columns) tables.push({ name, model: name, columns });
+  }
+  return tables;
+}
+
+async function firstColumn({ cluster }: Database, sql: string, signal?: AbortSignal): Promise<string[]> {
+  return (await cluster.run(sql, { signal })).rows.map(([cell]) => textOf(cell));
+}
+
+/** From 3.3.7 on, a stream belongs to a database and is written trigger first. */
+export async function serverVersion(database: Database, signal?: AbortSignal) {
+  const [version = ''] = await firstColumn(database, 'SELECT SERVER_VERSION()', signal);
+  const [major = 0, minor = 0, patch = 0] = version.split('.').map(Number);
+  return { version, newStreams: major * 1e6 + minor * 1e3 + patch >= 3_003_007 };
+}
+
+async function listStreams(database: Database, newStreams: boolean, signal?: AbortSignal) {
+  if (newStreams && !(await database.inspect(signal))) return [];
+  const sql = newStreams ? `SHOW ${quoteName(database.name)}.STREAMS` : 'SHOW STREAMS';
+  const { columns, rows } = await database.cluster.run(sql, { signal });
+  const status = columns.findIndex(({ name }) => name === 'status');
+  return rows.map((row) => ({ name: textOf(row[0]), status: String(row[status] ?? '') }));
+}
+
+export async function listObjects(database: Database, signal?: AbortSignal) {
+  const { version, newStreams } = await serverVersion(database, signal);
+  const named = async (sql: string) => (await firstColumn(database, sql, signal)).sort().map((name) => ({ name }));
+  return {
+    version,
+    streams: await listStreams(database, newStreams, signal),
+    topics: await named('SHOW TOPICS'),
+    functions: await named('SHOW FUNCTIONS'),
+  };
+}

@@ -1,0 +1,79 @@
+import { SwitchyardError } from '../../base/errors.ts';
+import type { Value } from '../../base/values/point.ts';
+
+/** Times are ISO 8601 in UTC, and 64-bit integers are bigint. */
+export type Cell = Value | null;
+
+export interface Answer {
+  readonly columns: { name: string; type: string }[];
+  readonly rows: Cell[][];
+  readonly truncated: boolean;
+}
+
+export interface Statement {
+  readonly sql: string;
+  /** For names without a database. */
+  readonly database?: string | undefined;
+  readonly maxRows?: number | undefined;
+}
+
+export interface Login {
+  readonly user: string;
+  readonly password: string;
+}
+
+/** One way to one node. It throws `Refusal` for what the server answered, and `Outage` when it could not ask. */
+export interface Transport {
+  /** It can end a result early without a word, when a query fails after its first rows. */
+  readonly hidesLateErrors: boolean;
+  run(statement: Statement, signal: AbortSignal): Promise<Answer>;
+  close(): Promise<void>;
+}
+
+/** A result is cut off at this size. */
+export const MAX_ANSWER_BYTES = 64 * 2 ** 20;
+
+/** Only codes are compared: the wording differs between versions. */
+export const CODES = {
+  unreachable: 11,
+  badValue: 534,
+  statementTooLong: 537,
+  unknownUser: 849,
+  wrongPassword: 855,
+  tagExists: 873,
+  columnExists: 875,
+  noDatabase: 904,
+  usedByTopic: 964,
+  usedByStream: 1011,
+  noStreamNode: 1068,
+  timeOutOfRange: 1547,
+  tableOfOtherSupertable: 1565,
+  noColumn: 9730,
+  noTable: 9731,
+  databaseNotSpecified: 9750,
+  badName: 9751,
+  valueTooLong: 9811,
+} as const;
+
+/** The server answered with an error. */
+export class Refusal extends SwitchyardError {
+  constructor(
+    readonly serverCode: number,
+    readonly description: string,
+  ) {
+    super('invalid', `TDengine answered: ${description} (code ${serverCode})`);
+  }
+}
+
+/** Nothing can be said of the statement: the node is away, or will not let us in. */
+export class Outage extends SwitchyardError {
+  constructor(message: string) {
+    super('unavailable', message);
+  }
+}
+
+export function isRefusal(error: unknown, ...codes: number[]): boolean {
+  return error instanceof Refusal && codes.includes(error.serverCode);
+}
+
+export const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', 'the request was cancelled');

@@ -1,0 +1,138 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../base/errors.ts';
+import { formatSpan } from '../../base/time.ts';
+import { BadValue, type Value } from '../../base/values/point.ts';
+import type { PolledModel } from '../../site/model.ts';
+import { type PolledCommand, type PolledPoint, valueRead, type Write } from '../../site/polled-model.ts';
+import { type Client, Refusal, type Target } from '../../wire/protocols/polled.ts';
+import type { FieldContext } from '../connections/context.ts';
+import type { Attempt, Conclusion } from '../connections/outcome.ts';
+import type { Device } from '../devices/device.ts';
+import type { Job, RequestQueue } from '../polling/request-queue.ts';
+
+const FEEDBACK_EVERY = 100;
+
+/** Writes points of a polled device, once each, and reads back what shows whether that worked. */
+export async function writePoints(
+  device: Device,
+  { writes, feedback }: Pick<PolledCommand, 'writes' | 'feedback'>,
+  line: RequestQueue,
+  attempt: Attempt,
+  context: FieldContext,
+): Promise<Conclusion> {
+  const { plan } = device;
+  const model = plan.model as PolledModel;
+  const pointOf = (index: number): PolledPoint => model.points[index] as PolledPoint;
+  const job: Job = { purpose: 'command', device, timeout: plan.timeout };
+  let acts = 0;
+  let done = 0;
+
+  /** False once the device was removed or has other settings: what this line says is then not known to be its own. */
+  const unchanged = (): boolean =>
+    context.running() &&
+    context.devices.get(device.id) === device &&
+    device.plan.fingerprint === plan.fingerprint &&
+    device.model === model;
+
+  /** What was read before a write of unknown effect is no longer the present state. */
+  function markStale(indexes: readonly number[]): void {
+    if (!unchanged()) return;
+    device.markStale(indexes);
+    context.events.emit('values', device);
+  }
+
+  async function readBack(client: Client, index: number): Promise<Value | BadValue> {
+    const [raw] = await client.read([plan.targets[index] as Target], plan.station);
+    const value = valueRead(pointOf(index), raw);
+    if (!unchanged()) return value;
+    const at = device.stamp();
+    context.devices.seen(device, performance.now());
+    device.take(index, value, at, performance.now());
+    if (!(value instanceof BadValue))
+      context.devices.store(
+        device,
+        at,
+        model.points.map((_, other) => (other === index ? value : undefined)),
+      );
+    context.events.emit('values', device);
+    return value;
+  }
+
+  /** What is wrong with the point, if `reading` does not give `wanted`. */
+  async function check(index: number, wanted: Value, reading: Promise<Value | BadValue>): Promise<string | undefined> {
+    const point = pointOf(index);
+    const value = await reading.catch((error: unknown) => {
+      markStale([index]);
+      return new BadValue(messageOf(error));
+    });
+    if (value instanceof BadValue) return `${point.name} could not be read back: ${value.reason}`;
+    return isSame(point, value, wanted) ? undefined : `${point.name} reads ${value}, not ${wanted}`;
+  }
+
+  async function verify(client: Client): Promise<Conclusion> {
+    const lastWritten = new Map(writes.map(({ index, raw }) => [index, raw]));
+    for (const [index, raw] of lastWritten) {
+      lastWritten.delete(index);
+      const point = pointOf(index);
+      const fault = point.verify && (await check(index, point.fromRaw(raw), readBack(client, index)));
+      if (!fault) continue;
+      markStale([...lastWritten.keys()]);
+      return { outcome: 'unknown', reason: `written, but ${fault}` };
+    }
+    return { outcome: 'confirmed' };
+  }
+
+  async function awaitFeedback({ point, value, within }: NonNullable<typeof feedback>): Promise<Conclusion> {
+    const index = model.indexOf.get(point) as number;
+    const until = performance.now() + within;
+    for (;;) {
+      const reading = line.run(job, (client) => readBack(client, index));
+      const fault = await check(index, value, reading);
+      if (!fault) return { outcome: 'confirmed' };
+      if (performance.now() >= until || !context.running()) {
+        return { outcome: 'unknown', reason: `written, but after ${formatSpan(within)} ${fault}` };
+      }
+      await sleep(FEEDBACK_EVERY);
+    }
+  }
+
+  const acted = (): void => {
+    acts++;
+    attempt.acted();
+  };
+  try {
+    const verdict = await line.run(
+      { ...job, deadline: attempt.deadline, veto: attempt.veto, acted },
+      async (client) => {
+        for (const { index, raw } of writes) {
+          await client.write(plan.targets[index] as Target, raw, plan.station);
+          done++;
+        }
+        // A command's coil may reset itself, so where there is feedback, that alone is the proof.
+        // Otherwise the points are read back in this same turn, before another command can change them.
+        return feedback ?? verify(client);
+      },
+    );
+    return 'outcome' in verdict ? verdict : awaitFeedback(verdict);
+  } catch (error) {
+    const reason = messageOf(error);
+    if (acts === 0) return { outcome: 'not-sent', reason };
+    if (done === 0 && acts === 1 && error instanceof Refusal) return { outcome: 'refused', reason };
+    // The outcome stays unknown, but the operator should see the true state as soon as it can be had.
+    const shown = feedback ? (model.indexOf.get(feedback.point) as number) : (writes[done] as Write).index;
+    markStale([shown, ...writes.slice(0, done + 1).map(({ index }) => index)]);
+    line.run(job, (client) => readBack(client, shown)).catch(() => {});
+    return {
+      outcome: 'unknown',
+      reason: done > 0 ? `${done} of ${writes.length} writes were made, then: ${reason}` : reason,
+    };
+  }
+}
+
+function isSame({ type, offset = 0, scale = 1 }: PolledPoint, value: Value, wanted: Value): boolean {
+  if (type === 'bytes') return String(value).toLowerCase() === String(wanted).toLowerCase();
+  if (type !== 'float32') return value === wanted;
+  // The device keeps the nearest float32 to what was asked.
+  const [held, asked] = [value, wanted].map((scaled) => (Number(scaled) - offset) / scale) as [number, number];
+  return Math.fround(held) === Math.fround(asked);
+}

@@ -1,0 +1,204 @@
+import type { EventBus } from '../../base/emitter.ts';
+import { SwitchyardError } from '../../base/errors.ts';
+import { formatSpan, type Instant, nowMicros } from '../../base/time.ts';
+import { BadValue, fitValue, type Value } from '../../base/values/point.ts';
+import type { CommitGroup, History, StoredRow } from '../../history/contract.ts';
+import { acceptedDevice, type DevicePlan } from '../../site/devices.ts';
+import type { Site } from '../../site/site.ts';
+import { Device } from './device.ts';
+import type { DeviceEvents } from './events.ts';
+
+/** For those who only look devices up. */
+export type DeviceLookup = Pick<DeviceRegistry, 'size' | 'onlineCount' | 'get' | 'has' | 'values'>;
+
+/** Every device, declared or accepted, and the one place where presence changes. */
+export class DeviceRegistry {
+  onlineCount = 0;
+  private readonly devices = new Map<string, Device>();
+  private readonly acceptedCounts = new Map<string, number>();
+  /** With `store: change`: the group of a device's last row, until it settles. */
+  private readonly uncommitted = new Map<Device, CommitGroup>();
+
+  constructor(
+    private readonly history: History,
+    private readonly events: EventBus<DeviceEvents>,
+  ) {}
+
+  get size(): number {
+    return this.devices.size;
+  }
+
+  has(id: string): boolean {
+    return this.devices.has(id);
+  }
+
+  get(id: string): Device | undefined {
+    return this.devices.get(id);
+  }
+
+  require(id: string): Device {
+    const device = this.devices.get(id);
+    if (!device) throw new SwitchyardError('not-found', `there is no device "${id}"`);
+    return device;
+  }
+
+  values(): IterableIterator<Device> {
+    return this.devices.values();
+  }
+
+  ofModel(model: string): Device[] {
+    return [...this.devices.values()].filter((device) => device.model.id === model);
+  }
+
+  /** Brings the devices in line with a site, and returns those that it removed. */
+  apply(site: Site): Device[] {
+    const stillAccepted = (id: string, modelId: string, linkId: string): DevicePlan | undefined => {
+      const link = site.links.get(linkId);
+      const model = site.models.get(modelId);
+      return model && link?.accept === modelId ? acceptedDevice(id, model, link) : undefined;
+    };
+    const plans = new Map(site.devices);
+    const known = [...this.devices.values()].filter(({ plan }) => !plan.declared);
+    const accepted = [
+      ...known.map(({ id, model, plan }) => ({ id, model: model.id, link: plan.link })),
+      ...this.history.devices(),
+    ];
+    for (const { id, model, link } of accepted) {
+      const plan = plans.get(id) ?? (this.devices.get(id)?.plan.declared ? undefined : stillAccepted(id, model, link));
+      if (plan) plans.set(id, plan);
+    }
+
+    const removed = [...this.devices.values()].filter(({ id }) => !plans.has(id));
+    for (const device of removed) this.remove(device);
+    for (const plan of plans.values()) {
+      const device = this.devices.get(plan.id);
+      if (!device) this.devices.set(plan.id, new Device(plan));
+      else this.replan(device, plan);
+      if (!plan.enabled) this.offline(this.devices.get(plan.id) as Device, 'it is switched off in the site file');
+    }
+    this.acceptedCounts.clear();
+    for (const { declared, link } of plans.values()) if (!declared) this.count(link, 1);
+    this.events.emit('devices', undefined);
+    return removed;
+  }
+
+  private replan(device: Device, plan: DevicePlan): void {
+    const old = device.plan;
+    const moved =
+      old.link !== plan.link ||
+      old.model.id !== plan.model.id ||
+      (plan.declared && old.declared && old.dtu !== plan.dtu);
+    const readdressed = JSON.stringify(old.station) !== JSON.stringify(plan.station);
+    if (moved || readdressed || !plan.enabled) {
+      device.channel?.release(device);
+      this.offline(device, 'its settings have changed');
+    }
+    device.replan(plan);
+  }
+
+  acceptedOn(link: string): number {
+    return this.acceptedCounts.get(link) ?? 0;
+  }
+
+  private count(link: string, change: number): void {
+    this.acceptedCounts.set(link, this.acceptedOn(link) + change);
+  }
+
+  /** Adds a device that a link accepted, or moves one that was accepted on another link. */
+  accept(plan: DevicePlan): Device {
+    const known = this.devices.get(plan.id);
+    if (known) this.count(known.plan.link, -1);
+    known?.replan(plan);
+    const device = known ?? new Device(plan);
+    this.devices.set(plan.id, device);
+    this.count(plan.link, 1);
+    this.events.emit('devices', undefined);
+    return device;
+  }
+
+  remove(device: Device): void {
+    device.channel?.release(device);
+    this.offline(device, 'it was removed');
+    this.devices.delete(device.id);
+    if (!device.plan.declared) this.count(device.plan.link, -1);
+    this.events.emit('devices', undefined);
+  }
+
+  seen(device: Device, now: Instant): void {
+    device.lastSeen = now;
+    if (device.online) return;
+    device.online = true;
+    device.left = false;
+    device.reason = undefined;
+    device.since = nowMicros();
+    this.onlineCount++;
+    this.events.emit('online', device);
+  }
+
+  offline(device: Device, reason: string): void {
+    if (!device.online && device.reason === reason) return;
+    device.reason = reason;
+    if (device.online) {
+      device.online = false;
+      device.since = nowMicros();
+      device.markStale();
+      this.onlineCount--;
+      this.events.emit('offline', device);
+    }
+    this.events.emit('values', device);
+  }
+
+  /** Adds a row to history's open group. True when the row's acknowledgement has to wait for that group. */
+  store(device: Device, at: number, row: (Value | undefined)[]): boolean {
+    return device.plan.store === 'change' ? this.storeChanges(device, at, row) : this.append(device, at, row);
+  }
+
+  private append(device: Device, at: number, row: (Value | undefined)[]): boolean {
+    let index = 0;
+    while (index < row.length && row[index] === undefined) index++;
+    if (index === row.length) return false;
+    device.series ??= this.history.series(device.model.id, device.id, device.plan.link);
+    device.series.append(at, row);
+    return true;
+  }
+
+  /** A value that is left out must not be acknowledged before its first copy is on disk. */
+  private storeChanges(device: Device, at: number, row: (Value | undefined)[]): boolean {
+    const pending = this.uncommitted.get(device);
+    // A commit that is under way may still fail, and no later one would tell.
+    if (pending && pending !== this.history.group && device.model.mode === 'reporting') device.forgetStored();
+    device.keepChanges(row, at);
+    if (!this.append(device, at, row)) return pending === this.history.group;
+    const { group } = this.history;
+    if (group === pending) return true;
+    this.uncommitted.set(device, group);
+    group.onSettled((error) => {
+      if (this.uncommitted.get(device) === group) this.uncommitted.delete(device);
+      if (error) device.forgetStored();
+    });
+    return true;
+  }
+
+  /** Shows what history last held, as stale. */
+  recall(rows: readonly StoredRow[]): void {
+    for (const { device: id, model, at, values } of rows) {
+      const device = this.devices.get(id);
+      if (device?.model.id !== model) continue;
+      device.model.points.forEach(({ name, kind }, index) => {
+        const value = Object.hasOwn(values, name) ? fitValue(kind, values[name]) : undefined;
+        if (value !== undefined && !(value instanceof BadValue)) device.recall(index, value, at);
+      });
+      this.events.emit('values', device);
+    }
+  }
+
+  /** Applies idle limits and ages values. Time since `listeningSince` counts: a paused device is not idle. */
+  sweep(now: Instant, listeningSince: Instant): void {
+    for (const device of this.devices.values()) {
+      if (!device.online) continue;
+      if (now - Math.max(device.lastSeen, listeningSince) > device.plan.idle) {
+        this.offline(device, `nothing was heard for ${formatSpan(device.plan.idle)}`);
+      } else if (device.expire(now)) this.events.emit('values', device);
+    }
+  }
+}

@@ -1,0 +1,180 @@
+import { type Instant, type Micros, nowMicros } from '../../base/time.ts';
+import { BadValue, type Reading, type Value } from '../../base/values/point.ts';
+import type { Series } from '../../history/contract.ts';
+import type { DevicePlan } from '../../site/devices.ts';
+import type { Model } from '../../site/model.ts';
+import type { Channel } from '../connections/channel.ts';
+import type { IdentityConflict } from './identity-conflict.ts';
+
+export type Quality = 'good' | 'stale' | 'bad';
+
+export interface PointState {
+  readonly value: Value | undefined;
+  readonly quality: Quality;
+  readonly reason: string | undefined;
+  readonly at: Micros | undefined;
+}
+
+/** A device's clock may be this far ahead before its times stop counting as "newer". */
+const CLOCK_SLACK: Micros = 60e6;
+
+/**
+ * With `store: change` a steady value is still stored after this many milliseconds. Without that, history could not tell
+ * a steady device from a dead one.
+ */
+export const restateAfter = ({ every }: DevicePlan): number => Math.max(60_000, 10 * every);
+
+/** One device's presence and last values. The arrays follow its model's points. */
+export class Device {
+  readonly id: string;
+  online = false;
+  /** Why it is offline. */
+  reason: string | undefined = 'it has not been heard from yet';
+  /** When it last went online or offline. */
+  since: Micros | undefined;
+  lastSeen: Instant = 0;
+  /** Its carrier has said that it is gone, so nothing is sent to it until it is heard again. */
+  left = false;
+  warning: string | undefined;
+  /** Polls that were skipped because the one before had not finished. */
+  overruns = 0;
+  channel: Channel | undefined;
+  rivalry: IdentityConflict | undefined;
+  series: Series | undefined;
+
+  values: (Value | undefined)[] = [];
+  private times: Micros[] = [];
+  private freshUntil: Instant[] = [];
+  private faults: (string | undefined)[] = [];
+  private stored: (Value | undefined)[] = [];
+  private storedAt: Micros[] = [];
+  private nextExpiry: Instant = Infinity;
+  private lastStamp: Micros = 0;
+
+  constructor(public plan: DevicePlan) {
+    this.id = plan.id;
+    this.rearrange(() => undefined);
+  }
+
+  get model(): Model {
+    return this.plan.model;
+  }
+
+  /** Takes new settings. If the model changed, what points keep their name and kind keep their value, as stale. */
+  replan(plan: DevicePlan): void {
+    const old = this.model;
+    this.plan = plan;
+    this.series = undefined;
+    if (plan.model === old) return;
+    this.rearrange((index) => {
+      const point = plan.model.points[index];
+      const from = plan.model.id === old.id ? old.indexOf.get(point?.name ?? '') : undefined;
+      return from !== undefined && old.points[from]?.kind === point?.kind ? from : undefined;
+    });
+  }
+
+  private rearrange(sourceOf: (index: number) => number | undefined): void {
+    const sources = this.model.points.map((_, index) => sourceOf(index) ?? -1);
+    this.values = sources.map((from) => this.values[from]);
+    this.times = sources.map((from) => this.times[from] ?? 0);
+    this.freshUntil = sources.map(() => 0);
+    this.faults = [];
+    this.stored = [];
+  }
+
+  /** The time of a reading that arrives now: never the same as the one before. */
+  stamp(): Micros {
+    const now = nowMicros();
+    this.lastStamp = now <= this.lastStamp && this.lastStamp - now < 1e6 ? this.lastStamp + 1 : now;
+    return this.lastStamp;
+  }
+
+  /** Takes a reading that was made just now. */
+  take(index: number, reading: Reading, at: Micros, now: Instant): void {
+    if (reading === undefined) return;
+    if (reading instanceof BadValue) {
+      this.faults[index] = reading.reason;
+      return;
+    }
+    const until = now + this.plan.stale;
+    this.values[index] = reading;
+    this.times[index] = at;
+    this.freshUntil[index] = until;
+    if (this.faults.length > 0) this.faults[index] = undefined;
+    if (until < this.nextExpiry) this.nextExpiry = until;
+  }
+
+  /** Takes a reading with the device's own time: it may be old already, or older than the one shown. True when it came too late to be shown as good. */
+  takeDated(index: number, reading: Reading, at: Micros, now: Instant): boolean {
+    const wall = nowMicros();
+    const shown = this.times[index] ?? 0;
+    if (at > wall + CLOCK_SLACK) {
+      // Its clock is wrong, so the reading's age is unknown.
+      if (now >= (this.freshUntil[index] ?? 0)) this.take(index, reading, at, -Infinity);
+      return false;
+    }
+    if (at < shown && shown <= wall + CLOCK_SLACK) return true;
+    const age = Math.max(0, wall - at) / 1000;
+    this.take(index, reading, at, now - age);
+    return age >= this.plan.stale;
+  }
+
+  /** The time of its most recent value; 0 when it has none. */
+  get latest(): Micros {
+    return this.times.reduce((a, b) => Math.max(a, b), 0);
+  }
+
+  /** Shows a value from history or from a broker's memory, as stale, where there is none yet. */
+  recall(index: number, value: Value, at: Micros | undefined): void {
+    if (this.values[index] !== undefined) return;
+    this.values[index] = value;
+    this.times[index] = at ?? 0;
+  }
+
+  /** These values, or all, are stale until they are read again. */
+  markStale(indexes: Iterable<number> = this.freshUntil.keys()): void {
+    for (const index of indexes) this.freshUntil[index] = 0;
+    this.forgetStored();
+  }
+
+  /** With `store: change`, the next reading is stored whatever it is. */
+  forgetStored(): void {
+    this.stored = [];
+  }
+
+  /** True when a value has turned stale since the last call. */
+  expire(now: Instant): boolean {
+    if (now < this.nextExpiry) return false;
+    let expired = false;
+    this.nextExpiry = Infinity;
+    this.freshUntil.forEach((until, index) => {
+      if (until > now) this.nextExpiry = Math.min(this.nextExpiry, until);
+      else if (until !== 0) [this.freshUntil[index], expired] = [0, true];
+    });
+    return expired;
+  }
+
+  /** For `store: change`: clears from `row` what has not moved past its deadband and is not due to be stored again. */
+  keepChanges(row: (Value | undefined)[], at: Micros): void {
+    const restate: Micros = restateAfter(this.plan) * 1000;
+    row.forEach((value, index) => {
+      if (value === undefined) return;
+      const before = Math.abs(at - (this.storedAt[index] ?? 0)) < restate ? this.stored[index] : undefined;
+      const band = this.model.points[index]?.deadband ?? 0;
+      const numeric = typeof value === typeof before && (typeof value === 'number' || typeof value === 'bigint');
+      const move = numeric ? Math.abs(Number((value as number) - (before as number))) : Infinity;
+      // The allowance is for decimals: 0.3 - 0.2 is a little less than 0.1.
+      if (value === before || move < band * (1 - 1e-9)) row[index] = undefined;
+      else [this.stored[index], this.storedAt[index]] = [value, at];
+    });
+  }
+
+  stateOf(index: number, now: Instant = performance.now()): PointState {
+    const value = this.values[index];
+    const at = this.times[index] || undefined;
+    const fault = this.faults[index] ?? (value === undefined ? 'no value has arrived yet' : undefined);
+    if (fault !== undefined) return { value, at, quality: 'bad', reason: fault };
+    const fresh = this.online && now < (this.freshUntil[index] ?? 0);
+    return { value, at, quality: fresh ? 'good' : 'stale', reason: undefined };
+  }
+}

@@ -1,0 +1,33 @@
+import type { Micros } from '../../base/time.ts';
+import type { Value } from '../../base/values/point.ts';
+import type { Device } from './device.ts';
+
+/** Something went wrong that an operator should hear of. */
+export interface Fault {
+  readonly code: 'identity-conflict' | 'handler-failed' | 'link-failed' | 'site-refused' | 'command-unrecorded';
+  readonly message: string;
+  readonly link?: string | undefined;
+  readonly device?: string | undefined;
+}
+
+/** Values that the device dated, and that were stored but are too old to be shown as good. */
+export interface LateReading {
+  readonly device: Device;
+  /** By the device's clock. */
+  readonly at: Micros;
+  readonly receivedAt: Micros;
+  /** In the order of the model's points; undefined where nothing came late. */
+  readonly values: readonly (Value | undefined)[];
+}
+
+export interface DeviceEvents {
+  /** A value or a quality has changed. This is the hot path: only make a note. */
+  values: Device;
+  late: LateReading;
+  online: Device;
+  offline: Device;
+  heartbeat: Device;
+  /** A device was added or removed, or its settings changed. */
+  devices: undefined;
+  fault: Fault;
+}

@@ -1,0 +1,49 @@
+import { hostOf } from '../../base/addresses.ts';
+import type { Instant } from '../../base/time.ts';
+
+interface Claimant {
+  readonly open: boolean;
+  readonly peer: string;
+}
+
+const MEMORY = 300_000;
+const SHORTEST_CALM = 10_000;
+const MAX_FORMER = 8;
+
+/**
+ * Notices an identity that keeps alternating between live peers. A reconnection moves it forward,
+ * once; only a twin takes it back to a peer that had it before.
+ */
+export class IdentityConflict {
+  private former: Claimant[] = [];
+  /** When it last went back, up to three times. */
+  private returns: Instant[] = [];
+
+  constructor(private holder: Claimant) {}
+
+  /** True when this makes the identity contested. */
+  heard(claimant: Claimant, now: Instant): boolean {
+    const { holder } = this;
+    if (claimant === holder) return false;
+    const was = this.conflict(now);
+    // Twins that redial come back on new sockets, but from their old addresses.
+    const sameAddress = (other: Claimant): boolean =>
+      hostOf(other.peer) === hostOf(claimant.peer) && hostOf(other.peer) !== hostOf(holder.peer);
+    if (holder.open && this.former.some((other) => other === claimant || sameAddress(other))) {
+      this.returns = [...this.returns.filter((at) => now - at < MEMORY).slice(-2), now];
+    }
+    this.former = [...this.former.filter((other) => other !== claimant).slice(1 - MAX_FORMER), holder];
+    this.holder = claimant;
+    return !was && this.conflict(now) !== undefined;
+  }
+
+  /** Says who the rivals are, until one of them leaves or the alternation has stopped for a while. */
+  conflict(now: Instant): string | undefined {
+    const [first] = this.returns;
+    const last = this.returns.at(-1);
+    if (first === undefined || last === undefined || this.returns.length < 2 || !this.holder.open) return undefined;
+    if (now - last > Math.min(MEMORY, Math.max(SHORTEST_CALM, 3 * (last - first)))) return undefined;
+    const rival = this.former.filter((other) => other.open).at(-1);
+    return rival && `two peers claim this identity (${rival.peer} and ${this.holder.peer}); give each its own`;
+  }
+}

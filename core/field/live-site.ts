@@ -1,0 +1,142 @@
+import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { Turns } from '../base/turns.ts';
+import { applyChange, type SiteChange } from '../site/changes.ts';
+import type { DevicePlan } from '../site/devices.ts';
+import type { LinkPlan } from '../site/links.ts';
+import type { Site } from '../site/site.ts';
+import type { Revision, SiteFile } from '../site/site-file.ts';
+import type { FieldContext } from './connections/context.ts';
+import type { LinkManager } from './link-manager.ts';
+
+/** Links and devices that a program needs for a while. They are never written to the file. */
+export interface Additions {
+  readonly links: readonly LinkPlan[];
+  readonly devices: readonly DevicePlan[];
+}
+
+/** The site in force. A change, from the console or from an editor, applies whole or not at all. */
+export class LiveSite {
+  site: Site;
+  /** Why the file on disk is not the one in force. */
+  problem: string | undefined;
+  private readonly turns = new Turns();
+  private state: 'opened' | 'running' | 'stopped' = 'opened';
+  private additions: (site: Site) => Additions = () => ({ links: [], devices: [] });
+  private unwatch: (() => void) | undefined;
+
+  constructor(
+    readonly file: SiteFile,
+    private revision: Revision,
+    private readonly context: FieldContext,
+    private readonly links: LinkManager,
+  ) {
+    this.site = revision.site;
+  }
+
+  get text(): string {
+    return this.revision.text;
+  }
+
+  start(): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.state === 'running') return;
+      this.state = 'running';
+      this.unwatch = this.file.watch(() => this.inTurn(() => this.followFile()));
+      await this.links.apply(this.site);
+    });
+  }
+
+  stop(): Promise<void> {
+    this.unwatch?.();
+    return this.turns.take(async () => {
+      this.state = 'stopped';
+    });
+  }
+
+  /** Edits the file, keeping its comments, and puts it in force. With `dryRun` it only checks. */
+  change(changes: readonly SiteChange[], dryRun = false): Promise<void> {
+    return this.inTurn(async () => {
+      await this.followFile();
+      if (this.problem !== undefined) {
+        throw new SwitchyardError(
+          'conflict',
+          `the site file was edited by hand and is wrong; mend it first.\n${this.problem}`,
+        );
+      }
+      const revision = await this.file.draft(this.revision, (raw) => changes.reduce(applyChange, raw));
+      if (!dryRun) await this.adopt(revision, () => this.file.write(revision.text));
+    });
+  }
+
+  /** `additions` is asked again at each change of the site. */
+  setAdditions(additions: (site: Site) => Additions): Promise<void> {
+    return this.inTurn(() => {
+      this.additions = additions;
+      return this.enforce();
+    });
+  }
+
+  /** Restarts the links that use a secret, after it has changed. */
+  restartLinks(which: (plan: LinkPlan) => boolean): Promise<void> {
+    return this.inTurn(async () => {
+      for (const link of this.links.values()) if (which(link.plan)) await link.stop().then(() => link.start());
+    });
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    return this.turns.take(() => {
+      if (this.state === 'stopped') throw new SwitchyardError('unavailable', 'the gateway has stopped');
+      return work();
+    });
+  }
+
+  private async followFile(): Promise<void> {
+    const before = this.problem;
+    try {
+      const text = await this.file.readText();
+      if (text !== this.revision.text) await this.adopt(await this.file.compile(text, this.revision.site));
+      this.problem = undefined;
+    } catch (error) {
+      this.problem = messageOf(error);
+      if (this.problem !== before) this.context.events.emit('fault', { code: 'site-refused', message: this.problem });
+    }
+  }
+
+  private async adopt(revision: Revision, save?: () => Promise<void>): Promise<void> {
+    const { history } = this.context;
+    await save?.().catch((error: unknown) => {
+      throw new SwitchyardError('unavailable', `the site file could not be written: ${messageOf(error)}`);
+    });
+    this.revision = revision;
+    this.context.events.emit('revised', { raw: revision.site.raw, byHand: !save });
+    history.setRetention(revision.site.retention);
+    // In one turn, so that no reading is stored with one's idea of its points and the other's order.
+    await Promise.all([history.define([...revision.site.models.values()]), this.enforce()]);
+  }
+
+  private async enforce(): Promise<void> {
+    const { devices, history, unknownPeers, events, log } = this.context;
+    const base = this.revision.site;
+    const added = this.additions(base);
+    const withAdded = <Plan extends { id: string }>(
+      plans: ReadonlyMap<string, Plan>,
+      more: readonly Plan[],
+    ): Map<string, Plan> =>
+      new Map([...plans, ...more.filter(({ id }) => !plans.has(id)).map((plan) => [plan.id, plan] as const)]);
+    this.site = { ...base, links: withAdded(base.links, added.links), devices: withAdded(base.devices, added.devices) };
+
+    const removed = devices.apply(this.site);
+    const dtus = new Set([...this.site.devices.values()].map(({ dtu }) => dtu));
+    unknownPeers.dismiss(({ link, device, dtu }) => {
+      return (
+        !this.site.links.has(link) || (device === undefined ? dtu !== undefined && dtus.has(dtu) : devices.has(device))
+      );
+    });
+    const started = this.state === 'running' ? this.links.apply(this.site) : undefined;
+    const forgotten = removed.filter(({ plan }) => plan.declared).map(({ model, id }) => history.forget(model.id, id));
+    await Promise.allSettled(forgotten);
+    await started;
+    log.info({ links: this.site.links.size, devices: devices.size }, 'site applied');
+    events.emit('site', this.site);
+  }
+}

@@ -1,0 +1,200 @@
+import { messageOf } from '../../base/errors.ts';
+import type { Instant, Micros } from '../../base/time.ts';
+import { BadValue, type Value } from '../../base/values/point.ts';
+import type { DevicePlan } from '../../site/devices.ts';
+import type { PolledModel } from '../../site/model.ts';
+import { type PolledPoint, valueRead } from '../../site/polled-model.ts';
+import { Refusal, type Target } from '../../wire/protocols/polled.ts';
+import type { FieldContext } from '../connections/context.ts';
+import type { RunningLink } from '../connections/running-link.ts';
+import type { Device } from '../devices/device.ts';
+import { type Job, NoAnswer, type RequestQueue } from './request-queue.ts';
+
+/** A dead station costs its neighbours a timeout at each try, so on a shared line it is tried rarely. */
+const LONGEST_BACKOFF = { shared: 30_000, alone: 3000 };
+/** Requests that were split around a bad address are merged again, in case it has come back. */
+const REPLAN_AFTER = 600_000;
+
+interface Cycle {
+  /** The points that were read well. */
+  readonly read: number[];
+  at: Micros;
+  answered: boolean;
+  fault?: unknown;
+  warning?: string;
+}
+
+/** Reads one device every period, for as long as its settings and its link stay the same. */
+export class Poller {
+  readonly plan: DevicePlan;
+  /** Other devices are polled on its line. */
+  shared = false;
+  private readonly model: PolledModel;
+  private timer: NodeJS.Timeout | undefined;
+  private due: Instant;
+  private busy = false;
+  private stopped = false;
+  private failures = 0;
+  private timedOut = false;
+  private retryAt: Instant = 0;
+  private readonly unanswered = new WeakSet<Target[]>();
+  private requests: { line: RequestQueue; until: Instant; groups: Target[][] } | undefined;
+
+  /** `phase`, from 0 to 1, spreads devices over the period. */
+  constructor(
+    private readonly device: Device,
+    readonly link: RunningLink,
+    private readonly context: FieldContext,
+    private readonly phase: number,
+  ) {
+    this.plan = device.plan;
+    this.model = device.model as PolledModel;
+    this.due = performance.now() + phase * Math.min(1000, this.plan.every);
+    this.schedule();
+  }
+
+  /** Its connection is back: the back-off is void, and a long period need not be waited out. */
+  retry(): void {
+    this.failures = this.retryAt = 0;
+    this.due = Math.min(this.due, performance.now() + this.phase * Math.min(1000, this.plan.every));
+    this.schedule();
+  }
+
+  stop(): void {
+    this.stopped = true;
+    clearTimeout(this.timer);
+  }
+
+  private schedule(): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.tick(), this.due - performance.now());
+  }
+
+  private tick(): void {
+    const now = performance.now();
+    const missed = Math.max(0, Math.floor((now - this.due) / this.plan.every));
+    this.due += (missed + 1) * this.plan.every;
+    this.schedule();
+    if (this.failures === 0 && (this.busy || this.device.online)) this.device.overruns += missed + Number(this.busy);
+    if (this.busy || now < this.retryAt || this.context.history.behind) return;
+
+    const channel = this.link.channelOf(this.plan.dtu);
+    const line = channel?.line(this.model.protocol);
+    if (!channel || !line) return this.context.devices.offline(this.device, this.link.absence(this.plan.dtu));
+    if (channel.lent) return;
+    if (this.device.channel !== channel) channel.attach(this.device);
+    this.busy = true;
+    void this.poll(line).finally(() => (this.busy = false));
+  }
+
+  private async poll(line: RequestQueue): Promise<void> {
+    const { device, plan, context } = this;
+    const cycle: Cycle = { read: [], at: 0, answered: false };
+    const warn = (message: string): void => {
+      cycle.warning = message;
+    };
+    const job: Job = { purpose: 'poll', device, timeout: plan.timeout, warn };
+    try {
+      await this.readAll(line, job, await this.groupsFor(line, job), cycle);
+    } catch (error) {
+      cycle.fault = error;
+      if (!this.stopped) this.markUnread(plan.targets, error);
+    }
+    if (this.stopped) return;
+    if (cycle.answered) device.warning = cycle.warning;
+    this.timedOut = cycle.fault instanceof NoAnswer;
+    if (cycle.answered) this.failures = 0;
+    else this.failed(cycle.fault, line);
+    const row = new Array<Value | undefined>(this.model.points.length).fill(undefined);
+    for (const index of cycle.read) row[index] = device.values[index];
+    context.devices.store(device, cycle.at, row);
+    context.events.emit('values', device);
+  }
+
+  /** Changes `groups` as it learns which requests the device will not take. */
+  private async readAll(line: RequestQueue, job: Job, groups: Target[][], cycle: Cycle): Promise<void> {
+    for (let next = 0; next < groups.length && !this.stopped; next++) {
+      const group = groups[next] as Target[];
+      const split = (): void =>
+        void groups.splice(next, 1, group.slice(0, group.length >> 1), group.slice(group.length >> 1));
+      try {
+        // The values are shown inside the job, before a command's read-back can bring newer ones.
+        await line.run(job, async (client) => this.show(group, await client.read(group, this.plan.station), cycle));
+        this.unanswered.delete(group);
+      } catch (error) {
+        if (this.stopped) return;
+        if (error instanceof Refusal && error.scope === 'request') {
+          if (group.length === 1)
+            this.show(group, [new BadValue(`${this.addressOf(group[0])}: ${error.message}`)], cycle);
+          else {
+            split();
+            next--;
+          }
+          continue;
+        }
+        cycle.fault = error;
+        this.markUnread(group, error);
+        if (!(error instanceof NoAnswer)) continue;
+        // Some devices stay silent on a bad address. Asked last, that request holds up no other; if it
+        // goes unanswered twice while others are answered, it is split.
+        for (const skipped of groups.slice(next + 1)) this.markUnread(skipped, error);
+        if (cycle.answered && this.unanswered.has(group) && group.length > 1) split();
+        else groups.push(...groups.splice(next, 1));
+        if (cycle.answered) this.unanswered.add(group);
+        return;
+      }
+    }
+  }
+
+  private show(group: readonly Target[], raws: readonly (Value | BadValue)[], cycle: Cycle): void {
+    if (this.stopped) return;
+    const { device } = this;
+    const now = performance.now();
+    this.context.devices.seen(device, now);
+    cycle.answered = true;
+    cycle.at = device.stamp();
+    group.forEach((target, place) => {
+      const index = this.indexOf(target);
+      const value = valueRead(this.model.points[index] as PolledPoint, raws[place]);
+      device.take(index, value, cycle.at, now);
+      if (!(value instanceof BadValue)) cycle.read.push(index);
+    });
+  }
+
+  /** Without an answer the last values are stale. With a refusal or a senseless answer they are bad. */
+  private markUnread(targets: readonly Target[], error: unknown): void {
+    const indexes = targets.map((target) => this.indexOf(target));
+    if (error instanceof NoAnswer) this.device.markStale(indexes);
+    else for (const index of indexes) this.device.take(index, new BadValue(messageOf(error)), 0, 0);
+  }
+
+  private async groupsFor(line: RequestQueue, job: Job): Promise<Target[][]> {
+    const now = performance.now();
+    // A connection that our own timeout ended must not undo what that timeout taught us.
+    if (this.requests && this.timedOut && this.model.protocol.afterTimeout === 'reconnect') this.requests.line = line;
+    if (this.requests?.line !== line || now > this.requests.until) {
+      const groups = await line.run(job, (client) => client.plan(this.plan.targets, this.plan.station));
+      this.requests = { line, groups, until: now + REPLAN_AFTER };
+    }
+    return this.requests.groups;
+  }
+
+  private indexOf(target: Target | undefined): number {
+    return this.model.indexOf.get(target?.name ?? '') ?? -1;
+  }
+
+  private addressOf(target: Target | undefined): string | undefined {
+    return this.model.points[this.indexOf(target)]?.address;
+  }
+
+  private failed(error: unknown, line: RequestQueue): void {
+    const { device, context } = this;
+    // The failure of a connection that was replaced meanwhile says nothing of the new one.
+    if (this.link.channelOf(this.plan.dtu)?.line(this.model.protocol) !== line && device.online) return;
+    // One lost reply makes values stale; the second in a row makes the device offline.
+    if (++this.failures < 2 && device.online && error instanceof NoAnswer) return;
+    context.devices.offline(device, messageOf(error));
+    const longest = LONGEST_BACKOFF[this.shared ? 'shared' : 'alone'];
+    this.retryAt = performance.now() + Math.min(longest, this.plan.every * (2 ** Math.min(20, this.failures - 1) - 1));
+  }
+}

@@ -1,0 +1,234 @@
+import { formatSpan, type Instant } from '../../base/time.ts';
+import { dialectOf } from '../../site/model.ts';
+import type { FrameRule } from '../../wire/framing/framer.ts';
+import type { Accepts, Client, PolledProtocol } from '../../wire/protocols/polled.ts';
+import type { Exchange } from '../../wire/trace/ring.ts';
+import type { Channel, ProtocolSession } from '../connections/channel.ts';
+import type { Device } from '../devices/device.ts';
+
+/** A request got no answer: it timed out, the connection ended, or it could not be written. */
+export class NoAnswer extends Error {
+  override readonly name = 'NoAnswer';
+}
+
+export interface Job {
+  readonly purpose: Exchange['purpose'];
+  readonly device?: Device | undefined;
+  /** Of each exchange. */
+  readonly timeout: number;
+  /** It leaves the queue then, and nothing that acts is written later. */
+  readonly deadline?: Instant | undefined;
+  /** Asked at the last moment before a request that acts; a reason stops it. */
+  veto?(): string | undefined;
+  /** A request that acts has been written. */
+  acted?(): void;
+  warn?(message: string): void;
+}
+
+interface Waiting {
+  readonly job: Job;
+  readonly queuedAt: Instant;
+  start(): Promise<void>;
+  fail(error: Error): void;
+}
+
+interface Pending {
+  readonly exchange: Exchange;
+  readonly accepts: Accepts;
+  readonly timer: NodeJS.Timeout;
+  resolve(frame: Buffer): void;
+  reject(error: Error): void;
+}
+
+const MAX_WAITING_COMMANDS = 256;
+/** Covers the 3.5 characters of silence that RS-485 stations need between frames, down to 9600 baud. */
+const USUAL_GAP = 5;
+/** A dialled connection that has ignored every request for this long is taken to be half-open. */
+const DEAF_AFTER = 15_000;
+
+/** Requests on one connection: one at a time, commands first, each with its timeout. */
+export class RequestQueue implements ProtocolSession {
+  readonly dialect: string;
+  readonly rule: FrameRule;
+  private readonly client: Client;
+  private readonly urgent: Waiting[] = [];
+  private readonly routine: Waiting[] = [];
+  private current: Waiting | undefined;
+  private pending: Pending | undefined;
+  private quietUntil: Instant;
+  private quietTimer: NodeJS.Timeout | undefined;
+  private timeoutsInARow = 0;
+  private endedBecause: string | undefined;
+
+  constructor(
+    private readonly channel: Channel,
+    readonly protocol: PolledProtocol,
+  ) {
+    this.dialect = dialectOf(protocol.name);
+    this.quietUntil = channel.link.quietUntil.get(channel.connection.dtu) ?? 0;
+    this.client = protocol.connect({
+      carrier: channel.connection.carrier,
+      ask: (request, accepts) => this.exchange(request, accepts, false),
+      act: (request, accepts) => this.exchange(request, accepts, true),
+      warn: (message) => this.current?.job.warn?.(message),
+      close: (reason) => channel.connection.close(reason),
+    });
+    this.rule = this.client.framing;
+  }
+
+  get idle(): boolean {
+    return !this.current && this.urgent.length + this.routine.length === 0;
+  }
+
+  /** Gives `work` the client when its turn comes. */
+  run<Result>(job: Job, work: (client: Client) => Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.endedBecause) return reject(new NoAnswer(this.endedBecause));
+      const queue = job.purpose === 'poll' ? this.routine : this.urgent;
+      if (queue === this.urgent && queue.length >= MAX_WAITING_COMMANDS) {
+        return reject(new NoAnswer(`${MAX_WAITING_COMMANDS} commands are already waiting for this line`));
+      }
+      let timer: NodeJS.Timeout | undefined;
+      const waiting: Waiting = {
+        job,
+        queuedAt: performance.now(),
+        async start() {
+          clearTimeout(timer);
+          resolve(await work(client));
+        },
+        fail(error) {
+          clearTimeout(timer);
+          reject(error);
+        },
+      };
+      const { client } = this;
+      const expire = (): void => {
+        queue.splice(queue.indexOf(waiting), 1);
+        reject(new NoAnswer('the line stayed busy until the deadline'));
+      };
+      if (job.deadline !== undefined) timer = setTimeout(expire, job.deadline - waiting.queuedAt);
+      queue.push(waiting);
+      this.next();
+    });
+  }
+
+  private next(): void {
+    if (this.current || this.quietTimer || this.idle) return;
+    const wait = this.quietUntil - performance.now();
+    if (wait > 0) {
+      this.quietTimer = setTimeout(() => {
+        this.quietTimer = undefined;
+        this.next();
+      }, Math.ceil(wait));
+      return;
+    }
+    const waiting = (this.urgent.shift() ?? this.routine.shift()) as Waiting;
+    this.current = waiting;
+    void waiting
+      .start()
+      .catch(waiting.fail)
+      .then(() => {
+        this.current = undefined;
+        this.next();
+      });
+  }
+
+  private async exchange(request: Buffer, accepts: Accepts, acts: boolean): Promise<Buffer> {
+    const { channel, current } = this;
+    if (!current || this.pending) throw new NoAnswer(this.endedBecause ?? 'the driver asked out of turn');
+    const { job, queuedAt } = current;
+    const wait = this.quietUntil - performance.now();
+    if (wait > 0) await new Promise((resolve) => setTimeout(resolve, Math.ceil(wait)));
+
+    // TLS holds a heartbeat's bytes for a turn.
+    if (channel.connection.backlog() > 0) await new Promise((resolve) => setTimeout(resolve, USUAL_GAP));
+
+    // From these checks to the write nothing else runs.
+    if (this.endedBecause) throw new NoAnswer(this.endedBecause);
+    if (channel.lent) throw new NoAnswer('the connection is in use by an engineer');
+    if (this.protocol.afterTimeout !== 'continue') channel.flush('it was not part of a reply');
+    if (channel.connection.backlog() > 0) throw new NoAnswer('the peer is not reading');
+    const veto = acts ? job.veto?.() : undefined;
+    if (veto !== undefined) throw new NoAnswer(veto);
+    const sentAt = performance.now();
+    if (acts && sentAt >= (job.deadline ?? Infinity)) throw new NoAnswer('the deadline passed first');
+    const device = job.device?.id;
+    if (!channel.connection.write(request, { purpose: 'command', device }))
+      throw new NoAnswer('the connection is closed');
+    if (acts) job.acted?.();
+
+    const id = channel.trace.nextExchangeId();
+    const exchange: Exchange = { id, purpose: job.purpose, state: 'sent', queuedAt, sentAt, request };
+    channel.trace.frame('out', channel.peer, request, device, this.protocol.describe, exchange);
+    if (acts) channel.dropBacklogAt(job.deadline ?? sentAt + job.timeout);
+    return new Promise((resolve, reject) => {
+      if (this.endedBecause) return reject(new NoAnswer(this.endedBecause));
+      // setImmediate lets a reply that arrived while we were busy be read first.
+      const timer = setTimeout(() => setImmediate(() => this.timedOut(exchange, job)), job.timeout);
+      this.pending = { exchange, accepts, timer, resolve, reject };
+    });
+  }
+
+  private finish(state: Exchange['state']): Pending | undefined {
+    const { pending } = this;
+    if (!pending) return undefined;
+    this.pending = undefined;
+    clearTimeout(pending.timer);
+    pending.exchange.state = state;
+    pending.exchange.endedAt = performance.now();
+    return pending;
+  }
+
+  frame(bytes: Buffer): void {
+    const { channel } = this;
+    const { describe, afterTimeout } = this.protocol;
+    const device = this.current?.job.device?.id;
+    const pending = this.isReply(bytes) ? this.finish('answered') : undefined;
+    if (!pending) {
+      const why = this.pending ? 'it does not answer the request in hand' : 'it came late, twice or unasked';
+      return channel.trace.discarded(channel.peer, bytes, why, this.pending && device, describe);
+    }
+    channel.trace.frame('in', channel.peer, bytes, device, describe, pending.exchange);
+    this.timeoutsInARow = 0;
+    const gap = channel.link.plan.gap ?? (afterTimeout === 'settle' ? USUAL_GAP : 0);
+    if (gap > 0) this.quietUntil = channel.lastByteAt + gap;
+    pending.resolve(bytes);
+  }
+
+  private isReply(bytes: Buffer): boolean {
+    try {
+      return this.pending?.accepts(bytes) ?? false;
+    } catch {
+      return false;
+    }
+  }
+
+  private timedOut(exchange: Exchange, job: Job): void {
+    if (this.pending?.exchange !== exchange) return;
+    const { channel } = this;
+    const { afterTimeout } = this.protocol;
+    const reason = `no answer within ${formatSpan(job.timeout)}`;
+    const now = performance.now();
+    channel.trace.note(channel.peer, reason, job.device?.id, exchange);
+    this.finish('timed-out')?.reject(new NoAnswer(reason));
+    if (afterTimeout !== 'continue') this.quietUntil = now + job.timeout;
+    this.timeoutsInARow++;
+    channel.flush('the rest of it did not come in time');
+    const deaf = channel.link.dials && this.timeoutsInARow >= 3 && now - channel.lastByteAt > DEAF_AFTER;
+    if (afterTimeout === 'reconnect' || deaf) channel.connection.close(reason);
+  }
+
+  closed(reason: string): void {
+    this.endedBecause = reason;
+    clearTimeout(this.quietTimer);
+    const error = new NoAnswer(reason);
+    if (this.protocol.afterTimeout !== 'continue') {
+      // Behind a serial server or DTU, a reply that is still owed would come on the next connection.
+      const owedUntil = (this.pending?.exchange.sentAt ?? -Infinity) + 2 * (this.current?.job.timeout ?? 0);
+      this.channel.link.quietUntil.set(this.channel.connection.dtu, Math.max(this.quietUntil, owedUntil));
+    }
+    this.finish('closed')?.reject(error);
+    for (const waiting of [...this.urgent.splice(0), ...this.routine.splice(0)]) waiting.fail(error);
+    this.client.dispose?.();
+  }
+}

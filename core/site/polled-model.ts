@@ -1,0 +1,195 @@
+import iconv from 'iconv-lite';
+import { z } from 'zod';
+import { messageOf, type SettingPath, SwitchyardError } from '../base/errors.ts';
+import type { Checker } from '../base/problems.ts';
+import { duration, flag, id, integer, number, text } from '../base/schema.ts';
+import { BYTE_ORDERS, type ByteOrder, DATA_TYPES, encodeValue } from '../base/values/binary.ts';
+import { BadValue, fitValue, type Point, pointSettings, type Value } from '../base/values/point.ts';
+import { decimalsOf, isScaled, kindOf, scalerOf, toRaw } from '../base/values/scaling.ts';
+import type { PolledProtocol, Target } from '../wire/protocols/polled.ts';
+import type { Command } from '../wire/protocols/protocol.ts';
+import { type RawEntry, splitKeys } from './site.ts';
+
+export const polledPointSettings = pointSettings
+  .extend({
+    address: text,
+    type: z.enum(DATA_TYPES),
+    order: z.enum(BYTE_ORDERS).optional(),
+    length: integer(1, 2000).optional(),
+    encoding: text.refine((name): boolean => iconv.encodingExists(name), 'is not a known encoding').optional(),
+    scale: number.refine((scale) => scale !== 0, 'cannot be 0').optional(),
+    offset: number.optional(),
+    writable: flag.default(false),
+    verify: flag.default(true),
+    min: number.optional(),
+    max: number.optional(),
+  })
+  .superRefine((point, context) => {
+    const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
+    const numeric = !['bool', 'string', 'bytes'].includes(point.type);
+    if (!numeric && isScaled(point)) refuse('scale', `a ${point.type} cannot be scaled`);
+    if (point.type === 'bytes' && !point.length) refuse('length', 'is missing: give the number of bytes');
+    if (point.type === 'bcd' && (point.length ?? 2) > 9) refuse('length', 'must be at most 9 for bcd');
+    if ((point.min ?? -Infinity) > (point.max ?? Infinity)) refuse('min', 'is above max');
+  });
+
+const assignment = z.strictObject({ point: text, value: z.union([z.boolean(), z.number(), z.string()]) });
+
+const polledSettings = z.strictObject({
+  points: z.array(polledPointSettings).min(1, 'needs at least one point'),
+  commands: z
+    .array(
+      z.strictObject({
+        name: id,
+        description: text.optional(),
+        toggles: flag.optional(),
+        writes: z.array(assignment).min(1, 'needs at least one write').max(16),
+        feedback: assignment.extend({ within: duration.prefault('3s') }).optional(),
+      }),
+    )
+    .default([]),
+});
+
+export interface PolledPoint extends Point, Omit<z.output<typeof polledPointSettings>, 'order'> {
+  readonly order: ByteOrder;
+  /** Turns what the driver read into the point's value. */
+  fromRaw(raw: Value): Value;
+}
+
+export interface Write {
+  readonly index: number;
+  readonly raw: Value;
+}
+
+export interface PolledCommand extends Command {
+  readonly writes: readonly Write[];
+  readonly feedback?: { readonly point: string; readonly value: Value; readonly within: number } | undefined;
+}
+
+interface Addressed {
+  readonly station: unknown;
+  readonly targets: readonly Target[];
+}
+
+export interface PolledParts {
+  readonly mode: 'polled';
+  readonly protocol: PolledProtocol;
+  readonly points: readonly PolledPoint[];
+  readonly commands: readonly PolledCommand[];
+  /** The points' addresses under one device's own settings, which may change what an address means. */
+  addressed(overrides: RawEntry, checker: Checker, path: SettingPath): Addressed | undefined;
+}
+
+/** The raw value to write for `given`. Throws `invalid` when it is outside the point's type or limits. */
+export function rawToWrite(point: PolledPoint, given: unknown): Value {
+  const raw = toRaw(point, given);
+  const value = point.fromRaw(raw);
+  if (typeof value === 'number' || typeof value === 'bigint') {
+    if (value < (point.min ?? -Infinity))
+      throw new SwitchyardError('invalid', `${value} is below the limit ${point.min}`);
+    if (value > (point.max ?? Infinity))
+      throw new SwitchyardError('invalid', `${value} is above the limit ${point.max}`);
+  }
+  // A string without a length has the one that its driver knows.
+  if (point.type !== 'string' || point.length) encodeValue(point, raw);
+  return raw;
+}
+
+/** The point's value for what a driver read. */
+export function valueRead(point: PolledPoint, raw: Value | BadValue | undefined): Value | BadValue {
+  if (raw === undefined) return new BadValue('the driver gave no value');
+  return raw instanceof BadValue ? raw : fitValue(point.kind, point.fromRaw(raw));
+}
+
+function compilePoint(given: z.output<typeof polledPointSettings>, protocol: PolledProtocol): PolledPoint {
+  const scale = isScaled(given) ? scalerOf(given) : undefined;
+  return {
+    ...given,
+    kind: kindOf(given),
+    order: given.order ?? protocol.defaultOrder,
+    decimals: given.decimals ?? decimalsOf(given),
+    fromRaw: scale ? (raw) => scale(Number(raw)) : (raw) => raw,
+  };
+}
+
+/** The site file gives `1.50` as text and `5` as a number, whatever the point's kind. */
+function asKind(point: Point, typed: boolean | number | string): unknown {
+  if (point.kind === 'text') return String(typed);
+  return point.kind === 'number' ? (number.safeParse(typed).data ?? typed) : (flag.safeParse(typed).data ?? typed);
+}
+
+function compileCommand(
+  given: z.output<typeof polledSettings>['commands'][number],
+  points: readonly PolledPoint[],
+  checker: Checker,
+  path: SettingPath,
+): PolledCommand {
+  const byName = new Map(points.map((point) => [point.name, point]));
+  const writes = given.writes.flatMap(({ point: name, value }, step): Write[] => {
+    const at = [...path, 'writes', step];
+    const point = checker.find(byName, name, 'point', [...at, 'point']);
+    const raw = point && checker.attempt([...at, 'value'], () => rawToWrite(point, asKind(point, value)));
+    return point && raw !== undefined ? [{ index: points.indexOf(point), raw }] : [];
+  });
+  const shown = given.feedback && checker.find(byName, given.feedback.point, 'point', [...path, 'feedback', 'point']);
+  if (!given.feedback || !shown) return { ...given, arguments: [], writes, feedback: undefined };
+  const value = fitValue(shown.kind, asKind(shown, given.feedback.value));
+  if (value instanceof BadValue) checker.add([...path, 'feedback', 'value'], value.reason);
+  return { ...given, arguments: [], writes, feedback: { ...given.feedback, value: value as Value } };
+}
+
+export function compilePolled(
+  protocol: PolledProtocol,
+  raw: RawEntry,
+  checker: Checker,
+  path: SettingPath,
+): PolledParts | undefined {
+  const before = checker.problems.length;
+  const [shared, defaults] = splitKeys(raw, Object.keys(polledSettings.shape));
+  const given = checker.parse(polledSettings, shared, path);
+  const station = checker.parse(protocol.station, defaults, path);
+  if (!given || checker.problems.length > before) return undefined;
+
+  const points = given.points.map((point) => compilePoint(point, protocol));
+  const commands = given.commands.map((command, index) => {
+    const at = [...path, 'commands', index];
+    if (given.commands.findIndex(({ name }) => name === command.name) < index) {
+      checker.add([...at, 'name'], `two commands are named "${command.name}"`);
+    }
+    return compileCommand(command, points, checker, at);
+  });
+  const commanded = new Set(commands.flatMap(({ writes }) => writes.map(({ index }) => index)));
+
+  function targetsAt(settings: unknown, refuse: (index: number, why: string) => void): Target[] {
+    return points.flatMap(({ name, address, type, order, length, encoding, writable }, index) => {
+      try {
+        const layout = { type, order, length, encoding };
+        const parsed = protocol.parseAddress(
+          address,
+          { ...layout, writable: writable || commanded.has(index) },
+          settings,
+        );
+        return [{ ...layout, name, address: parsed }];
+      } catch (error) {
+        refuse(index, messageOf(error));
+        return [];
+      }
+    });
+  }
+
+  const targets = targetsAt(station, (index, why) => checker.add([...path, 'points', index, 'address'], why));
+  return {
+    mode: 'polled',
+    protocol,
+    points,
+    commands,
+    addressed(overrides, deviceChecker, devicePath) {
+      if (Object.keys(overrides).length === 0) return { station, targets };
+      const own = deviceChecker.parse(protocol.station, { ...defaults, ...overrides }, devicePath);
+      if (own === undefined) return undefined;
+      const refuse = (index: number, why: string): void =>
+        deviceChecker.add(devicePath, `${points[index]?.name}: ${why}`);
+      return { station: own, targets: targetsAt(own, refuse) };
+    },
+  };
+}

@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import { messageOf } from '../../../base/errors.ts';
+import { duration, flag, hex, id, integer, text } from '../../../base/schema.ts';
+import { PRESET_NAMES, PRESETS, type PresetName } from './presets.ts';
+
+/** No registration is longer. */
+export const MAX_REGISTRATION = 256;
+
+export const AT_DIALECTS = ['usr', 'ebyte'] as const;
+
+const bytes = hex.transform((digits): Buffer => Buffer.from(digits, 'hex'));
+
+const pattern = text.transform((source, context) => {
+  try {
+    return new RegExp(`^(?:${new RegExp(source).source})`, 's');
+  } catch (error) {
+    context.addIssue({ code: 'custom', message: `is not a regular expression: ${messageOf(error)}` });
+    return z.NEVER;
+  }
+});
+
+/** Each byte that cannot travel as it is, and the two that stand for it. */
+const escapes = z.record(z.string(), bytes).transform((written, context) => {
+  const table = new Map<number, Buffer>();
+  for (const [key, pair] of Object.entries(written)) {
+    if (/^(0x)?[\da-f]{2}$/i.test(key) && pair.length === 2) table.set(Number.parseInt(key, 16), pair);
+    else context.addIssue({ code: 'custom', path: [key], message: 'must give two bytes for one, such as fe: fdee' });
+  }
+  const pairs = [...table.values()];
+  if (pairs.some((pair) => !table.has(pair.readUInt8(0)))) {
+    context.addIssue({ code: 'custom', message: 'must also escape the byte that starts an escape, such as fd: fded' });
+  } else if (new Set(pairs.map((pair) => pair.readUInt16BE(0))).size < pairs.length) {
+    context.addIssue({ code: 'custom', message: 'gives the same two bytes twice' });
+  }
+  return table;
+});
+
+const WAYS = ['length', 'pattern', 'rule'] as const;
+
+function withPreset(given: unknown): unknown {
+  if (given === true || given === null) return {};
+  const entry = (typeof given === 'string' ? { preset: given } : given) as Record<string, unknown>;
+  if (typeof entry !== 'object' || !PRESET_NAMES.includes(entry.preset as PresetName)) return entry;
+  const preset = { ...PRESETS[entry.preset as PresetName] };
+  // Keys that are alternatives to each other give way as a group.
+  for (const group of [WAYS, ['heartbeat', 'heartbeatText']]) {
+    if (group.some((key) => key in entry)) for (const key of group) delete preset[key];
+  }
+  if (entry.registration === 'none') delete preset.pattern;
+  return { ...preset, ...entry };
+}
+
+const entry = z
+  .strictObject({
+    preset: z.enum(PRESET_NAMES).optional(),
+    registration: z.enum(['text', 'hex', 'none']).optional(),
+    length: integer(1, MAX_REGISTRATION).optional(),
+    pattern: pattern.optional(),
+    rule: text.optional(),
+    id: id.optional(),
+    everyPacket: flag.default(false),
+    reply: bytes.optional(),
+    timeout: duration.prefault('30s'),
+    heartbeat: bytes.optional(),
+    heartbeatText: text.refine((typed) => typed !== '', 'is empty').optional(),
+    heartbeatReply: bytes.optional(),
+    escape: escapes.optional(),
+    at: z.enum(AT_DIALECTS).optional(),
+    atKeyword: text.optional(),
+  })
+  .superRefine((settings, context) => {
+    const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
+    const [way, another] = WAYS.filter((key) => settings[key] !== undefined);
+    const beats = settings.heartbeat ?? settings.heartbeatText;
+    if (another) refuse(another, `cannot be combined with "${way}"`);
+    if (way && settings.registration === 'none') refuse(way, 'cannot be combined with "registration: none"');
+    if (settings.id && settings.registration !== 'none') refuse('id', 'needs "registration: none"');
+    if (settings.heartbeat && settings.heartbeatText) refuse('heartbeatText', 'cannot be combined with "heartbeat"');
+    if (settings.heartbeatReply && !beats) refuse('heartbeatReply', 'needs "heartbeat" or "heartbeatText"');
+  })
+  .transform(({ heartbeat, heartbeatText, ...rest }) => ({
+    ...rest,
+    heartbeat: heartbeatText === undefined ? heartbeat : Buffer.from(heartbeatText),
+  }));
+
+export const dtuSettings = z.preprocess(withPreset, entry);
+
+export type DtuSettings = z.output<typeof entry>;

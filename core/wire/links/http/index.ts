@@ -1,0 +1,181 @@
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import { z } from 'zod';
+import { duration, integer } from '../../../base/schema.ts';
+import { formatSpan } from '../../../base/time.ts';
+import { checkLogin } from '../credentials.ts';
+import type { Link, LinkHost, LinkKind } from '../link.ts';
+import { listen } from '../listen.ts';
+import { tooLarge, waitBriefly } from '../message-links.ts';
+import {
+  authenticator,
+  createWebServer,
+  originRefusal,
+  peerOf,
+  Refusal,
+  router,
+  traceRefusal,
+  webAddress,
+  webSettings,
+} from './admission.ts';
+import { Exchange, refuse, unavailable } from './exchange.ts';
+
+/** Requests that may wait for their commit, and bytes of bodies held at once. */
+const MAX_WAITING = 10_000;
+const MAX_HELD = 128 * 2 ** 20;
+/** A refused body is read for this long, since a sender that is reset in mid-body never sees the answer. */
+const DRAIN_FOR = 2000;
+const TRACED_BYTES = 256;
+
+const settings = z
+  .strictObject({ ...webSettings, maxRate: integer(1, 1e6).default(5000), timeout: duration.prefault('10s') })
+  .superRefine(checkLogin);
+
+type Settings = z.output<typeof settings>;
+
+/** Counts each address's requests, afresh every second. */
+function rateLimiter(limit: number): (request: IncomingMessage) => Refusal | undefined {
+  const refusal = new Refusal(429, 'too-many', `more than ${limit} requests a second (maxRate)`, {
+    'retry-after': '1',
+  });
+  const counts = new Map<string | undefined, number>();
+  let since = Number.NEGATIVE_INFINITY;
+  return ({ socket }) => {
+    if (performance.now() - since >= 1000) {
+      since = performance.now();
+      counts.clear();
+    }
+    const count = (counts.get(socket.remoteAddress) ?? 0) + 1;
+    counts.set(socket.remoteAddress, count);
+    return count > limit ? refusal : undefined;
+  };
+}
+
+function create(settings: Settings, host: LinkHost): Link {
+  const exchanges = new Set<Exchange>();
+  const route = router(settings.path);
+  const rateRefusal = rateLimiter(settings.maxRate);
+  const oversized = new Refusal(413, 'too-large', tooLarge(settings.maxSize));
+  const busy = unavailable('too many requests wait to be stored');
+  let held = 0;
+  let stopping = false;
+
+  function turnAway(request: IncomingMessage, response: ServerResponse, refusal: Refusal, bytes?: Buffer): void {
+    traceRefusal(host, request.socket, refusal, bytes && Buffer.from(bytes.subarray(0, TRACED_BYTES)));
+    refuse(response, refusal);
+    if (request.complete) return;
+    const { socket } = request;
+    const timer = setTimeout(() => request.complete || socket.destroy(), DRAIN_FOR).unref();
+    request.once('end', () => clearTimeout(timer)).resume();
+  }
+
+  function headerRefusal({ method, headers }: IncomingMessage): Refusal | undefined {
+    if (method !== 'POST')
+      return new Refusal(405, 'invalid', `send readings with POST, not ${method}`, { allow: 'POST' });
+    if (Number(headers['content-length']) > settings.maxSize) return oversized;
+    if ((headers['content-encoding'] ?? 'identity') === 'identity') return undefined;
+    return new Refusal(415, 'invalid', 'a compressed body is not taken');
+  }
+
+  function receive(request: IncomingMessage, response: ServerResponse, device: string | undefined): void {
+    const peer = peerOf(request.socket);
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const late = (): Refusal =>
+      new Refusal(408, 'timeout', `the body did not arrive within ${formatSpan(settings.timeout)}`);
+    const timer = setTimeout(() => giveUp(late()), settings.timeout);
+
+    function release(): void {
+      held -= size;
+    }
+    function stopReading(): void {
+      clearTimeout(timer);
+      request.off('data', take).off('end', finish).off('close', abandoned);
+    }
+    function giveUp(refusal: Refusal): void {
+      stopReading();
+      release();
+      turnAway(request, response, refusal, chunks[0]);
+    }
+    function abandoned(): void {
+      stopReading();
+      release();
+      host.traced(
+        peer,
+        'discarded',
+        Buffer.concat(chunks, Math.min(size, TRACED_BYTES)),
+        'the sender left in mid-body',
+      );
+    }
+    function take(chunk: Buffer): void {
+      chunks.push(chunk);
+      size += chunk.length;
+      held += chunk.length;
+      if (size > settings.maxSize) giveUp(oversized);
+      else if (held > MAX_HELD) giveUp(busy);
+    }
+    function finish(): void {
+      if (size === 0) giveUp(new Refusal(400, 'invalid', 'the body is empty'));
+      else if (stopping) giveUp(unavailable('the link is stopping'));
+      else if (exchanges.size >= MAX_WAITING) giveUp(busy);
+      else pass();
+    }
+    function pass(): void {
+      stopReading();
+      const exchange: Exchange = new Exchange(peer, response, () => {
+        exchanges.delete(exchange);
+        release();
+      });
+      exchanges.add(exchange);
+      exchange.run(host, Buffer.concat(chunks), device);
+    }
+    request.on('data', take).on('end', finish).on('close', abandoned);
+  }
+
+  function createServer(): Server {
+    const authenticate = authenticator(settings, host);
+    function handle(request: IncomingMessage, response: ServerResponse): void {
+      const { origin, authorization, expect } = request.headers;
+      const foreign = originRefusal(request, settings.origins);
+      if (origin !== undefined && !foreign) {
+        response.setHeader('access-control-allow-origin', origin);
+        if (request.method === 'OPTIONS') {
+          response.writeHead(204, { 'access-control-allow-headers': 'authorization, content-type' }).end();
+          return;
+        }
+      }
+      const refusal = rateRefusal(request) ?? foreign ?? authenticate(authorization) ?? headerRefusal(request);
+      const routed = refusal ?? route(request);
+      if (routed instanceof Refusal) turnAway(request, response, routed);
+      else {
+        if (expect) response.writeContinue();
+        receive(request, response, routed);
+      }
+    }
+    return createWebServer(settings, host).on('request', handle).on('checkContinue', handle);
+  }
+
+  const listening = listen(host, settings, createServer);
+  return {
+    get port() {
+      return listening.port;
+    },
+    start() {
+      stopping = false;
+      return listening.start();
+    },
+    async stop() {
+      // A sender that misses the answer to a stored reading sends it again.
+      stopping = true;
+      await waitBriefly(() => exchanges.size === 0);
+      for (const exchange of exchanges) exchange.close('the link was stopped');
+      await listening.stop();
+    },
+  };
+}
+
+export const http: LinkKind<Settings> = {
+  kind: 'http',
+  settings,
+  address: (given) => webAddress('http', given),
+  create,
+};

@@ -1,0 +1,135 @@
+import { idProblem } from '../../../base/schema.ts';
+import type { Route } from '../link.ts';
+
+export const DEVICE = '{device}';
+
+/** A broker drops the connection that publishes to a topic with one of these. */
+const UNFIT = /[+#\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u;
+
+export function patternProblem(pattern: string, wildcards: boolean): string | undefined {
+  const levels = pattern.split('/');
+  if (pattern === '') return 'is empty';
+  if (levels.filter((level) => level === DEVICE).length > 1) return `may hold ${DEVICE} only once`;
+  if (wildcards && levels[0] === '$share' && (levels.length < 3 || /^(|[+#]|\{device\})$/.test(levels[1] ?? ''))) {
+    return 'must name its group and then a topic, as in $share/gateways/plant/{device}';
+  }
+  for (const [index, level] of levels.entries()) {
+    if (level === DEVICE || (wildcards && (level === '+' || (level === '#' && index === levels.length - 1)))) continue;
+    if (/[{}]/.test(level)) return `may hold no placeholder but ${DEVICE}, as a whole level`;
+    if (!UNFIT.test(level)) continue;
+    return wildcards ? 'may hold + only as a whole level, and # only as the last' : 'must hold no wildcard';
+  }
+  return undefined;
+}
+
+/** What to subscribe to. */
+export const filterOf = (pattern: string): string => pattern.replace(DEVICE, '+');
+
+/** The levels of a filter as topics are matched to it: a shared subscription's prefix is not part of them. */
+export const levelsOf = (filter: string): string[] => filter.replace(/^\$share\/[^/]+\//, '').split('/');
+
+export function matches(filter: readonly string[], topic: readonly string[]): boolean {
+  if (topic[0]?.startsWith('$') && (filter[0] === '+' || filter[0] === '#')) return false;
+  const open = filter.at(-1) === '#';
+  const fixed = filter.length - Number(open);
+  if (open ? topic.length < fixed : topic.length !== fixed) return false;
+  return filter.every((level, index) => index >= fixed || level === '+' || level === topic[index]);
+}
+
+export interface Topics {
+  readonly topic: readonly string[];
+  readonly replyTopic?: string | undefined;
+  readonly willTopic?: string | undefined;
+  readonly willPayload: string;
+  readonly commandTopic?: string | undefined;
+  readonly ackTopic?: string | undefined;
+}
+
+export type Meaning =
+  | { readonly kind: 'data'; readonly device: string | undefined }
+  | { readonly kind: 'gone' | 'status'; readonly device: string }
+  | { readonly kind: 'own' }
+  | { readonly kind: 'stray'; readonly reason: string };
+
+interface Matcher {
+  readonly filter: string[];
+  /** The level that names the device, or -1. */
+  readonly named: number;
+  /** A lone `+` is all that tells senders apart, so it stands in where a payload names no device. */
+  readonly fallback: number;
+}
+
+function matcherOf(pattern: string): Matcher {
+  const filter = levelsOf(filterOf(pattern));
+  const lone = filter.filter((level) => level === '+' || level === '#').length === 1;
+  return { filter, named: levelsOf(pattern).indexOf(DEVICE), fallback: lone ? filter.indexOf('+') : -1 };
+}
+
+/** The topics of one link: what a message that arrives means, and where a write goes. */
+export class TopicMap {
+  readonly filters: string[];
+  private readonly data: Matcher[];
+  private readonly own: Matcher[];
+  private readonly will: Matcher | undefined;
+
+  constructor(private readonly topics: Topics) {
+    const given = (...patterns: (string | undefined)[]): string[] => patterns.filter((each) => each !== undefined);
+    const data = given(...topics.topic, topics.replyTopic);
+    this.data = data.map(matcherOf).sort((a, b) => Number(b.named >= 0) - Number(a.named >= 0));
+    this.own = given(topics.commandTopic, topics.ackTopic).map(matcherOf);
+    this.will = topics.willTopic === undefined ? undefined : matcherOf(topics.willTopic);
+    // A broker may deliver a message once for each filter that it matches, so covered filters are left out.
+    const all = [...new Set(given(...data, topics.willTopic).map(filterOf))];
+    // Of two that cover each other, as a filter and its shared form do, the first stays.
+    this.filters = all.filter(
+      (filter, index) =>
+        !all.some((wider, other) => covers(wider, filter) && (other < index || !covers(filter, wider))),
+    );
+  }
+
+  /** The gateway publishes there, and hears itself when a subscription is wide enough. */
+  isOwn(topic: string): boolean {
+    return this.own.some(({ filter }) => matches(filter, topic.split('/')));
+  }
+
+  meaningOf(topic: string, payload: Buffer): Meaning {
+    if (this.isOwn(topic)) return { kind: 'own' };
+    const levels = topic.split('/');
+    const data = this.data.find(({ filter }) => matches(filter, levels));
+    const will = this.will && matches(this.will.filter, levels) ? this.will : undefined;
+    const matcher = will ?? data;
+    if (!matcher) return { kind: 'stray', reason: 'no topic of this link matches' };
+    const device = levels[matcher.named];
+    const problem = device !== undefined && idProblem(device);
+    if (problem) return { kind: 'stray', reason: `the device id in the topic ${problem}` };
+    if (will && device !== undefined) {
+      if (payload.toString().trim() === this.topics.willPayload) return { kind: 'gone', device };
+      // A will may share its topic with readings; one that only a wider filter matches carries none.
+      if (data?.filter.join('/') !== will.filter.join('/')) return { kind: 'status', device };
+    }
+    if (payload.length === 0) return { kind: 'stray', reason: 'the message is empty' };
+    const fallback = levels[matcher.fallback];
+    return { kind: 'data', device: device ?? (fallback === undefined || idProblem(fallback) ? undefined : fallback) };
+  }
+
+  /** Why `topicFor` gives no topic for a command. */
+  get refusal(): string {
+    if (this.topics.commandTopic === undefined) return 'the link has no commandTopic';
+    return 'its id cannot be part of an MQTT topic, where /, + and # have a meaning';
+  }
+
+  /** Undefined when there is no such topic, or the device's id would change its meaning. */
+  topicFor(route: Route | undefined): string | undefined {
+    const pattern = route?.purpose === 'reply' ? this.topics.ackTopic : this.topics.commandTopic;
+    if (!pattern?.includes(DEVICE)) return pattern;
+    const device = route?.device;
+    if (!device || UNFIT.test(device) || device.includes('/')) return undefined;
+    return pattern.startsWith(DEVICE) && device.startsWith('$') ? undefined : pattern.replace(DEVICE, () => device);
+  }
+}
+
+/** Whether every topic that `filter` matches is matched by `wider`. */
+export function covers(wider: string, filter: string): boolean {
+  const [outer, inner] = [levelsOf(wider), levelsOf(filter)];
+  return matches(outer, inner) && (inner.at(-1) !== '#' || (outer.at(-1) === '#' && outer.length <= inner.length));
+}

@@ -1,0 +1,82 @@
+import { writeSync } from 'node:fs';
+import { messageOf, SwitchyardError } from '../../../base/errors.ts';
+import type { SerialSettings } from './settings.ts';
+
+export interface SerialPortInfo {
+  readonly path: string;
+  readonly manufacturer?: string | undefined;
+  readonly serialNumber?: string | undefined;
+  readonly vendorId?: string | undefined;
+  readonly productId?: string | undefined;
+}
+
+/** An open port, below serialport's stream: that would keep writes while closed and send them on reopening. */
+export interface OpenPort {
+  read(buffer: Buffer, offset: number, length: number): Promise<{ bytesRead: number }>;
+  write(bytes: Buffer): Promise<void>;
+  drain(): Promise<void>;
+  flush(): Promise<void>;
+  getBaudRate(): Promise<unknown>;
+  close(): Promise<void>;
+}
+
+export interface SerialDriver {
+  list(): Promise<SerialPortInfo[]>;
+  open(path: string, settings: SerialSettings): Promise<OpenPort>;
+}
+
+/** Loads the native module on first use, so that its absence disables only serial links. */
+export async function loadDriver(load = () => import('serialport')): Promise<SerialDriver> {
+  const { SerialPort } = await load().catch((error: unknown) => {
+    const cause = messageOf(error).trim().split('\n')[0];
+    throw new SwitchyardError(
+      'unavailable',
+      `serial ports cannot be used, because the serialport module did not load (${cause}): install Switchyard again`,
+    );
+  });
+  return {
+    list: () => SerialPort.list(),
+    open: (path, { baud, dataBits, parity, stopBits, flowControl }) =>
+      SerialPort.binding
+        .open({
+          path,
+          baudRate: baud,
+          dataBits,
+          parity,
+          stopBits,
+          rtscts: flowControl === 'rts-cts',
+          xon: flowControl === 'xon-xoff',
+          xoff: flowControl === 'xon-xoff',
+        })
+        .then(writingAtOnce),
+  };
+}
+
+/**
+ * Outside Windows, serialport's writes wait for Node's thread pool, where a slow disk could hold a command past its
+ * deadline. The port never blocks, so it is written from this thread.
+ */
+function writingAtOnce(port: OpenPort & { fd?: number | null }): OpenPort {
+  if (process.platform === 'win32') return port;
+  const writeLater = port.write.bind(port);
+  port.write = async (bytes) => {
+    let taken = 0;
+    try {
+      if (typeof port.fd === 'number') taken = writeSync(port.fd, bytes);
+    } catch {
+      // The port is full or gone: serialport waits for the one, and reports the other.
+    }
+    if (taken < bytes.length) await writeLater(bytes.subarray(taken));
+  };
+  return port;
+}
+
+/** The native module gives no error codes, only the system's own wording. */
+export function explainOpenError(error: unknown, path: string): string {
+  const message = messageOf(error).replace(/^Error:? /, '');
+  if (/no such (file|device)|file not found/i.test(message)) return `${path} is not there: is the adapter plugged in?`;
+  if (/cannot lock|busy|access denied/i.test(message)) return `${path} is in use by another program or link`;
+  if (/permission denied/i.test(message)) return `this user may not open ${path}: add it to the group "dialout"`;
+  if (/inappropriate ioctl|is a directory/i.test(message)) return `${path} is not a serial port`;
+  return `${path} cannot be opened: ${message}`;
+}

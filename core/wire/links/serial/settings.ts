@@ -1,0 +1,25 @@
+import { z } from 'zod';
+import { flag, integer, number, text } from '../../../base/schema.ts';
+
+export const serialSettings = z
+  .strictObject({
+    path: text.refine((path) => path.trim() !== '', 'is empty').optional(),
+    serialNumber: text.optional(),
+    baud: integer(50, 12_000_000).default(9600),
+    dataBits: number.pipe(z.literal([5, 6, 7, 8])).default(8),
+    parity: z.enum(['none', 'even', 'odd', 'mark', 'space']).default('none'),
+    stopBits: number.pipe(z.literal([1, 1.5, 2])).default(1),
+    flowControl: z.enum(['none', 'rts-cts', 'xon-xoff']).default('none'),
+    echo: flag.default(false),
+  })
+  .refine((entry) => entry.path !== undefined || entry.serialNumber !== undefined, {
+    path: ['path'],
+    message: "is needed, such as /dev/ttyUSB0 or COM3, unless serialNumber gives the adapter's",
+  });
+
+export type SerialSettings = z.output<typeof serialSettings>;
+
+/** Milliseconds that this many bytes take on the line. */
+export function lineTime(bytes: number, { baud, dataBits, parity, stopBits }: SerialSettings): number {
+  return (bytes * (1 + dataBits + (parity === 'none' ? 0 : 1) + stopBits) * 1000) / baud;
+}

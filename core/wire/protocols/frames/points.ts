@@ -1,0 +1,33 @@
+import { SettingError, type SettingPath } from '../../../base/errors.ts';
+import { columnName } from '../../../base/schema.ts';
+import type { Point } from '../../../base/values/point.ts';
+import type { Part } from './part.ts';
+import { flatten } from './plan.ts';
+
+/** Makes points of the values in `parts`, and tells each its index. Reports may share a point. */
+export function collectPoints(
+  parts: readonly Part[],
+  counters: ReadonlySet<Part>,
+): { points: Point[]; paths: SettingPath[] } {
+  const points: Point[] = [];
+  const paths: SettingPath[] = [];
+  const indexes = new Map<string, number>();
+  for (const part of flatten(parts)) {
+    for (const quantity of part.quantities) {
+      const { name, kind, meaning, path } = quantity;
+      if (!(meaning.point ?? !counters.has(part))) continue;
+      const problem = columnName.safeParse(name).error?.issues[0]?.message;
+      if (problem) throw new SettingError([...path, 'name'], problem);
+      const { description, unit, decimals, labels, deadband } = meaning;
+      quantity.index =
+        indexes.get(name) ?? points.push({ name, kind, description, unit, decimals, labels, deadband }) - 1;
+      indexes.set(name, quantity.index);
+      paths[quantity.index] ??= path;
+      const first = points[quantity.index];
+      if (first?.kind !== kind || (unit !== undefined && unit !== first.unit)) {
+        throw new SettingError(path, `"${name}" has another type or unit in an earlier report`);
+      }
+    }
+  }
+  return { points, paths };
+}

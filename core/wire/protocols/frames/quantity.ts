@@ -1,0 +1,107 @@
+// What a field or a run of bits stands for: a point when it is read, an argument when it is written.
+import { SettingError, type SettingPath } from '../../../base/errors.ts';
+import { number } from '../../../base/schema.ts';
+import { type Layout, rangeOf } from '../../../base/values/binary.ts';
+import { BadValue, type Reading, type Value, type ValueKind } from '../../../base/values/point.ts';
+import { decimalsOf, isScaled, kindOf, scalerOf, toRaw } from '../../../base/values/scaling.ts';
+import { type Cell, parseTyped, rawOf, refuse } from './cell.ts';
+import type { BitField, Field, Meaning } from './definition.ts';
+import { blaming } from './field-rules.ts';
+
+export interface Quantity {
+  readonly name: string;
+  readonly path: SettingPath;
+  readonly kind: ValueKind;
+  /** As defined, with the decimals and limits that follow from the type filled in. */
+  readonly meaning: Meaning;
+  readonly default: Value | undefined;
+  /** From the raw value of its field; undefined when the raw value is the value. */
+  readonly convert: ((raw: Reading) => Reading) | undefined;
+  /** Its share of the raw value of its field. Throws `invalid` when it does not fit. */
+  toRaw(given: unknown): Value;
+  /** Its place among the model's points, once it is one. */
+  index?: number;
+}
+
+type Shape = Pick<Layout, 'type' | 'length'>;
+
+/** Labels are looked up by value, so `0x10` and `01` become `16` and `1`. */
+export function labelsOf(labels: Meaning['labels'], kind: ValueKind): Meaning['labels'] {
+  if (!labels || kind === 'text') return labels;
+  const plain = (key: string): string => (/^-?[1-9]\d*$/.test(key) ? key : String(number.safeParse(key).data ?? key));
+  return Object.fromEntries(Object.entries(labels).map(([key, label]) => [plain(key), label]));
+}
+
+function quantityOf(name: string, given: Meaning, layout: Shape, path: SettingPath, range = rangeOf(layout)): Quantity {
+  const shape = { type: layout.type, length: layout.length, scale: given.scale, offset: given.offset };
+  const kind = kindOf(shape);
+  const scaled = isScaled(shape);
+  if (scaled && kind !== 'number') {
+    throw new SettingError([...path, given.scale ? 'scale' : 'offset'], `does not apply to ${layout.type}`);
+  }
+  const scale = scalerOf(shape);
+  const ends = kind === 'number' ? range?.map((end) => scale(Number(end))).sort((a, b) => a - b) : undefined;
+  const { min = ends?.[0], max = ends?.[1] } = given;
+  if (min !== undefined && max !== undefined && min > max) throw new SettingError([...path, 'min'], `is above ${max}`);
+  const raw = (value: unknown): Value => {
+    const result = toRaw(shape, value);
+    if (min !== undefined && Number(value) < min) refuse(`${value} is below ${min}`);
+    if (max !== undefined && Number(value) > max) refuse(`${value} is above ${max}`);
+    return result;
+  };
+  const initial = blaming([...path, 'default'], () => {
+    const value = given.default === undefined ? undefined : parseTyped(kind, given.default);
+    if (value !== undefined) raw(value);
+    return value;
+  });
+  const scaleRaw = (value: Reading): Reading =>
+    typeof value === 'number' ? scale(value) : typeof value === 'bigint' ? scale(Number(value)) : value;
+  return {
+    name,
+    path,
+    kind,
+    meaning: {
+      ...given,
+      min,
+      max,
+      decimals: given.decimals ?? decimalsOf(shape),
+      labels: labelsOf(given.labels, kind),
+    },
+    default: initial,
+    convert: scaled ? scaleRaw : undefined,
+    toRaw: raw,
+  };
+}
+
+export function fieldQuantity(name: string, field: Field, cell: Cell, path: SettingPath): Quantity {
+  const quantity = quantityOf(name, field, cell.layout, path);
+  const { invalid } = field;
+  if (invalid === undefined) return quantity;
+  const sentinel = blaming([...path, 'invalid'], () => rawOf(cell, invalid));
+  const bad = new BadValue(`the device sent ${invalid}, its mark for no valid value`);
+  const { convert = (raw) => raw } = quantity;
+  return { ...quantity, convert: (raw) => (raw === sentinel ? bad : convert(raw)) };
+}
+
+/** Bit 0 is the least significant. */
+export function bitQuantity(name: string, field: BitField, path: SettingPath): Quantity {
+  const { bit, width, signed } = field;
+  const single = width === 1 && !isScaled(field) && !signed;
+  const [least, most] = signed ? [-(2 ** (width - 1)), 2 ** (width - 1) - 1] : [0, 2 ** width - 1];
+  const type = single ? 'bool' : 'int32';
+  const quantity = quantityOf(name, field, { type }, path, [BigInt(least), BigInt(most)]);
+  const { convert = (raw) => raw } = quantity;
+  return {
+    ...quantity,
+    convert(word) {
+      if (typeof word !== 'number') return word;
+      const top = word << (32 - bit - width);
+      return single ? top < 0 : convert(signed ? top >> (32 - width) : top >>> (32 - width));
+    },
+    toRaw(given) {
+      const raw = Number(quantity.toRaw(given));
+      if (!Number.isInteger(raw) || raw < least || raw > most) refuse(`${given} does not fit ${width} bits`);
+      return (raw < 0 ? raw + 2 ** width : raw) * 2 ** bit;
+    },
+  };
+}

@@ -1,0 +1,40 @@
+import type { Json } from '../../../base/json.ts';
+import { formatTime, type Micros, parseTime } from '../../../base/time.ts';
+import type { TimeSettings } from './settings.ts';
+
+type Unit = Exclude<TimeSettings['unit'], 'auto'>;
+
+const MICROS_IN = { s: 1e6, ms: 1e3, us: 1, ns: 1e-3 };
+
+/** From 1973 on, a count's size tells its unit. */
+function unitOf(count: number): Unit {
+  if (count < 1e11) return 's';
+  if (count < 1e14) return 'ms';
+  return count < 1e17 ? 'us' : 'ns';
+}
+
+function fromCount(count: number | bigint, given: TimeSettings['unit']): Micros {
+  const unit = given === 'auto' ? unitOf(Number(count)) : given;
+  if (unit === 'ns') return typeof count === 'bigint' ? Number(count / 1000n) : Math.floor(count / 1000);
+  // The fraction is scaled by itself, where a double has digits to spare.
+  const whole = Math.floor(Number(count));
+  return whole * MICROS_IN[unit] + Math.round((Number(count) - whole) * MICROS_IN[unit]);
+}
+
+/** A device's own time; undefined unless it is one between 1970 and 2255. */
+export function readTime(sent: Json, { unit, zone }: TimeSettings): Micros | undefined {
+  let at: Micros | undefined;
+  if (typeof sent === 'number' || typeof sent === 'bigint') at = fromCount(sent, unit);
+  else if (typeof sent !== 'string' || sent.length > 40) return undefined;
+  else if (/^\d+$/.test(sent)) at = fromCount(BigInt(sent), unit);
+  else if (/^\d+\.\d+$/.test(sent)) at = fromCount(Number(sent), unit);
+  else at = parseTime(/[T ][\d:.,]+$/i.test(sent) ? sent + zone : sent);
+  return at !== undefined && at >= 0 && Number.isSafeInteger(at) ? at : undefined;
+}
+
+/** Why a time is implausible; undefined when it is not. */
+export function doubtAbout(at: Micros, now: Micros, { maxAhead, maxAge }: TimeSettings): string | undefined {
+  if (at <= now + maxAhead * 1000 && at >= now - maxAge * 1000) return undefined;
+  const where = at > now ? 'in the future' : 'too far in the past';
+  return `implausible time: ${formatTime(at)} is ${where}; check the device's clock, or set time.clock to gateway`;
+}

@@ -1,0 +1,80 @@
+// What a polled driver is. Deadlines, queueing, retries, scaling, presence and tracing are the
+// gateway's: a driver only turns points into requests, and replies into raw values.
+import type { z } from 'zod';
+import type { ByteOrder, Layout } from '../../base/values/binary.ts';
+import type { BadValue, Value } from '../../base/values/point.ts';
+import type { FrameRule } from '../framing/framer.ts';
+import type { Connection } from '../links/link.ts';
+import type { Describe } from './protocol.ts';
+
+/** A point as its driver sees it. */
+export interface Target<Address = unknown> extends Layout {
+  readonly name: string;
+  readonly address: Address;
+}
+
+/** The device answered, and said no. The message gives its reason in words, and what to try. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+
+  /** `request`: an address in it may be at fault, so the poller splits it. `device`: splitting cannot help. */
+  constructor(
+    message: string,
+    readonly scope: 'request' | 'device' = 'request',
+  ) {
+    super(message);
+  }
+}
+
+/** Is this frame the reply? Others are traced and dropped. */
+export type Accepts = (frame: Buffer) => boolean;
+
+/**
+ * A driver's way to its device, one exchange at a time. Both calls reject on a timeout or a closed
+ * connection; let that error pass. Nothing is written after the deadline of the work in hand.
+ */
+export interface Wire {
+  readonly carrier: Connection['carrier'];
+  /** A request that changes nothing in the plant: a read or a handshake. */
+  ask(request: Buffer, accepts: Accepts): Promise<Buffer>;
+  /** A request that may change something. From here on a failure is `unknown`, not `not-sent`. */
+  act(request: Buffer, accepts: Accepts): Promise<Buffer>;
+  /** Shows a fault that leaves the data usable, such as a PLC's low battery, until a poll passes without it. */
+  warn(message: string): void;
+  /** Ends the connection, for a session that cannot go on. */
+  close(reason: string): void;
+}
+
+/** A driver on one connection. The gateway makes one call at a time; the first one does any handshake. */
+export interface Client<Address = unknown, Station = unknown> {
+  readonly framing: FrameRule;
+  /** Groups targets into few requests within the protocol's limits. Asked again on each new connection. */
+  plan(targets: readonly Target<Address>[], station: Station): Promise<Target<Address>[][]>;
+  /** Reads a planned group, or a slice of one: a raw value for each target, in their order. */
+  read(targets: readonly Target<Address>[], station: Station): Promise<(Value | BadValue)[]>;
+  /** Writes a raw value that fits its type. Resolves when the device has said yes. */
+  write(target: Target<Address>, value: Value, station: Station): Promise<void>;
+  /** Lists what the device holds, where it can. */
+  browse?(station: Station): Promise<{ address: string; type: string }[]>;
+  /** The connection has ended: stop every timer. */
+  dispose?(): void;
+}
+
+export interface PolledProtocol<Address = unknown, Station = unknown> {
+  readonly name: string;
+  readonly mode: 'polled';
+  /** A strict object of the protocol's own keys, each with a default. A model sets them; a device overrides them. */
+  readonly station: z.ZodType<Station>;
+  readonly defaultOrder: ByteOrder;
+  /** For the console's forms. */
+  readonly hints: { readonly title: string; readonly port: number; readonly addresses: readonly string[] };
+  /**
+   * After a timeout. `continue`: replies carry an id. `settle`: they do not, so the line stays quiet
+   * for another timeout. `reconnect`: settle, and drop the connection too.
+   */
+  readonly afterTimeout: 'continue' | 'settle' | 'reconnect';
+  /** Throws, with an example of a right address, when it is wrong, does not suit the type, or cannot be written. */
+  parseAddress(address: string, point: Layout & { readonly writable: boolean }, station: Station): Address;
+  connect(wire: Wire): Client<Address, Station>;
+  readonly describe: Describe;
+}

@@ -1,0 +1,124 @@
+import type { z } from 'zod';
+import type { SettingPath } from '../../base/errors.ts';
+import type { Micros } from '../../base/time.ts';
+import type { Point, Reading, Value, ValueKind } from '../../base/values/point.ts';
+import type { FrameRule } from '../framing/framer.ts';
+import type { Connection } from '../links/link.ts';
+import type { PolledProtocol } from './polled.ts';
+
+/** Devices either report by themselves or are polled. */
+export type Protocol = ReportingProtocol | PolledProtocol;
+
+/** A frame in words, for the trace. It is made only when someone looks. */
+export interface Description {
+  readonly summary: string;
+  readonly fields: readonly DescribedField[];
+}
+
+/** Bytes `start` up to, but not including, `end`. */
+export interface DescribedField {
+  readonly name: string;
+  readonly value: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** `out` is from the gateway. A reply comes with its request, where there is one. It may throw. */
+export type Describe = (frame: Buffer, direction: 'in' | 'out', request?: Buffer) => Description;
+
+/** Names the cause: the trace shows it beside the bytes. */
+export class MalformedFrame extends Error {
+  override readonly name = 'MalformedFrame';
+}
+
+/** A decoded frame, or one of several readings in it. */
+export interface Message {
+  /** A `reply` answers a command. */
+  readonly kind: 'report' | 'heartbeat' | 'reply';
+  /** The name of the message type, or of the command answered. */
+  readonly type: string;
+  /** Absent when the frame does not say: the topic, the DTU or the link's only device does. */
+  readonly device?: string | undefined;
+  /** Read only for replies and handlers, so a getter keeps it off the hot path. */
+  readonly id?: string | undefined;
+  /** The device's own time. */
+  readonly at?: Micros | undefined;
+  /** By point name or, faster, in the order of `points`. They are checked against each point's kind. */
+  readonly values?: readonly Reading[] | Readonly<Record<string, Reading>> | undefined;
+  /** On a reply: the device said no, and why. */
+  readonly refusal?: string | undefined;
+  /** Something odd that does not spoil the message; it is traced. */
+  readonly warning?: string | undefined;
+}
+
+export interface CommandArgument {
+  readonly name: string;
+  readonly kind: ValueKind;
+  readonly unit?: string | undefined;
+  readonly min?: number | undefined;
+  readonly max?: number | undefined;
+  readonly labels?: Readonly<Record<string, string>> | undefined;
+  readonly default?: Value | undefined;
+}
+
+export interface Command {
+  readonly name: string;
+  readonly description?: string | undefined;
+  readonly arguments: readonly CommandArgument[];
+  /** Sent twice, it undoes itself. */
+  readonly toggles?: boolean | undefined;
+  /** The point that shows its effect, and the value that it should then have. */
+  readonly feedback?: { readonly point: string; readonly value: Value } | undefined;
+}
+
+export interface Answer {
+  /** False when the report could not be stored or its handler failed. */
+  readonly ok: boolean;
+  /** Set by a handler, by field name. */
+  readonly fields?: Readonly<Record<string, unknown>> | undefined;
+}
+
+/** Makes the reply to one frame. */
+export type Answerer = (answer: Answer, frame: Buffer) => Buffer | undefined;
+
+/** One model, compiled once. It holds no state of any connection. */
+export interface Codec<Decoded extends Message = Message> {
+  readonly points: readonly Point[];
+  readonly commands?: readonly Command[];
+  /** Whatever else than the `framing` setting decides how frames are cut. Models share a connection only if it is equal. */
+  readonly dialect?: string;
+  /** Where each point stands in the model's entry, for error messages; `points[i]` by default. */
+  readonly pointPaths?: readonly SettingPath[];
+  /** A new rule for one connection. */
+  framing(carrier: Connection['carrier']): FrameRule;
+  /** Throws with the cause when the frame is not one of this model's. */
+  decode(frame: Buffer): Decoded | Decoded[];
+  /** A frame gets at most one reply, made from its first message, after the commit. */
+  reply?(message: Decoded, answer: Answer, frame: Buffer): Buffer | undefined;
+  /** @internal As `reply`, without keeping the message until the commit: under a flood that is most of the garbage collector's work. */
+  answerer?(message: Decoded): Answerer | undefined;
+  /**
+   * `args` are complete and within their limits. `sequence` is a safe integer that rises with each command.
+   * With `id`, the reply that has this id answers it; without, the next reply does. Throws if it cannot be encoded.
+   */
+  command?(
+    name: string,
+    args: Readonly<Record<string, Value>>,
+    to: { readonly device: string; readonly sequence: number },
+  ): { readonly bytes: Buffer; readonly id?: string | undefined };
+  readonly describe?: Describe;
+}
+
+export interface CompileContext {
+  /** Checks a `framing` setting, users' own kinds included, and returns its maker of rules. Throws `SettingError`. */
+  framing(setting: unknown): () => FrameRule;
+}
+
+export interface ReportingProtocol<Settings = unknown> {
+  readonly name: string;
+  readonly mode: 'reporting';
+  /** Checks a model's entry, less `id`, `protocol` and `description`. Without it the entry is passed as it is. */
+  readonly settings?: z.ZodType<Settings>;
+  /** Throws `SettingError` for what the schema cannot see. */
+  compile(settings: Settings, context: CompileContext): Codec;
+}

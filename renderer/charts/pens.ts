@@ -1,5 +1,5 @@
 import type { InputOf } from '../gateway/index.ts';
-import { href } from '../shell/router.ts';
+import { href } from '../routing/router.ts';
 import type { TimeRange } from './samples.ts';
 import { DAY, MINUTE, SECOND } from './scales.ts';
 

@@ -1,9 +1,9 @@
 import { Search } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { t } from '../i18n/index.ts';
+import { href } from '../routing/router.ts';
 import { classes } from '../ui/index.ts';
 import { Logo } from './logo.tsx';
-import { href } from './router.ts';
 import type { Screen } from './screen.ts';
 import { Slot, useListedScreens } from './screens.tsx';
 import styles from './shell.module.css';

@@ -3,9 +3,9 @@ import { Cpu, type LucideIcon, SunMoon } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { deviceLabel, matchesSearch, useDevices } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
+import { href, navigate } from '../routing/router.ts';
 import { toggleTheme } from '../theme/theme.ts';
 import styles from './palette.module.css';
-import { href, navigate } from './router.ts';
 import { useListedScreens } from './screens.tsx';
 
 interface Entry {

@@ -11,5 +11,6 @@ export * from './plain-table.tsx';
 export * from './table.tsx';
 export * from './tabs.tsx';
 export * from './use-action.ts';
+export { useAttempts } from './use-attempts.ts';
 export * from './use-rem.ts';
 export * from './value.tsx';

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { bucketsOf, withTail } from '../../renderer/charts/buckets.ts';
 import { readTrend, trendHref } from '../../renderer/charts/pens.ts';
+import { parseRoute } from '../../renderer/routing/router.ts';
 import { frameMatches, mergeFrames } from '../../renderer/screens/trace/frames.ts';
 import { trendAsRows } from '../../renderer/screens/trends/export.ts';
-import { parseRoute } from '../../renderer/shell/router.ts';
 
 test('a chart that is live for a shift holds one window of samples, and forgets a device that has left', () => {
   let buckets = new Map([['gone', [{ at: 0, value: 1 }]]]);

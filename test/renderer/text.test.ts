@@ -4,7 +4,7 @@ import { afterEach, expect, test } from 'vitest';
 import { tokenIn } from '../../renderer/gateway/token.ts';
 import { formatAge, formatBytes, formatNumber, formatTime, t } from '../../renderer/i18n/index.ts';
 import { setLanguage } from '../../renderer/i18n/translate.ts';
-import { href, parseRoute } from '../../renderer/shell/router.ts';
+import { href, parseRoute } from '../../renderer/routing/router.ts';
 import { toCsv } from '../../renderer/ui/files.ts';
 import { formatValue } from '../../renderer/ui/value.tsx';
 

@@ -1,10 +1,10 @@
 import { type ReactNode, useState } from 'react';
+import type { Alarm } from '../../alarms/current.ts';
+import { PriorityBadge, sourceOf, titleOf } from '../../alarms/words.tsx';
 import { call } from '../../gateway/index.ts';
 import { formatDuration, t } from '../../i18n/index.ts';
 import { FormDialog, Select, TextField } from '../../ui/index.ts';
 import styles from './alarms.module.css';
-import type { Alarm } from './current.ts';
-import { PriorityBadge, sourceOf, titleOf } from './words.tsx';
 
 const SHELVES = [15, 60, 240, 480, 1440, 7 * 1440, 30 * 1440].map((minutes) => minutes * 60_000);
 const NAMED = 5;

@@ -1,5 +1,7 @@
 import { Bell, BellOff, CheckCheck, CircleCheck, CircleQuestionMark, SearchX } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { Alarm, Priority } from '../../alarms/current.ts';
+import { Cause, PriorityBadge, priorityOptions, Source, State, sourceOf, titleOf, When } from '../../alarms/words.tsx';
 import { useCan, useConnected, useQuery } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import {
@@ -15,14 +17,12 @@ import {
   Spacer,
   Table,
   Toolbar,
+  useAttempts,
 } from '../../ui/index.ts';
 import { AcknowledgeDialog, acknowledge, ShelveDialog, unshelve } from './actions.tsx';
 import styles from './alarms.module.css';
-import type { Alarm, Priority } from './current.ts';
 import { Details } from './details.tsx';
 import { type Place, useSteady } from './steady.ts';
-import { useAttempts } from './use-attempts.ts';
-import { Cause, PriorityBadge, priorityOptions, Source, State, sourceOf, titleOf, When } from './words.tsx';
 
 type Row = Place<Alarm>;
 type Open = { readonly dialog: 'acknowledge' | 'shelve' | 'details'; readonly alarms: readonly Alarm[] };

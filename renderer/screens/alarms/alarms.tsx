@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
+import { useCurrentAlarms } from '../../alarms/current.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import { href, navigate, useRoute } from '../../shell/index.ts';
 import { PageHeader, Tabs } from '../../ui/index.ts';
 import { AlarmTable } from './alarm-table.tsx';
-import { useCurrentAlarms } from './current.ts';
 import { Journal } from './journal.tsx';
 import { Rules } from './rules.tsx';
 

@@ -1,10 +1,10 @@
 import { Volume2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { PRIORITIES } from '../../alarms/current.ts';
+import { priorityWord } from '../../alarms/words.tsx';
 import { t } from '../../i18n/index.ts';
 import { Button, FieldRow, Notice, type Option, Panel, Row, Select } from '../../ui/index.ts';
-import { PRIORITIES } from './current.ts';
 import { play, type Threshold, useAlerts, useSound } from './sound.ts';
-import { priorityWord } from './words.tsx';
 
 export default function AlertSettings(): ReactNode {
   const { sound, notify } = useAlerts();

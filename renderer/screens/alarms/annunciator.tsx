@@ -1,16 +1,16 @@
 // What is always there: the count in the status bar, the strip, the sound and the desktop notification.
 import { Bell, Check, CircleQuestionMark, VolumeOff, VolumeX } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type Alarm, useCurrentAlarms, useFollowAlarms } from '../../alarms/current.ts';
+import { headlineOf, ICONS, sourceOf, TONES, When } from '../../alarms/words.tsx';
 import { useCan, useConnection, useHealth } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { href, navigate, StatusItem } from '../../shell/index.ts';
 import { Button, Spacer, Status, useAction } from '../../ui/index.ts';
 import { acknowledge } from './actions.tsx';
 import styles from './alarms.module.css';
-import { type Alarm, useCurrentAlarms, useFollowAlarms } from './current.ts';
 import { CALLS, play, reaches, useAlerts, useSound } from './sound.ts';
 import { useSteady } from './steady.ts';
-import { headlineOf, ICONS, sourceOf, TONES, When } from './words.tsx';
 
 const unacknowledged = (alarms: readonly Alarm[] = []): Alarm[] => alarms.filter((alarm) => !alarm.acknowledged);
 

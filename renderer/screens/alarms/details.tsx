@@ -1,13 +1,13 @@
 import { BellOff, ChartLine } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { Alarm } from '../../alarms/current.ts';
+import { Cause, PriorityBadge, Source, State, titleOf } from '../../alarms/words.tsx';
 import { trendHref } from '../../charts/pens.ts';
 import { MINUTE } from '../../charts/scales.ts';
 import { useCan, useDevices } from '../../gateway/index.ts';
 import { formatDateTime, t } from '../../i18n/index.ts';
 import { Button, Dialog, ErrorNotice, Facts, LinkButton, Spacer, TextField, useAction } from '../../ui/index.ts';
 import { acknowledge } from './actions.tsx';
-import type { Alarm } from './current.ts';
-import { Cause, PriorityBadge, Source, State, titleOf } from './words.tsx';
 
 interface DetailsProps {
   readonly alarm: Alarm;

@@ -1,16 +1,15 @@
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { PriorityBadge, State, titleOf, When } from '../../alarms/words.tsx';
 import { useCan, useConnected, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { type DeviceProps, href } from '../../shell/index.ts';
-import { Button, ErrorNotice, formatValue, LinkButton, Panel } from '../../ui/index.ts';
+import { Button, ErrorNotice, formatValue, LinkButton, Panel, useAttempts } from '../../ui/index.ts';
 import { acknowledge } from './actions.tsx';
 import styles from './alarms.module.css';
 import { type Rule, SIGNS, useRules } from './rule.ts';
 import { RuleDialog } from './rule-dialog.tsx';
 import { useSteady } from './steady.ts';
-import { useAttempts } from './use-attempts.ts';
-import { PriorityBadge, State, titleOf, When } from './words.tsx';
 
 export default function DeviceAlarms({ device, model }: DeviceProps): ReactNode {
   const connected = useConnected();

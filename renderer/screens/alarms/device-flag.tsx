@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
+import { useCurrentAlarms, worstOf } from '../../alarms/current.ts';
+import { headlineOf, ICONS, TONES, titleOf } from '../../alarms/words.tsx';
 import type { DeviceProps } from '../../shell/index.ts';
 import { Badge } from '../../ui/index.ts';
 import styles from './alarms.module.css';
-import { useCurrentAlarms, worstOf } from './current.ts';
-import { headlineOf, ICONS, TONES, titleOf } from './words.tsx';
 
 /** The device's worst active alarm, in its page's header: the panel is often out of view, and a banner would move the switches. */
 export function DeviceFlag({ device }: DeviceProps): ReactNode {

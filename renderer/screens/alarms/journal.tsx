@@ -1,5 +1,7 @@
 import { ChevronLeft, ChevronRight, Download, ScrollText } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import type { Priority } from '../../alarms/current.ts';
+import { Cause, PriorityBadge, priorityOptions, Source, titleOf } from '../../alarms/words.tsx';
 import { call, type InputOf, type OutputOf, useQuery } from '../../gateway/index.ts';
 import { formatDateTime, formatNumber, t } from '../../i18n/index.ts';
 import { setQuery, useRoute } from '../../shell/index.ts';
@@ -22,9 +24,7 @@ import {
   useAction,
 } from '../../ui/index.ts';
 import styles from './alarms.module.css';
-import type { Priority } from './current.ts';
 import { useSteady } from './steady.ts';
-import { Cause, PriorityBadge, priorityOptions, Source, titleOf } from './words.tsx';
 
 type Entry = OutputOf<'alarms.journal'>['entries'][number];
 type Filter = InputOf<'alarms.journal'>;

@@ -1,10 +1,10 @@
 import { type ReactNode, useMemo, useState } from 'react';
+import { PRIORITIES } from '../../alarms/current.ts';
+import { priorityWord } from '../../alarms/words.tsx';
 import { type PointView, useDevices, useModels, useSiteForm } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Checkbox, FieldRow, FormDialog, formatValue, type Option, Select, TextField } from '../../ui/index.ts';
-import { PRIORITIES } from './current.ts';
 import { entryOf, freeId, isEnabled, type Rule, scopeOf, scopeOptions, typedIn } from './rule.ts';
-import { priorityWord } from './words.tsx';
 
 export interface RuleDialogProps {
   /** One without an id is the start of a new rule. */

@@ -1,5 +1,7 @@
 import { Pencil, Plus, Ruler, SlidersHorizontal, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { PRIORITIES } from '../../alarms/current.ts';
+import { builtInTitles, PriorityBadge } from '../../alarms/words.tsx';
 import { call, useCan } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import {
@@ -15,11 +17,9 @@ import {
   Table,
   Toolbar,
 } from '../../ui/index.ts';
-import { PRIORITIES } from './current.ts';
 import { isEnabled, type Rule, SIGNS, scopeInWords, typedIn, useRules } from './rule.ts';
 import { RuleDialog } from './rule-dialog.tsx';
 import { TuningDialog } from './tuning-dialog.tsx';
-import { builtInTitles, PriorityBadge } from './words.tsx';
 
 function conditionOf(rule: Rule): string {
   if ('when' in rule) return (builtInTitles() as Record<string, string>)[typedIn(rule, 'when')] ?? '';

@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import { persist } from 'zustand/middleware';
-import type { Priority } from './current.ts';
+import type { Priority } from '../../alarms/current.ts';
 
 /** The least priority that counts. */
 export type Threshold = Priority | 'off';

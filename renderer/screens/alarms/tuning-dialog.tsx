@@ -1,10 +1,10 @@
 import { type ReactNode, useState } from 'react';
+import { builtInTitles, priorityOptions } from '../../alarms/words.tsx';
 import { useDevices, useHealth, useSiteForm } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Checkbox, FieldRow, FormDialog, Select, TextField } from '../../ui/index.ts';
 import { entryOf, freeId, isEnabled, scopeOf, scopeOptions, typedIn } from './rule.ts';
 import type { RuleDialogProps } from './rule-dialog.tsx';
-import { builtInTitles, priorityOptions } from './words.tsx';
 
 const FIELDS = ['when', 'priority', 'delay', 'free'] as const;
 

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { call, type OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { storeSecrets } from '../../links/secrets.tsx';
 import { Button, ErrorNotice, Notice, Progress, Row } from '../../ui/index.ts';
-import { storeSecrets } from '../connections/secrets.tsx';
 import { type Plan, whereOf } from './plan.ts';
 import { useProbe } from './use-probe.ts';
 

@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
+import { asText, textOf } from '../../forms/index.ts';
 import { useHealth } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { AtTerminal, useDtus } from '../../links/at-terminal.tsx';
+import { useOwnAddresses } from '../../links/link-fields.tsx';
+import { dtuSettingsOf, listens, THIS_PC } from '../../links/link-form.ts';
 import { Age, Button, Facts, Notice, Panel, PlainTable, Progress, Row, TextField } from '../../ui/index.ts';
-import { AtTerminal, useDtus } from '../connections/at-terminal.tsx';
-import { useOwnAddresses } from '../connections/link-fields.tsx';
-import { dtuSettingsOf, listens, THIS_PC } from '../connections/link-form.ts';
-import { asText, textOf } from '../models/entry.ts';
 import styles from './connect.module.css';
 import { planOn } from './plan.ts';
 import { StepPage, type StepProps } from './step.tsx';

@@ -1,14 +1,12 @@
 import type { ReactNode } from 'react';
+import { type Entry, EntryField, listAt, textOf, useChecked } from '../../forms/index.ts';
 import { call } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { useOwnAddresses } from '../../links/link-fields.tsx';
+import { kindName, listens } from '../../links/link-form.ts';
+import { formatLabels, parseLabels } from '../../models/point-columns.ts';
 import { href, navigate } from '../../shell/index.ts';
 import { Button, Checkbox, Facts, FieldRow, Panel, useAction } from '../../ui/index.ts';
-import { useOwnAddresses } from '../connections/link-fields.tsx';
-import { kindName, listens } from '../connections/link-form.ts';
-import { type Entry, listAt, textOf } from '../models/entry.ts';
-import { EntryField } from '../models/entry-field.tsx';
-import { formatLabels, parseLabels } from '../models/point-columns.ts';
-import { useChecked } from '../models/use-problems.ts';
 import styles from './connect.module.css';
 import { allChanges, REPORTS } from './plan.ts';
 import { PollingFields } from './polling-fields.tsx';

@@ -1,7 +1,8 @@
 // What the wizard has been told so far, and the changes of the site that it comes to.
+
+import { type Entry, freeName, textOf } from '../../forms/entry.ts';
 import type { OutputOf, SiteChange } from '../../gateway/index.ts';
-import { hasDtus } from '../connections/link-form.ts';
-import { type Entry, freeName, textOf } from '../models/entry.ts';
+import { hasDtus } from '../../links/link-form.ts';
 
 export type SiteData = OutputOf<'site.get'>['site'];
 export type Step = 'link' | 'dtu' | 'station' | 'points' | 'name';

@@ -1,13 +1,11 @@
 import { type ReactNode, useState } from 'react';
+import { type Entry, EntryField, freeName, listAt, textOf, useChecked, within, withKey } from '../../forms/index.ts';
 import { call, type ModelView, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { JsonPaths } from '../../models/model-settings.tsx';
+import { PointGrid } from '../../models/point-grid.tsx';
+import { useProtocol } from '../../models/station-fields.tsx';
 import { Button, ErrorNotice, Panel, Row, Select, Table, TextArea, useAction } from '../../ui/index.ts';
-import { type Entry, freeName, listAt, textOf, withKey } from '../models/entry.ts';
-import { EntryField, within } from '../models/entry-field.tsx';
-import { JsonPaths } from '../models/model-settings.tsx';
-import { PointGrid } from '../models/point-grid.tsx';
-import { useProtocol } from '../models/station-fields.tsx';
-import { useChecked } from '../models/use-problems.ts';
 import styles from './connect.module.css';
 import { draftOf, idsOf, modelChanges, REPORTS } from './plan.ts';
 import { StepPage, type StepProps } from './step.tsx';

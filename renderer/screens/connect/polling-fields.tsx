@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
+import { type Bound, type Entry, EntryField, EntrySelect, textOf } from '../../forms/index.ts';
 import { t } from '../../i18n/index.ts';
 import { FieldRow } from '../../ui/index.ts';
-import { type Entry, textOf } from '../models/entry.ts';
-import { type Bound, EntryField, EntrySelect } from '../models/entry-field.tsx';
 
 export function PollingFields({ link, ...device }: Bound & { link: Entry | undefined }): ReactNode {
   return (

@@ -1,13 +1,11 @@
 import { SlidersHorizontal } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { type Entry, EntryCheckbox, patchOf, useChecked } from '../../forms/index.ts';
 import { call, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import type { DeviceProps } from '../../shell/index.ts';
 import { Button, FormDialog } from '../../ui/index.ts';
-import { type Entry, patchOf } from '../models/entry.ts';
-import { EntryCheckbox } from '../models/entry-field.tsx';
-import { StationFields, useProtocol } from '../models/station-fields.tsx';
-import { useChecked } from '../models/use-problems.ts';
 import type { SiteData } from './plan.ts';
 import { PollingFields } from './polling-fields.tsx';
 

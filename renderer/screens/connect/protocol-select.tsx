@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
+import { withKey } from '../../forms/index.ts';
 import { useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Select } from '../../ui/index.ts';
-import { withKey } from '../models/entry.ts';
 import { REPORTS } from './plan.ts';
 import type { StepProps } from './step.tsx';
 

@@ -1,10 +1,10 @@
 import { ScanSearch } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { type Entry, withKey } from '../../forms/index.ts';
 import { call, type OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import { Button, ErrorNotice, Notice, Panel, Progress, Row, TextField } from '../../ui/index.ts';
-import { type Entry, withKey } from '../models/entry.ts';
-import { StationFields, useProtocol } from '../models/station-fields.tsx';
 import styles from './connect.module.css';
 import { adviceFor, ConnectionTest } from './connection-test.tsx';
 import { devicesOnLine, spokenOn, whereOf } from './plan.ts';

@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from 'react';
+import type { Entry } from '../../forms/index.ts';
 import { useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, Checkbox, ErrorNotice, FormDialog, Loading, Row, SearchField, Table } from '../../ui/index.ts';
-import type { Entry } from '../models/entry.ts';
 import styles from './connect.module.css';
 import { type Plan, whereOf } from './plan.ts';
 

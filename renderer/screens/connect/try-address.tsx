@@ -1,10 +1,10 @@
 import { type ReactNode, useState } from 'react';
+import type { Entry } from '../../forms/index.ts';
 import { call, type OutputOf, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { ORDERS } from '../../models/point-columns.ts';
+import type { ProtocolView } from '../../models/station-fields.tsx';
 import { Button, classes, ErrorNotice, Panel, Progress, TextField } from '../../ui/index.ts';
-import type { Entry } from '../models/entry.ts';
-import { ORDERS } from '../models/point-columns.ts';
-import type { ProtocolView } from '../models/station-fields.tsx';
 import styles from './connect.module.css';
 import { type Plan, whereOf } from './plan.ts';
 import { TagBrowser } from './tag-browser.tsx';

@@ -13,8 +13,8 @@ import {
 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { t } from '../../i18n/index.ts';
+import { linkSorts, type SortName } from '../../links/link-form.ts';
 import { Button, PageBody, Select } from '../../ui/index.ts';
-import { linkSorts, type SortName } from '../connections/link-form.ts';
 import styles from './connect.module.css';
 import { idsOf, newPlan, type Plan, planOn, REPORTS, type SiteData } from './plan.ts';
 

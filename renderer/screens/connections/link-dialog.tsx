@@ -1,13 +1,11 @@
 import { type ReactNode, useState } from 'react';
+import { type Entry, EntryField, EntrySelect, patchOf, useChecked } from '../../forms/index.ts';
 import { call, type SiteChange, useHealth, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { LinkFields } from '../../links/link-fields.tsx';
+import { kindName, linkSorts, type SortName } from '../../links/link-form.ts';
+import { dropUnusedSecrets, storeSecrets } from '../../links/secrets.tsx';
 import { FieldRow, FormDialog, Select } from '../../ui/index.ts';
-import { type Entry, patchOf } from '../models/entry.ts';
-import { EntryField, EntrySelect } from '../models/entry-field.tsx';
-import { useChecked } from '../models/use-problems.ts';
-import { LinkFields } from './link-fields.tsx';
-import { kindName, linkSorts, type SortName } from './link-form.ts';
-import { dropUnusedSecrets, storeSecrets } from './secrets.tsx';
 
 /** Adds a link of any kind, or edits one. Settings that the form does not show are kept. */
 export function LinkDialog({ entry: given, onClose }: { entry?: Entry; onClose(): void }): ReactNode {

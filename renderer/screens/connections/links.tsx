@@ -10,6 +10,9 @@ import {
   useQuery,
 } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
+import { AtTerminal } from '../../links/at-terminal.tsx';
+import { hasDtus, kindName } from '../../links/link-form.ts';
+import { dropUnusedSecrets } from '../../links/secrets.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import {
   Button,
@@ -22,11 +25,8 @@ import {
   Table,
   useAction,
 } from '../../ui/index.ts';
-import { AtTerminal } from './at-terminal.tsx';
 import styles from './connections.module.css';
 import { LinkDialog } from './link-dialog.tsx';
-import { hasDtus, kindName } from './link-form.ts';
-import { dropUnusedSecrets } from './secrets.tsx';
 
 const ROW_HEIGHT = 3.5;
 /** The half row shows that there are more. */

@@ -1,6 +1,6 @@
 // Designs in progress. They outlive the screen, so that a look at the trace loses nothing.
 import { create } from 'zustand';
-import type { Draft } from '../models/drafts.ts';
+import type { Draft } from '../../models/drafts.ts';
 
 export interface Samples {
   /** One sample a line. */

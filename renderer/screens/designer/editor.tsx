@@ -1,11 +1,11 @@
 import { Undo2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { Entry, Problem } from '../../forms/index.ts';
 import { type OutputOf, useDevices } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { type Draft, edited, same, undone } from '../../models/drafts.ts';
 import { href } from '../../shell/index.ts';
 import { Badge, Button, Confirm, Dialog, ErrorNotice, Loading, Notice, PageHeader, Status } from '../../ui/index.ts';
-import { type Draft, edited, same, undone } from '../models/drafts.ts';
-import type { Entry, Problem } from '../models/entry.ts';
 import styles from './designer.module.css';
 import { changeDesign, type Samples, UNNAMED } from './designs.ts';
 import { FramingForm } from './framing-form.tsx';

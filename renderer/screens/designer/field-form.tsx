@@ -1,10 +1,22 @@
 import { Plus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import {
+  asList,
+  asNumber,
+  type Bound,
+  type Entry,
+  EntryCheckbox,
+  EntryField,
+  EntrySelect,
+  freeName,
+  listAt,
+  textOf,
+  within,
+  withKey,
+} from '../../forms/index.ts';
 import { useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, FieldRow, IconButton, type Option } from '../../ui/index.ts';
-import { asList, asNumber, type Entry, freeName, listAt, textOf, withKey } from '../models/entry.ts';
-import { type Bound, EntryCheckbox, EntryField, EntrySelect, within } from '../models/entry-field.tsx';
 import styles from './designer.module.css';
 import { isText, kindOf, SIZED_BY_LENGTH, sizeOf } from './kinds.ts';
 import { entriesAt, isSent, messageAt, namesIn, type Path, withValue } from './paths.ts';

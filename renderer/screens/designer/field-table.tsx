@@ -1,8 +1,8 @@
 import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { type Entry, type Problem, textOf } from '../../forms/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, Scroller, Status } from '../../ui/index.ts';
-import { type Entry, type Problem, textOf } from '../models/entry.ts';
 import styles from './designer.module.css';
 import { isText, type Kind, kindOf, kindWords, textOfHex } from './kinds.ts';
 import { fieldAt, fieldsIn, listsOf, type Path, samePath } from './paths.ts';

@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
+import { asList, asNumber, type Bound, type Entry, EntryField, EntrySelect, nested } from '../../forms/index.ts';
 import { t } from '../../i18n/index.ts';
 import { FieldRow, PageBody, Panel, Scroller, Status, spacedHex } from '../../ui/index.ts';
-import { asList, asNumber, type Entry } from '../models/entry.ts';
-import { type Bound, EntryField, EntrySelect, nested } from '../models/entry-field.tsx';
 import styles from './designer.module.css';
 import { orderOptions } from './field-form.tsx';
 import { isText, textOfHex } from './kinds.ts';

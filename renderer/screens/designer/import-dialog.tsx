@@ -1,8 +1,8 @@
 import { type ReactNode, useEffect, useState } from 'react';
+import { freeName, textOf } from '../../forms/index.ts';
 import { call, type OutputOf, type SiteChange, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Dialog, ErrorNotice, FormDialog, Loading, PlainTable, Select } from '../../ui/index.ts';
-import { freeName, textOf } from '../models/entry.ts';
 
 type Found = OutputOf<'models.readFile'>['models'][number];
 type Choice = 'add' | 'copy' | 'replace' | 'skip';

@@ -1,9 +1,9 @@
 import { ArrowDown, ArrowUp, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { Entry, Problem } from '../../forms/index.ts';
+import { EntryField, within } from '../../forms/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, IconButton, Row, Select, Spacer } from '../../ui/index.ts';
-import type { Entry, Problem } from '../models/entry.ts';
-import { EntryField, within } from '../models/entry-field.tsx';
 import { FieldForm, kept } from './field-form.tsx';
 import { type Kind, kindOf, kindsIn, kindWords, newField, sizeOf } from './kinds.ts';
 import { entriesAt, entryAt, namesIn, type Path, withField, withValue } from './paths.ts';

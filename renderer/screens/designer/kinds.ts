@@ -1,6 +1,7 @@
 // What a field can be, in words, and what a new one of each kind looks like.
+
+import { type Entry, freeName } from '../../forms/entry.ts';
 import { t } from '../../i18n/index.ts';
-import { type Entry, freeName } from '../models/entry.ts';
 import { isSent, messageAt, type Path } from './paths.ts';
 
 const KEYED = ['skip', 'checksum', 'bits', 'echo'] as const;

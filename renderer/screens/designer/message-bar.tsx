@@ -1,9 +1,8 @@
 import { Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { asNumber, type Entry, EntryCheckbox, EntryField, type Problem, textOf, within } from '../../forms/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, IconButton, Spacer } from '../../ui/index.ts';
-import { asNumber, type Entry, type Problem, textOf } from '../models/entry.ts';
-import { EntryCheckbox, EntryField, within } from '../models/entry-field.tsx';
 import styles from './designer.module.css';
 import { newField } from './kinds.ts';
 import { entryAt, hasRole, namesIn, type Path, withValue } from './paths.ts';

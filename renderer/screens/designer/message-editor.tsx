@@ -1,9 +1,9 @@
 import { MousePointerClick } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { asNumber, type Entry } from '../../forms/index.ts';
 import { call, type OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, type ByteRange, EmptyState, ErrorNotice, Row, Status, useAction } from '../../ui/index.ts';
-import { asNumber, type Entry } from '../models/entry.ts';
 import { ByteStrip } from './byte-strip.tsx';
 import styles from './designer.module.css';
 import { FieldTable, type Shown } from './field-table.tsx';

@@ -2,9 +2,9 @@ import { Download, Upload } from 'lucide-react';
 import { lazy, type ReactNode, Suspense, useRef, useState } from 'react';
 import { call } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import type { ModelActionProps } from '../../models/extensions.tsx';
 import { href } from '../../shell/index.ts';
 import { Button, Dialog, ErrorNotice, IconButton, saveFile, useAction } from '../../ui/index.ts';
-import type { ModelActionProps } from '../models/extensions.tsx';
 
 const ImportDialog = lazy(() => import('./import-dialog.tsx'));
 

@@ -1,9 +1,9 @@
 import { ArrowDownLeft, ArrowUpRight, Plus, Scissors } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
+import { asNumber, type Entry, freeName, type Problem, textOf } from '../../forms/index.ts';
 import type { OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, IconButton, Menu, Status } from '../../ui/index.ts';
-import { asNumber, type Entry, freeName, type Problem, textOf } from '../models/entry.ts';
 import styles from './designer.module.css';
 import {
   appended,

@@ -1,5 +1,5 @@
 // Places in a frames model, as the gateway names them in problems and spans.
-import type { Entry } from '../models/entry.ts';
+import type { Entry } from '../../forms/entry.ts';
 
 export type Path = readonly (string | number)[];
 

@@ -1,7 +1,8 @@
 // Turns selected bytes of a sample into a field, and leaves the other fields on their bytes.
+
+import { type Entry, freeName } from '../../forms/entry.ts';
 import type { OutputOf } from '../../gateway/index.ts';
 import type { ByteRange } from '../../ui/index.ts';
-import { type Entry, freeName } from '../models/entry.ts';
 import { isSeparated, type Kind, kindOf, newField } from './kinds.ts';
 import {
   entriesAt,

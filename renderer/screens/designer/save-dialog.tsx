@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
+import { asText, type Entry, textOf } from '../../forms/index.ts';
 import { call, type OutputOf, type SiteChange } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { type Draft, same } from '../../models/drafts.ts';
+import { modelIdProblem } from '../../models/new-model.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import { FormDialog, Notice, Select, TextField } from '../../ui/index.ts';
-import { type Draft, same } from '../models/drafts.ts';
-import { asText, type Entry, textOf } from '../models/entry.ts';
-import { modelIdProblem } from '../models/new-model.tsx';
 import { BLANK, changeDesign, type Samples } from './designs.ts';
 
 interface SaveDialogProps {

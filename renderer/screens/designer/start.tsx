@@ -1,5 +1,6 @@
 import { ArrowRight, ScanSearch } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { Entry } from '../../forms/index.ts';
 import { call, type OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { href } from '../../shell/index.ts';
@@ -20,7 +21,6 @@ import {
   spacedHex,
   useAction,
 } from '../../ui/index.ts';
-import type { Entry } from '../models/entry.ts';
 import styles from './designer.module.css';
 import { changeDesign, type Samples, UNNAMED } from './designs.ts';
 import { textOfHex } from './kinds.ts';

@@ -2,6 +2,7 @@ import { LockOpen } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { deviceLabel, useDevices } from '../../gateway/index.ts';
 import { formatDateTime, t } from '../../i18n/index.ts';
+import { type Lockout, useLockouts } from '../../lockouts/use-lockouts.ts';
 import { href } from '../../shell/index.ts';
 import {
   Badge,
@@ -16,7 +17,7 @@ import {
   Row,
 } from '../../ui/index.ts';
 import styles from './lockouts.module.css';
-import { type Lockout, ReleaseButton, useLockouts } from './parts.tsx';
+import { ReleaseButton } from './parts.tsx';
 
 export default function Lockouts(): ReactNode {
   const { data, error, refresh } = useLockouts();

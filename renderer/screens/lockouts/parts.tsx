@@ -1,16 +1,11 @@
 import { Lock, LockOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { call, deviceLabel, type OutputOf, type Query, useCan, useQuery } from '../../gateway/index.ts';
+import { call, deviceLabel, useCan } from '../../gateway/index.ts';
 import { formatDateTime, t } from '../../i18n/index.ts';
+import { type Lockout, useLockouts } from '../../lockouts/use-lockouts.ts';
 import { type DeviceProps, href, StatusItem } from '../../shell/index.ts';
 import { Button, Confirm, Facts, FormDialog, Notice, TextArea } from '../../ui/index.ts';
 import styles from './lockouts.module.css';
-
-export type Lockout = OutputOf<'lockouts.list'>[number];
-
-export function useLockouts(): Query<Lockout[]> {
-  return useQuery('lockouts.list', {}, { on: ['lockout'] });
-}
 
 export function LockoutCount(): ReactNode {
   const total = useLockouts().data?.length;

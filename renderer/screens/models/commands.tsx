@@ -1,9 +1,8 @@
 import { Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
+import { asValue, type Entry, EntryField, freeName, listAt, type Problem, within, withKey } from '../../forms/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, Checkbox, FieldRow, IconButton, PageBody, Panel, Row, Stack } from '../../ui/index.ts';
-import { asValue, type Entry, freeName, listAt, type Problem, withKey } from './entry.ts';
-import { EntryField, within } from './entry-field.tsx';
 import styles from './models.module.css';
 
 interface Editing<Value> {

@@ -1,16 +1,14 @@
 import { Undo2 } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
+import { describeProblem, type Entry, listAt, useProblems, within, withKey } from '../../forms/index.ts';
 import { call, type SiteChange, useDevices } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
+import { type Draft, dropIfSaved, edited, same, setDraft, undone, useDrafts } from '../../models/drafts.ts';
+import { ModelSettings } from '../../models/model-settings.tsx';
+import { PointGrid } from '../../models/point-grid.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import { Badge, Button, Confirm, ErrorNotice, Notice, PageHeader, Status, Tabs, useAction } from '../../ui/index.ts';
 import { Commands } from './commands.tsx';
-import { type Draft, dropIfSaved, edited, same, setDraft, undone, useDrafts } from './drafts.ts';
-import { describeProblem, type Entry, listAt, withKey } from './entry.ts';
-import { within } from './entry-field.tsx';
-import { ModelSettings } from './model-settings.tsx';
-import { PointGrid } from './point-grid.tsx';
-import { useProblems } from './use-problems.ts';
 
 const MOST_TOLD = 3;
 

@@ -1,7 +1,11 @@
 import { Boxes, Copy, Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { type Entry, freeName, listAt, textOf } from '../../forms/index.ts';
 import { call, type ModelView, type OutputOf, useDevices, useModels, useSiteForm } from '../../gateway/index.ts';
 import { compareNames, formatNumber, t } from '../../i18n/index.ts';
+import { same, setDraft, useDrafts } from '../../models/drafts.ts';
+import { ActionsOfModel, ListActions, otherEditorOf } from '../../models/extensions.tsx';
+import { NewModelDialog } from '../../models/new-model.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import {
   Badge,
@@ -19,11 +23,7 @@ import {
   TextField,
   Toolbar,
 } from '../../ui/index.ts';
-import { same, setDraft, useDrafts } from './drafts.ts';
-import { type Entry, freeName, listAt, textOf } from './entry.ts';
-import { ActionsOfModel, ListActions, otherEditorOf } from './extensions.tsx';
 import styles from './models.module.css';
-import { NewModelDialog } from './new-model.tsx';
 
 interface Listed {
   readonly id: string;

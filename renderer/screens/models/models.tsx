@@ -2,9 +2,9 @@ import { Boxes } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useModel, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { useDrafts } from '../../models/drafts.ts';
 import { href, useRoute } from '../../shell/index.ts';
 import { EmptyState, ErrorNotice, LinkButton, Loading } from '../../ui/index.ts';
-import { useDrafts } from './drafts.ts';
 import { ModelEditor } from './model-editor.tsx';
 import { fitsTable, ModelList } from './model-list.tsx';
 

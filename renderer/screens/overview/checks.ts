@@ -1,10 +1,10 @@
 // The answer to "is anything wrong?", part by part.
 import { Bell, Cable, Cpu, Database, type LucideIcon, Send } from 'lucide-react';
+import { type AlarmList, worstOf } from '../../alarms/current.ts';
+import { TONES, titleOf } from '../../alarms/words.tsx';
 import type { DeviceSummary, Health } from '../../gateway/index.ts';
 import { formatBytes, formatNumber, t } from '../../i18n/index.ts';
 import { href } from '../../shell/index.ts';
-import { type AlarmList, worstOf } from '../alarms/current.ts';
-import { TONES, titleOf } from '../alarms/words.tsx';
 
 export interface Check {
   readonly title: string;

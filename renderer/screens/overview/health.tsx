@@ -1,9 +1,9 @@
 import { CircleCheck, CircleQuestionMark, Info } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useCurrentAlarms } from '../../alarms/current.ts';
 import { useDevices, useHealth } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { TONE_ICONS } from '../../ui/index.ts';
-import { useCurrentAlarms } from '../alarms/current.ts';
 import { checksOf } from './checks.ts';
 import styles from './overview.module.css';
 

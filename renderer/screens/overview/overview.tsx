@@ -13,6 +13,7 @@ import {
 import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { call, useCan, useConnected, useDevices } from '../../gateway/index.ts';
 import { compareNames, t } from '../../i18n/index.ts';
+import { useLockouts } from '../../lockouts/use-lockouts.ts';
 import { href } from '../../shell/index.ts';
 import {
   Button,
@@ -25,7 +26,6 @@ import {
   PageHeader,
   Select,
 } from '../../ui/index.ts';
-import { useLockouts } from '../lockouts/parts.tsx';
 import { groupsOf, moved, type Pin } from './groups.ts';
 import { HealthBoard } from './health.tsx';
 import styles from './overview.module.css';

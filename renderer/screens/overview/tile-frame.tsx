@@ -1,8 +1,8 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import type { Alarm } from '../../alarms/current.ts';
+import { headlineOf, ICONS, TONES } from '../../alarms/words.tsx';
 import { t } from '../../i18n/index.ts';
 import { Badge } from '../../ui/index.ts';
-import type { Alarm } from '../alarms/current.ts';
-import { headlineOf, ICONS, TONES } from '../alarms/words.tsx';
 import styles from './overview.module.css';
 
 interface FrameProps {

@@ -1,5 +1,6 @@
 import { Lock, PinOff } from 'lucide-react';
 import { lazy, type ReactNode, Suspense } from 'react';
+import { type Alarm, useCurrentAlarms, worstOf } from '../../alarms/current.ts';
 import { trendHref, USUAL_PERIOD } from '../../charts/pens.ts';
 import { Sparkline } from '../../charts/sparkline.tsx';
 import { useTrend } from '../../charts/use-trend.ts';
@@ -15,10 +16,9 @@ import {
   useModels,
 } from '../../gateway/index.ts';
 import { formatDateTime, formatDuration, t } from '../../i18n/index.ts';
+import type { Lockout } from '../../lockouts/use-lockouts.ts';
 import { href } from '../../shell/index.ts';
 import { Age, Button, Status, Value } from '../../ui/index.ts';
-import { type Alarm, useCurrentAlarms, worstOf } from '../alarms/current.ts';
-import type { Lockout } from '../lockouts/parts.tsx';
 import type { Subject } from './groups.ts';
 import styles from './overview.module.css';
 import { InView, TileFrame } from './tile-frame.tsx';

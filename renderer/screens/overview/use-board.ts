@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { useQuery } from '../../gateway/index.ts';
-import { useAttempts } from '../alarms/use-attempts.ts';
+import { useAttempts } from '../../ui/index.ts';
 import type { Board } from './groups.ts';
 
 export interface LiveBoard {

@@ -1,10 +1,10 @@
 import { FolderOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { listAt } from '../../forms/index.ts';
 import { useConnected, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import type { PointActionProps } from '../../models/extensions.tsx';
 import { Button, Dialog, ErrorNotice, Loading, Segmented, Spacer } from '../../ui/index.ts';
-import { listAt } from '../models/entry.ts';
-import type { PointActionProps } from '../models/extensions.tsx';
 import { ColumnMapping } from './column-mapping.tsx';
 import { FileProblems } from './file-problems.tsx';
 import { FileSettings } from './file-settings.tsx';

@@ -1,5 +1,5 @@
 import type { InputOf, OutputOf } from '../../gateway/index.ts';
-import { pointColumns } from '../models/point-columns.ts';
+import { pointColumns } from '../../models/point-columns.ts';
 
 export type PointList = OutputOf<'pointLists.read'>;
 export type Key = PointList['keys'][number];

@@ -1,10 +1,10 @@
 import { Download, Upload } from 'lucide-react';
 import { lazy, type ReactNode, Suspense, useRef, useState } from 'react';
+import { listAt } from '../../forms/index.ts';
 import { call, type InputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import type { PointActionProps } from '../../models/extensions.tsx';
 import { Button, Dialog, ErrorNotice, Menu, saveFile, useAction } from '../../ui/index.ts';
-import { listAt } from '../models/entry.ts';
-import type { PointActionProps } from '../models/extensions.tsx';
 import { type ChosenFile, fromBase64, readChosen } from './files.ts';
 
 const ImportDialog = lazy(() => import('./import-dialog.tsx'));

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { t } from '../../i18n/index.ts';
+import { formatLabels } from '../../models/point-columns.ts';
 import { Button, Checkbox, type Column, Notice, Status, Table } from '../../ui/index.ts';
-import { formatLabels } from '../models/point-columns.ts';
 import { type Key, type ListProps, type PointList, titleOf } from './list.ts';
 import styles from './point-lists.module.css';
 

@@ -1,5 +1,6 @@
 import { PlugZap } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { patchOf } from '../../forms/index.ts';
 import { call, type OutputOf, useHealth, useSiteForm } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import {
@@ -14,7 +15,6 @@ import {
   TextField,
   useAction,
 } from '../../ui/index.ts';
-import { patchOf } from '../models/entry.ts';
 import { dropUnusedSecret, type Entry, entryOf, formOf, isSecure, kindForms, newSecretName } from './sink-form.ts';
 
 interface Props {

@@ -1,6 +1,6 @@
 // Unsaved models. They outlive the editor, so that a look at another screen loses nothing.
 import { create } from 'zustand';
-import type { Entry } from './entry.ts';
+import type { Entry } from '../forms/entry.ts';
 
 export interface Draft {
   readonly entry: Entry;

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { t } from '../../i18n/index.ts';
-import { FieldRow, PageBody, Panel, Stack } from '../../ui/index.ts';
-import { type Bound, EntryField, nested } from './entry-field.tsx';
+import { type Bound, EntryField, nested } from '../forms/index.ts';
+import { t } from '../i18n/index.ts';
+import { FieldRow, PageBody, Panel, Stack } from '../ui/index.ts';
 import styles from './models.module.css';
 import { StationFields, useProtocol } from './station-fields.tsx';
 

@@ -1,5 +1,5 @@
 import { type ComponentProps, type ReactNode, useState } from 'react';
-import { Checkbox, type Option, Select, TextField } from '../../ui/index.ts';
+import { Checkbox, type Option, Select, TextField } from '../ui/index.ts';
 import { asText, describeProblem, type Entry, type Problem, textOf, withKey } from './entry.ts';
 
 /** The problems under `prefix`, with paths that start there. */

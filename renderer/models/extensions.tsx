@@ -1,7 +1,7 @@
-// What other folders add to this screen, found by file name.
+// What screens add to the list of models and to the grid of points, found by file name.
 import type { ComponentType, ReactNode } from 'react';
-import { ErrorBoundary } from '../../shell/index.ts';
-import type { Entry } from './entry.ts';
+import type { Entry } from '../forms/index.ts';
+import { ErrorBoundary } from '../shell/index.ts';
 
 export interface ModelActionProps {
   readonly entry: Entry;
@@ -25,10 +25,13 @@ export interface PointActionProps {
   setPoints(points: readonly Entry[]): void;
 }
 
-const modelActions = import.meta.glob<ModelActions>('../*/model-actions.tsx', { eager: true });
-const pointActions = import.meta.glob<{ PointAction: ComponentType<PointActionProps> }>('../*/point-actions.tsx', {
-  eager: true,
-});
+const modelActions = import.meta.glob<ModelActions>('../screens/*/model-actions.tsx', { eager: true });
+const pointActions = import.meta.glob<{ PointAction: ComponentType<PointActionProps> }>(
+  '../screens/*/point-actions.tsx',
+  {
+    eager: true,
+  },
+);
 
 function renderEach<Module>(modules: Record<string, Module>, render: (module: Module) => ReactNode): ReactNode {
   return Object.entries(modules).map(([file, module]) => (

@@ -1,5 +1,5 @@
-import { t } from '../../i18n/index.ts';
-import { asNumber, asText, type Entry, textOf, withKey } from './entry.ts';
+import { asNumber, asText, type Entry, textOf, withKey } from '../forms/entry.ts';
+import { t } from '../i18n/index.ts';
 
 export interface PointColumn {
   readonly key: string;

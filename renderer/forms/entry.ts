@@ -1,4 +1,4 @@
-import type { OutputOf, SiteChange } from '../../gateway/index.ts';
+import type { OutputOf, SiteChange } from '../gateway/index.ts';
 
 /** A link, model, point or device as the site file holds it. */
 export type Entry = Readonly<Record<string, unknown>>;

@@ -1,9 +1,8 @@
 import { type ReactNode, useId } from 'react';
-import { useQuery } from '../../gateway/index.ts';
-import { t } from '../../i18n/index.ts';
-import { Button, FieldRow, Row } from '../../ui/index.ts';
-import { asNumber, withKey } from '../models/entry.ts';
-import { type Bound, EntryCheckbox, EntryField, EntrySelect } from '../models/entry-field.tsx';
+import { asNumber, type Bound, EntryCheckbox, EntryField, EntrySelect, withKey } from '../forms/index.ts';
+import { useQuery } from '../gateway/index.ts';
+import { t } from '../i18n/index.ts';
+import { Button, FieldRow, Row } from '../ui/index.ts';
 
 const BAUDS = [1200, 2400, 4800, 9600, 19_200, 38_400, 57_600, 115_200];
 /** Linux lists 32 ports that are mostly not there. USB adapters come first. */

@@ -1,9 +1,9 @@
 import { BellOff, BellRing, Check, Info, OctagonAlert, TriangleAlert, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { deviceLabel, gatewayNow, useDevices, useModel } from '../../gateway/index.ts';
-import { formatDateTime, formatTime, t } from '../../i18n/index.ts';
-import { href } from '../../shell/router.ts';
-import { Badge, formatValue, type Option, Status } from '../../ui/index.ts';
+import { deviceLabel, gatewayNow, useDevices, useModel } from '../gateway/index.ts';
+import { formatDateTime, formatTime, t } from '../i18n/index.ts';
+import { href } from '../routing/router.ts';
+import { Badge, formatValue, type Option, Status } from '../ui/index.ts';
 import { type Alarm, PRIORITIES, type Priority } from './current.ts';
 
 export const TONES = { high: 'danger', medium: 'warning', low: 'info' } as const;

@@ -1,10 +1,17 @@
 import type { ReactNode } from 'react';
-import { type OutputOf, useQuery } from '../../gateway/index.ts';
-import { t } from '../../i18n/index.ts';
-import { asNumber, type Entry, textOf } from './entry.ts';
-import { type Bound, EntryCheckbox, EntryField, EntrySelect } from './entry-field.tsx';
+import {
+  asNumber,
+  type Bound,
+  type Entry,
+  EntryCheckbox,
+  EntryField,
+  EntrySelect,
+  More,
+  textOf,
+} from '../forms/index.ts';
+import { type OutputOf, useQuery } from '../gateway/index.ts';
+import { t } from '../i18n/index.ts';
 import styles from './models.module.css';
-import { More } from './more.tsx';
 
 export type ProtocolView = OutputOf<'probe.protocols'>[number];
 type Setting = ProtocolView['settings'][number];

@@ -1,5 +1,5 @@
-import { t } from '../../i18n/index.ts';
-import type { Entry } from '../models/entry.ts';
+import type { Entry } from '../forms/entry.ts';
+import { t } from '../i18n/index.ts';
 
 export function kindName(kind: string): string {
   const names: Record<string, string> = {

@@ -1,6 +1,7 @@
 import { Columns3, OctagonAlert, Plus, Trash2 } from 'lucide-react';
 import { type ClipboardEvent, type KeyboardEvent, type ReactNode, useMemo, useRef, useState } from 'react';
-import { t } from '../../i18n/index.ts';
+import { type Entry, freeName, listAt, type Problem, textOf } from '../forms/index.ts';
+import { t } from '../i18n/index.ts';
 import {
   Button,
   type Column,
@@ -11,8 +12,7 @@ import {
   Status,
   Table,
   Toolbar,
-} from '../../ui/index.ts';
-import { type Entry, freeName, listAt, type Problem, textOf } from './entry.ts';
+} from '../ui/index.ts';
 import { PointActions } from './extensions.tsx';
 import styles from './models.module.css';
 import { PointCell } from './point-cell.tsx';

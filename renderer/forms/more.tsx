@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { Stack } from '../../ui/index.ts';
-import styles from './models.module.css';
+import { Stack } from '../ui/index.ts';
+import styles from './more.module.css';
 
 /** Settings that few need. It opens when `needed`, and closes only by hand. */
 export function More({ title, needed, children }: { title: string; needed: boolean; children: ReactNode }): ReactNode {

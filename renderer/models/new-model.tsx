@@ -1,10 +1,10 @@
 import { type ReactNode, useState } from 'react';
-import { useQuery } from '../../gateway/index.ts';
-import { t } from '../../i18n/index.ts';
-import { href, navigate } from '../../shell/index.ts';
-import { FieldRow, FormDialog, Select, TextField } from '../../ui/index.ts';
+import { freeName } from '../forms/index.ts';
+import { useQuery } from '../gateway/index.ts';
+import { t } from '../i18n/index.ts';
+import { href, navigate } from '../shell/index.ts';
+import { FieldRow, FormDialog, Select, TextField } from '../ui/index.ts';
 import { setDraft } from './drafts.ts';
-import { freeName } from './entry.ts';
 
 /** Why `id` cannot name a new model. It is asked before the points, since a model is never renamed. */
 export function modelIdProblem(id: string, taken: readonly string[]): string | undefined {

@@ -1,7 +1,7 @@
 // The current alarms, fetched once for every part of the console that shows them.
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import { type OutputOf, useConnected, useQuery } from '../../gateway/index.ts';
+import { type OutputOf, useConnected, useQuery } from '../gateway/index.ts';
 
 export type AlarmList = OutputOf<'alarms.list'>;
 export type Alarm = AlarmList['alarms'][number];

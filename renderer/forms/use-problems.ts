@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useState } from 'react';
-import { call, type SiteChange } from '../../gateway/index.ts';
+import { call, type SiteChange } from '../gateway/index.ts';
 import { describeProblem, listAt, type Problem } from './entry.ts';
 
 const TYPING_PAUSE_MS = 350;

@@ -1,7 +1,7 @@
 import { type ReactNode, type Ref, useState } from 'react';
-import { t } from '../../i18n/index.ts';
-import { classes } from '../../ui/index.ts';
-import { textOf } from './entry.ts';
+import { textOf } from '../forms/index.ts';
+import { t } from '../i18n/index.ts';
+import { classes } from '../ui/index.ts';
 import styles from './models.module.css';
 import type { PointColumn } from './point-columns.ts';
 

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
-import { call, type OutputOf, useDevices, useQuery } from '../../gateway/index.ts';
-import { t } from '../../i18n/index.ts';
+import { type Entry, textOf } from '../forms/index.ts';
+import { call, type OutputOf, useDevices, useQuery } from '../gateway/index.ts';
+import { t } from '../i18n/index.ts';
 import {
   Button,
   Dialog,
@@ -12,10 +13,9 @@ import {
   Status,
   TextField,
   useAction,
-} from '../../ui/index.ts';
-import { type Entry, textOf } from '../models/entry.ts';
-import styles from './connections.module.css';
+} from '../ui/index.ts';
 import { dtuSettingsOf } from './link-form.ts';
+import styles from './links.module.css';
 
 type Answer = OutputOf<'dtu.at'>['transcript'][number] & { readonly dtu: string; readonly number: number };
 

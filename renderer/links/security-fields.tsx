@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
-import { t } from '../../i18n/index.ts';
-import { Checkbox, FieldRow } from '../../ui/index.ts';
-import { withKey } from '../models/entry.ts';
-import { type Bound, EntryField, nested } from '../models/entry-field.tsx';
+import { type Bound, EntryField, nested, withKey } from '../forms/index.ts';
+import { t } from '../i18n/index.ts';
+import { Checkbox, FieldRow } from '../ui/index.ts';
 import { hasUrl, listens } from './link-form.ts';
 import { SecretField } from './secrets.tsx';
 

@@ -1,9 +1,7 @@
 import type { ReactNode } from 'react';
-import { t } from '../../i18n/index.ts';
-import { FieldRow } from '../../ui/index.ts';
-import { asNumber } from '../models/entry.ts';
-import { type Bound, EntryCheckbox, EntryField, EntrySelect, nested } from '../models/entry-field.tsx';
-import { More } from '../models/more.tsx';
+import { asNumber, type Bound, EntryCheckbox, EntryField, EntrySelect, More, nested } from '../forms/index.ts';
+import { t } from '../i18n/index.ts';
+import { FieldRow } from '../ui/index.ts';
 import { dtuSettingsOf } from './link-form.ts';
 
 export function DtuFields(link: Bound): ReactNode {

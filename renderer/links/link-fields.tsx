@@ -1,13 +1,21 @@
 import { type ReactNode, useId } from 'react';
-import { useQuery } from '../../gateway/index.ts';
-import { t } from '../../i18n/index.ts';
-import { Checkbox, FieldRow } from '../../ui/index.ts';
-import { asList, asNumber, type Entry, textOf, withKey } from '../models/entry.ts';
-import { type Bound, EntryField, EntrySelect } from '../models/entry-field.tsx';
-import { More } from '../models/more.tsx';
-import styles from './connections.module.css';
+import {
+  asList,
+  asNumber,
+  type Bound,
+  type Entry,
+  EntryField,
+  EntrySelect,
+  More,
+  textOf,
+  withKey,
+} from '../forms/index.ts';
+import { useQuery } from '../gateway/index.ts';
+import { t } from '../i18n/index.ts';
+import { Checkbox, FieldRow } from '../ui/index.ts';
 import { DtuFields } from './dtu-fields.tsx';
 import { hasDtus, hasUrl, listens, THIS_PC } from './link-form.ts';
+import styles from './links.module.css';
 import { LoginFields, TlsFields } from './security-fields.tsx';
 import { MoreSerialFields, SerialFields } from './serial-fields.tsx';
 

@@ -7,6 +7,7 @@ import { tdengineLink } from '../features/tdengine/link.ts';
 import { tdengineSink } from '../features/tdengine/sink.ts';
 import type { RawEntry, SiteSection } from '../site/site.ts';
 import { dtuLayer } from '../wire/links/dtu/index.ts';
+import { echoLayer } from '../wire/links/echo/index.ts';
 import { http } from '../wire/links/http/index.ts';
 import type { LinkKind, LinkLayer } from '../wire/links/link.ts';
 import { mqtt } from '../wire/links/mqtt/index.ts';
@@ -28,7 +29,7 @@ import { s7 } from '../wire/protocols/s7/index.ts';
 export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial, http, websocket, mqtt, tdengineLink];
 
 /** The first is nearest to the protocols, the last nearest to the link. */
-export const linkLayers: readonly LinkLayer[] = [dtuLayer];
+export const linkLayers: readonly LinkLayer[] = [echoLayer, dtuLayer];
 
 export const protocols: readonly Protocol[] = [json, frames, modbusTcp, modbusRtu, s7, finsTcp, finsUdp, cip, mc];
 

@@ -49,19 +49,18 @@ export function compileLink(
 ): LinkPlan | undefined {
   const before = checker.problems.length;
   const [shared, rest] = splitKeys(raw, Object.keys(linkSettings.shape));
-  const [layered, own] = splitKeys(
-    rest,
-    catalog.layers.map(({ key }) => key),
-  );
   const common = checker.parse(linkSettings, shared, path);
   const kind = common && checker.find(catalog.links, common.kind, 'kind of link', [...path, 'kind']);
   if (!common || !kind) return undefined;
+  const layerKeys = catalog.layers.map(({ key }) => key).filter((key) => !kind.builtInLayers?.includes(key));
+  const [layered, own] = splitKeys(rest, layerKeys);
   const settings = checker.parse(kind.settings, own, path);
   const layers = catalog.layers
     .filter(({ key }) => layered[key] !== undefined)
     .map((layer) => ({ layer, settings: checker.parse(layer.settings, layered[layer.key], [...path, layer.key]) }));
   for (const { layer, settings } of layers) {
-    if (settings !== undefined) checker.attempt([...path, layer.key], () => layer.check?.(settings, catalog));
+    if (settings !== undefined)
+      checker.attempt([...path, layer.key], () => layer.check?.(settings, { dtuRules: catalog.dtuRules, kind }));
   }
   if (checker.problems.length > before) return undefined;
   const fingerprint = JSON.stringify([common.kind, common.enabled, common.heartbeat, Object.entries(rest).sort()]);

@@ -42,7 +42,7 @@ export function withPointFlags(command: Command): Command {
     .option('--parity <parity>', 'none (the default), even or odd')
     .option('--data-bits <bits>', 'by default 8')
     .option('--stop-bits <bits>', 'by default 1')
-    .option('--echo', 'the RS-485 adapter echoes what is sent')
+    .option('--echo', 'the RS-485 adapter or serial server echoes what is sent')
     .option('--protocol <name>', 'by default modbus-tcp, or modbus-rtu on a serial port')
     .option('--station <number>', 'the Modbus station, by default 1')
     .option(

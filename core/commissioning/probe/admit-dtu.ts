@@ -17,7 +17,12 @@ const STAND_IN = { id: 'probe', protocol: 'modbus-rtu', points: [{ name: 'word',
  */
 export async function admitDtu(context: ProbeContext, link: RunningLink, dtu: string): Promise<void> {
   const declared = (): DevicePlan[] => [...context.site.devices.values()].filter((plan) => plan.link === link.id);
-  if (link.channelOf(dtu) || link.plan.layers.length === 0 || declared().some((plan) => plan.dtu === dtu)) return;
+  if (
+    link.channelOf(dtu) ||
+    !link.plan.layers.some(({ layer }) => layer.key === 'dtu') ||
+    declared().some((plan) => plan.dtu === dtu)
+  )
+    return;
   const model = compileModel(STAND_IN, context.site.catalog, new Checker(), []) as Model;
   link.configure(link.plan, [...declared(), { ...acceptedDevice(dtu, model, link.plan), dtu }], context.site);
   const deadline = performance.now() + ADMIT_WITHIN;

@@ -87,6 +87,11 @@ export interface LinkHost {
   resolvePath(path: string): string;
 }
 
+/** For layers: the same host, but with another receiver for new connections. */
+export function withOpened(host: LinkHost, opened: LinkHost['opened']): LinkHost {
+  return Object.assign(Object.create(host), { opened });
+}
+
 export interface Link {
   /** Resolves once it listens, has begun to dial, or has reported `failed`. It keeps trying by itself. */
   start(): Promise<void>;
@@ -102,6 +107,10 @@ export interface Link {
 export interface LinkKind<Settings = unknown> {
   readonly kind: string;
   readonly settings: z.ZodType<Settings>;
+  /** It can carry the raw bytes of a serial line, as from a serial server or DTU. */
+  readonly carriesBytes?: boolean;
+  /** The keys of layers that this kind implements itself, among its own settings. */
+  readonly builtInLayers?: readonly string[];
   /** Where it listens or dials, for people, without any secret. */
   address(settings: Settings): string;
   create(settings: Settings, host: LinkHost): Link;
@@ -112,7 +121,7 @@ export interface LinkLayer<Settings = unknown> {
   readonly key: string;
   readonly settings: z.ZodType<Settings>;
   /** Throws `SettingError` for what the schema cannot see. */
-  check?(settings: Settings, context: Pick<LayerContext, 'dtuRules'>): void;
+  check?(settings: Settings, context: Pick<LayerContext, 'dtuRules'> & { readonly kind: LinkKind }): void;
   /** Returns the host that the link is given in place of `host`. */
   wrap(settings: Settings, host: LinkHost, context: LayerContext): LinkHost;
 }

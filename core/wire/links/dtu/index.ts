@@ -1,4 +1,4 @@
-import type { Connection, LinkLayer } from '../link.ts';
+import { type Connection, type LinkLayer, withOpened } from '../link.ts';
 import { SerialConnection } from '../serial/connection.ts';
 import { followKnownIds } from './known-ids.ts';
 import { readerFor } from './readers.ts';
@@ -23,14 +23,6 @@ export const dtuLayer: LinkLayer<DtuSettings> = {
       return described || context.knownDtus().size > 0 || !(connection instanceof SerialConnection);
     }
 
-    return {
-      log: host.log,
-      opened: (connection) => new DtuSession(connection, link, registers(connection)),
-      state: (state, detail) => host.state(state, detail),
-      refused: (peer) => host.refused(peer),
-      traced: (peer, direction, bytes, note) => host.traced(peer, direction, bytes, note),
-      secret: (name) => host.secret(name),
-      resolvePath: (path) => host.resolvePath(path),
-    };
+    return withOpened(host, (connection) => new DtuSession(connection, link, registers(connection)));
   },
 };

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { messageOf } from '../../../base/errors.ts';
+import { EchoFilter } from '../echo/filter.ts';
 import { Inbox } from '../inbox.ts';
-import type { Connection, ConnectionListener, LinkHost } from '../link.ts';
+import type { Connection, ConnectionListener, LinkHost, Route } from '../link.ts';
 import type { OpenPort } from './driver.ts';
-import { EchoFilter } from './echo.ts';
 import { lineTime, type SerialSettings } from './settings.ts';
 
 const MAX_BACKLOG = 64 * 1024;
 const CHECK_EVERY = 500;
-/** How much longer than their time on the line bytes may take to leave, or to echo. */
+/** How much longer than their time on the line bytes may take to leave. */
 const GRACE = 1000;
 /** The system's own buffer, which has to empty before it takes more. */
 const SYSTEM_BUFFER = 4096;
@@ -33,8 +33,7 @@ export class SerialConnection implements Connection {
     if (!settings.echo) return;
     this.echoes = new EchoFilter({
       data: (bytes) => this.inbox.push(bytes),
-      echo: (bytes) => host.traced(peer, 'in', bytes, "the adapter's echo"),
-      missing: (bytes) => host.traced(peer, 'out', bytes, 'no echo came: a collision, or this adapter does not echo'),
+      trace: (direction, bytes, note) => host.traced(peer, direction, bytes, note),
     });
   }
 
@@ -44,10 +43,10 @@ export class SerialConnection implements Connection {
     this.readAll().catch((error: unknown) => this.lost(error));
   }
 
-  write(bytes: Buffer): boolean {
+  write(bytes: Buffer, route?: Route): boolean {
     if (!this.open || this.unwritten + bytes.length > MAX_BACKLOG) return false;
     this.unwritten += bytes.length;
-    this.writes = this.writes.then(() => this.send(bytes)).catch((error: unknown) => this.lost(error));
+    this.writes = this.writes.then(() => this.send(bytes, route)).catch((error: unknown) => this.lost(error));
     return true;
   }
 
@@ -67,6 +66,7 @@ export class SerialConnection implements Connection {
     if (!this.open) return;
     this.open = false;
     clearInterval(this.watchdog);
+    this.echoes?.stop();
     // Without the flush, closing would first send what the system still holds. Both fail on a lost adapter.
     void this.port
       .flush()
@@ -85,9 +85,9 @@ export class SerialConnection implements Connection {
     }
   }
 
-  private async send(original: Buffer): Promise<void> {
+  private async send(original: Buffer, route: Route | undefined): Promise<void> {
     if (!this.open) return;
-    // A copy, since the echo filter tells writes apart by identity and callers reuse buffers.
+    // A copy, because callers reuse buffers.
     const bytes = Buffer.from(original);
     const held = this.settings.flowControl !== 'none';
     const patience = lineTime(bytes.length + (held ? 0 : SYSTEM_BUFFER), this.settings) + GRACE;
@@ -95,7 +95,7 @@ export class SerialConnection implements Connection {
       () => this.close(`${this.peer} takes no data: check flowControl and the cable`),
       patience,
     );
-    this.echoes?.written(bytes);
+    this.echoes?.written(bytes, route, lineTime(bytes.length, this.settings));
     try {
       await this.port.write(bytes);
       // Flow control can hold bytes in the system for ever, and release a command long after its deadline.
@@ -104,8 +104,6 @@ export class SerialConnection implements Connection {
       clearTimeout(stalled);
       this.unwritten -= bytes.length;
     }
-    if (!this.echoes) return;
-    setTimeout(() => this.open && this.echoes?.giveUpOn(bytes), lineTime(bytes.length, this.settings) + GRACE).unref();
   }
 
   /** An adapter can vanish with no event at all, leaving a read that never ends. */

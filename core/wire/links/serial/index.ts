@@ -77,6 +77,9 @@ export function serialLink(settings: SerialSettings, host: LinkHost, load: () =>
 
 export const serial: LinkKind<SerialSettings> = {
   kind: 'serial',
+  carriesBytes: true,
+  // A local adapter echoes every byte, a DTU's registration reply included, at a speed that only the port knows.
+  builtInLayers: ['echo'],
   settings: serialSettings,
   address: ({ path, serialNumber, baud, dataBits, parity, stopBits }) =>
     `${path ?? `adapter ${serialNumber}`} ${baud} ${dataBits}${parity.charAt(0).toUpperCase()}${stopBits}`,

@@ -49,6 +49,7 @@ async function open(settings: Settings, host: LinkHost, signal: AbortSignal): Pr
 
 export const tcpClient: LinkKind<Settings> = {
   kind: 'tcp-client',
+  carriesBytes: true,
   settings,
   address: ({ host, port }) => formatEndpoint(host, port),
   create: (settings, host) =>

@@ -13,6 +13,7 @@ const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 
 
 export const tcpServer: LinkKind<z.output<typeof settings>> = {
   kind: 'tcp-server',
+  carriesBytes: true,
   settings,
   address: ({ host, port }) => formatEndpoint(host, port),
   create(settings, host) {

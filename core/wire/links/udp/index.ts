@@ -143,6 +143,7 @@ function dialOut(settings: Settings, host: LinkHost): Dial {
 
 export const udp: LinkKind<Settings> = {
   kind: 'udp',
+  carriesBytes: true,
   settings,
   address: ({ host, port }) => formatEndpoint(host, port),
   create: (settings, host) =>

@@ -7,6 +7,7 @@ import { type DiallingSettings, type ListeningSettings, settings } from './setti
 
 export const websocket: LinkKind<DiallingSettings | ListeningSettings> = {
   kind: 'websocket',
+  carriesBytes: true,
   settings,
   address: (given) => ('url' in given ? plainUrl(given.url) : webAddress('ws', given)),
   create: (given, host) => ('url' in given ? dialWebSocket(given, host) : serveWebSocket(given, host)),

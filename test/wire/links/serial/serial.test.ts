@@ -2,10 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { closeSync, existsSync, mkdirSync, openSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { loadDriver } from '../../../../core/wire/links/serial/driver.ts';
-import { EchoFilter } from '../../../../core/wire/links/serial/echo.ts';
 import { serial, serialLink } from '../../../../core/wire/links/serial/index.ts';
 import { listSerialPorts, portsInSysfs } from '../../../../core/wire/links/serial/ports.ts';
 import { startGateway } from '../../../support/gateway.ts';
@@ -163,39 +161,5 @@ describe('serial ports', () => {
     ]);
     const withoutUdev = await listSerialPorts({ list: () => Promise.reject(new Error('spawn udevadm ENOENT')) });
     expect(withoutUdev).toHaveLength((await portsInSysfs()).length);
-  });
-});
-
-describe('the echo filter', () => {
-  function filterOf() {
-    const data = [];
-    const filter = new EchoFilter({ data: (bytes) => data.push(...bytes), echo() {}, missing() {} });
-    return { filter, data };
-  }
-
-  it('removes the echo wherever the reads are cut, also after a noise byte', () => {
-    const request = fc.uint8Array({ minLength: 1, maxLength: 12, min: 1, max: 3 });
-    const property = fc.property(
-      request,
-      fc.uint8Array({ max: 3 }),
-      fc.integer({ min: 1, max: 9 }),
-      (sent, reply, size) => {
-        const { filter, data } = filterOf();
-        filter.written(Buffer.from(sent));
-        const line = Buffer.from([0, ...sent, ...reply]);
-        for (let at = 0; at < line.length; at += size) filter.push(line.subarray(at, at + size));
-        expect(data).toEqual([0, ...reply]);
-      },
-    );
-    fc.assert(property, { seed: 485 });
-  });
-
-  it('still removes the next echo after a collision spoilt one', () => {
-    const { filter, data } = filterOf();
-    filter.written(Buffer.from('first'));
-    filter.push(Buffer.from('fi?st'));
-    filter.written(Buffer.from('second'));
-    filter.push(Buffer.from('second!'));
-    expect(String(Buffer.from(data))).toBe('fi?st!');
   });
 });

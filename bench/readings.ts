@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { silentLog } from '../core/base/log.ts';
 import { nowMicros } from '../core/base/time.ts';
 import type { History } from '../core/history/contract.ts';
-import { openHistory } from '../core/history/history.ts';
+import { openHistory } from '../core/history/store/history.ts';
 import { STEADY } from './support.ts';
 
 const POINTS = ['voltage', 'current', 'activePower', 'reactivePower', 'powerFactor'];

@@ -18,7 +18,7 @@ import { LinkManager } from '../field/link-manager.ts';
 import { LiveSite } from '../field/live-site.ts';
 import { Handlers } from '../field/reporting/handlers.ts';
 import type { History } from '../history/contract.ts';
-import { openHistory } from '../history/history.ts';
+import { openHistory } from '../history/store/history.ts';
 import type { Model } from '../site/model.ts';
 import type { Site } from '../site/site.ts';
 import type { Revision, SiteFile } from '../site/site-file.ts';

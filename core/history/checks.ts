@@ -1,8 +1,7 @@
-// Questions are checked here, before any number of theirs becomes part of a statement.
+// Validates queries before any of their numbers become part of an SQL statement.
 import { SwitchyardError } from '../base/errors.ts';
 import { formatSpan, type Micros } from '../base/time.ts';
-import { type HistoryOptions, type TableShape, TREND_FUNCTIONS, type TrendQuery } from './contract.ts';
-import type { TrendPlan } from './trend.ts';
+import { type HistoryOptions, type TableShape, TREND_FUNCTIONS, type TrendPlan, type TrendQuery } from './contract.ts';
 
 const MAX_ROWS = 1_000_000;
 

@@ -7,7 +7,7 @@ export interface TableShape {
   readonly points: readonly { readonly name: string; readonly kind: ValueKind }[];
 }
 
-/** One device's way into history. Get a new one after its model was defined again. */
+/** Appends one device's rows. Get a new one after its model was defined again. */
 export interface Series {
   /** Adds a row to the open group. `values` follow the model's points, fit their kinds, and are copied. */
   append(at: Micros, values: readonly (Value | undefined)[]): void;
@@ -51,6 +51,11 @@ export interface TrendQuery {
   readonly devices?: readonly string[] | undefined;
   /** Also give each bucket's `min` and `max`, so that a chart keeps spikes. */
   readonly envelope?: boolean | undefined;
+}
+
+export interface TrendPlan extends TrendQuery {
+  /** With `by` a tag: the value of each device that has it. */
+  readonly tags: ReadonlyMap<string, string> | undefined;
 }
 
 /** Sorted by name. A bucket without a value has no row. Devices without the tag form the series "". */
@@ -113,7 +118,7 @@ export interface History extends TrendSource {
   series(model: string, device: string, link: string): Series;
   /** The group that the last `append` went to. */
   readonly group: CommitGroup;
-  /** Too much waits: stop reading from devices until `onChange`. */
+  /** Too many rows are waiting: stop reading from devices until `onChange`. */
   readonly behind: boolean;
 
   /** Every device that has had a series and was not forgotten since. */
@@ -128,11 +133,11 @@ export interface History extends TrendSource {
     signal?: AbortSignal,
   ): Promise<StoredRow[]>;
 
-  /** Of the last row on disk; 0 before the first. It never repeats, even after retention or a crash. */
+  /** The sequence number of the last row on disk; 0 before the first. It never repeats, even after retention or a crash. */
   readonly lastSeq: number;
   /** Up to `limit` rows after `seq`, of all models, in sequence. Empty only when there are none. */
   after(seq: number, limit: number): Promise<StoredRow[]>;
-  /** Retention by age keeps rows after `seq`; the size cap may take them, and reports it. Undefined lets go. */
+  /** Retention by age keeps rows after `seq`; the size cap may take them, and reports it. Undefined releases the hold. */
   hold(holder: string, seq: number | undefined): void;
 
   /** Runs one SELECT of a user's on the tables of `schema`. It can reach nothing else, and changes nothing. */

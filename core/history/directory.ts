@@ -1,4 +1,4 @@
-// What lies where in the history directory, and the file operations that must survive a power cut.
+// The names of the files in the history directory, and the file operations that must survive a power cut.
 import { existsSync } from 'node:fs';
 import { mkdir, open, readdir, rename, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -63,8 +63,8 @@ export async function replaceFile(path: string, content: string | Uint8Array): P
   await syncDirectory(dirname(path));
 }
 
-/** A name in `damaged/` that nothing has yet. */
-export async function asidePath(path: string): Promise<string> {
+/** An unused name in `damaged/`. */
+export async function damagedPath(path: string): Promise<string> {
   const folder = join(dirname(path), 'damaged');
   await mkdir(folder, { recursive: true });
   let target = join(folder, basename(path));
@@ -74,7 +74,7 @@ export async function asidePath(path: string): Promise<string> {
 
 /** Moves a damaged file, with DuckDB's write-ahead log if it has one, to where nothing writes or deletes. */
 export async function setAside(path: string): Promise<void> {
-  const target = await asidePath(path);
+  const target = await damagedPath(path);
   if (existsSync(`${path}.wal`)) await rename(`${path}.wal`, `${target}.wal`);
   if (existsSync(path)) await rename(path, target);
 }

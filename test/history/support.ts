@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { silentLog } from '../../core/base/log.ts';
-import { openHistory } from '../../core/history/history.ts';
+import { openHistory } from '../../core/history/store/history.ts';
 
 export const T0 = Date.UTC(2026, 0, 1) * 1000;
 export const ROOMY = { keep: 30 * 864e5, maxSize: 2 ** 34 };
@@ -64,17 +64,17 @@ export async function openWithManyFiles(directory, options = {}) {
 }
 
 /** Waits until every settled row is in a closed file. */
-export async function filed(history, directory) {
+export async function archived(history, directory) {
   await settled(history);
   const last = () => JSON.parse(readFileSync(join(directory, 'catalog.json'), 'utf8')).catalog.files.at(-1);
   await expect.poll(last).toMatchObject({ lastSeq: history.lastSeq, state: expect.not.stringMatching('open') });
 }
 
 /** Appends rows whose `volts` count up from `first`, as a gateway would: waiting when told to. */
-export async function pour(history, count, { first = 0, devices = 10 } = {}) {
-  const fleet = Array.from({ length: devices }, (_, n) => history.series('meter', `m${n}`, 'bus'));
+export async function appendRows(history, count, { first = 0, devices = 10 } = {}) {
+  const series = Array.from({ length: devices }, (_, n) => history.series('meter', `m${n}`, 'bus'));
   for (let n = first; n < first + count; n++) {
-    fleet[n % devices].append(T0 + n * 1000, [n]);
+    series[n % devices].append(T0 + n * 1000, [n]);
     if (n % 2000 !== 1999) continue;
     await settled(history);
     while (history.behind) await sleep(5);

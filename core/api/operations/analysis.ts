@@ -3,7 +3,7 @@ import { flag, id, integer } from '../../base/schema.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import { savedQueryShape } from '../../features/analysis/feature.ts';
 import type { SqlResult, SqlTable } from '../../history/contract.ts';
-import { MAX_SQL_LENGTH } from '../../history/sql-limits.ts';
+import { MAX_SQL_LENGTH } from '../../history/sql/limits.ts';
 import { jsonValue, millis, noInput, noOutput, operation } from '../operation.ts';
 import { tdengineOperations } from './tdengine.ts';
 

@@ -1,9 +1,8 @@
 // Trends from a supertable, with the buckets and values that local history gives.
 import { SwitchyardError } from '../../base/errors.ts';
 import type { Value } from '../../base/values/point.ts';
-import type { TrendQuery, TrendSeries } from '../../history/contract.ts';
+import type { TrendPlan, TrendQuery, TrendSeries } from '../../history/contract.ts';
 import { MAX_TREND_CELLS } from '../../history/limits.ts';
-import type { TrendPlan } from '../../history/trend.ts';
 import { type Column, isText } from './columns.ts';
 import { type Database, textOf } from './database.ts';
 import { groupBy } from './inserts.ts';

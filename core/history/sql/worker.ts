@@ -1,32 +1,32 @@
-// The query process. It gives way to the gateway, and ends itself rather than crowd it out of memory.
+// The query process. It runs at low priority, and ends itself when it uses too much memory.
 import { writeFileSync } from 'node:fs';
 import { constants, setPriority } from 'node:os';
 import { parentProcess } from '../../base/children.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
-import { runSql, type SqlPlan } from '../sql-engine.ts';
-import { MAX_PROCESS_BYTES } from '../sql-limits.ts';
-import type { Loan } from '../sql-loan.ts';
-import type { FromQueryProcess, ToQueryProcess } from '../sql-process.ts';
+import { runSql, type SqlPlan } from './engine.ts';
+import { MAX_PROCESS_BYTES } from './limits.ts';
+import type { FromQueryProcess, ToQueryProcess } from './process.ts';
+import type { Sources } from './sources.ts';
 
 const parent = parentProcess();
 const send = (message: FromQueryProcess): void => parent.send(message);
 /** Not `exit`, which would wait for DuckDB. */
 const die = (): void => void process.kill(process.pid, 'SIGKILL');
-let takeLoan: ((loan: Loan) => void) | undefined;
+let receiveSources: ((sources: Sources) => void) | undefined;
 
-function borrow(models: string[]): Promise<Loan> {
-  send({ kind: 'borrow', models });
-  return new Promise((resolve) => (takeLoan = resolve));
+function requestSources(models: string[]): Promise<Sources> {
+  send({ kind: 'need-sources', models });
+  return new Promise((resolve) => (receiveSources = resolve));
 }
 
 async function answer(plan: SqlPlan): Promise<void> {
   const watch = setInterval(() => process.memoryUsage.rss() > MAX_PROCESS_BYTES && die(), 5);
-  const bloated = (): boolean => process.memoryUsage.rss() > MAX_PROCESS_BYTES / 3;
+  const oversized = (): boolean => process.memoryUsage.rss() > MAX_PROCESS_BYTES / 3;
   try {
-    send({ kind: 'result', result: await runSql(plan, borrow), bloated: bloated() });
+    send({ kind: 'result', result: await runSql(plan, requestSources), oversized: oversized() });
   } catch (error) {
     const code = error instanceof SwitchyardError ? error.code : 'unavailable';
-    send({ kind: 'error', code, message: messageOf(error), bloated: bloated() });
+    send({ kind: 'error', code, message: messageOf(error), oversized: oversized() });
   } finally {
     clearInterval(watch);
   }
@@ -43,6 +43,6 @@ process.on('disconnect', die);
 parent.onMessage((given) => {
   const message = given as ToQueryProcess;
   if (message.kind === 'run') void answer(message.plan);
-  else takeLoan?.(message.loan);
+  else receiveSources?.(message.sources);
 });
 send({ kind: 'started' });

@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { silentLog } from '../../../core/base/log.ts';
 import { TREND_FUNCTIONS } from '../../../core/history/contract.ts';
-import { openHistory } from '../../../core/history/history.ts';
+import { openHistory } from '../../../core/history/store/history.ts';
 import { scratchFolder } from '../../support/gateway.ts';
 import { openSink, startTdengine } from '../../support/tdengine.ts';
 import { installConnector } from '../../support/tdengine-plugins.ts';

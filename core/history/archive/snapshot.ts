@@ -1,0 +1,53 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Micros } from '../../base/time.ts';
+import type { Archive } from './archive.ts';
+import type { DataFile } from './data-file.ts';
+import type { Database } from './database.ts';
+import type { TableInfo } from './manifest.ts';
+
+/** History as one query sees it. It reads a file at a time, so that queries take turns. */
+export class Snapshot {
+  readonly files: readonly DataFile[];
+  private readonly committedSeq: number;
+
+  /** `recent` holds, in memory, the rows that are in no file yet. */
+  constructor(
+    readonly archive: Archive,
+    private readonly recent: DataFile | undefined,
+    readonly database: Database,
+    readonly signal: AbortSignal,
+  ) {
+    this.files = recent ? [...archive.files, recent] : archive.files;
+    this.committedSeq = archive.lastSeq;
+  }
+
+  /** Oldest first. */
+  filesOf(
+    model: string,
+    from = Number.NEGATIVE_INFINITY as Micros,
+    to = Number.POSITIVE_INFINITY as Micros,
+  ): DataFile[] {
+    return this.files.filter((file) => {
+      const table = file.table(model);
+      return table !== undefined && table.maxAt >= from && table.minAt < to;
+    });
+  }
+
+  /** A condition that hides rows committed meanwhile, which `recent` would give a second time. */
+  bound(file: DataFile): string {
+    const grows = file !== this.recent && (file.info.state === 'open' || file.info.lastSeq > this.committedSeq);
+    return grows ? `AND seq <= ${this.committedSeq}` : '';
+  }
+
+  read<T>(
+    file: DataFile,
+    model: string,
+    job: (connection: DuckDBConnection, alias: string, table: TableInfo) => Promise<T>,
+  ): Promise<T | undefined> {
+    const { reader, writer } = this.database;
+    return (reader.occupied ? writer : reader).run((connection) => {
+      const attempt = () => this.archive.read(connection, file, model, (alias, table) => job(connection, alias, table));
+      return this.database.retryWithMoreMemory(connection, attempt);
+    }, this.signal);
+  }
+}

@@ -1,0 +1,105 @@
+// Rows that the worker has read from the log and not yet committed.
+import { type Block, type Column, emptyBlock, emptyColumn, growBlock, pointKey } from '../block.ts';
+import type { TableShape } from '../contract.ts';
+import { GROUP_HEAD, groupRange, headWords, type Legend } from './group.ts';
+
+interface Target {
+  readonly block: Block;
+  /** In the order of a shape's points. */
+  readonly columns: Column[];
+}
+
+export class Batch {
+  readonly blocks: Block[] = [];
+  /** Roughly, in memory. */
+  bytes = 0;
+  firstSeq = 0;
+  lastSeq = 0;
+  begun = 0;
+  private readonly targets = new Map<string, Target>();
+
+  private readonly expectedRows: Map<string, number>;
+
+  /** Blocks start as large as those of the batch before, since growing them costs more than filling them. */
+  constructor(before?: Batch) {
+    this.expectedRows = new Map(before?.blocks.map(({ model, length }) => [model, Math.ceil(length * 1.1)]));
+  }
+
+  get empty(): boolean {
+    return this.lastSeq === 0;
+  }
+
+  get columns(): number {
+    return this.blocks.reduce((sum, block) => sum + block.columns.length + 3, 0);
+  }
+
+  /** Takes the rows of one record. `intern` gives the one string that is kept for a device. */
+  add(record: Buffer, intern: (model: string, device: string) => string): void {
+    const body = record.byteOffset % 8 === 0 ? record : Buffer.from(new Uint8Array(record).buffer);
+    const { firstSeq, lastSeq } = groupRange(body);
+    const rowBytes = body.readUInt32LE(12);
+    const legend: Legend = JSON.parse(body.toString('utf8', GROUP_HEAD + rowBytes));
+    const doubles = new Float64Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 8);
+    const uint32s = new Uint32Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 4);
+    const bigints = new BigInt64Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 8);
+    const targets = legend.shapes.map((shape) => this.targetFor(shape));
+    const targetOf = legend.shapeOf.map((place) => targets[place] as Target);
+    const devices = legend.devices.map((device, place) => intern((targetOf[place] as Target).block.model, device));
+    let word = 0;
+    for (let seq = firstSeq; seq <= lastSeq; seq++) {
+      const masks = word * 2 + 3;
+      const place = uint32s[masks - 1] as number;
+      const { block, columns } = targetOf[place] as Target;
+      if (block.length === block.seq.length) growBlock(block);
+      const row = block.length++;
+      block.seq[row] = seq;
+      block.at[row] = doubles[word] as number;
+      block.devices.push(devices[place] as string);
+      word += headWords(columns.length);
+      for (let point = 0; point < columns.length; point++) {
+        const column = columns[point];
+        if (!column || !((uint32s[masks + (point >> 5)] as number) & (1 << (point & 31)))) continue;
+        column.present[row] = 1;
+        if (column.kind === 'number' || column.kind === 'boolean') column.cells[row] = doubles[word] as number;
+        else if (column.kind === 'text') column.texts[row] = legend.texts[doubles[word] as number] as string;
+        // Not as a double: some integers have the bits of a NaN, which a copy may alter.
+        else bigintsOf(column.cells)[row] = bigints[word] as bigint;
+        word++;
+      }
+      this.bytes += 24 + 9 * block.columns.length;
+    }
+    this.bytes += body.length - rowBytes;
+    if (this.empty) {
+      this.firstSeq = firstSeq;
+      this.begun = performance.now();
+    }
+    this.lastSeq = lastSeq;
+  }
+
+  /** A model has one block, with the columns of every shape that it has had. */
+  private targetFor(shape: TableShape): Target {
+    const signature = JSON.stringify(shape);
+    const known = this.targets.get(signature);
+    if (known) return known;
+    const block =
+      this.blocks.find(({ model }) => model === shape.id) ??
+      emptyBlock(shape.id, [], this.expectedRows.get(shape.id) ?? 16);
+    if (!this.blocks.includes(block)) this.blocks.push(block);
+    const existing = new Map(block.columns.map((column) => [pointKey(column), column]));
+    const columns = shape.points.map((point) => existing.get(pointKey(point)) ?? emptyColumn(point, block.seq.length));
+    for (const column of columns) if (!existing.has(pointKey(column))) block.columns.push(column);
+    this.targets.set(signature, { block, columns });
+    return { block, columns };
+  }
+}
+
+const views = new WeakMap<Float64Array, BigInt64Array>();
+
+function bigintsOf(cells: Float64Array): BigInt64Array {
+  let view = views.get(cells);
+  if (!view) {
+    view = new BigInt64Array(cells.buffer);
+    views.set(cells, view);
+  }
+  return view;
+}

@@ -1,0 +1,150 @@
+// Runs a user's SQL, in the query process. Each query gets a DuckDB of its own, with a view for each model that it names.
+import { join } from 'node:path';
+import { type DuckDBConnection, DuckDBInstance, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { formatTime } from '../../base/time.ts';
+import type { JsonValue } from '../../base/values/point.ts';
+import { isOutOfMemory, quoteName, quoteText } from '../archive/database.ts';
+import type { SqlResult } from '../contract.ts';
+import { checkStatement } from './guard.ts';
+import { MAX_RESULT_BYTES, NEEDS_MEMORY } from './limits.ts';
+import { folded, type SqlModel } from './schema.ts';
+import { pointsFrom, type Sources } from './sources.ts';
+
+export interface SqlPlan {
+  readonly text: string;
+  readonly maxRows: number;
+  readonly models: readonly SqlModel[];
+}
+
+type RequestSources = (models: string[]) => Promise<Sources>;
+
+/** A query chooses its own names and can raise any message, so these need a limit too. */
+const clipped = (text: string, most = 256): string => (text.length > most ? `${text.slice(0, most)}…` : text);
+
+export async function runSql(plan: SqlPlan, requestSources: RequestSources): Promise<SqlResult> {
+  const instance = await DuckDBInstance.create(':memory:', {
+    threads: '1',
+    memory_limit: '256MiB',
+    temp_directory: '',
+    max_temp_directory_size: '1GB',
+    autoinstall_known_extensions: 'false',
+    autoload_known_extensions: 'false',
+    allow_community_extensions: 'false',
+  });
+  const connection = await instance.connect();
+  try {
+    await defineTables(connection, plan, requestSources);
+    return await execute(connection, plan);
+  } catch (error) {
+    if (error instanceof SwitchyardError) throw error;
+    throw isOutOfMemory(error)
+      ? new SwitchyardError('too-large', NEEDS_MEMORY)
+      : new SwitchyardError('invalid', clipped(messageOf(error), 2000));
+  } finally {
+    connection.closeSync();
+    instance.closeSync();
+  }
+}
+
+/** Attaches the sources, then forbids access to every other file and locks the settings. */
+export async function restrictAccess(connection: DuckDBConnection, { folder, files, copies }: Sources): Promise<void> {
+  for (const { path, alias } of files)
+    await connection.run(`ATTACH ${quoteText(path)} AS ${alias} (TYPE duckdb, READ_ONLY)`);
+  await connection.run(`SET GLOBAL TimeZone = 'UTC'; SET temp_directory = ${quoteText(join(folder, 'spill'))};
+    SET allowed_paths = [${copies.map(quoteText).join()}];
+    SET enable_external_access = false; SET lock_configuration = true`);
+}
+
+async function defineTables(
+  connection: DuckDBConnection,
+  plan: SqlPlan,
+  requestSources: RequestSources,
+): Promise<void> {
+  const { tables, defined } = await checkStatement(connection, plan.text);
+  const models = plan.models.filter(({ table }) => tables.has(folded(table.name)));
+  for (const { table } of models) tables.delete(folded(table.name));
+  const known = plan.models.map(({ table }) => table.name).join(', ');
+  const unknown = (name: string): string => `There is no table "${name}". The tables are: ${known}.`;
+  for (const name of tables) if (!defined.has(name)) throw new SwitchyardError('invalid', unknown(name));
+  const sources = await requestSources(models.map(({ shape }) => shape.id));
+  await restrictAccess(connection, sources);
+  for (const model of models) await defineModel(connection, model, sources);
+  // Outside the scope of its WITH, such a name would find a system view or a file. Now it finds this first.
+  for (const name of tables)
+    await connection.run(`CREATE TEMP VIEW ${quoteName(name)} AS SELECT 1 WHERE error(${quoteText(unknown(name))})`);
+}
+
+async function defineModel(connection: DuckDBConnection, model: SqlModel, sources: Sources): Promise<void> {
+  const { shape, table, tags, tagged } = model;
+  const ofModel = sources.parts.filter((part) => part.model === shape.id);
+  const parts = [
+    `SELECT NULL::BIGINT AS key, NULL::TIMESTAMP AS ts${pointsFrom(shape, [])} WHERE false`,
+    ...ofModel.map(({ rows }) => rows),
+  ];
+  const lists = [
+    'SELECT NULL::BIGINT AS key, NULL::VARCHAR AS device WHERE false',
+    ...ofModel.map((part) => part.devices),
+  ];
+  // No model can have a control character in its name.
+  const devices = quoteName(`\t${table.name}`);
+  const tagValues = Array.from(tagged, ([id, own]) => [
+    id,
+    ...tags.map((tag) => (Object.hasOwn(own, tag) ? own[tag] : null)),
+  ]);
+  await connection.run(
+    `CREATE TEMP TABLE ${devices} AS SELECT key, device, tags FROM (SELECT DISTINCT * FROM (${unionOf(lists)}))
+     LEFT JOIN (SELECT unnest($1::JSON::VARCHAR[][]) AS tags) ON tags[1] = device`,
+    [JSON.stringify(tagValues)],
+  );
+  const values = [
+    'ts',
+    'device',
+    ...tags.map((_, place) => `tags[${place + 2}]`),
+    ...shape.points.map((_, place) => `p${place}`),
+  ];
+  const columns = table.columns.map(({ name }, place) => `${values[place]} AS ${quoteName(name)}`);
+  await connection.run(
+    `CREATE TEMP VIEW ${quoteName(table.name)} AS SELECT ${columns.join()} FROM (${unionOf(parts)}) JOIN ${devices} USING (key)`,
+  );
+}
+
+/** A balanced tree, since DuckDB limits how deep a statement may nest. */
+function unionOf(selects: string[]): string {
+  const half = selects.length >> 1;
+  return half === 0
+    ? `${selects[0]}`
+    : `(${unionOf(selects.slice(0, half))}) UNION ALL (${unionOf(selects.slice(half))})`;
+}
+
+async function execute(connection: DuckDBConnection, { text, maxRows }: SqlPlan): Promise<SqlResult> {
+  await connection.run('BEGIN TRANSACTION READ ONLY');
+  // Alone first, so that an error points into the user's own text.
+  (await connection.prepare(text)).destroySync();
+  const result = await connection.run(`FROM query(${quoteText(text)}) LIMIT ${maxRows + 1}`);
+  const columns = result
+    .columnNames()
+    .map((name, place) => ({ name: clipped(name), type: clipped(result.columnType(place).toString()) }));
+  const types = columns.map((_, place) => result.columnTypeId(place));
+  const rows: JsonValue[][] = [];
+  let bytes = 0;
+  for (let index = 0; index < result.chunkCount; index++) {
+    for (const values of result.getChunk(index).getRows()) {
+      const row = values.map((value, place) => toCell(value, types[place]));
+      for (const cell of row) bytes += typeof cell === 'string' ? 16 + cell.length : 16;
+      if (rows.length === maxRows || bytes > MAX_RESULT_BYTES) return { columns, rows, truncated: true };
+      rows.push(row);
+    }
+  }
+  return { columns, rows, truncated: false };
+}
+
+function toCell(value: DuckDBValue, type: DuckDBTypeId | undefined): JsonValue {
+  if (value === null || typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value)))
+    return value;
+  if (type === DuckDBTypeId.TIMESTAMP || type === DuckDBTypeId.TIMESTAMP_TZ) {
+    const micros = Number((value as { micros: bigint }).micros);
+    if (Number.isSafeInteger(micros)) return formatTime(micros);
+  }
+  return String(value);
+}

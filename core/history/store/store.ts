@@ -1,0 +1,248 @@
+// The worker's side of history: it moves rows from the log into files, and keeps those files in order.
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { Archive } from '../archive/archive.ts';
+import { Attachment, IN_MEMORY, SMALL_BLOCKS } from '../archive/attachment.ts';
+import { DataFile } from '../archive/data-file.ts';
+import { type Database, isFatal, isOutOfMemory, openDatabase } from '../archive/database.ts';
+import type { Incident } from '../archive/manifest.ts';
+import { SequenceReader } from '../archive/row-queries.ts';
+import { Snapshot } from '../archive/snapshot.ts';
+import { Sorter } from '../archive/sorter.ts';
+import { UniqueTimes } from '../archive/unique-times.ts';
+import { type Block, sliceBlocks } from '../block.ts';
+import type { Retention } from '../contract.ts';
+import { limitsOf } from '../limits.ts';
+import { Batch } from '../log/batch.ts';
+import { groupRange } from '../log/group.ts';
+import { LogReader } from '../log/log-reader.ts';
+import type { LogPosition } from '../log/segments.ts';
+import { NEEDS_MEMORY } from '../sql/limits.ts';
+
+/** Sent with every request, so a restarted worker needs no other state. */
+export interface StoreInputs {
+  readonly end: LogPosition;
+  readonly retention: Retention;
+  /** Infinity for a holder that has released its hold. */
+  readonly holds: ReadonlyMap<string, number>;
+}
+
+export interface StoreStatus {
+  readonly bytes: number;
+  /** Bytes of the log that are still to be read. */
+  readonly unread: number;
+  readonly incidents: Incident[];
+  readonly failure: string | undefined;
+  /** There is more to do at once. */
+  readonly busy: boolean;
+}
+
+/** Retention waits this long after start-up, for new sinks to place their holds. */
+const RETENTION_DELAY = 1000;
+/** Rows a second. */
+const MAX_RATE_WHILE_SORTING = 100_000;
+
+export class Store {
+  private batch = new Batch();
+  /** The batch before, from which sinks that keep up are still served. */
+  private committed = new Batch();
+  /** The batch as a table in memory, made when a query needs it. */
+  private recent: DataFile | undefined;
+  /** Records that were read when the batch had no room for them. */
+  private unread: Buffer[] = [];
+  private times: UniqueTimes;
+  private failure: string | undefined;
+  private readonly log: LogReader;
+  private readonly sorter: Sorter;
+  private lastRound = { at: performance.now(), seq: 0 };
+  private readonly sequence = new SequenceReader();
+  private readonly started = performance.now();
+
+  private constructor(
+    readonly database: Database,
+    readonly archive: Archive,
+    public inputs: StoreInputs,
+  ) {
+    this.log = new LogReader(archive.directory, (detail) => archive.report('damaged', detail));
+    this.times = new UniqueTimes(archive);
+    this.sorter = new Sorter(archive, database);
+  }
+
+  static async open(directory: string, inputs: StoreInputs): Promise<Store> {
+    const database = await openDatabase(directory);
+    try {
+      return new Store(database, await Archive.open(directory, database.writer.connection, inputs.retention), inputs);
+    } catch (error) {
+      await database.close();
+      throw error;
+    }
+  }
+
+  /** One round of work: read the log, commit, roll, delete. */
+  maintain(): Promise<StoreStatus> {
+    return this.database.writer.run(async (connection) => {
+      const { archive, inputs } = this;
+      try {
+        await this.readLog(connection, performance.now() + 250);
+        if (performance.now() - this.batch.begun >= limitsOf(inputs.retention).batchAge) await this.commit(connection);
+        await archive.roll(connection, inputs.retention);
+        await archive.save();
+        if (this.batch.empty) this.failure = undefined;
+      } catch (error) {
+        const { sqlCopy } = this.database;
+        if (sqlCopy && isOutOfMemory(error)) sqlCopy.abort(new SwitchyardError('too-large', NEEDS_MEMORY));
+        else this.failure = messageOf(error);
+        if (isFatal(error)) throw error;
+      }
+      const log = await this.trimLog();
+      if (performance.now() - this.started > RETENTION_DELAY) {
+        await archive.retain(connection, this.inputs.retention, this.inputs.holds, log.bytes);
+      }
+      this.sequence.forgetUnused();
+      this.sorter.allow(this.maySort());
+      const { failure } = this;
+      const busy = !failure && log.unread >= limitsOf(inputs.retention).segmentBytes;
+      return { bytes: archive.bytes + log.bytes, unread: log.unread, incidents: archive.incidents, failure, busy };
+    });
+  }
+
+  /** Sorting pauses while rows arrive very fast or storage has failed. */
+  private maySort(): boolean {
+    const before = this.lastRound;
+    this.lastRound = { at: performance.now(), seq: this.knownSeq };
+    const rate = ((this.lastRound.seq - before.seq) * 1000) / (this.lastRound.at - before.at);
+    // Unsorted files are several times as large, and would push older ones out.
+    const unsorted = this.archive.files.reduce((sum, { info }) => sum + (info.state === 'closed' ? info.bytes : 0), 0);
+    return (rate < MAX_RATE_WHILE_SORTING || unsorted > this.inputs.retention.maxSize / 8) && !this.failure;
+  }
+
+  private trimLog(): Promise<{ bytes: number; unread: number }> {
+    return this.log.trim(this.archive.lastSeq, this.batch.empty && this.unread.length === 0);
+  }
+
+  private get knownSeq(): number {
+    return Math.max(this.batch.lastSeq, this.archive.lastSeq);
+  }
+
+  /** Reads the log up to `inputs.end`, committing whenever the batch is full. */
+  private async readLog(connection: DuckDBConnection, deadline = Number.POSITIVE_INFINITY): Promise<void> {
+    const { end, retention } = this.inputs;
+    const { batchBytes } = limitsOf(retention);
+    while (performance.now() < deadline) {
+      if (this.batch.bytes >= batchBytes) await this.commit(connection);
+      const records = this.unread.length > 0 ? this.unread : await this.log.next(end);
+      if (!records) return;
+      const known = this.knownSeq;
+      try {
+        let taken = 0;
+        while (taken < records.length && this.batch.bytes < batchBytes) this.takeRecord(records[taken++] as Buffer);
+        this.unread = records.slice(taken);
+        await this.times.settle(connection, this.batch, known);
+      } catch (error) {
+        this.batch = new Batch();
+        this.times = new UniqueTimes(this.archive);
+        this.unread = [];
+        this.log.rewind();
+        throw error;
+      }
+    }
+  }
+
+  private takeRecord(record: Buffer): void {
+    const { firstSeq } = groupRange(record);
+    const expected = this.knownSeq + 1;
+    if (firstSeq < expected) return;
+    // DuckDB drops the unreadable end of its own write-ahead log without a word.
+    if (firstSeq > expected && !this.archive.sawDamage) {
+      this.archive.report('damaged', `Readings ${expected} to ${firstSeq - 1} are in no file.`);
+    }
+    this.batch.add(record, this.times.intern);
+  }
+
+  private async commit(connection: DuckDBConnection): Promise<void> {
+    if (this.batch.empty) return;
+    await this.withWriteMemory(connection, () => this.archive.commit(connection, this.batch, this.inputs.retention));
+    this.failure = undefined;
+    this.committed = this.batch;
+    this.batch = new Batch(this.committed);
+    await this.dropRecent(connection);
+    await this.archive.roll(connection, this.inputs.retention);
+  }
+
+  private async dropRecent(connection: DuckDBConnection): Promise<void> {
+    const { recent } = this;
+    this.recent = undefined;
+    await recent?.attachment.dispose(connection, 'delete');
+  }
+
+  /** Runs a query that sees every settled row. It commits nothing of its own, so it works on a full disk too. */
+  async query<T>(signal: AbortSignal, job: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    const { writer } = this.database;
+    const [snapshot, recent] = await writer.run(async (connection) => {
+      await this.readLog(connection);
+      if (!this.batch.empty && this.recent?.info.lastSeq !== this.batch.lastSeq) await this.stage(connection);
+      await this.recent?.attachment.acquire(connection);
+      return [new Snapshot(this.archive, this.recent, this.database, signal), this.recent] as const;
+    });
+    try {
+      return await job(snapshot);
+    } finally {
+      if (recent) void writer.run((connection) => recent.attachment.release(connection));
+    }
+  }
+
+  private async stage(connection: DuckDBConnection): Promise<void> {
+    const { blocks, firstSeq, lastSeq } = this.batch;
+    this.recent ??= new DataFile(this.archive.newInfo(firstSeq), new Attachment(IN_MEMORY, true, SMALL_BLOCKS));
+    const added = sliceBlocks(blocks, this.recent.info.lastSeq, Number.POSITIVE_INFINITY);
+    const { recent } = this;
+    await this.withWriteMemory(connection, () =>
+      recent.commit(connection, { blocks: added, lastSeq }, this.archive.keys),
+    );
+  }
+
+  /** Writing holds a few blocks of each column in memory, and a model may have thousands of points. */
+  private withWriteMemory(connection: DuckDBConnection, job: () => Promise<void>): Promise<void> {
+    const columns = Math.max(this.batch.columns, this.archive.files.at(-1)?.columns ?? 0);
+    return this.database.withMemory(connection, 32 + Math.min(columns, 150) + Math.ceil(columns / 5), job);
+  }
+
+  async after(seq: number, limit: number, signal: AbortSignal): Promise<Block[]> {
+    const { writer } = this.database;
+    for (let from = seq; ; ) {
+      const committedSeq = this.archive.lastSeq;
+      if (from < committedSeq) {
+        const { firstSeq, blocks, lastSeq } = this.committed;
+        const kept = (this.archive.files.at(-1)?.info.lastSeq ?? 0) === lastSeq;
+        if (kept && from >= firstSeq - 1 && from < lastSeq) return sliceBlocks(blocks, from, limit);
+        const stored = await this.sequence.after(
+          new Snapshot(this.archive, undefined, this.database, signal),
+          from,
+          limit,
+        );
+        if (stored.length > 0) return stored;
+        from = committedSeq;
+      }
+      const recent = await writer.run(async (connection) => {
+        if (this.batch.lastSeq < from + limit) await this.readLog(connection);
+        return from < this.archive.lastSeq ? undefined : sliceBlocks(this.batch.blocks, from, limit);
+      });
+      if (recent) return recent;
+    }
+  }
+
+  /** What cannot be committed now stays in the log. */
+  async close(): Promise<void> {
+    await this.sorter.stop();
+    await this.database.writer
+      .run(async (connection) => {
+        await this.readLog(connection, performance.now() + 2000);
+        await this.commit(connection);
+        await this.trimLog();
+        this.archive.changed();
+        await this.archive.save();
+      })
+      .catch(() => {});
+    await this.database.close();
+  }
+}

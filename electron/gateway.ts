@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { powerSaveBlocker } from 'electron';
 import { type ApiServer, serveApi } from '../core/api/server.ts';
 import { type Host, openHost } from '../core/app/host.ts';
+import { Mutex } from '../core/base/async.ts';
 import { SwitchyardError } from '../core/base/errors.ts';
-import { Turns } from '../core/base/turns.ts';
 import type { Places } from '../core/features/backup/backup.ts';
 
 export interface Setup extends Places {
@@ -20,7 +20,7 @@ export class HostedGateway extends EventEmitter<{ change: []; cannotStart: [unkn
   server: ApiServer | undefined;
   private awake: number | undefined;
   private ended = false;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
 
   constructor(private readonly setup: () => Setup) {
     super();
@@ -28,7 +28,7 @@ export class HostedGateway extends EventEmitter<{ change: []; cannotStart: [unkn
 
   /** Brings the gateway and its server in line with the set-up. Failures are events. */
   start(): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       if (this.ended) return;
       await this.open().catch((error: unknown) => this.emit('cannotStart', error));
       await this.serve().catch((error: unknown) => this.emit('cannotServe', error));
@@ -38,12 +38,12 @@ export class HostedGateway extends EventEmitter<{ change: []; cannotStart: [unkn
 
   /** Starts again afterwards, whatever became of `work`. */
   whileStopped<Result>(work: () => Promise<Result>): Promise<Result> {
-    return this.turns.take(() => this.close().then(work)).finally(() => this.start());
+    return this.mutex.run(() => this.close().then(work)).finally(() => this.start());
   }
 
   end(): Promise<void> {
     this.ended = true;
-    return this.turns.take(() => this.close());
+    return this.mutex.run(() => this.close());
   }
 
   /** Opens the console in a browser, signed in unless the token is the user's own. */

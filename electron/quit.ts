@@ -1,6 +1,6 @@
 import { app, powerMonitor } from 'electron';
+import { within } from '../core/base/async.ts';
 import { messageOf } from '../core/base/errors.ts';
-import { within } from '../core/base/turns.ts';
 import { confirm, type Desktop } from './desktop.ts';
 import { text } from './text/index.ts';
 

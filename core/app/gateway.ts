@@ -1,12 +1,12 @@
 import { join, resolve } from 'node:path';
 import type { Features, GatewayEvents, Services } from '../api/services.ts';
+import { within } from '../base/async.ts';
 import { Emitter } from '../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import { openLogFile } from '../base/log-file.ts';
 import { lockFolder } from '../base/state/lock.ts';
 import { Secrets } from '../base/state/secrets.ts';
-import { within } from '../base/turns.ts';
 import { CommandLog } from '../field/commands/command-log.ts';
 import { Commands } from '../field/commands/commands.ts';
 import type { RawAccess } from '../field/connections/channel.ts';

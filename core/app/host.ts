@@ -3,9 +3,9 @@ import { Access, type Bearer, type Caller } from '../api/access.ts';
 import { Hub } from '../api/hub.ts';
 import type { ApiHost } from '../api/services.ts';
 import { ApiSession, type Port } from '../api/session.ts';
+import { Mutex } from '../base/async.ts';
 import { SwitchyardError } from '../base/errors.ts';
 import { readIfPresent, replaceFile } from '../base/state/files.ts';
-import { Turns } from '../base/turns.ts';
 import { EMPTY_SITE } from '../site/site-file.ts';
 import { Gateway, type GatewayOptions } from './gateway.ts';
 import type { Plant } from './plant.ts';
@@ -19,7 +19,7 @@ export interface HostOptions extends GatewayOptions {
 export class Host implements ApiHost {
   readonly hub: Hub;
   private plant: Plant | undefined;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
 
   constructor(
     /** The site's own gateway, whether or not the simulated plant is shown. */
@@ -45,7 +45,7 @@ export class Host implements ApiHost {
 
   /** Shows the simulated plant. Only an empty site may: nobody must take it for the real one. */
   startPlant(): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       if (this.plant) return;
       if (this.real.site.links.size > 0) {
         throw new SwitchyardError(
@@ -60,7 +60,7 @@ export class Host implements ApiHost {
   }
 
   stopPlant(): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       const { plant } = this;
       if (!plant) return;
       this.plant = undefined;
@@ -70,7 +70,7 @@ export class Host implements ApiHost {
   }
 
   async stop(): Promise<void> {
-    await this.turns.take(async () => {
+    await this.mutex.run(async () => {
       // While the data folder is still ours.
       await this.access.stop();
       await Promise.all([this.plant?.stop(), this.real.stop()]);

@@ -1,5 +1,5 @@
+import { Mutex } from '../base/async.ts';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
-import { Turns } from '../base/turns.ts';
 import { applyChange, type SiteChange } from '../site/changes.ts';
 import type { DevicePlan } from '../site/devices.ts';
 import type { LinkPlan } from '../site/links.ts';
@@ -19,7 +19,7 @@ export class LiveSite {
   site: Site;
   /** Why the file on disk is not the one in force. */
   problem: string | undefined;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private state: 'opened' | 'running' | 'stopped' = 'opened';
   private additions: (site: Site) => Additions = () => ({ links: [], devices: [] });
   private unwatch: (() => void) | undefined;
@@ -48,7 +48,7 @@ export class LiveSite {
 
   stop(): Promise<void> {
     this.unwatch?.();
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       this.state = 'stopped';
     });
   }
@@ -84,7 +84,7 @@ export class LiveSite {
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {
-    return this.turns.take(() => {
+    return this.mutex.run(() => {
       if (this.state === 'stopped') throw new SwitchyardError('unavailable', 'the gateway has stopped');
       return work();
     });

@@ -2,7 +2,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { Turns } from '../../core/base/turns.ts';
+import { Mutex } from '../../core/base/async.ts';
 
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const TOKEN = 'soak';
@@ -13,7 +13,7 @@ export class GatewayProcess {
   readonly kills = { serving: 0, starting: 0 };
   lastStartTook = 0;
   private child: ChildProcess | undefined;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private portsAsked: Promise<Record<string, number>> | undefined;
 
   constructor(
@@ -47,7 +47,7 @@ export class GatewayProcess {
 
   /** SIGKILL, then `meanwhile`, then a new start. */
   kill(meanwhile?: () => unknown): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       if (!this.child) return;
       this.kills[this.url ? 'serving' : 'starting']++;
       await this.end('SIGKILL');
@@ -61,12 +61,12 @@ export class GatewayProcess {
 
   /** No kill falls during `work`. */
   spared(work: () => Promise<void>): Promise<void> {
-    return this.turns.take(work);
+    return this.mutex.run(work);
   }
 
   /** Gives the exit code. */
   stop(signal: NodeJS.Signals): Promise<number | null> {
-    return this.turns.take(() => this.end(signal));
+    return this.mutex.run(() => this.end(signal));
   }
 
   private async end(signal: NodeJS.Signals): Promise<number | null> {

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { within } from '../../base/async.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { formatTime, type Instant, type Micros, parseTime } from '../../base/time.ts';
-import { within } from '../../base/turns.ts';
 import type { CommandRecord } from '../../field/commands/command-log.ts';
 import { keyConflict, meaningOf } from '../../field/commands/idempotency.ts';
 import { ConnectionLost, type GatewayConnection, unlessAborted } from './connection.ts';

@@ -1,6 +1,6 @@
 import { type FileHandle, mkdir, open, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Turns } from '../turns.ts';
+import { Mutex } from '../async.ts';
 import { readIfPresent, refuseNewer, replaceFile } from './files.ts';
 
 const VERSION = 1;
@@ -18,7 +18,7 @@ interface Segment {
 
 /** An append-only list of JSON lines, in numbered files of which the newest `keep` are kept. */
 export class Journal<Entry> {
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private batch: { lines: string[]; written: Promise<void> } | undefined;
   private segment: Segment | undefined;
   private closed = false;
@@ -42,12 +42,12 @@ export class Journal<Entry> {
     if (this.closed) return Promise.reject(new Error('the journal is closed'));
     if (!this.batch) {
       const lines: string[] = [];
-      const written = this.turns.take(() => {
+      const written = this.mutex.run(() => {
         this.batch = undefined;
         return this.write(Buffer.from(lines.join('')));
       });
       this.batch = { lines, written };
-      void this.turns.take(() => this.makeRoom());
+      void this.mutex.run(() => this.makeRoom());
     }
     this.batch.lines.push(`${JSON.stringify(entry)}\n`);
     return this.batch.written;
@@ -66,7 +66,7 @@ export class Journal<Entry> {
 
   close(): Promise<void> {
     this.closed = true;
-    return this.turns.take(async () => this.segment?.file.close());
+    return this.mutex.run(async () => this.segment?.file.close());
   }
 
   private async write(bytes: Buffer): Promise<void> {

@@ -1,11 +1,11 @@
 import type { z } from 'zod';
+import { Mutex } from '../async.ts';
 import { messageOf, SwitchyardError } from '../errors.ts';
-import { Turns } from '../turns.ts';
 import { readIfPresent, refuseNewer, replaceFile } from './files.ts';
 
 /** A small versioned JSON document that is replaced whole. */
 export class StateFile<Content> {
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
 
   private constructor(
     private readonly path: string,
@@ -37,7 +37,7 @@ export class StateFile<Content> {
 
   /** `change` returns a new document. It becomes `content` once it is on disk. */
   update(change: (content: Content) => Content): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       const content = change(this.current);
       await replaceFile(this.path, `${JSON.stringify({ version: this.version, content })}\n`);
       this.current = content;

@@ -1,6 +1,6 @@
 // A large workbook takes seconds, which the thread that serves devices does not have.
 import { once } from 'node:events';
-import { Turns } from '../../base/turns.ts';
+import { Mutex } from '../../base/async.ts';
 import { startWorker } from '../../base/workers.ts';
 import { inOrder } from './problems.ts';
 import type { ReadOptions } from './read.ts';
@@ -12,10 +12,10 @@ export type Job = { readonly json: boolean } & (
   | { readonly to: 'write'; readonly points: readonly ListedPoint[]; readonly format: Format }
 );
 
-const turns = new Turns();
+const mutex = new Mutex();
 
 function onThread<Result>(job: Job, signal: AbortSignal): Promise<Result> {
-  return turns.take(async () => {
+  return mutex.run(async () => {
     signal.throwIfAborted();
     const worker = startWorker('commissioning/point-lists', {
       workerData: job,

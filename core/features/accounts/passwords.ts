@@ -1,7 +1,7 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
+import { Mutex } from '../../base/async.ts';
 import { SwitchyardError } from '../../base/errors.ts';
-import { Turns } from '../../base/turns.ts';
 
 export const passwordHashShape = z.object({
   kind: z.literal('scrypt'),
@@ -30,7 +30,7 @@ const random = (bytes: number): string => randomBytes(bytes).toString('base64');
 
 /** Hashes one password at a time, since files and history need the rest of libuv's four threads. */
 export class Hasher {
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private waiting = 0;
 
   async hash(password: string): Promise<PasswordHash> {
@@ -56,6 +56,6 @@ export class Hasher {
           error ? reject(error) : resolve(key),
         );
       });
-    return this.turns.take(work).finally(() => this.waiting--);
+    return this.mutex.run(work).finally(() => this.waiting--);
   }
 }

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { within } from '../../base/async.ts';
 import { SwitchyardError } from '../../base/errors.ts';
 import { Journal } from '../../base/state/journal.ts';
 import { formatTime, type Micros } from '../../base/time.ts';
-import { within } from '../../base/turns.ts';
 import { type AuditEntry, bounded, type Kind, type NewEntry } from './entry.ts';
 import { DENIALS } from './refusals.ts';
 

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { z } from 'zod';
+import { Mutex } from '../../base/async.ts';
 import type { EventBus } from '../../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
-import { Turns } from '../../base/turns.ts';
 import type { CommandGuard, Commands } from '../../field/commands/commands.ts';
 import type { Channel, RawAccess } from '../../field/connections/channel.ts';
 import type { Device } from '../../field/devices/device.ts';
@@ -56,7 +56,7 @@ export interface LockoutsContext {
 /** Devices to which nothing may be sent. They are kept by id, whether or not the site has such a device. */
 export class Lockouts implements Feature {
   private readonly held: Map<string, Lockout>;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private readonly guard: CommandGuard = ({ id }) => {
     const lockout = this.held.get(id);
     return lockout && inWords(lockout);
@@ -84,8 +84,8 @@ export class Lockouts implements Feature {
     this.held.set(id, lockout);
     this.context.commands.recheck();
     this.announce(id);
-    await this.turns
-      .take(() => this.file.update(() => this.list()))
+    await this.mutex
+      .run(() => this.file.update(() => this.list()))
       .catch((error: unknown) => {
         const message = `"${id}" is locked out, but only until the gateway restarts: ${messageOf(error)}`;
         throw new SwitchyardError('unavailable', message);
@@ -95,7 +95,7 @@ export class Lockouts implements Feature {
 
   /** It holds until its release is saved. With `at`, only the lock-out of that time is released, never a later one. */
   release(id: string, at?: string): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       const lockout = this.held.get(id);
       if (!lockout) throw new SwitchyardError('not-found', `"${id}" is not locked out`);
       if ((at ?? lockout.at) !== lockout.at)
@@ -128,7 +128,7 @@ export class Lockouts implements Feature {
   }
 
   stop(): Promise<void> {
-    return this.turns.take(async () => void this.context.commands.guards.delete(this.guard));
+    return this.mutex.run(async () => void this.context.commands.guards.delete(this.guard));
   }
 
   private announce(id: string): void {

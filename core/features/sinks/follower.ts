@@ -1,9 +1,9 @@
 // Store and forward, once for every kind of sink.
 
+import { within } from '../../base/async.ts';
 import { Backoff } from '../../base/backoff.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { type Instant, nowMicros } from '../../base/time.ts';
-import { within } from '../../base/turns.ts';
 import type { History } from '../../history/contract.ts';
 import { Backlog } from './backlog.ts';
 import type { Cursor, Cursors } from './cursors.ts';

@@ -1,6 +1,6 @@
+import { within } from '../../base/async.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { formatSpan } from '../../base/time.ts';
-import { within } from '../../base/turns.ts';
 import type { SinkPlan } from './section.ts';
 import type { Sink, SinkContext } from './sink.ts';
 

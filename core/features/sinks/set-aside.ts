@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
+import { Mutex } from '../../base/async.ts';
 import { Journal } from '../../base/state/journal.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
-import { Turns } from '../../base/turns.ts';
 import type { StoredRow } from '../../history/contract.ts';
 import { type Reading, readingOf } from './message.ts';
 import type { SetAside } from './sink.ts';
@@ -17,7 +17,7 @@ export interface SetAsideEntry {
 
 /** One sink's rows that the other side will never take. Its folder is made with the first. */
 export class SetAsideList {
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private journal: Journal<SetAsideEntry> | undefined;
 
   constructor(private readonly folder: string) {}
@@ -48,14 +48,14 @@ export class SetAsideList {
   }
 
   erase(): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       await this.shut();
       await rm(this.folder, { recursive: true, force: true });
     });
   }
 
   close(): Promise<void> {
-    return this.turns.take(() => this.shut());
+    return this.mutex.run(() => this.shut());
   }
 
   private async shut(): Promise<void> {
@@ -64,7 +64,7 @@ export class SetAsideList {
   }
 
   private use<Result>(work: (journal: Journal<SetAsideEntry>) => Promise<Result>): Promise<Result> {
-    return this.turns.take(async () => {
+    return this.mutex.run(async () => {
       this.journal ??= await Journal.open<SetAsideEntry>(this.folder, FILES_KEPT);
       return work(this.journal);
     });

@@ -1,11 +1,11 @@
 // Follows a topic. The consumer group moves on only when local history has the rows.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
+import { within } from '../../base/async.ts';
 import { Backoff } from '../../base/backoff.ts';
 import { messageOf } from '../../base/errors.ts';
 import { text } from '../../base/schema.ts';
 import { formatSpan } from '../../base/time.ts';
-import { within } from '../../base/turns.ts';
 import { plainUrl } from '../../wire/links/credentials.ts';
 import type { ConnectionListener, Link, LinkHost, LinkKind, Receipt } from '../../wire/links/link.ts';
 import type { Job } from './connector/messages.ts';

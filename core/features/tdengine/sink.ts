@@ -1,5 +1,5 @@
+import { Mutex } from '../../base/async.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
-import { Turns } from '../../base/turns.ts';
 import { planTrend } from '../../history/checks.ts';
 import type { StoredRow, TrendQuery, TrendSeries } from '../../history/contract.ts';
 import { plainUrl } from '../../wire/links/credentials.ts';
@@ -20,7 +20,7 @@ const LOOK_AGAIN_AFTER = 30_000;
 export class TdengineSink implements Sink {
   readonly database: Database;
   private readonly schema: Schema;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private readonly closing = new AbortController();
   private tagTimer: NodeJS.Timeout | undefined;
 
@@ -77,7 +77,7 @@ export class TdengineSink implements Sink {
    * with everything read anew, and only then may it blame a row.
    */
   private withSchema<Result>(work: (fresh: boolean) => Promise<Result>): Promise<Result> {
-    return this.turns.take(() =>
+    return this.mutex.run(() =>
       work(false).catch((error: unknown) => {
         if (!(error instanceof Refusal)) throw error;
         this.schema.forget();

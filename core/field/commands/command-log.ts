@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { within } from '../../base/async.ts';
 import { messageOf } from '../../base/errors.ts';
 import { Journal } from '../../base/state/journal.ts';
 import { nowMicros, parseTime } from '../../base/time.ts';
-import { within } from '../../base/turns.ts';
 import { OUTCOMES } from '../connections/outcome.ts';
 
 export const commandRecordShape = z.object({

@@ -1,6 +1,6 @@
+import { within } from '../../base/async.ts';
 import { messageOf } from '../../base/errors.ts';
 import { formatSpan } from '../../base/time.ts';
-import { within } from '../../base/turns.ts';
 import type { Value } from '../../base/values/point.ts';
 import type { CommandOptions, CommandResult } from '../commands/commands.ts';
 

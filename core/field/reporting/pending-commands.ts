@@ -1,5 +1,5 @@
+import { Mutex } from '../../base/async.ts';
 import { formatSpan, type Instant } from '../../base/time.ts';
-import { Turns } from '../../base/turns.ts';
 import type { Describe, Message } from '../../wire/protocols/protocol.ts';
 import type { Exchange } from '../../wire/trace/ring.ts';
 import type { Channel } from '../connections/channel.ts';
@@ -36,22 +36,22 @@ export class PendingCommands {
   private readonly queue = new Set<Queued>();
   private nextCheck: NodeJS.Timeout | undefined;
   /** By device, for commands without an id. */
-  private readonly inOrder = new Map<string, Turns>();
+  private readonly inOrder = new Map<string, Mutex>();
 
   constructor(private readonly channel: Channel) {}
 
   send(request: Request, attempt: Attempt): Promise<Conclusion> {
     const queuedAt = performance.now();
     if (request.id !== undefined) return this.exchange(request, attempt, queuedAt);
-    const turns = this.inOrder.get(request.device) ?? new Turns();
-    this.inOrder.set(request.device, turns);
+    const mutex = this.inOrder.get(request.device) ?? new Mutex();
+    this.inOrder.set(request.device, mutex);
     return new Promise((resolve) => {
       const late = setTimeout(
         resolve,
         attempt.deadline - queuedAt,
         notSent('an earlier command still awaited its reply'),
       );
-      void turns.take(async () => {
+      void mutex.run(async () => {
         clearTimeout(late);
         const verdict = await this.exchange(request, attempt, queuedAt);
         resolve(verdict);

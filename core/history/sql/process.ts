@@ -2,7 +2,7 @@
 import { tmpdir } from 'node:os';
 import { type Child, startChild } from '../../base/children.ts';
 import { type ErrorCode, SwitchyardError } from '../../base/errors.ts';
-import { Turns } from '../../base/turns.ts';
+import { Mutex } from '../../base/async.ts';
 import type { SqlResult, TableShape } from '../contract.ts';
 import type { SqlPlan } from './engine.ts';
 import { MAX_QUERIES, NEEDS_MEMORY } from './limits.ts';
@@ -33,7 +33,7 @@ const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', 'The q
 const closed = (): SwitchyardError => new SwitchyardError('unavailable', 'History is closed.');
 
 export class QueryProcess {
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private running: Running | undefined;
   private idle: NodeJS.Timeout | undefined;
   private queries = 0;
@@ -50,7 +50,7 @@ export class QueryProcess {
         throw new SwitchyardError('too-many', `${MAX_QUERIES} queries are under way already. Try again later.`);
       this.queries++;
       signal.addEventListener('abort', () => reject(cancelled()));
-      void this.turns.take(async () => {
+      void this.mutex.run(async () => {
         clearTimeout(this.idle);
         const over = new AbortController();
         await this.ask(plan, signal, over.signal)

@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { IClientOptions } from 'mqtt';
+import { within } from '../../../base/async.ts';
 import { SwitchyardError } from '../../../base/errors.ts';
-import { within } from '../../../base/turns.ts';
 import type { StoredRow } from '../../../history/contract.ts';
 import { plainUrl, secretOf } from '../../../wire/links/credentials.ts';
 import { reasonOf } from '../../../wire/links/mqtt/reasons.ts';

@@ -22,10 +22,9 @@ import type { History } from '../history/contract.ts';
 import type { Model } from '../site/model.ts';
 import type { Site } from '../site/site.ts';
 import type { Trace } from '../wire/trace/trace.ts';
-import type { Access, Bearer, Caller } from './access.ts';
+import type { Access } from './access.ts';
 import type { FeatureEvent } from './events.ts';
 import type { Hub } from './hub.ts';
-import type { ApiSession, Port } from './session.ts';
 
 export interface Features {
   readonly sinks: Sinks;
@@ -76,7 +75,6 @@ export interface ApiHost {
   readonly simulated: boolean;
   readonly access: Access;
   readonly hub: Hub;
-  connect(port: Port, who: Bearer | Caller): ApiSession;
   startPlant(): Promise<void>;
   stopPlant(): Promise<void>;
 }

@@ -6,7 +6,7 @@ import { USUAL_TOPICS } from './events.ts';
 import { bearerOf, STATUS } from './http.ts';
 import { toApiError } from './perform.ts';
 import type { ApiHost } from './services.ts';
-import { MAX_MESSAGE_BYTES, SIGNED_OUT } from './session.ts';
+import { ApiSession, MAX_MESSAGE_BYTES, SIGNED_OUT } from './session.ts';
 
 const SUBPROTOCOL = 'switchyard';
 const UNAUTHORIZED = 4401;
@@ -33,7 +33,8 @@ export function serveEvents(
   const silent = new WeakSet<WebSocket>();
 
   function converse(socket: WebSocket, bearer: Bearer, query: URLSearchParams): void {
-    const session = host.connect(
+    const session = new ApiSession(
+      host,
       {
         send: (json) => socket.send(json),
         backlog: () => socket.bufferedAmount,

@@ -1,8 +1,8 @@
 // Users' SQL runs in a process of its own, because only a process can be ended whatever it is doing.
 import { tmpdir } from 'node:os';
+import { Mutex } from '../../base/async.ts';
 import { type Child, startChild } from '../../base/children.ts';
 import { type ErrorCode, SwitchyardError } from '../../base/errors.ts';
-import { Mutex } from '../../base/async.ts';
 import type { SqlResult, TableShape } from '../contract.ts';
 import type { SqlPlan } from './engine.ts';
 import { MAX_QUERIES, NEEDS_MEMORY } from './limits.ts';

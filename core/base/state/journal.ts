@@ -31,7 +31,7 @@ export class Journal<Entry> {
   static async open<Entry>(folder: string, keep = 256): Promise<Journal<Entry>> {
     await mkdir(folder, { recursive: true });
     const journal = new Journal<Entry>(folder, keep);
-    const newest = (await journal.numbers())[0];
+    const newest = (await journal.files())[0];
     if (newest !== undefined) journal.segment = await journal.openSegment(newest);
     await journal.makeRoom();
     return journal;
@@ -54,14 +54,33 @@ export class Journal<Entry> {
   }
 
   async *newestFirst(): AsyncGenerator<Entry> {
-    for (const number of await this.numbers()) {
-      const lines = ((await readIfPresent(this.pathOf(number)))?.toString() ?? '').split('\n');
-      // The first line is the header; the last is the reserve, or an entry that a crash cut short.
-      for (let index = lines.length - 2; index > 0; index--) {
-        const entry = parseLine(lines[index]);
+    for (const file of await this.files()) {
+      for (const line of (await this.linesOf(file)).reverse()) {
+        const entry = parseLine(line);
         if (entry !== undefined) yield entry as Entry;
       }
     }
+  }
+
+  /** The number of the file that is being written. Those before it no longer change. */
+  get currentFile(): number {
+    return this.segment?.number ?? 0;
+  }
+
+  /** The numbers of its files, newest first. */
+  async files(): Promise<number[]> {
+    const names = (await readdir(this.folder)).filter((name) => /^\d+\.jsonl$/.test(name));
+    return names.map((name) => Number.parseInt(name, 10)).sort((a, b) => b - a);
+  }
+
+  /** A file's entries as text, oldest first. */
+  async linesOf(file: number): Promise<string[]> {
+    // The first line is the header; the last is the reserve, or an entry that a crash cut short.
+    return ((await readIfPresent(this.pathOf(file)))?.toString() ?? '').split('\n').slice(1, -1);
+  }
+
+  pathOf(file: number): string {
+    return join(this.folder, `${String(file).padStart(6, '0')}.jsonl`);
   }
 
   close(): Promise<void> {
@@ -92,7 +111,7 @@ export class Journal<Entry> {
         await replaceFile(this.pathOf(number), Buffer.concat([header, RESERVE]));
         this.segment = await this.openSegment(number);
         await old?.file.truncate(old.used).finally(() => old.file.close());
-        for (const expired of (await this.numbers()).slice(this.keep)) await rm(this.pathOf(expired));
+        for (const expired of (await this.files()).slice(this.keep)) await rm(this.pathOf(expired));
       } else if (old.size - old.used < RESERVE.length / 2) {
         old.size += (await old.file.write(RESERVE, 0, RESERVE.length, old.size)).bytesWritten;
       }
@@ -109,22 +128,14 @@ export class Journal<Entry> {
     const file = await open(path, 'r+');
     let used = bytes.length;
     while (used > 0 && bytes[used - 1] === RESERVE[0]) used--;
-    // Ends a line that a crash cut short, so that it spoils no other.
+    // Ends a line that a crash cut short, so that it damages no other.
     if (bytes[used - 1] !== NEWLINE) await file.write('\n', used++);
     return { number, file, used, size: Math.max(used, bytes.length) };
   }
-
-  private pathOf(number: number): string {
-    return join(this.folder, `${String(number).padStart(6, '0')}.jsonl`);
-  }
-
-  private async numbers(): Promise<number[]> {
-    const names = (await readdir(this.folder)).filter((name) => /^\d+\.jsonl$/.test(name));
-    return names.map((name) => Number.parseInt(name, 10)).sort((a, b) => b - a);
-  }
 }
 
-function parseLine(line: string | undefined): unknown {
+/** Undefined when it is not JSON. */
+export function parseLine(line: string | undefined): unknown {
   try {
     return JSON.parse(line ?? '');
   } catch {

@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { Mutex } from '../../base/async.ts';
-import { Journal } from '../../base/state/journal.ts';
+import { NumberedJournal } from '../../base/state/numbered-journal.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import type { StoredRow } from '../../history/contract.ts';
 import { type Reading, readingOf } from './message.ts';
@@ -15,10 +15,12 @@ export interface SetAsideEntry {
   readonly row: Reading;
 }
 
+type StoredEntry = SetAsideEntry & { readonly seq: number };
+
 /** One sink's rows that the other side will never take. Its folder is made with the first. */
 export class SetAsideList {
   private readonly mutex = new Mutex();
-  private journal: Journal<SetAsideEntry> | undefined;
+  private journal: NumberedJournal<StoredEntry> | undefined;
 
   constructor(private readonly folder: string) {}
 
@@ -37,35 +39,35 @@ export class SetAsideList {
   /** Newest first. A row that was set aside again after a crash is listed once. */
   list(limit: number): Promise<SetAsideEntry[]> {
     return this.use(async (journal) => {
-      const entries = new Map<string, SetAsideEntry>();
-      for await (const entry of journal.newestFirst()) {
-        const key = `${entry.row.seq} ${entry.row.at}`;
-        if (!entries.has(key)) entries.set(key, entry);
-        if (entries.size >= limit) break;
-      }
-      return [...entries.values()];
+      const seen = new Set<string>();
+      const matches = ({ row }: StoredEntry): boolean => seen.size < seen.add(`${row.seq} ${row.at}`).size;
+      return (await journal.page({ limit, matches })).entries.map(({ at, reason, row }) => ({ at, reason, row }));
     });
   }
 
   erase(): Promise<void> {
     return this.mutex.run(async () => {
-      await this.shut();
+      await this.closeJournal();
       await rm(this.folder, { recursive: true, force: true });
     });
   }
 
   close(): Promise<void> {
-    return this.mutex.run(() => this.shut());
+    return this.mutex.run(() => this.closeJournal());
   }
 
-  private async shut(): Promise<void> {
+  private async closeJournal(): Promise<void> {
     await this.journal?.close();
     this.journal = undefined;
   }
 
-  private use<Result>(work: (journal: Journal<SetAsideEntry>) => Promise<Result>): Promise<Result> {
+  private use<Result>(work: (journal: NumberedJournal<StoredEntry>) => Promise<Result>): Promise<Result> {
     return this.mutex.run(async () => {
-      this.journal ??= await Journal.open<SetAsideEntry>(this.folder, FILES_KEPT);
+      this.journal ??= await NumberedJournal.open<StoredEntry>(this.folder, {
+        keep: FILES_KEPT,
+        // The first release stored them without numbers.
+        revive: (stored, position) => ({ seq: position, ...stored }) as StoredEntry,
+      });
       return work(this.journal);
     });
   }

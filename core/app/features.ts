@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { FeatureEvent } from '../api/events.ts';
 import type { Features, Services } from '../api/services.ts';
 import { startAlarms } from '../features/alarms/feature.ts';
+import { AlarmStore } from '../features/alarms/store.ts';
 import { startAnalysis } from '../features/analysis/feature.ts';
 import { startAudit } from '../features/audit/feature.ts';
 import type { Feature } from '../features/feature.ts';
@@ -28,9 +29,12 @@ export async function startFeatures(
     return feature;
   };
 
+  // Sinks follow the alarm journal, and alarms watch the sinks, so the journal opens before both.
+  const alarmStore = await started(AlarmStore.open(stateFolder));
   const sinks = await started(
     startSinks({
       ...{ stateFolder, log, events, history, devices, site },
+      alarms: alarmStore.feed,
       secret: (name) => gateway.secrets.get(name),
       resolvePath: (path) => liveSite.file.resolve(path),
     }),
@@ -38,6 +42,7 @@ export async function startFeatures(
   const alarms = await started(
     startAlarms({
       ...{ stateFolder, events, devices, links, site, publish },
+      store: alarmStore,
       siteProblem: () => liveSite.problem,
       storage: () => history.health(),
       sinks: () => sinks.health(),

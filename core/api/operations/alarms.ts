@@ -1,12 +1,10 @@
 import { z } from 'zod';
 import { integer } from '../../base/schema.ts';
-import { formatTime } from '../../base/time.ts';
 import {
   ALARM_EVENTS,
   type Alarm,
   alarmShape,
   byUrgency,
-  type Entry,
   entryShape,
   PRIORITIES,
 } from '../../features/alarms/alarm.ts';
@@ -14,18 +12,18 @@ import { MAX_LISTED } from '../../features/alarms/alarm-list.ts';
 import { covers } from '../../features/alarms/rules.ts';
 import { listOf, millis, operation, time } from '../operation.ts';
 
-const LONGEST_SHELF = 30 * 864e5;
+const MAX_SHELVE_TIME = 30 * 864e5;
 /** Entries that one call looks through before it answers with what it has. */
-const MOST_SEARCHED = 200_000;
-const MOST_AUDITED = 100;
+const MAX_SEARCHED = 200_000;
+const MAX_AUDITED = 100;
 
 const names = listOf(z.string().max(1000), 2 * MAX_LISTED);
 const note = z.string().max(500).optional();
 const priority = z.enum(PRIORITIES);
 const unrecorded = z.string().optional().describe('It is in force, but the disk did not take it, for this reason');
 
-/** The alarm journal has every one of them. */
-const some = (list: readonly string[]): object => ({ count: list.length, alarms: list.slice(0, MOST_AUDITED) });
+/** The audit names only the first alarms. The alarm journal has them all. */
+const auditSample = (list: readonly string[]): object => ({ count: list.length, alarms: list.slice(0, MAX_AUDITED) });
 
 const counts = z.object({
   active: z.number(),
@@ -94,7 +92,7 @@ export const alarmOperations = {
     role: 'operator',
     input: z.strictObject({ ids: names, note }),
     output: z.object({ acknowledged: z.array(z.string()), unrecorded }),
-    audit: ({ ids, note }) => ({ ...some(ids), note }),
+    audit: ({ ids, note }) => ({ ...auditSample(ids), note }),
     async run({ ids, note }, { gateway, caller }) {
       const { list, store } = gateway.features.alarms;
       const acknowledged = list.acknowledge(ids, { by: caller.name, note: note || undefined });
@@ -108,12 +106,12 @@ export const alarmOperations = {
     input: z.strictObject({
       keys: names,
       for: millis
-        .refine((span) => span <= LONGEST_SHELF, 'must be at most 30d')
+        .refine((span) => span <= MAX_SHELVE_TIME, 'must be at most 30d')
         .describe('Milliseconds, or text such as "8h"'),
       note,
     }),
     output: z.object({ shelved: z.array(z.string()), unrecorded }),
-    audit: ({ keys, ...rest }) => ({ ...some(keys), ...rest }),
+    audit: ({ keys, ...rest }) => ({ ...auditSample(keys), ...rest }),
     async run(input, { gateway, caller }) {
       const { list, store } = gateway.features.alarms;
       const shelved = list.shelve(input.keys, input.for, { by: caller.name, note: input.note || undefined });
@@ -126,7 +124,7 @@ export const alarmOperations = {
     role: 'operator',
     input: z.strictObject({ keys: names }),
     output: z.object({ unshelved: z.array(z.string()), unrecorded }),
-    audit: ({ keys }) => some(keys),
+    audit: ({ keys }) => auditSample(keys),
     async run({ keys }, { gateway, caller }) {
       const { list, store } = gateway.features.alarms;
       return { unshelved: list.unshelve(keys, { by: caller.name }), unrecorded: await store.flush() };
@@ -148,25 +146,14 @@ export const alarmOperations = {
       entries: z.array(entryShape),
       next: z.number().optional().describe('There may be more, even after a short page'),
     }),
-    async run(input, { gateway, signal }) {
-      const [from, to] = [input.from, input.to].map((at) => (at === undefined ? undefined : formatTime(at)));
-      const entries: Entry[] = [];
-      let searched = 0;
-      for await (const entry of gateway.features.alarms.store.newestFirst()) {
-        signal.throwIfAborted();
-        const { seq, at, event, alarm, by, note } = entry;
-        if (seq >= (input.before ?? Infinity)) continue;
-        const inPeriod = at >= (from ?? at) && (to === undefined || at < to);
-        const wanted =
-          inPeriod &&
-          (input.event ?? event) === event &&
-          passes(alarm, input) &&
-          mentions(input.search, alarm, by, note);
-        if (++searched > MOST_SEARCHED || (wanted && entries.length === input.limit)) return { entries, next: seq + 1 };
-        if (wanted) entries.push(entry);
-      }
-      return { entries };
-    },
+    run: (input, { gateway, signal }) =>
+      gateway.features.alarms.store.journal.page({
+        ...input,
+        signal,
+        maxSearched: MAX_SEARCHED,
+        matches: ({ event, alarm, by, note }) =>
+          (input.event ?? event) === event && passes(alarm, input) && mentions(input.search, alarm, by, note),
+      }),
   }),
   'alarms.limits': operation({
     summary: 'The limits and states that are watched on these points',

@@ -16,13 +16,14 @@ export const sinkOperations = {
     output: z.array(
       sinkHealthShape.extend({
         seq: z.number().describe('The last row that it has dealt with'),
+        alarmBacklog: z.number().describe('Entries of the alarm journal not delivered yet'),
         incidents: z.array(sinkIncidentShape),
       }),
     ),
     run: (_, { gateway }) =>
       [...gateway.features.sinks.followers.values()].map((follower) => {
         const { seq, incidents } = follower.cursor;
-        return { ...follower.health(), seq, incidents };
+        return { ...follower.health(), seq, alarmBacklog: follower.alarmBacklog, incidents };
       }),
   }),
   'sinks.setAside': operation({

@@ -18,7 +18,7 @@ type Shelf = NonNullable<Alarm['shelved']>;
 
 const timeNow = (): string => formatTime(nowMicros());
 
-/** The alarms that are listed, and every step in their lives. It knows neither their causes nor the disk. */
+/** The alarms that are listed, and every step in their lives. Their causes and their storage are elsewhere. */
 export class AlarmList {
   private readonly alarms = new Map<string, Alarm>();
   /** Keys of cleared alarms that wait for an acknowledgement, oldest first. They make way when the list is full. */
@@ -32,11 +32,15 @@ export class AlarmList {
     restored: Iterable<Alarm>,
     private readonly onChange: (change: Change) => void,
   ) {
-    for (const alarm of restored) this.file(alarm);
+    for (const alarm of restored) this.put(alarm);
   }
 
   all(): IterableIterator<Alarm> {
     return this.alarms.values();
+  }
+
+  get(key: string): Alarm | undefined {
+    return this.alarms.get(key);
   }
 
   /** Whether its condition is present, as far as the list was told. */
@@ -53,7 +57,7 @@ export class AlarmList {
       return true;
     }
     if (!before && facts.device !== undefined && !this.makeRoom()) return false;
-    this.occur(facts, before);
+    this.newOccurrence(facts, before);
     return true;
   }
 
@@ -64,12 +68,22 @@ export class AlarmList {
     this.clear(facts.key);
   }
 
+  /** A late alarm whose condition is over or superseded. `shelved` is the shelf of its rule's present alarm. */
+  recordPast(facts: Facts, shelved: Shelf | undefined): void {
+    if (this.alarms.has(facts.key)) return;
+    const hasRoom = this.makeRoom();
+    this.newOccurrence(facts, { occurrences: 0, shelved });
+    this.retire(facts.key);
+    // It cannot wait for room as a present condition can, so it is journalled at least.
+    if (!hasRoom) this.record('dropped', this.alarms.get(facts.key) as Alarm, { note: 'the list was full' });
+  }
+
   /** It has become worse, so an acknowledgement no longer covers it. */
   renew(key: string): void {
     const alarm = this.alarms.get(key);
     if (!alarm?.active || !alarm.acknowledged) return;
     const { acknowledged: _, ...facts } = alarm;
-    this.occur(facts, alarm);
+    this.newOccurrence(facts, alarm);
   }
 
   amend(facts: Pick<Facts, 'key'> & Partial<Facts>): void {
@@ -88,6 +102,7 @@ export class AlarmList {
   retire(key: string, note?: string): void {
     const alarm = this.alarms.get(key);
     this.calmSince.delete(key);
+    if (note !== undefined) this.recentRaises.delete(key);
     if (alarm?.active)
       this.record('cleared', { ...alarm, active: false, chattering: undefined, clearedAt: timeNow() }, { note });
   }
@@ -131,16 +146,17 @@ export class AlarmList {
     this.unshelve(due);
   }
 
-  /** On the clock that does not step, so that setting the other one back hides no alarm for longer. */
+  /** On the monotonic clock, so that setting the wall clock back does not prolong a shelf. */
   private endOf(shelf: Shelf, now: Instant): Instant {
     const end = this.shelfEnds.get(shelf) ?? now + Date.parse(shelf.until) - Math.max(Date.now(), Date.parse(shelf.at));
     this.shelfEnds.set(shelf, end);
     return end;
   }
 
-  private occur(facts: Facts, before: Alarm | undefined): void {
+  private newOccurrence(facts: Facts, before: Pick<Alarm, 'occurrences' | 'shelved'> | undefined): void {
     const now = performance.now();
-    const raises = [...(this.recentRaises.get(facts.key) ?? []), now]
+    // A backlog brings hours of excursions in a moment, which is not chatter.
+    const raises = (facts.late ? [] : [...(this.recentRaises.get(facts.key) ?? []), now])
       .filter((at) => now - at < CHATTER.window)
       .slice(-CHATTER.raises);
     this.recentRaises.set(facts.key, raises);
@@ -170,11 +186,11 @@ export class AlarmList {
     if (ends(change)) {
       this.alarms.delete(alarm.key);
       this.cleared.delete(alarm.key);
-    } else this.file(alarm);
+    } else this.put(alarm);
     this.onChange(change);
   }
 
-  private file(alarm: Alarm): void {
+  private put(alarm: Alarm): void {
     this.alarms.set(alarm.key, alarm);
     if (alarm.active || alarm.shelved) this.cleared.delete(alarm.key);
     else this.cleared.add(alarm.key);

@@ -1,5 +1,6 @@
 // An alarm and a line of its journal, as they are stored and as the API gives them.
 import { z } from 'zod';
+import type { Followable } from '../../base/state/journal-follower.ts';
 
 /** Most urgent first. */
 export const PRIORITIES = ['high', 'medium', 'low'] as const;
@@ -34,6 +35,10 @@ const factsShape = z.object({
   name: z.string().optional().describe("The device's name"),
   point: z.string().optional(),
   value: z.union([z.boolean(), z.number(), z.string()]).optional().describe('The value that raised it'),
+  criteria: z.string().optional().describe('What its rule tested when it was raised. An edit of that ends the alarm.'),
+  late: z.boolean().optional().describe('Raised by a reading that arrived too late to be shown as good'),
+  deviceAt: z.string().optional().describe("Of a late alarm: when it happened, by the device's clock"),
+  receivedAt: z.string().optional().describe('Of a late alarm: when the gateway received that reading'),
   link: z.string().optional(),
   dtu: z.string().optional(),
   sink: z.string().optional(),
@@ -74,6 +79,13 @@ export interface Change extends Omit<Entry, 'seq' | 'event'> {
   readonly event: Entry['event'] | 'changed';
 }
 
+/** What sinks, and anything else that must miss no alarm, are given. Follow `journal` with a `JournalFollower`. */
+export interface AlarmFeed {
+  readonly journal: Followable<Entry>;
+  /** Tells of `changed` events, which are not journalled. Returns a function that stops it. */
+  onChanged(listener: (change: Change) => void): () => void;
+}
+
 export const keyOf = (kind: AlarmKind, ...subject: (string | undefined)[]): string =>
   JSON.stringify([kind, ...subject]);
 
@@ -85,12 +97,12 @@ export function ends({ event, alarm }: Pick<Change, 'event' | 'alarm'>): boolean
   return !alarm.active && !alarm.shelved && (alarm.acknowledged !== undefined || event === 'unshelved');
 }
 
-const standing = ({ shelved, acknowledged }: Alarm): number => (shelved ? 2 : acknowledged ? 1 : 0);
+const attentionRank = ({ shelved, acknowledged }: Alarm): number => (shelved ? 2 : acknowledged ? 1 : 0);
 
 /** Unacknowledged first, then by priority, active before cleared, and newest first. */
 export function byUrgency(a: Alarm, b: Alarm): number {
   return (
-    standing(a) - standing(b) ||
+    attentionRank(a) - attentionRank(b) ||
     rankOf(a) - rankOf(b) ||
     Number(b.active) - Number(a.active) ||
     Number(a.raisedAt < b.raisedAt) - Number(a.raisedAt > b.raisedAt)

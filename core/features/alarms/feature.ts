@@ -3,11 +3,12 @@ import type { FieldEvents } from '../../field/events.ts';
 import type { Feature } from '../feature.ts';
 import { type Change, rankOf } from './alarm.ts';
 import { AlarmList } from './alarm-list.ts';
+import { Excursions } from './excursions.ts';
 import { LimitAlarms } from './limit-alarms.ts';
 import { OfflineAlarms } from './offline-alarms.ts';
 import { alarmsSection, type Rules } from './rules.ts';
-import { Store } from './store.ts';
-import { type Supervised, SystemAlarms } from './system-alarms.ts';
+import type { AlarmStore } from './store.ts';
+import { type Monitored, SystemAlarms } from './system-alarms.ts';
 
 /** `skipped`: in a flood, how many changes of the same moment were not sent. The journal has them. */
 export type AlarmEvent = Change & { readonly type: 'alarm'; readonly skipped: number };
@@ -16,8 +17,9 @@ const TICK = 200;
 const SWEEP_EVERY = 900;
 const EVENTS_A_TICK = 20;
 
-export interface AlarmsContext extends Supervised {
+export interface AlarmsContext extends Monitored {
   readonly stateFolder: string;
+  readonly store: AlarmStore;
   readonly events: EventSource<FieldEvents>;
   publish(event: AlarmEvent): void;
 }
@@ -25,25 +27,27 @@ export interface AlarmsContext extends Supervised {
 /** Watches values, presence and the gateway's health, and tells the list, the disk and subscribers. */
 export class Alarms implements Feature {
   readonly list: AlarmList;
+  readonly store: AlarmStore;
   rules: Rules;
   private readonly limits: LimitAlarms;
   private readonly offline: OfflineAlarms;
   private readonly system: SystemAlarms;
   private readonly stops: (() => void)[];
-  private news: Change[] = [];
+  private unpublished: Change[] = [];
   private devicesChanged = false;
   private sweptAt = -Infinity;
 
   constructor(
     private readonly context: AlarmsContext,
-    readonly store: Store,
+    private readonly excursions: Excursions,
   ) {
-    const { events, devices } = context;
+    const { events, devices, store } = context;
+    this.store = store;
     this.list = new AlarmList(store.listed(), (change) => {
-      if (change.event !== 'changed') store.add({ ...change, event: change.event });
-      this.news.push(change);
+      store.add(change);
+      this.unpublished.push(change);
     });
-    this.limits = new LimitAlarms(this.list, devices);
+    this.limits = new LimitAlarms(this.list, devices, excursions);
     this.offline = new OfflineAlarms(this.list, context);
     this.system = new SystemAlarms(this.list, context, { ...store.lastRaised });
     this.rules = context.site().section(alarmsSection);
@@ -52,6 +56,7 @@ export class Alarms implements Feature {
     this.stops = [
       () => clearInterval(timer),
       events.on('values', (device) => this.limits.take(device)),
+      events.on('late', (reading) => this.limits.takeLate(reading)),
       events.on('online', (device) => this.offline.returned(device)),
       events.on('link', ({ id }) => this.offline.follow(id, performance.now())),
       events.on('fault', (fault) => this.system.fault(fault)),
@@ -78,7 +83,8 @@ export class Alarms implements Feature {
 
   async stop(): Promise<void> {
     for (const stop of this.stops) stop();
-    await this.store.close();
+    await this.store.flush();
+    await this.excursions.close();
   }
 
   private applyRules(): void {
@@ -87,16 +93,16 @@ export class Alarms implements Feature {
 
   /** In a flood only the most urgent changes go out, in the order in which they happened. */
   private publish(): void {
-    const { news } = this;
-    this.news = [];
+    const changes = this.unpublished;
+    this.unpublished = [];
     const weight = ({ event, alarm }: Change): number => rankOf(alarm) + (event === 'raised' ? 0 : 3);
-    const chosen = new Set([...news].sort((a, b) => weight(a) - weight(b)).slice(0, EVENTS_A_TICK));
-    for (const change of news.filter((one) => chosen.has(one))) {
-      this.context.publish({ type: 'alarm', ...change, skipped: news.length - chosen.size });
+    const chosen = new Set([...changes].sort((a, b) => weight(a) - weight(b)).slice(0, EVENTS_A_TICK));
+    for (const change of changes.filter((one) => chosen.has(one))) {
+      this.context.publish({ type: 'alarm', ...change, skipped: changes.length - chosen.size });
     }
   }
 }
 
 export async function startAlarms(context: AlarmsContext): Promise<Alarms> {
-  return new Alarms(context, await Store.open(context.stateFolder));
+  return new Alarms(context, await Excursions.open(context.stateFolder, () => context.store.flush()));
 }

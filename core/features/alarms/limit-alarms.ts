@@ -1,10 +1,12 @@
-import type { Instant } from '../../base/time.ts';
+import { formatTime, type Instant, type Micros } from '../../base/time.ts';
 import { toJson, type Value } from '../../base/values/point.ts';
 import type { Device } from '../../field/devices/device.ts';
 import type { DeviceLookup } from '../../field/devices/device-registry.ts';
+import type { LateReading } from '../../field/devices/events.ts';
 import type { DevicePlan } from '../../site/devices.ts';
-import { type Facts, keyOf } from './alarm.ts';
+import { type Alarm, type Facts, keyOf } from './alarm.ts';
 import type { AlarmList } from './alarm-list.ts';
+import type { Excursion, Excursions } from './excursions.ts';
 import { type Check, covers, type Rules } from './rules.ts';
 
 /** One check on one device. */
@@ -17,6 +19,25 @@ interface Watch {
   active: boolean;
   /** Since when it has been abnormal, while it waits out its delay or for room in the list. */
   since: Instant | undefined;
+  /** The device's time of the reading at `since`. */
+  sinceAt: Micros;
+  /** The list has an active alarm from before its rule was edited. The next good value ends it. */
+  outdated: boolean;
+  lateRun: LateRun | undefined;
+}
+
+/** Late readings in a row that were all abnormal. Times are by the device's clock. */
+interface LateRun {
+  first: LateValue;
+  last: Micros;
+  /** When the last of them arrived. */
+  heard: Instant;
+  /** Set once it has an alarm. */
+  excursion: Excursion | undefined;
+}
+
+interface LateValue extends Pick<LateReading, 'at' | 'receivedAt'> {
+  readonly value: Value;
 }
 
 interface Binding {
@@ -24,7 +45,7 @@ interface Binding {
   readonly watches: readonly Watch[];
 }
 
-function isAbnormal({ check, active }: Watch, value: Value): boolean {
+function isAbnormal(check: Check, value: Value, active: boolean): boolean {
   const level = active ? check.clearAt : check.raiseAt;
   if (check.test === 'above') return value > level;
   if (check.test === 'below') return value < level;
@@ -34,19 +55,34 @@ function isAbnormal({ check, active }: Watch, value: Value): boolean {
 const kindOf = ({ test }: Check): 'limit' | 'state' => (test === 'above' || test === 'below' ? 'limit' : 'state');
 
 function factsOf({ key, check, plan }: Watch): Facts {
-  const { rule, priority, message, point } = check;
-  return { key, kind: kindOf(check), rule, priority, message, device: plan.id, name: plan.name, point: point.name };
+  const { rule, priority, message, point, criteria } = check;
+  const subject = { device: plan.id, name: plan.name, point: point.name };
+  return { key, kind: kindOf(check), rule, priority, message, criteria, ...subject };
 }
+
+function wasRaisedBy(check: Check, { criteria, message, value }: Alarm): boolean {
+  if (criteria !== undefined) return criteria === check.criteria;
+  // The first release stored no criteria, so its alarm counts if this check would have raised the same one.
+  if (message !== check.message || value === undefined) return false;
+  const isWhole = check.point.kind.endsWith('int64') && /^-?\d+$/.test(String(value));
+  return isAbnormal(check, isWhole ? BigInt(value) : value, false);
+}
+
+/** The device's time of the value that is shown. */
+const shownAt = ({ device, index }: Watch): Micros => device.stateOf(index).at ?? 0;
 
 /** Tests each report against the limits and states that apply to its device. */
 export class LimitAlarms {
   private checks: Rules['checks'] = new Map();
   private bindings = new WeakMap<Device, Binding>();
   private readonly waiting = new Map<string, Watch>();
+  /** Watches whose late readings have not lasted for their delay yet. */
+  private readonly waitingLate = new Map<string, Watch>();
 
   constructor(
     private readonly list: AlarmList,
     private readonly devices: DeviceLookup,
+    private readonly excursions: Excursions,
   ) {}
 
   /** Puts rules in force, on the values that are there already. */
@@ -62,16 +98,32 @@ export class LimitAlarms {
     if (this.checks.size === 0) return;
     for (const watch of this.watchesOf(device)) {
       const value = device.values[watch.index];
-      if (value !== undefined && (watch.since !== undefined || isAbnormal(watch, value) !== watch.active))
+      if (value === undefined) continue;
+      if (watch.since !== undefined || watch.outdated || isAbnormal(watch.check, value, watch.active) !== watch.active)
         this.judge(watch, performance.now());
+    }
+  }
+
+  /** Judges values that were too old to be shown as good, in the order of the device's own time. */
+  takeLate({ device, at, receivedAt, values }: LateReading): void {
+    for (const watch of this.watchesOf(device)) {
+      const value = values[watch.index];
+      if (value !== undefined) this.judgeLate(watch, { at, receivedAt, value });
     }
   }
 
   sweep(now: Instant): void {
     for (const watch of this.waiting.values()) {
-      const current = this.devices.get(watch.plan.id) === watch.device && this.watchesOf(watch.device).includes(watch);
-      if (current) this.judge(watch, now);
+      if (this.isCurrent(watch)) this.judge(watch, now);
       else if (this.waiting.get(watch.key) === watch) this.waiting.delete(watch.key);
+    }
+    for (const watch of this.waitingLate.values()) {
+      const run = watch.lateRun;
+      if (run && now - run.heard < watch.check.delay) continue;
+      // Nothing more has come, so the condition lasted until the value shown, or until now.
+      const shown = shownAt(watch);
+      if (run && this.isCurrent(watch)) this.raiseLate(watch, run, shown > run.last ? shown : Infinity);
+      if (this.waitingLate.get(watch.key) === watch) this.waitingLate.delete(watch.key);
     }
   }
 
@@ -81,9 +133,13 @@ export class LimitAlarms {
       if (!active || (kind !== 'limit' && kind !== 'state')) continue;
       const device = this.devices.get(id);
       const watch = device && this.watchesOf(device).find((one) => one.key === key);
-      if (watch) this.list.amend(factsOf(watch));
-      else this.list.retire(key, device ? 'its rule no longer applies' : 'its device was removed');
+      if (!watch) this.list.retire(key, device ? 'its rule no longer applies' : 'its device was removed');
+      else if (!watch.outdated) this.list.amend(factsOf(watch));
     }
+  }
+
+  private isCurrent(watch: Watch): boolean {
+    return this.devices.get(watch.plan.id) === watch.device && this.watchesOf(watch.device).includes(watch);
   }
 
   private watchesOf(device: Device): readonly Watch[] {
@@ -97,11 +153,19 @@ export class LimitAlarms {
       const index = model.indexOf.get(check.point.name);
       if (index === undefined || !plan.enabled || !covers(check, plan)) return [];
       const key = keyOf(kindOf(check), check.rule, check.point.name, check.test, plan.id);
+      const alarm = this.list.get(key);
+      const outdated = alarm?.active === true && !wasRaisedBy(check, alarm);
       // An edit elsewhere in the site file does not start a delay afresh.
-      const before = this.waiting.get(key);
-      const since = before?.check.raiseAt === check.raiseAt ? before.since : undefined;
-      const watch = { key, device, plan, check, index, active: this.list.holds(key), since };
-      if (since !== undefined) this.waiting.set(key, watch);
+      const [before, beforeLate] = [this.waiting, this.waitingLate]
+        .map((watches) => watches.get(key))
+        .map((one) => (one?.check.criteria === check.criteria ? one : undefined));
+      const watch: Watch = {
+        ...{ key, device, plan, check, index, outdated, active: !outdated && this.list.holds(key) },
+        ...{ since: before?.since, sinceAt: before?.sinceAt ?? 0, lateRun: beforeLate?.lateRun },
+      };
+      if (before) this.waiting.set(key, watch);
+      if (beforeLate) this.waitingLate.set(key, watch);
+      if (!watch.active) this.excursions.endOngoing(key, shownAt(watch));
       return [watch];
     });
     this.bindings.set(device, { plan, watches });
@@ -109,19 +173,87 @@ export class LimitAlarms {
   }
 
   private judge(watch: Watch, now: Instant): void {
-    const { value, quality } = watch.device.stateOf(watch.index, now);
-    const abnormal = quality === 'good' && value !== undefined ? isAbnormal(watch, value) : watch.active;
+    const { key, check } = watch;
+    const { value, quality, at = 0 } = watch.device.stateOf(watch.index, now);
+    const good = quality === 'good' && value !== undefined;
+    if (good) this.endOutdated(watch);
+    const abnormal = good ? isAbnormal(check, value, watch.active) : watch.active;
     if (abnormal && !watch.active) {
+      if (watch.since === undefined) watch.sinceAt = at;
       watch.since ??= now;
       watch.active =
-        now - watch.since >= watch.check.delay &&
-        this.list.raise({ ...factsOf(watch), value: toJson(value) ?? undefined });
-      if (!watch.active) return void this.waiting.set(watch.key, watch);
-    } else if (!abnormal && watch.active) {
-      watch.active = false;
-      this.list.clear(watch.key);
-    }
+        now - watch.since >= check.delay && this.list.raise({ ...factsOf(watch), value: toJson(value) ?? undefined });
+      if (!watch.active) return void this.waiting.set(key, watch);
+      // The same reading may come again, late. A polled device dates nothing, so sends nothing again.
+      if (watch.device.model.mode !== 'polled') this.excursions.begin(key, watch.sinceAt, Infinity);
+    } else if (!abnormal && watch.active) this.clear(watch, at);
     watch.since = undefined;
-    this.waiting.delete(watch.key);
+    this.waiting.delete(key);
+  }
+
+  private clear(watch: Watch, at: Micros): void {
+    watch.active = false;
+    this.list.clear(watch.key);
+    this.excursions.endOngoing(watch.key, at);
+  }
+
+  private endOutdated(watch: Watch): void {
+    if (watch.outdated) this.list.retire(watch.key, 'its rule was changed');
+    watch.outdated = false;
+  }
+
+  private judgeLate(watch: Watch, reading: LateValue): void {
+    const { key, check } = watch;
+    const { at, value } = reading;
+    const known = this.excursions.around(key, at);
+    // A run does not reach over the end of its excursion, or over another one.
+    const before = watch.lateRun;
+    const run = before && (known || !this.excursions.hasBoundary(key, before.first.at, at)) ? before : undefined;
+    if (!isAbnormal(check, value, known !== undefined)) {
+      if (run && at > run.last) this.raiseLate(watch, run, at);
+      const excursion = this.excursions.around(key, at);
+      if (excursion && at > excursion.from) this.excursions.end(excursion, at);
+      // Inside the deadband, a run that is read newest first may still go on.
+      if (!(run?.excursion && at < run.first.at && isAbnormal(check, value, true))) watch.lateRun = undefined;
+      // Only an alarm that a late reading raised can be cleared by one, and only by the newest.
+      if (watch.active && this.list.get(key)?.late && at >= shownAt(watch)) this.clear(watch, at);
+    } else if (known) watch.lateRun = { first: reading, last: at, heard: 0, excursion: known };
+    else {
+      const next = run ?? { first: reading, last: at, heard: 0, excursion: undefined };
+      if (at < next.first.at) next.first = reading;
+      next.last = Math.max(next.last, at);
+      next.heard = performance.now();
+      watch.lateRun = next;
+      if (next.excursion) this.excursions.extendBack(next.excursion, at);
+      else this.raiseLate(watch, next, next.last);
+      if (!next.excursion) this.waitingLate.set(key, watch);
+    }
+  }
+
+  /** Raises a run's alarm, if it lasted for the delay by `until`. A reading counts for as long as it would be good. */
+  private raiseLate(watch: Watch, run: LateRun, until: Micros): void {
+    const { key, check, plan } = watch;
+    const { at, receivedAt, value } = run.first;
+    if (run.excursion || Math.min(until, run.last + plan.stale * 1000) - at < check.delay * 1000) return;
+    const facts = {
+      ...factsOf(watch),
+      ...{
+        value: toJson(value) ?? undefined,
+        late: true,
+        deviceAt: formatTime(at),
+        receivedAt: formatTime(receivedAt),
+      },
+    };
+    const shown = shownAt(watch);
+    const isNewest = run.last >= shown;
+    if (isNewest) this.endOutdated(watch);
+    // With nothing newer known, the condition may still be present: the alarm stays active until a value ends it.
+    const active = isNewest && !this.list.get(key)?.active && this.list.raise(facts);
+    if (active) watch.active = true;
+    else {
+      const pastKey = keyOf(facts.kind, check.rule, check.point.name, check.test, plan.id, facts.deviceAt);
+      this.list.recordPast({ ...facts, key: pastKey }, this.list.get(key)?.shelved);
+    }
+    run.excursion = this.excursions.begin(key, at, isNewest ? Infinity : shown);
   }
 }

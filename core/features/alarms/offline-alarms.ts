@@ -11,12 +11,12 @@ import { covers, type Rules } from './rules.ts';
 import { type Settings, settingsOf } from './tuning.ts';
 
 /** After a start, or after its link's alarm, a device gets this long to be heard; longer if it reports rarely. */
-const LEAST_GRACE = 30_000;
-/** A link has to be up this long before its devices are blamed. */
-const STEADY = 2000;
+const MIN_GRACE = 30_000;
+/** A link has to be up this long before its devices raise alarms. */
+const MIN_LINK_UPTIME = 2000;
 /** This many devices or DTUs that are absent together make one alarm, even while others answer. */
-const MANY = 5;
-const NAMED = 5;
+const OUTAGE_SIZE = 5;
+const MAX_NAMED = 5;
 
 /** One alarm for the absent devices of a link, or of one DTU. */
 interface Outage {
@@ -32,7 +32,7 @@ interface Place {
   readonly dtu?: string | undefined;
 }
 
-const graceOf = ({ plan }: Device): number => Math.max(LEAST_GRACE, plan.stale);
+const graceOf = ({ plan }: Device): number => Math.max(MIN_GRACE, plan.stale);
 
 /** Devices time out one by one, so one that is well overdue counts with those that are offline already. */
 function isAbsent({ online, lastSeen, plan }: Device, now: Instant): boolean {
@@ -73,12 +73,12 @@ export class OfflineAlarms {
 
   sweep(now: Instant): void {
     const { devices, links } = this.context;
-    const unsettled = new Map<string, Place>();
+    const unchecked = new Map<string, Place>();
     this.alarmed = new Set();
     for (const { key, kind, device: id = '', link = '', dtu } of this.list.all()) {
       if ((kind !== 'offline' && kind !== 'outage') || !this.list.holds(key)) continue;
       const device = devices.get(id);
-      if (kind === 'outage') unsettled.set(key, { link, dtu });
+      if (kind === 'outage') unchecked.set(key, { link, dtu });
       else if (device && this.watches(device)) this.alarmed.add(id);
       else this.list.retire(key, device ? 'it is no longer watched' : 'its device was removed');
     }
@@ -90,12 +90,12 @@ export class OfflineAlarms {
       for (const [id, onLink] of groupBy(watched, ({ plan }) => plan.link)) {
         const link = links.get(id);
         const times = link && this.links.get(link);
-        if (times && now - times.down >= STEADY) this.judgeLink(id, onLink, times.grace, now, unsettled);
+        if (times && now - times.down >= MIN_LINK_UPTIME) this.checkLink(id, onLink, times.grace, now, unchecked);
         // While a link is down, nothing can be told about its devices.
-        else for (const [key, place] of unsettled) if (place.link === id) unsettled.delete(key);
+        else for (const [key, place] of unchecked) if (place.link === id) unchecked.delete(key);
       }
     }
-    for (const key of unsettled.keys()) this.end(key);
+    for (const key of unchecked.keys()) this.end(key);
   }
 
   /** Notes the state that a link is in. */
@@ -109,12 +109,12 @@ export class OfflineAlarms {
     if (link.state === 'stopped' || this.list.holds(keyOf('link-down', link.id))) times.grace = now;
   }
 
-  private judgeLink(
+  private checkLink(
     link: string,
     devices: Device[],
     grace: Instant,
     now: Instant,
-    unsettled: Map<string, Place>,
+    unchecked: Map<string, Place>,
   ): void {
     if (devices.every(({ online }) => online)) return;
     const isDue = (device: Device): boolean => {
@@ -124,25 +124,25 @@ export class OfflineAlarms {
       return device.lastSeen > grace || now - Math.max(grace, since) >= graceOf(device);
     };
     const covered = new Set<Device>();
-    const loose = (among: Device[]): Device[] =>
+    const uncovered = (among: Device[]): Device[] =>
       among.filter((device) => isAbsent(device, now) && !covered.has(device) && !this.alarmed.has(device.id));
     const gather = (place: Place, among: Device[]): void => {
       const key = keyOf('outage', link, place.dtu);
-      const absent = loose(among);
+      const absent = uncovered(among);
       const units = new Set(absent.map((one) => (place.dtu === undefined ? (one.plan.dtu ?? one) : one))).size;
-      const together = units >= MANY || (units >= 2 && among.every((device) => isAbsent(device, now)));
-      if (this.keepOutage(key, place, absent, absent.filter(isDue), together, now))
+      const together = units >= OUTAGE_SIZE || (units >= 2 && among.every((device) => isAbsent(device, now)));
+      if (this.updateOutage(key, place, absent, absent.filter(isDue), together, now))
         for (const device of absent) covered.add(device);
       else this.end(key);
-      unsettled.delete(key);
+      unchecked.delete(key);
     };
 
     const dtus = [...groupBy(devices, ({ plan }) => plan.dtu)].filter(([dtu]) => dtu !== undefined);
-    const known = new Set(dtus.filter(([dtu]) => unsettled.has(keyOf('outage', link, dtu))));
+    const known = new Set(dtus.filter(([dtu]) => unchecked.has(keyOf('outage', link, dtu))));
     for (const [dtu, behind] of known) gather({ link, dtu }, behind);
     gather({ link }, devices);
     for (const group of dtus) if (!known.has(group)) gather({ link, dtu: group[0] }, group[1]);
-    for (const device of loose(devices).filter(isDue)) {
+    for (const device of uncovered(devices).filter(isDue)) {
       const { id, name, dtu } = device.plan;
       const { priority } = this.settingsOf(device);
       this.list.raise({
@@ -153,7 +153,7 @@ export class OfflineAlarms {
   }
 
   /** Raises or updates an outage. False when there is none, or it is over. */
-  private keepOutage(
+  private updateOutage(
     key: string,
     place: Place,
     absent: Device[],
@@ -172,12 +172,12 @@ export class OfflineAlarms {
     if (!together && now - outage.lastReturn >= graceOf(first)) return false;
 
     const urgency = offline.reduce((most, device) => Math.min(most, rankOf(this.settingsOf(device))), Infinity);
-    const names = offline.slice(0, NAMED).map(({ id, plan }) => plan.name ?? id);
+    const names = offline.slice(0, MAX_NAMED).map(({ id, plan }) => plan.name ?? id);
     this.list.raise({
       ...{ key, kind: 'outage', ...place, devices: offline.length },
       priority: PRIORITIES[urgency - 1] ?? 'high',
       message: place.dtu === undefined ? 'Devices on this link are offline' : 'Devices behind this DTU are offline',
-      detail: `${names.join(', ')}${offline.length > NAMED ? ', …' : ''}: ${first.reason}`,
+      detail: `${names.join(', ')}${offline.length > MAX_NAMED ? ', …' : ''}: ${first.reason}`,
     });
     // An old, acknowledged outage must not hide a device that fails later.
     if (due.some((device) => !outage.members.has(device) && device.lastSeen > outage.began)) this.list.renew(key);

@@ -30,14 +30,14 @@ const common = {
   delay: z.unknown().transform(delayOf).optional(),
 };
 
-const narrowing = {
+const scopeSettings = {
   devices: z.array(id).min(1, 'names no device; leave it out for all').optional(),
   tags: z.record(columnName, text).optional(),
 };
 
 const pointRule = z.strictObject({
   ...common,
-  ...narrowing,
+  ...scopeSettings,
   model: id,
   point: text,
   above: number.optional(),
@@ -50,7 +50,7 @@ const pointRule = z.strictObject({
 
 const tuningRule = z.strictObject({
   ...common,
-  ...narrowing,
+  ...scopeSettings,
   when: z.enum(BUILT_IN_KINDS),
   model: id.optional(),
   links: z.array(id).min(1, 'names no link; leave it out for all').optional(),
@@ -83,6 +83,8 @@ export interface Check extends Scope {
   readonly raiseAt: Value;
   readonly clearAt: Value;
   readonly delay: number;
+  /** Differs when the check means something else, so that its alarms have to be judged afresh. */
+  readonly criteria: string;
   readonly priority: Priority;
   readonly message: string;
 }
@@ -115,7 +117,7 @@ function stateOf({ kind, labels = {} }: Point, typed: string): Value | undefined
   return /^-?\d{1,20}$/.test(word) ? BigInt(word) : undefined;
 }
 
-function inWords({ labels = {}, unit }: Point, value: Value, isState: boolean): string {
+function formatValue({ labels = {}, unit }: Point, value: Value, isState: boolean): string {
   const keys = typeof value === 'boolean' ? [String(value), String(Number(value))] : [String(value)];
   const key = isState ? keys.find((candidate) => Object.hasOwn(labels, candidate)) : undefined;
   return key === undefined ? [String(value), unit].filter(Boolean).join(' ') : (labels[key] as string);
@@ -155,14 +157,16 @@ function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
         point.kind === 'boolean' ? ['true', 'false'] : [point.kind === 'number' ? 'a number' : 'a whole number'];
       return refuse(test, `must be ${[...words, ...Object.values(point.labels ?? {})].join(' or ')}`);
     }
+    const clearAt = state ? raiseAt : decimalSum(raiseAt as number, test === 'above' ? -deadband : deadband);
+    const delay = given.delay ?? 0;
     return [
       {
         ...{ rule: given.id, model: given.model, point, test, raiseAt, tags: given.tags },
-        clearAt: state ? raiseAt : decimalSum(raiseAt as number, test === 'above' ? -deadband : deadband),
+        ...{ clearAt, delay },
+        criteria: `${given.model}.${point.name} ${test} ${raiseAt}, deadband ${deadband}, delay ${delay} ms`,
         devices: given.devices && new Set(given.devices),
-        delay: given.delay ?? 0,
         priority: given.priority ?? 'medium',
-        message: given.message || `${point.name} ${SIGNS[test]} ${inWords(point, raiseAt, state !== undefined)}`,
+        message: given.message || `${point.name} ${SIGNS[test]} ${formatValue(point, raiseAt, state !== undefined)}`,
       },
     ];
   });

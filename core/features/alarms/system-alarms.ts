@@ -26,7 +26,7 @@ const MESSAGES = {
 
 type Kind = keyof typeof MESSAGES;
 
-interface Condition extends Pick<Facts, 'detail' | 'link' | 'dtu' | 'device' | 'sink' | 'devices'> {
+interface Condition extends Pick<Facts, 'detail' | 'link' | 'dtu' | 'device' | 'sink' | 'devices' | 'criteria'> {
   readonly kind: Kind;
 }
 
@@ -45,7 +45,7 @@ interface SinkState {
 }
 
 /** The parts of the gateway that can raise an alarm. */
-export interface Supervised {
+export interface Monitored {
   readonly devices: DeviceLookup;
   readonly links: LinkLookup;
   site(): Site;
@@ -64,7 +64,7 @@ export class SystemAlarms {
 
   constructor(
     private readonly list: AlarmList,
-    private readonly context: Supervised,
+    private readonly context: Monitored,
     /** The detail of the last incident of each kind that has had its alarm. */
     private readonly reported: Record<string, string>,
   ) {
@@ -88,7 +88,11 @@ export class SystemAlarms {
 
   sweep(now: Instant): void {
     const storage = this.context.storage();
-    for (const condition of [...this.ofLinks(), ...this.ofStorage(storage, now), ...this.conflicts(now)]) {
+    for (const condition of [
+      ...this.linkConditions(),
+      ...this.storageConditions(storage, now),
+      ...this.conflicts(now),
+    ]) {
       const settings = this.settingsOf(condition);
       if (!settings.enabled) continue;
       const facts = factsOf(condition, settings);
@@ -101,11 +105,11 @@ export class SystemAlarms {
       this.seen.delete(key);
       this.list.clear(key);
     }
-    for (const kind of ['damaged', 'lost'] as const) this.tellIncidents(kind, storage);
+    for (const kind of ['damaged', 'lost'] as const) this.raiseIncidents(kind, storage);
   }
 
-  /** News is told by its place in the list, not by its time: the clock may have stepped. */
-  private tellIncidents(of: 'damaged' | 'lost', storage: StorageHealth): void {
+  /** New incidents are found by their place in the list, not by their time: the clock may have stepped. */
+  private raiseIncidents(of: 'damaged' | 'lost', storage: StorageHealth): void {
     const kind = `history-${of}` as const;
     const details = storage.incidents.filter((one) => one.kind === of).map(({ detail }) => detail.slice(0, MAX_DETAIL));
     for (const detail of details.slice(details.lastIndexOf(this.reported[kind] ?? '') + 1)) {
@@ -114,7 +118,7 @@ export class SystemAlarms {
     }
   }
 
-  private *ofLinks(): Generator<Condition> {
+  private *linkConditions(): Generator<Condition> {
     let counts: Map<string, number> | undefined;
     for (const { id, state, detail } of this.context.links.values()) {
       // One that the gateway is starting or stopping has not recovered.
@@ -129,12 +133,15 @@ export class SystemAlarms {
     if (detail !== undefined) yield { kind: 'site-refused', detail };
   }
 
-  private *ofStorage(storage: StorageHealth, now: Instant): Generator<Condition> {
+  private *storageConditions(storage: StorageHealth, now: Instant): Generator<Condition> {
     const sinks = this.context.sinks();
     if (storage.state !== 'ok') yield { kind: `storage-${storage.state}`, detail: storage.detail };
     const { free } = this.settingsOf({ kind: 'disk-low' });
+    const criteria = `free below ${free} bytes`;
+    if ((this.list.get(keyOf('disk-low'))?.criteria ?? criteria) !== criteria)
+      this.list.retire(keyOf('disk-low'), 'its rule was changed');
     if (storage.freeBytes < free * (this.list.holds(keyOf('disk-low')) ? 1.1 : 1))
-      yield { kind: 'disk-low', detail: `${Math.floor(storage.freeBytes / 1e7) * 10} MB are free` };
+      yield { kind: 'disk-low', criteria, detail: `${Math.floor(storage.freeBytes / 1e7) * 10} MB are free` };
     for (const id of this.backlogs.keys()) if (!sinks.some((sink) => sink.id === id)) this.backlogs.delete(id);
     for (const sink of sinks) {
       const { id, state, detail } = sink;
@@ -146,7 +153,7 @@ export class SystemAlarms {
     }
   }
 
-  /** One that is catching up, however far behind, needs nobody. */
+  /** A sink that is catching up raises no alarm, however far behind it is. */
   private isGrowing({ id, backlog, lagMs }: SinkState, now: Instant): boolean {
     let sample = this.backlogs.get(id) ?? { at: now, backlog, growing: this.list.holds(keyOf('sink-behind', id)) };
     if (now - sample.at >= BACKLOG_PERIOD) sample = { at: now, backlog, growing: backlog > sample.backlog };

@@ -9,7 +9,7 @@ export interface Settings {
   readonly free: number;
 }
 
-const USUAL: Readonly<Record<BuiltInKind, readonly [Priority, delay: number]>> = {
+const DEFAULTS: Readonly<Record<BuiltInKind, readonly [Priority, delay: number]>> = {
   offline: ['medium', 10_000],
   'link-down': ['high', 10_000],
   'storage-failed': ['high', 0],
@@ -31,7 +31,7 @@ export function settingsOf(
   kind: BuiltInKind,
   applies: (tuning: Tuning) => boolean = () => true,
 ): Settings {
-  const [priority, delay] = USUAL[kind];
+  const [priority, delay] = DEFAULTS[kind];
   return tunings
     .filter((tuning) => tuning.when === kind && applies(tuning))
     .reduce<Settings>(

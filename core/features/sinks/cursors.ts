@@ -35,6 +35,8 @@ const cursorShape = z.object({
   setAside: count,
   lost: count,
   incidents: z.array(sinkIncidentShape),
+  /** The same as `seq`, in the alarm journal. The first release stored none. */
+  alarmSeq: count.optional(),
 });
 export type Cursor = z.infer<typeof cursorShape>;
 

@@ -3,13 +3,12 @@ import type { EventSource } from '../../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { Checker } from '../../base/problems.ts';
 import type { Device } from '../../field/devices/device.ts';
-import type { DeviceLookup } from '../../field/devices/device-registry.ts';
 import type { FieldEvents } from '../../field/events.ts';
 import type { History, TrendSource } from '../../history/contract.ts';
 import type { RawEntry, Site } from '../../site/site.ts';
 import type { Feature } from '../feature.ts';
 import { type Cursor, Cursors } from './cursors.ts';
-import { type WatchedEvents, watchEvents } from './events.ts';
+import { type EventSources, type WatchedEvents, watchEvents } from './events.ts';
 import { Follower } from './follower.ts';
 import type { SinkHealth } from './health.ts';
 import { Outlet } from './outlet.ts';
@@ -17,15 +16,14 @@ import { compileSink, sinksSection } from './section.ts';
 import { SetAsideList } from './set-aside.ts';
 import type { Sink, SinkContext, SinkDevice } from './sink.ts';
 
-export interface SinksContext extends Pick<SinkContext, 'log' | 'secret' | 'resolvePath'> {
+export interface SinksContext extends EventSources, Pick<SinkContext, 'log' | 'secret' | 'resolvePath'> {
   readonly stateFolder: string;
   readonly history: History;
-  readonly devices: DeviceLookup;
   readonly events: EventSource<WatchedEvents & Pick<FieldEvents, 'site'>>;
   site(): Site;
 }
 
-const MAX_TRIALS = 4;
+const MAX_TESTS = 4;
 
 const sinkDevice = ({ id, model, online, plan }: Device): SinkDevice => ({
   id,
@@ -52,9 +50,9 @@ function contextOf({ log, secret, resolvePath, devices, site }: SinksContext): S
 export class Sinks implements Feature {
   readonly followers = new Map<string, Follower>();
   readonly sinkContext: SinkContext;
-  private readonly leaving = new Set<Promise<void>>();
+  private readonly removing = new Set<Promise<void>>();
   private readonly stops: (() => unknown)[];
-  private trials = 0;
+  private tests = 0;
 
   constructor(
     private readonly context: SinksContext,
@@ -64,7 +62,7 @@ export class Sinks implements Feature {
     this.stops = [
       context.events.on('site', (site) => this.apply(site)),
       watchEvents(context, (event) => {
-        for (const follower of this.followers.values()) follower.tell(event);
+        for (const follower of this.followers.values()) follower.addEvent(event);
       }),
     ];
   }
@@ -104,7 +102,7 @@ export class Sinks implements Feature {
       const follower = followers.get(plan.id);
       if (!follower) {
         const cursor = cursors.claim(plan);
-        const parts = { cursors, context: sinkContext, history: this.context.history };
+        const parts = { cursors, context: sinkContext, history: this.context.history, sources: this.context };
         followers.set(plan.id, new Follower(plan, cursor, this.setAsideOf(cursor), parts));
       } else if (follower.plan.fingerprint !== plan.fingerprint || follower.plan.kind !== plan.kind) {
         follower.replan(plan);
@@ -119,21 +117,21 @@ export class Sinks implements Feature {
     const plan = compileSink(entry, this.context.site().section(sinksSection).kinds, checker, []);
     checker.throwIfAny();
     if (!plan) return false;
-    if (this.trials >= MAX_TRIALS) throw new SwitchyardError('too-many', `${MAX_TRIALS} tests are running already`);
+    if (this.tests >= MAX_TESTS) throw new SwitchyardError('too-many', `${MAX_TESTS} tests are running already`);
     signal.throwIfAborted();
     const secret = (name: string): string =>
       password !== undefined && name === entry.passwordEnv ? password : this.sinkContext.secret(name);
     const outlet = new Outlet(plan, { ...this.sinkContext, secret, trial: true });
     const cancel = (): void => outlet.abort(new SwitchyardError('cancelled', 'the test was cancelled'));
     signal.addEventListener('abort', cancel);
-    this.trials++;
+    this.tests++;
     try {
       await outlet.run((sink, limited) => sink.check?.(limited));
       return outlet.sink.check !== undefined;
     } finally {
       signal.removeEventListener('abort', cancel);
       await outlet.close();
-      this.trials--;
+      this.tests--;
     }
   }
 
@@ -152,7 +150,10 @@ export class Sinks implements Feature {
 
   async stop(): Promise<void> {
     for (const stop of this.stops) stop();
-    await Promise.allSettled([...this.leaving, ...[...this.followers.values()].map((follower) => follower.stop(true))]);
+    await Promise.allSettled([
+      ...this.removing,
+      ...[...this.followers.values()].map((follower) => follower.stop(true)),
+    ]);
     await this.cursors.close();
   }
 
@@ -169,8 +170,8 @@ export class Sinks implements Feature {
       .catch((error: unknown) =>
         this.context.log.warn({ sink: cursor.id, error: messageOf(error) }, 'sink not removed cleanly'),
       )
-      .finally(() => this.leaving.delete(left));
-    this.leaving.add(left);
+      .finally(() => this.removing.delete(left));
+    this.removing.add(left);
   }
 }
 

@@ -7,7 +7,8 @@ import { type Instant, nowMicros } from '../../base/time.ts';
 import type { History } from '../../history/contract.ts';
 import { Backlog } from './backlog.ts';
 import type { Cursor, Cursors } from './cursors.ts';
-import { EventQueue } from './events.ts';
+import { EventQueue } from './event-queue.ts';
+import type { EventSources } from './events.ts';
 import type { SinkHealth } from './health.ts';
 import { Outlet } from './outlet.ts';
 import type { SinkPlan } from './section.ts';
@@ -15,12 +16,12 @@ import type { SetAsideList } from './set-aside.ts';
 import type { Sink, SinkContext, SinkEvent } from './sink.ts';
 
 /** A sink that has caught up lets rows gather for this long, since a batch costs much the same at any size. */
-const GATHER = 100;
+const BATCH_DELAY = 100;
 const CHECK_EVERY = 3000;
 const FIRST_RETRY = 250;
-const LONGEST_RETRY = 10_000;
+const MAX_RETRY = 10_000;
 /** How long a call under way may go on after an edit, or when the gateway stops. */
-const LAST_CALL = 1500;
+const STOP_GRACE = 1500;
 const MAX_DETAIL = 500;
 
 export class Follower {
@@ -32,7 +33,10 @@ export class Follower {
   private abandoned = false;
   private woken = false;
   private endPause: (() => void) | undefined;
-  private readonly backoff = new Backoff(FIRST_RETRY, LONGEST_RETRY);
+  private readonly backoff = new Backoff(FIRST_RETRY, MAX_RETRY);
+  /** Refused alarms have a back-off of their own, so that they do not slow readings down. */
+  private readonly alarmBackoff = new Backoff(FIRST_RETRY, MAX_RETRY);
+  private eventsDue: Instant = 0;
   private readonly backlog: Backlog;
   private readonly events: EventQueue;
   private readonly running: Promise<void>;
@@ -41,14 +45,12 @@ export class Follower {
     public plan: SinkPlan,
     readonly cursor: Cursor,
     readonly setAside: SetAsideList,
-    private readonly parts: { cursors: Cursors; history: History; context: SinkContext },
+    private readonly parts: { cursors: Cursors; history: History; context: SinkContext; sources: EventSources },
   ) {
     const { cursors, history } = parts;
     this.state = plan.enabled ? 'connecting' : 'stopped';
     this.backlog = new Backlog(cursor, cursors, history, () => this.plan.start);
-    this.events = new EventQueue((count, why) =>
-      cursors.report(cursor, 'events-dropped', `${count} events were dropped: ${why.slice(0, MAX_DETAIL)}`),
-    );
+    this.events = new EventQueue(cursor, cursors, parts.sources);
     this.noteAddress();
     this.running = this.follow();
   }
@@ -56,6 +58,10 @@ export class Follower {
   /** Undefined while it is paused, or cannot be made. */
   get sink(): Sink | undefined {
     return this.outlet?.plan === this.plan ? this.outlet.sink : undefined;
+  }
+
+  get alarmBacklog(): number {
+    return this.events.alarmBacklog;
   }
 
   health(): SinkHealth {
@@ -72,7 +78,7 @@ export class Follower {
     };
   }
 
-  tell(event: SinkEvent): void {
+  addEvent(event: SinkEvent): void {
     if (this.plan.enabled && (!this.sink || this.sink.event)) this.events.add(event);
   }
 
@@ -84,12 +90,13 @@ export class Follower {
     this.failure = undefined;
     if (!plan.enabled) this.events.clear();
     this.noteAddress();
-    setTimeout(() => outlet?.abort(new SwitchyardError('cancelled', 'its settings have changed')), LAST_CALL).unref();
+    setTimeout(() => outlet?.abort(new SwitchyardError('cancelled', 'its settings have changed')), STOP_GRACE).unref();
     this.retry();
   }
 
   retry(): void {
     this.backoff.reset();
+    this.eventsDue = 0;
     this.checkDue = 0;
     this.woken = true;
     this.endPause?.();
@@ -105,10 +112,11 @@ export class Follower {
   async stop(drain: boolean): Promise<void> {
     this.stopping = true;
     this.endPause?.();
-    if (drain && this.state === 'ok') await within(LAST_CALL, this.running, undefined);
+    if (drain && this.state === 'ok') await within(STOP_GRACE, this.running, undefined);
     this.abandoned = true;
     this.outlet?.abort(new SwitchyardError('cancelled', 'the sink was stopped'));
     await this.running;
+    this.events.storeCursor();
     await this.setAside.close();
   }
 
@@ -133,35 +141,51 @@ export class Follower {
         pause = await this.step(plan);
       } catch (error) {
         this.backlog.failed();
-        this.settle(plan, messageOf(error).slice(0, MAX_DETAIL) || 'it failed without saying why');
+        this.checkDue = 0;
+        this.setState(plan, messageOf(error).slice(0, MAX_DETAIL) || 'it failed without saying why');
         pause = this.backoff.next();
       }
+      this.events.storeCursor();
       if (this.stopping && (this.state !== 'ok' || this.backlog.size + this.events.size === 0)) break;
       await this.pause(this.stopping || this.woken ? 0 : pause);
     }
-    await this.retire();
+    await this.closeOutlet();
   }
 
   /** Gives the milliseconds to wait before the next. */
   private async step(plan: SinkPlan): Promise<number> {
-    if (this.outlet && (this.outlet.plan !== plan || this.outlet.spent)) await this.retire();
+    if (this.outlet && (this.outlet.plan !== plan || this.outlet.needsRestart)) await this.closeOutlet();
     if (this.abandoned || plan !== this.plan) return 0;
     if (!plan.enabled) {
       await this.backlog.peek();
       return CHECK_EVERY;
     }
     const outlet = this.outlet ?? (await this.open(plan));
+    if (!outlet.sink.event) this.events.skipAll();
     const wrote = this.backlog.size > 0 && (await this.deliver(outlet));
     if (wrote || performance.now() >= this.checkDue) {
       if (!wrote) await outlet.run((sink, signal) => sink.check?.(signal));
       this.checkDue = performance.now() + CHECK_EVERY;
-      this.settle(plan, undefined);
+      this.setState(plan, this.alarmFailure());
     }
-    if (this.events.size > 0 && !(await this.events.send(outlet))) {
-      this.checkDue = 0;
-      return GATHER;
-    }
-    return this.backlog.behind || this.events.size > 0 ? 0 : GATHER;
+    const eventsWaiting = this.events.size > 0 && performance.now() >= this.eventsDue;
+    if (eventsWaiting && !(await this.sendEvents(plan, outlet))) return BATCH_DELAY;
+    return this.backlog.behind || (eventsWaiting && this.events.size > 0) ? 0 : BATCH_DELAY;
+  }
+
+  private async sendEvents(plan: SinkPlan, outlet: Outlet): Promise<boolean> {
+    const sent = await this.events.send(outlet);
+    const failure = this.alarmFailure();
+    if (failure === undefined) this.alarmBackoff.reset();
+    else this.eventsDue = performance.now() + this.alarmBackoff.next();
+    if (!sent) this.checkDue = 0;
+    this.setState(plan, failure);
+    return sent;
+  }
+
+  private alarmFailure(): string | undefined {
+    const { alarmRefusal } = this.events;
+    return alarmRefusal && `Alarms are waiting: ${alarmRefusal}`;
   }
 
   private async open(plan: SinkPlan): Promise<Outlet> {
@@ -175,7 +199,7 @@ export class Follower {
     return this.outlet;
   }
 
-  private async retire(): Promise<void> {
+  private async closeOutlet(): Promise<void> {
     const { outlet } = this;
     this.outlet = undefined;
     await outlet?.close();
@@ -194,21 +218,18 @@ export class Follower {
     return true;
   }
 
-  private settle(plan: SinkPlan, failure: string | undefined): void {
+  private setState(plan: SinkPlan, failure: string | undefined): void {
     if (plan !== this.plan || !plan.enabled) return;
     const { log } = this.parts.context;
     if (failure === undefined) {
       this.backoff.reset();
       if (this.state !== 'ok') log.info({ sink: plan.id, backlog: this.backlog.size }, 'sink works');
-    } else {
-      this.checkDue = 0;
-      if (failure !== this.failure && !this.stopping) log.warn({ sink: plan.id, reason: failure }, 'sink failed');
-    }
+    } else if (failure !== this.failure && !this.stopping) log.warn({ sink: plan.id, reason: failure }, 'sink failed');
     this.state = failure === undefined ? 'ok' : 'failed';
     this.failure = failure;
   }
 
-  /** Even no pause lets the sockets have their turn. */
+  /** A pause of zero still yields to the event loop. */
   private pause(millis: number): Promise<void> {
     return new Promise((resolve) => {
       if (millis === 0) return void setImmediate(resolve);

@@ -9,7 +9,7 @@ export const sinkHealthShape = z.object({
   backlog: z.number().describe('Rows not delivered yet'),
   lagMs: z.number().describe('The age of the oldest of them'),
   setAside: z.number().describe('Rows that the other side will never take'),
-  lost: z.number().describe('Rows that left history before they were delivered'),
+  lost: z.number().describe('Rows and alarm events that will never be delivered'),
   trends: z.boolean().describe('It can be the source of a trend'),
 });
 export type SinkHealth = z.infer<typeof sinkHealthShape>;

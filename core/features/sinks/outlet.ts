@@ -6,7 +6,7 @@ import type { Sink, SinkContext } from './sink.ts';
 
 const CLOSE_WITHIN = 2000;
 
-/** One instance of a sink. Whatever its code does, every call ends. */
+/** One instance of a sink. Every call to it is given a time limit. */
 export class Outlet {
   readonly sink: Sink;
   /** A call was given up and may still be running, so no other may follow. */
@@ -32,7 +32,7 @@ export class Outlet {
   }
 
   /** It stalled, or a secret that it asked for has changed. */
-  get spent(): boolean {
+  get needsRestart(): boolean {
     return this.abandoned !== undefined || [...this.secrets].some(([name, secret]) => this.peek(name) !== secret);
   }
 

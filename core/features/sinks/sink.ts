@@ -9,7 +9,7 @@ export interface SetAside {
   readonly reason: string;
 }
 
-/** Live news for sinks that carry it, ready for JSON. */
+/** An event for sinks that carry them, ready for JSON. */
 export interface SinkEvent {
   readonly type: 'online' | 'offline' | 'command' | 'alarm' | 'fault';
   readonly at: string;

@@ -3,7 +3,7 @@ import { formatSpan } from '../../base/time.ts';
 
 /** Ends every wait on one connection when it breaks, or stays silent while an answer is due. */
 export class Watchdog {
-  /** The first cause, which is the telling one. */
+  /** The first failure. Later ones only follow from it. */
   failure: Error | undefined;
   private readonly waits = new Set<(error: Error) => void>();
   private timer: NodeJS.Timeout | undefined;

@@ -245,7 +245,13 @@ describe('events', () => {
     await eventually(() => breaker.acks).toHaveLength(1);
     await plant.command('7', 'switch');
     plant.gateway.events.emit('publish', { type: 'other' });
-    plant.gateway.events.emit('publish', { type: 'alarm', alarm: { device: '7' } });
+    plant.gateway.features.alarms.list.raise({
+      key: 'k',
+      kind: 'handler-failed',
+      priority: 'low',
+      message: 'On',
+      device: '7',
+    });
     plant.gateway.events.emit('fault', { code: 'link-failed', message: 'broken' });
     breaker.socket.destroy();
     peer.down = undefined;
@@ -260,7 +266,7 @@ describe('events', () => {
 
   test('a flood of them keeps the newest, and says how many were dropped', async () => {
     const { peer, plant } = await start();
-    for (const n of range(1, 21_000)) plant.gateway.events.emit('publish', { type: 'alarm', n });
+    for (const n of range(1, 21_000)) plant.gateway.events.emit('fault', { code: 'link-failed', n });
     await eventually(() => peer.events.at(-1)?.n).toBe(21_000);
     expect(peer.events).toHaveLength(19_000);
     expect((await plant.sink()).detail).toBe('2000 events were dropped: more than 20000 were waiting');
@@ -272,7 +278,7 @@ describe('events', () => {
       if (n === 1) throw new Error('a bug');
       peer.events.push(n);
     };
-    for (const n of [1, 2]) plant.gateway.events.emit('publish', { type: 'alarm', n });
+    for (const n of [1, 2]) plant.gateway.events.emit('fault', { code: 'link-failed', n });
     await plant.store(1);
     await eventually(() => plant.sink()).toMatchObject({ seq: 1, detail: '1 events were dropped: a bug' });
     expect(peer.events).toEqual([2]);

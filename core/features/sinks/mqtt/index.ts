@@ -18,15 +18,16 @@ const NOT_AUTHORIZED = 0x87;
 const ANNOUNCED_AT_ONCE = 100;
 const GOODBYE_WITHIN = 1000;
 
-/** Refusals that lie in the message itself. Any other may be mended at the broker, so the row waits. */
-const FOR_EVER: Readonly<Record<number, string>> = {
+/** Refusals that lie in the message itself. Any other may be fixed at the broker, so the row waits. */
+const PERMANENT_REFUSALS: Readonly<Record<number, string>> = {
   144: 'the broker does not take its topic',
   [TOO_LARGE]: 'it is larger than the broker takes',
   153: 'the broker does not take its payload',
 };
 
 function refused(topic: string | undefined, code: number): SwitchyardError {
-  const why = code === NOT_AUTHORIZED ? 'this user may not publish there' : (FOR_EVER[code] ?? reasonOf(code));
+  const why =
+    code === NOT_AUTHORIZED ? 'this user may not publish there' : (PERMANENT_REFUSALS[code] ?? reasonOf(code));
   return new SwitchyardError('unavailable', `the broker refused ${topic}: ${why}`);
 }
 
@@ -48,7 +49,7 @@ class MqttSink implements Sink {
     const session = await this.connect();
     const messages = rows.map((row) => ({ topic: this.topicOf(row), payload: encodeReading(row) }));
     return (await session.publish(messages)).map(({ index, code }) => {
-      const reason = FOR_EVER[code];
+      const reason = PERMANENT_REFUSALS[code];
       if (reason === undefined) throw refused(messages[index]?.topic, code);
       return { seq: (rows[index] as StoredRow).seq, reason };
     });

@@ -81,10 +81,10 @@ export class EventQueue {
   /** False when any was refused. */
   async send(outlet: Outlet): Promise<boolean> {
     const batch = await this.nextBatch();
-    const results = await outlet
+    const results: PromiseSettledResult<unknown>[] = await outlet
       .run((sink) => Promise.allSettled(batch.map(async ({ event }) => sink.event?.(event))))
       .catch((reason: unknown) => batch.map(() => ({ status: 'rejected', reason }) as const));
-    const failure = results.find((result): result is PromiseRejectedResult => result.status === 'rejected');
+    const failure = results.find((result) => result.status === 'rejected');
     const reason = (failure && messageOf(failure.reason).slice(0, MAX_REASON)) || 'it failed without saying why';
     const givenUp: Item[] = [];
     this.refused = [];

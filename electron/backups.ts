@@ -4,7 +4,7 @@ import { backUp, type CopyOptions } from '../core/features/backup/backup.ts';
 import { fileStamp } from '../core/features/backup/files.ts';
 import { readManifest } from '../core/features/backup/manifest.ts';
 import { restore } from '../core/features/backup/restore.ts';
-import { confirm, type Desktop, tell } from './desktop.ts';
+import { confirm, type Desktop, showMessage } from './desktop.ts';
 import { text } from './text/index.ts';
 
 /** Backup and restore from the menu, one at a time. No dialog covers the console while files are copied. */
@@ -76,7 +76,7 @@ export class Backups {
     this.onChange();
     try {
       const detail = await work;
-      await tell(window, 'info', done, `${detail}\n\n${text().pausedFor(pausedSeconds)}`.trim());
+      await showMessage(window, 'info', done, `${detail}\n\n${text().pausedFor(pausedSeconds)}`.trim());
     } catch (error) {
       if (!cancel.signal.aborted) throw error;
     }

@@ -11,7 +11,7 @@ export interface Desktop {
   readonly choices: Choices;
 }
 
-export async function tell(
+export async function showMessage(
   window: ConsoleWindow,
   type: 'info' | 'error',
   message: string,
@@ -20,8 +20,8 @@ export async function tell(
   await window.ask({ type, message, detail, buttons: [text().ok] });
 }
 
-export function tellFailure(window: ConsoleWindow, error: unknown): Promise<void> {
-  return tell(window, 'error', text().failed, messageOf(error));
+export function showFailure(window: ConsoleWindow, error: unknown): Promise<void> {
+  return showMessage(window, 'error', text().failed, messageOf(error));
 }
 
 /** Enter and Escape both decline, so that a stray key never stops the gateway. */

@@ -5,10 +5,10 @@ import { type ApiServer, serveApi } from '../core/api/server.ts';
 import { type Host, openHost } from '../core/app/host.ts';
 import { Mutex } from '../core/base/async.ts';
 import { SwitchyardError } from '../core/base/errors.ts';
-import type { Places } from '../core/features/backup/backup.ts';
+import type { DataPaths } from '../core/features/backup/backup.ts';
 
-export interface Setup extends Places {
-  /** Places that the user once chose. If one is gone its disk may be unplugged, and an empty site would hide that. */
+export interface Setup extends DataPaths {
+  /** Paths that the user chose. A missing one may be on an unplugged disk, so it is not recreated empty. */
   readonly mustExist: readonly string[];
   /** The loopback port for programs, if they are served. */
   readonly port: number | undefined;
@@ -36,7 +36,7 @@ export class HostedGateway extends EventEmitter<{ change: []; cannotStart: [unkn
     });
   }
 
-  /** Starts again afterwards, whatever became of `work`. */
+  /** Restarts the gateway afterwards, even if `work` fails. */
   whileStopped<Result>(work: () => Promise<Result>): Promise<Result> {
     return this.mutex.run(() => this.close().then(work)).finally(() => this.start());
   }
@@ -52,7 +52,7 @@ export class HostedGateway extends EventEmitter<{ change: []; cannotStart: [unkn
     return `${this.server?.url}${access?.generated ? `/#token=${access.adminToken}` : ''}`;
   }
 
-  /** True too while the gateway cannot start, since then nobody can sign in to mend it. */
+  /** Also true while the gateway cannot start, because nobody could sign in to fix it. */
   get engineerPresent(): boolean {
     const access = this.host?.access;
     return !access?.hasAccounts || access.authenticate(access.deskToken)?.role === 'engineer';
@@ -82,7 +82,7 @@ export class HostedGateway extends EventEmitter<{ change: []; cannotStart: [unkn
   private async close(): Promise<void> {
     const { host, awake } = this;
     [this.host, this.awake] = [undefined, undefined];
-    // The gateway goes first, so that commands under way can still be answered.
+    // The gateway stops before the server, so that commands under way can still be answered.
     await host?.stop();
     await this.stopServing();
     this.emit('change');

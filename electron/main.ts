@@ -5,10 +5,10 @@ import { launchChildrenWith } from '../core/base/children.ts';
 import { messageOf } from '../core/base/errors.ts';
 import { Backups } from './backups.ts';
 import { channels } from './channels.ts';
-import { type Desktop, tell, tellFailure } from './desktop.ts';
+import { offerRemedies } from './data-paths.ts';
+import { type Desktop, showFailure, showMessage } from './desktop.ts';
 import { HostedGateway } from './gateway.ts';
 import { showMenu } from './menu.ts';
-import { offerWaysOn } from './places.ts';
 import { guardQuit } from './quit.ts';
 import { resetPasswordIfAsked } from './recovery.ts';
 import { registerScheme, serveConsole } from './sandbox.ts';
@@ -20,7 +20,7 @@ import { showTray } from './tray.ts';
 import { ConsoleWindow } from './window.ts';
 
 /** The console loads while the gateway starts, so its first session waits for `started`. */
-function carryApi({ window, gateway }: Desktop, started: Promise<void>): void {
+function connectApi({ window, gateway }: Desktop, started: Promise<void>): void {
   let endSession: (() => void) | undefined;
   window.onRequest(channels.connect, async ({ ports: [port] }) => {
     await started;
@@ -31,27 +31,28 @@ function carryApi({ window, gateway }: Desktop, started: Promise<void>): void {
 }
 
 /** One dialog at a time, and another try after each, until the gateway runs. */
-function mendFailedStarts(desktop: Desktop, actions: Parameters<typeof offerWaysOn>[2]): void {
+function retryFailedStarts(desktop: Desktop, actions: Parameters<typeof offerRemedies>[2]): void {
   const { window, gateway } = desktop;
   let mending = false;
   gateway.on('cannotStart', async (error) => {
     console.error(messageOf(error));
     if (mending) return;
     mending = true;
-    await offerWaysOn(desktop, error, actions).catch((failure: unknown) => tellFailure(window, failure));
+    await offerRemedies(desktop, error, actions).catch((failure: unknown) => showFailure(window, failure));
     mending = false;
     await gateway.start();
   });
-  gateway.on('cannotServe', (error) => tell(window, 'error', text().cannotServe, messageOf(error)));
+  gateway.on('cannotServe', (error) => showMessage(window, 'error', text().cannotServe, messageOf(error)));
 }
 
-/** Electron's own answer is a dialog that halts this thread, and every link with it, until someone clicks. */
-function surviveFaults({ window, gateway }: Desktop): void {
+/** Electron's default handler shows a dialog that blocks this thread, and so every link, until someone clicks. */
+function handleUncaughtErrors({ window, gateway }: Desktop): void {
   let told = false;
   const report = (error: unknown): void => {
     console.error(error);
     gateway.host?.real.log.error({ error: error instanceof Error ? error.stack : String(error) }, 'unexpected fault');
-    if (!told) void tell(window, 'error', text().unexpected, `${messageOf(error)}\n\n${text().unexpectedDetail}`);
+    if (!told)
+      void showMessage(window, 'error', text().unexpected, `${messageOf(error)}\n\n${text().unexpectedDetail}`);
     told = true;
   };
   process.on('uncaughtException', report).on('unhandledRejection', report);
@@ -78,8 +79,8 @@ async function start(): Promise<void> {
   }
 
   const quit = guardQuit(desktop, () => backups.cancel());
-  surviveFaults(desktop);
-  mendFailedStarts(desktop, { restore: () => backups.restore(), quit });
+  handleUncaughtErrors(desktop);
+  retryFailedStarts(desktop, { restore: () => backups.restore(), quit });
   window.onRequest(channels.language, (_, language) => {
     if (typeof language !== 'string' || language.length > 35 || language === settings.current.language) return;
     setLanguage(language);
@@ -91,7 +92,7 @@ async function start(): Promise<void> {
 
   refresh();
   window.show();
-  carryApi(
+  connectApi(
     desktop,
     resetPasswordIfAsked(desktop).then(() => gateway.start()),
   );

@@ -1,17 +1,17 @@
 import { app, clipboard, type MenuItemConstructorOptions as Item, Menu, shell } from 'electron';
 import type { Backups } from './backups.ts';
-import { type Desktop, tell, tellFailure } from './desktop.ts';
+import { choosePath, useDefaultPaths } from './data-paths.ts';
+import { type Desktop, showFailure, showMessage } from './desktop.ts';
 import { setStartAtLogin, startsAtLogin } from './login.ts';
-import { choosePlace, useStandardPlaces } from './places.ts';
 import { text } from './text/index.ts';
 
 const onMac = process.platform === 'darwin';
 const line: Item = { type: 'separator' };
 
-type Words = ReturnType<typeof text>;
+type Labels = ReturnType<typeof text>;
 
 /** Electron's own labels for roles are English only. */
-const role = (name: Item['role'] & keyof Words): Item => ({ id: name, role: name, label: text()[name] });
+const role = (name: Item['role'] & keyof Labels): Item => ({ id: name, role: name, label: text()[name] });
 
 function buildMenu(desktop: Desktop, backups: Backups): Menu {
   const { window, gateway, choices } = desktop;
@@ -22,7 +22,7 @@ function buildMenu(desktop: Desktop, backups: Backups): Menu {
     click: () =>
       Promise.resolve()
         .then(act)
-        .catch((error: unknown) => tellFailure(window, error)),
+        .catch((error: unknown) => showFailure(window, error)),
     ...more,
   });
   const forEngineers: typeof item = (id, label, act, more) =>
@@ -31,9 +31,9 @@ function buildMenu(desktop: Desktop, backups: Backups): Menu {
       label,
       () => {
         if (gateway.engineerPresent) return act();
-        // The click may have moved a tick.
+        // The click may have toggled a checkbox.
         showMenu(desktop, backups);
-        return tell(window, 'info', words.needsEngineer, words.signInFirst);
+        return showMessage(window, 'info', words.needsEngineer, words.signInFirst);
       },
       more,
     );
@@ -42,9 +42,9 @@ function buildMenu(desktop: Desktop, backups: Backups): Menu {
   const quit: Item = { ...role('quit'), accelerator: 'CmdOrCtrl+Q' };
 
   const file = [
-    forEngineers('chooseSite', words.chooseSite, () => choosePlace(desktop, 'site'), idle),
-    forEngineers('chooseData', words.chooseData, () => choosePlace(desktop, 'data'), idle),
-    forEngineers('useStandard', words.useStandard, () => useStandardPlaces(desktop), idle),
+    forEngineers('chooseSite', words.chooseSite, () => choosePath(desktop, 'site'), idle),
+    forEngineers('chooseData', words.chooseData, () => choosePath(desktop, 'data'), idle),
+    forEngineers('useStandard', words.useStandard, () => useDefaultPaths(desktop), idle),
     item('showSite', words.showSite, () => shell.showItemInFolder(choices.setup.site)),
     item('showData', words.showData, () => shell.openPath(choices.setup.data)),
     line,
@@ -71,7 +71,7 @@ function buildMenu(desktop: Desktop, backups: Backups): Menu {
     role('resetZoom'),
     role('togglefullscreen'),
   ];
-  // Each ends in a new menu, so that a tick shows what is, not what was asked for.
+  // The menu is rebuilt after each action, so that checkboxes show the actual state.
   const switches = [
     forEngineers(
       'startAtLogin',

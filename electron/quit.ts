@@ -6,7 +6,7 @@ import { text } from './text/index.ts';
 
 const STOP_WITHIN_MS = 30_000;
 
-/** Makes every way out of the app stop the gateway first. People are asked; the system is not. Returns the quit. */
+/** Stops the gateway before any exit. A user must confirm; a system shutdown need not. Returns the quit function. */
 export function guardQuit({ window, gateway }: Desktop, cancelWork: () => Promise<void>): () => Promise<void> {
   let leaving: Promise<void> | undefined;
   let asking = false;

@@ -23,7 +23,7 @@ type Content = z.infer<typeof schema>;
 
 export interface Settings {
   readonly current: Content;
-  /** Holds at once, even if the file cannot be written: a full disk must not stand in the operator's way. */
+  /** Takes effect at once, even if the file cannot be written: a full disk must not block the operator. */
   change(changes: Content): Promise<void>;
 }
 

@@ -1,13 +1,15 @@
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { app } from 'electron';
-import type { Places } from '../core/features/backup/backup.ts';
+import type { DataPaths } from '../core/features/backup/backup.ts';
 import type { Setup } from './gateway.ts';
 import type { Settings } from './settings.ts';
 
 const USUAL_PORT = 7700;
 
-/** Where the gateway's files lie and whether it serves programs: by flag, else as chosen in the menu, else as usual. */
+/**
+ * The gateway's paths and whether it serves the API. Flags override the menu's choices, which override the defaults.
+ */
 export class Choices {
   private readonly flags: { site?: string; data?: string; port?: string; 'reset-password'?: string };
 
@@ -22,7 +24,7 @@ export class Choices {
     this.flags = Object.fromEntries(Object.entries(values).filter(([, value]) => typeof value === 'string'));
   }
 
-  get standard(): Places {
+  get standard(): DataPaths {
     const folder = app.getPath('userData');
     return { site: join(folder, 'site.yaml'), data: join(folder, 'data') };
   }
@@ -46,8 +48,8 @@ export class Choices {
     };
   }
 
-  /** Undefined stands for the standard place. */
-  move(places: Partial<Places>): Promise<void> {
+  /** Undefined means the default path. */
+  move(places: Partial<DataPaths>): Promise<void> {
     for (const name of ['site', 'data'] as const) if (name in places) delete this.flags[name];
     return this.settings.change(places);
   }

@@ -4,7 +4,7 @@ import icon from './icon.png';
 import type { Settings } from './settings.ts';
 import { text } from './text/index.ts';
 
-/** Puts Switchyard in the tray, and returns what brings its words up to date. */
+/** Shows the tray icon, and returns a function that refreshes its labels. */
 export function showTray({ window, gateway }: Desktop, settings: Settings): () => void {
   const image = nativeImage.createFromDataURL(icon);
   const tray = new Tray(image.resize({ height: process.platform === 'darwin' ? 18 : 32 }));

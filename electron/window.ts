@@ -94,7 +94,10 @@ export class ConsoleWindow {
     });
   }
 
-  /** Resolves to the index of the button. Always on the window, since on macOS a free dialog would halt the gateway. */
+  /**
+   * Resolves to the button's index. It is attached to the window, because on macOS a detached dialog blocks the
+   * gateway.
+   */
   async ask(options: MessageBoxOptions): Promise<number> {
     this.show();
     return (await dialog.showMessageBox(this.frame, { title: app.name, noLink: true, ...options })).response;

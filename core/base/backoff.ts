@@ -1,4 +1,4 @@
-/** Waits that double up to a limit. Jitter keeps a thousand peers from retrying in step. */
+/** Exponential back-off up to a limit. Jitter keeps many peers from retrying at the same moment. */
 export class Backoff {
   private failures = 0;
 

@@ -1,4 +1,4 @@
-// Processes of their own, for code that must not share one with the gateway.
+// Child processes, for code that must not run in the gateway's process.
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -11,12 +11,12 @@ export interface Child {
   kill(): unknown;
 }
 
-export interface ChildOptions {
+interface ChildOptions {
   readonly cwd: string;
   readonly env: NodeJS.ProcessEnv;
 }
 
-export type LaunchChild = (script: string, options: ChildOptions) => Child;
+type LaunchChild = (script: string, options: ChildOptions) => Child;
 
 export function forkNode(script: string, options: ChildOptions): Child {
   const child = fork(script, [], {
@@ -50,7 +50,7 @@ export function startChild(folder: string, options: ChildOptions): Child {
   return launch(fileURLToPath(new URL(script, here)), options);
 }
 
-export interface Parent {
+interface Parent {
   send(message: unknown): void;
   onMessage(listener: (message: unknown) => void): void;
 }
@@ -60,7 +60,7 @@ interface ParentPort {
   on(event: 'message', listener: (event: { data: unknown }) => void): void;
 }
 
-/** The child's end, whichever way it was started. */
+/** The child's channel to its parent, under Node or Electron. */
 export function parentProcess(): Parent {
   const { parentPort } = process as { parentPort?: ParentPort };
   if (!parentPort) {

@@ -10,7 +10,7 @@ export interface EventBus<Events> extends EventSource<Events> {
   emit<Name extends keyof Events>(name: Name, payload: Events[Name]): void;
 }
 
-/** Typed events. A listener that throws or rejects is reported and hurts no other. */
+/** Typed events. A listener that throws or rejects is reported, and the other listeners still run. */
 export class Emitter<Events> implements EventBus<Events> {
   private readonly listeners: { [Name in keyof Events]?: readonly Listener<Events[Name]>[] } = {};
 

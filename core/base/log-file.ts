@@ -23,7 +23,9 @@ function endsMidLine(path: string): boolean {
   }
 }
 
-/** JSON lines in `switchyard.log`, ten files of 10 MB. A flood or a full disk costs lines, and nothing else. */
+/**
+ * JSON lines in `switchyard.log`, ten files of 10 MB. A flood or a full disk drops lines without failing the gateway.
+ */
 export function openLogFile(folder: string): { log: Log; close(): Promise<void> } {
   let stream: RotatingFileStream | undefined;
   let retryAt = 0;

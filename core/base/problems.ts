@@ -41,7 +41,7 @@ const EXPECTED: Record<string, string> = {
   boolean: 'true or false',
 };
 
-/** Zod's complaints in plain words. */
+/** Rewords Zod's error messages for users. */
 export function plainWords(issue: z.core.$ZodRawIssue): string | undefined {
   const typed = typeof issue.input === 'object' ? '' : `, not ${JSON.stringify(String(issue.input).slice(0, 40))}`;
   if (issue.input === undefined && issue.code !== 'custom') return 'is missing';

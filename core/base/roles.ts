@@ -6,7 +6,7 @@ export function covers(role: Role, least: Role): boolean {
   return ROLES.indexOf(role) >= ROLES.indexOf(least);
 }
 
-/** Who the journals name when it was no account. No account can take one of these names. */
+/** The names that journals record for callers without an account. No account can have one of them. */
 export const ACTORS = {
   administrator: 'administrator',
   desk: 'local console',

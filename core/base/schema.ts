@@ -24,7 +24,7 @@ export function idProblem(candidate: string): string | undefined {
   if (candidate.trim() === '') return 'is empty';
   if (candidate.length > MAX_ID_LENGTH) return `is longer than ${MAX_ID_LENGTH} characters`;
   if (/[\p{Cc}\p{Cs}]/u.test(candidate)) return 'holds a control character';
-  // URLs fold these away, so no route could reach them.
+  // URL normalisation removes these, so no route could reach them.
   if (candidate === '.' || candidate === '..') return 'is only dots';
   return undefined;
 }

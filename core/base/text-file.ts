@@ -1,12 +1,12 @@
-// Text as people's editors and spreadsheets save it.
+// Decodes and encodes text files in the encodings that editors and spreadsheets use.
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { SwitchyardError } from './errors.ts';
 
-export interface DecodedText {
+interface DecodedText {
   readonly text: string;
   readonly encoding: string;
-  /** The file does not say what it is, and the encoding was told from the look of its words. */
+  /** The file does not declare its encoding, so it was detected from the content. */
   readonly guessed: boolean;
 }
 
@@ -29,7 +29,7 @@ export function decodeText(bytes: Buffer): string {
 export function readText(bytes: Buffer, chosen?: string): DecodedText {
   if (chosen !== undefined && !iconv.encodingExists(chosen)) refuse(`"${chosen}" is not a known encoding`);
   const known = chosen ?? markOf(bytes) ?? wideEncoding(bytes);
-  const encoding = known ?? (isUtf8(bytes) && !isChineseInDisguise(bytes) ? 'utf-8' : guessCodePage(bytes));
+  const encoding = known ?? (isUtf8(bytes) && !isGbkMistakenForUtf8(bytes) ? 'utf-8' : guessCodePage(bytes));
   const text = decode(bytes, encoding);
   const whole = /^utf-?16/i.test(encoding) ? bytes.length % 2 === 0 : !text.includes(LOST);
   if (!(/^utf-?8$/i.test(encoding) ? isUtf8(bytes) : whole)) {
@@ -40,7 +40,8 @@ export function readText(bytes: Buffer, chosen?: string): DecodedText {
 
 /**
  * `text` in the encoding of the file that it replaces, so that the editor which saved that file still reads it.
- * Where it would not read back the same, it becomes UTF-8 with a mark. `converted` says that a guess was made final.
+ * If it would not read back the same, it becomes UTF-8 with a BOM. `converted` means that a guessed encoding was
+ * replaced.
  */
 export function encodeLike(original: Buffer, text: string): { readonly bytes: Buffer; readonly converted: boolean } {
   const { encoding, guessed } = readText(original);
@@ -84,13 +85,13 @@ function wideEncoding(bytes: Buffer): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
-/** A few words in GBK, such as 状态, are valid UTF-8 by chance, for signs that nobody writes. */
-function isChineseInDisguise(bytes: Buffer): boolean {
+/** A few GBK words, such as 状态, happen to be valid UTF-8 for very rare characters. */
+function isGbkMistakenForUtf8(bytes: Buffer): boolean {
   const unheardOf = /[\u0220-\u02af\u02b1\u0460-\u048f\u0500-\u052f\u05f0-\u05ff]|(?<![a-z])[\u0321-\u033f]/i;
   return !/[\x80-\xa0\xd8-\xff]/.test(bytes.toString('latin1')) && unheardOf.test(bytes.toString('utf8'));
 }
 
-/** Reads the bytes both ways and takes the reading that is clearly less odd. */
+/** Decodes the bytes as GBK and as Windows-1252, and takes the clearly more plausible result. */
 function guessCodePage(bytes: Buffer): string {
   const asUtf8 = bytes.toString('utf8');
   const count = (text: string, pattern: RegExp): number => text.length - text.replace(pattern, '').length;

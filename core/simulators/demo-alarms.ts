@@ -1,6 +1,8 @@
 import type { StartPlantPart } from './simulator.ts';
 
-/** Only the cooling water reaches its limit by itself, once in three minutes. The others answer to what a newcomer does. */
+/**
+ * Only the cooling water reaches its limit by itself, every three minutes. The other alarms follow the user's actions.
+ */
 const RULES = [
   {
     ...{ id: 'cooling-water-warm', model: 'coolant', point: 'temperature', above: 25.8, deadband: 0.3, delay: '2s' },

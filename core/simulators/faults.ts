@@ -12,13 +12,13 @@ export const faultOptions = {
 /** Read at each frame, so a test may change it while the simulator runs. */
 export type Faults = Partial<z.output<z.ZodObject<typeof faultOptions>>>;
 
-export interface Outlet {
+export interface Transmitter {
   write(bytes: Buffer): void;
   reset(): void;
 }
 
 /** Returns a `send` that applies the faults and keeps frames in order. */
-export function withFaults(outlet: Outlet, faults: Faults, counter = { sent: 0 }): (bytes: Buffer) => void {
+export function withFaults(transmitter: Transmitter, faults: Faults, counter = { sent: 0 }): (bytes: Buffer) => void {
   let queue = Promise.resolve();
   return (bytes) => {
     const fault = ++counter.sent % (faults.faultEvery ?? 1) === 0 ? faults.fault : undefined;
@@ -26,14 +26,14 @@ export function withFaults(outlet: Outlet, faults: Faults, counter = { sent: 0 }
     if (fault === 'silent') return;
     queue = queue.then(async () => {
       if (fault === 'slow') await sleep(Math.max(0, due - performance.now()), undefined, { ref: false });
-      if (fault !== 'split' && fault !== 'reset') return outlet.write(bytes);
+      if (fault !== 'split' && fault !== 'reset') return transmitter.write(bytes);
       const half = Math.ceil(bytes.length / 2);
       const pieces = fault === 'split' ? [0, 1, half, bytes.length] : [0, half];
       for (let index = 1; index < pieces.length; index++) {
-        outlet.write(bytes.subarray(pieces[index - 1], pieces[index]));
+        transmitter.write(bytes.subarray(pieces[index - 1], pieces[index]));
         await sleep(3);
       }
-      if (fault === 'reset') outlet.reset();
+      if (fault === 'reset') transmitter.reset();
     });
   };
 }

@@ -25,11 +25,11 @@ export async function serveTcp(responder: Responder, options: ServeOptions = {})
   const counter = { sent: 0 };
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket);
-    const outlet = {
+    const transmitter = {
       write: (bytes: Buffer) => void (socket.writable && socket.write(bytes)),
       reset: () => void (socket.destroyed || socket.resetAndDestroy()),
     };
-    const receive = responder(withFaults(outlet, options, counter));
+    const receive = responder(withFaults(transmitter, options, counter));
     socket.on('data', (chunk) => {
       try {
         receive(chunk);

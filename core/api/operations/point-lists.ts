@@ -19,14 +19,14 @@ export const pointListOperations = {
     }),
     output: pointList,
     async run({ file, overrides, model }, { gateway, signal }) {
-      const [{ readApart }, { rulesOf }] = await Promise.all([
-        import('../../commissioning/point-lists/apart.ts'),
+      const [{ readInWorker }, { rulesOf }] = await Promise.all([
+        import('../../commissioning/point-lists/worker-client.ts'),
         import('../../commissioning/point-lists/rules.ts'),
       ]);
       const { id: _id, description: _description, commands: _commands, protocol, points, ...station } = model;
       const rules = rulesOf(gateway.site.catalog.protocols, protocol, station);
       const taken = points.map(({ name }) => plainText(name));
-      return readApart(Buffer.from(file, 'base64'), { ...overrides, rules, taken }, signal);
+      return readInWorker(Buffer.from(file, 'base64'), { ...overrides, rules, taken }, signal);
     },
   }),
   'pointLists.write': operation({
@@ -35,8 +35,8 @@ export const pointListOperations = {
     input: z.strictObject({ protocol: z.string(), points: z.array(entry).max(MAX_POINTS), format: z.enum(FORMATS) }),
     output: z.object({ file: z.string() }),
     async run({ protocol, points, format }, { signal }) {
-      const { writeApart } = await import('../../commissioning/point-lists/apart.ts');
-      return { file: (await writeApart(points, format, protocol === 'json', signal)).toString('base64') };
+      const { writeInWorker } = await import('../../commissioning/point-lists/worker-client.ts');
+      return { file: (await writeInWorker(points, format, protocol === 'json', signal)).toString('base64') };
     },
   }),
 };

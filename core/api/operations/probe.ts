@@ -4,7 +4,6 @@ import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { Checker } from '../../base/problems.ts';
 import { id, integer } from '../../base/schema.ts';
 import { admitDtu } from '../../commissioning/probe/admit-dtu.ts';
-import { type Finding, findingShape, greet, scanStations } from '../../commissioning/probe/greeting.ts';
 import { modelFromSample, sampleShape } from '../../commissioning/probe/json-sample.ts';
 import { linkUp, Probe, Unreachable } from '../../commissioning/probe/probe.ts';
 import {
@@ -15,6 +14,7 @@ import {
   stationOf,
 } from '../../commissioning/probe/protocols.ts';
 import { readEveryWay, readingsShape } from '../../commissioning/probe/readings.ts';
+import { type PingResult, pingResultShape, pingStation, scanStations } from '../../commissioning/probe/station-scan.ts';
 import { withLink } from '../../commissioning/probe/trial-link.ts';
 import { compileModel } from '../../site/model.ts';
 import { type Call, millis, noInput, noOutput, operation } from '../operation.ts';
@@ -66,10 +66,11 @@ export const probeOperations = {
     summary: 'Whether a link comes up and, given a protocol, whether a device answers on it',
     role: 'engineer',
     input: where.partial({ protocol: true }),
-    output: findingShape,
+    output: pingResultShape,
     run({ protocol, ...input }, call) {
-      if (protocol !== undefined) return probing({ ...input, protocol }, call, (probe) => greet(probe, input.station));
-      return withLink(call.gateway, input.link, call.signal, async (link): Promise<Finding> => {
+      if (protocol !== undefined)
+        return probing({ ...input, protocol }, call, (probe) => pingStation(probe, input.station));
+      return withLink(call.gateway, input.link, call.signal, async (link): Promise<PingResult> => {
         try {
           await linkUp(link, call.signal);
           return { found: link.state === 'listening' ? 'listening' : 'connected' };

@@ -30,8 +30,8 @@ function ask<Result>(gateway: Services, id: string, work: (database: Database) =
   throw new SwitchyardError('not-found', `there is no TDengine sink "${id}", or it is paused`);
 }
 
-function change<Wish>(plan: (database: Database, wish: Wish, signal: AbortSignal) => Change | Promise<Change>) {
-  return (input: Wish & z.output<typeof ofChange>, { gateway, signal }: Call): Promise<{ sql: string[] }> =>
+function change<Spec>(plan: (database: Database, spec: Spec, signal: AbortSignal) => Change | Promise<Change>) {
+  return (input: Spec & z.output<typeof ofChange>, { gateway, signal }: Call): Promise<{ sql: string[] }> =>
     ask(gateway, input.sink, async (database) => {
       const planned = await plan(database, input, signal);
       return { sql: input.dryRun ? preview(planned) : await apply(database, planned, signal) };
@@ -120,7 +120,7 @@ export const tdengineOperations = {
     }),
     output: statements,
     audit,
-    run: change((_, wish: Parameters<typeof functionChange>[0]) => functionChange(wish)),
+    run: change((_, spec: Parameters<typeof functionChange>[0]) => functionChange(spec)),
   }),
   'tdengine.drop': operation({
     summary: "Drops a stream, a topic or a user-defined function. A stream's table stays.",

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { SwitchyardError } from '../../base/errors.ts';
-import { backUp, type Places, totalBytes } from '../../features/backup/backup.ts';
+import { backUp, type DataPaths, totalBytes } from '../../features/backup/backup.ts';
 import type { Manifest } from '../../features/backup/manifest.ts';
 import { restore, verifyBackup } from '../../features/backup/restore.ts';
 
@@ -15,7 +15,7 @@ export function backupCommands(program: Command): void {
     .argument('<folder>', 'where the backup goes')
     .requiredOption('--site <file>', 'the site file')
     .requiredOption('--data <folder>', 'the data folder')
-    .action(async (folder: string, places: Places) => {
+    .action(async (folder: string, places: DataPaths) => {
       console.log(`Backed up to ${folder}: ${describe(await backUp(places, folder))}.`);
     });
 
@@ -26,7 +26,7 @@ export function backupCommands(program: Command): void {
     .option('--site <file>', 'the site file')
     .option('--data <folder>', 'the data folder')
     .option('--check', 'only verify the backup')
-    .action(async (folder: string, { site, data, check }: Partial<Places> & { check?: boolean }) => {
+    .action(async (folder: string, { site, data, check }: Partial<DataPaths> & { check?: boolean }) => {
       if (check) return console.log(`${folder} is whole: ${describe(await verifyBackup(folder))}.`);
       if (!site || !data)
         throw new SwitchyardError('invalid', 'give --site and --data to restore, or --check to verify');

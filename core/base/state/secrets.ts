@@ -11,7 +11,7 @@ export class Secrets {
   }
 
   get(name: string): string {
-    // Otherwise an engineer could have the administrator's token sent to a server of their own.
+    // Otherwise an engineer could name the administrator's token as a secret and have it sent to another server.
     if (name.toUpperCase() === 'SWITCHYARD_TOKEN') throw new SwitchyardError('forbidden', `${name} is not for links`);
     const secret = [process.env, this.file.content].find((source) => Object.hasOwn(source, name))?.[name];
     if (secret !== undefined) return secret;

@@ -11,7 +11,7 @@ export class BadValue {
   constructor(readonly reason: string) {}
 }
 
-/** What a message says of one point; undefined when it says nothing. */
+/** A point's value in one message; undefined when the message does not include it. */
 export type Reading = Value | BadValue | undefined;
 
 /** Settings that a point has under every protocol. */
@@ -22,7 +22,7 @@ export const pointSettings = z.strictObject({
   decimals: integer(0, 12).optional(),
   /** Words for values: `{0: open, 1: closed}`. The value itself is what is stored. */
   labels: z.record(z.string(), text).optional(),
-  /** With `store: change`, a smaller move is not stored. */
+  /** With `store: change`, a smaller change is not stored. */
   deadband: number.pipe(z.number().min(0)).optional(),
 });
 
@@ -34,24 +34,24 @@ const MAX_TEXT_LENGTH = 4000;
 
 const RANGES = { int64: [-(2n ** 63n), 2n ** 63n - 1n], uint64: [0n, 2n ** 64n - 1n] } as const;
 
-/** `value` as `kind` holds it, or why it does not fit. Nothing is rounded and no text becomes a number. */
+/** Converts `value` to `kind`, or says why it does not fit. Nothing is rounded, and text is not parsed. */
 export function fitValue(kind: ValueKind, value: unknown): Value | BadValue {
   switch (kind) {
     case 'number':
-      if (typeof value !== 'number') return misfit(value, 'a number');
+      if (typeof value !== 'number') return wrongType(value, 'a number');
       return Number.isFinite(value) ? value : new BadValue(`${value} is not a finite number`);
     case 'boolean':
       if (typeof value === 'boolean') return value;
-      return value === 0 || value === 1 ? value === 1 : misfit(value, 'true or false');
+      return value === 0 || value === 1 ? value === 1 : wrongType(value, 'true or false');
     case 'text':
-      if (typeof value !== 'string') return misfit(value, 'text');
+      if (typeof value !== 'string') return wrongType(value, 'text');
       return value.length <= MAX_TEXT_LENGTH ? value : new BadValue(`text longer than ${MAX_TEXT_LENGTH} characters`);
     default: {
       const whole =
         typeof value === 'bigint' ||
         Number.isSafeInteger(value) ||
         (typeof value === 'string' && /^-?\d{1,20}$/.test(value));
-      if (!whole) return misfit(value, 'an exact whole number (send large ones as text)');
+      if (!whole) return wrongType(value, 'an exact whole number (send large ones as text)');
       const exact = BigInt(value as bigint | number | string);
       const [min, max] = RANGES[kind];
       return exact >= min && exact <= max ? exact : new BadValue(`${exact} does not fit ${kind}`);
@@ -59,7 +59,7 @@ export function fitValue(kind: ValueKind, value: unknown): Value | BadValue {
   }
 }
 
-function misfit(value: unknown, expected: string): BadValue {
+function wrongType(value: unknown, expected: string): BadValue {
   let shown = String(typeof value === 'object' && value !== null ? 'a list or object' : value);
   if (typeof value === 'string') shown = JSON.stringify(value.slice(0, 40));
   return new BadValue(`${shown} is not ${expected}`);

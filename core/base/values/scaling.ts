@@ -3,7 +3,7 @@ import { type Layout, LONGEST_EXACT_BCD, rangeOf, sizeOf } from './binary.ts';
 import { BadValue, fitValue, type Value, type ValueKind } from './point.ts';
 
 /** value = raw × scale + offset */
-export interface Scaling {
+interface Scaling {
   readonly scale?: number | undefined;
   readonly offset?: number | undefined;
 }

@@ -1,12 +1,12 @@
 // Finds the checksums that every sample carries.
 import { z } from 'zod';
 import { CHECKSUMS, type Checksum, type ChecksumName } from '../../wire/protocols/frames/checksums.ts';
-import { takeBreak } from './breaks.ts';
 import { commonRun, isText } from './samples.ts';
+import { yieldToEventLoop } from './yield.ts';
 
 export const checksumNames = Object.keys(CHECKSUMS) as ChecksumName[];
 export const sureness = z.enum(['sure', 'likely', 'guess']);
-export type Sureness = z.infer<typeof sureness>;
+export type Confidence = z.infer<typeof sureness>;
 
 const LATEST_START = 12;
 const LONGEST_ENDING = 3;
@@ -22,7 +22,7 @@ export const checksumFit = z.object({
   odds: z.number().describe('Against something like it fitting by chance, in bits'),
   sureness,
 });
-export type ChecksumFit = z.infer<typeof checksumFit>;
+type ChecksumFit = z.infer<typeof checksumFit>;
 
 type Position = Pick<ChecksumFit, 'order' | 'digits' | 'size' | 'from' | 'gap' | 'after'>;
 
@@ -58,7 +58,7 @@ export async function findChecksums(frames: readonly Buffer[]): Promise<Checksum
   const found: (Position & { algorithm: ChecksumName; width: number; values: number })[] = [];
   for (const [algorithm, { size: width, of }] of algorithms) {
     if (algorithm === 'modbus-ascii' && !text) continue;
-    await takeBreak();
+    await yieldToEventLoop();
     for (const position of positions(width, frames, text)) {
       const { from, gap, size, after } = position;
       tried.set(width, (tried.get(width) ?? 0) + 1);
@@ -71,7 +71,7 @@ export async function findChecksums(frames: readonly Buffer[]): Promise<Checksum
   }
   return found
     .map(({ width, values, ...fit }): ChecksumFit => {
-      // The high byte of a sum says little, and frames that differ in few bytes test a sum less than a CRC.
+      // A sum's high byte is weak evidence, and similar frames confirm a sum less well than a CRC.
       const bitsEach = fit.algorithm.startsWith('crc') ? 8 * width : 5 + width;
       const odds = bitsEach * values - Math.log2(tried.get(width) ?? 1);
       return { ...fit, odds, sureness: odds >= 16 ? 'sure' : odds >= 6 ? 'likely' : 'guess' };

@@ -1,7 +1,7 @@
 // Finds the ways of cutting the samples into frames. Scores are rough bits of evidence, good only for ranking.
 import { z } from 'zod';
-import { takeBreak } from './breaks.ts';
 import { commonRun, isText, MAX_FRAME_BYTES } from './samples.ts';
+import { yieldToEventLoop } from './yield.ts';
 
 export const framingFit = z.discriminatedUnion('kind', [
   z.object({
@@ -18,9 +18,9 @@ export const framingFit = z.discriminatedUnion('kind', [
 ]);
 export type FramingFit = z.infer<typeof framingFit>;
 
-export interface Cutting {
+export interface FramingCandidate {
   readonly framing: FramingFit;
-  /** As they came, with their delimiters. */
+  /** The frames as received, with their delimiters. */
   readonly frames: readonly Buffer[];
   /** Bytes at the end that are not a whole frame. */
   readonly leftOver: number;
@@ -38,7 +38,7 @@ const COMPARED_BYTES = 32;
 class Stream {
   readonly bytes: Buffer;
   readonly seams = new Set<number>();
-  /** Of each byte value: how much it means to meet it again. */
+  /** For each byte value, how much evidence a repeat of it gives. */
   private readonly surprise: Float64Array;
 
   constructor(readonly samples: readonly Buffer[]) {
@@ -54,7 +54,7 @@ class Stream {
   }
 
   /** `lengthAt` gives the length of the frame that starts there, or nothing when its end has not come. */
-  cut(framing: FramingFit, prior: number, lengthAt: (at: number) => number | undefined): Cutting | undefined {
+  cut(framing: FramingFit, prior: number, lengthAt: (at: number) => number | undefined): FramingCandidate | undefined {
     const ends: number[] = [];
     let at = 0;
     while (at < this.bytes.length && ends.length < MOST_FRAMES) {
@@ -65,16 +65,16 @@ class Stream {
       ends.push(at);
     }
     const leftOver = this.bytes.length - at;
-    // A capture may stop inside a frame, but that excuses only a framing that has proved itself.
+    // A capture may stop inside a frame. Left-over bytes are tolerated only if the framing already fits several frames.
     if (leftOver > 0 && ends.length < MOST_FRAMES && (ends.length < 3 || leftOver > at / ends.length)) return undefined;
     const frames = ends.map((end, index) => this.bytes.subarray(ends[index - 1] ?? 0, end));
     const met = ends.filter((end) => this.seams.has(end)).length;
     const missed = this.seams.size - met;
-    return { framing, frames, leftOver, score: prior + 5 * met - 5 * missed + this.likeness(frames) };
+    return { framing, frames, leftOver, score: prior + 5 * met - 5 * missed + this.similarity(frames) };
   }
 
-  /** Frames of one protocol begin alike, however they go on. Each cut has a price, or zeros would be cut to bits. */
-  private likeness(frames: readonly Buffer[]): number {
+  /** Frames of one protocol start alike. Each cut has a penalty, or a run of zeros would split into tiny frames. */
+  private similarity(frames: readonly Buffer[]): number {
     let total = 0;
     for (let index = 1; index < frames.length; index++) {
       const [before, frame] = [frames[index - 1], frames[index]] as [Buffer, Buffer];
@@ -89,7 +89,7 @@ class Stream {
   }
 }
 
-function* byLengthField(stream: Stream): Generator<Cutting | undefined> {
+function* byLengthField(stream: Stream): Generator<FramingCandidate | undefined> {
   const { bytes } = stream;
   for (let offset = 0; offset <= LATEST_LENGTH_FIELD; offset++) {
     for (const size of [1, 2, 3, 4]) {
@@ -100,22 +100,22 @@ function* byLengthField(stream: Stream): Generator<Cutting | undefined> {
           // Most lengths count what follows them, the whole frame, or all but a checksum and an end marker.
           const usual = adjust === 0 || adjust === -header ? 3 : Math.abs(adjust) <= 4 ? 1.5 : -4;
           const prior = usual + ([0, 1, 0.25, 2][size - 1] as number) - offset / 8;
-          const cutting = stream.cut({ kind: 'length', offset, size, order, adjust }, prior, (at) => {
+          const candidate = stream.cut({ kind: 'length', offset, size, order, adjust }, prior, (at) => {
             if (at + header > bytes.length) return undefined;
             return read(at) + adjust < 0 ? 0 : header + read(at) + adjust;
           });
-          if (!cutting) continue;
-          const lengths = new Set(cutting.frames.map(({ length }) => length)).size;
+          if (!candidate) continue;
+          const lengths = new Set(candidate.frames.map(({ length }) => length)).size;
           if (lengths === 1 && read(0) === 0) continue;
-          const proved = lengths > 1 && cutting.frames.length > 2 && cutting.leftOver === 0;
-          yield { ...cutting, score: cutting.score + (proved ? 4 : 0) };
+          const proved = lengths > 1 && candidate.frames.length > 2 && candidate.leftOver === 0;
+          yield { ...candidate, score: candidate.score + (proved ? 4 : 0) };
         }
       }
     }
   }
 }
 
-function* byDelimiter(stream: Stream): Generator<Cutting | undefined> {
+function* byDelimiter(stream: Stream): Generator<FramingCandidate | undefined> {
   const { bytes, samples } = stream;
   const text = isText(bytes);
   const upTo = (delimiter: Buffer) => (at: number) => {
@@ -127,34 +127,38 @@ function* byDelimiter(stream: Stream): Generator<Cutting | undefined> {
     const delimiter = bytes.subarray(-size);
     if (text && !/^[^\w\n]+$/.test(delimiter.toString())) continue;
     const prior = text ? 8 : size - 4;
-    const cutting = stream.cut({ kind: 'delimiter', delimiters: [delimiter.toString('hex')] }, prior, upTo(delimiter));
-    if (cutting && (text || cutting.frames.length > 1)) yield cutting;
+    const candidate = stream.cut(
+      { kind: 'delimiter', delimiters: [delimiter.toString('hex')] },
+      prior,
+      upTo(delimiter),
+    );
+    if (candidate && (text || candidate.frames.length > 1)) yield candidate;
   }
   if (text && !bytes.includes(10)) {
-    // Lines copied from a manual or from the trace have lost their ends.
+    // Lines copied from a manual or from the trace have no line endings.
     const ended = commonRun(samples, 'back', 1) === 1 && /\W/.test(bytes.toString('latin1', bytes.length - 1));
     const whole = asGiven(stream, { kind: 'line' }, ended ? 6 : 10);
     yield whole;
   }
 }
 
-function asGiven(stream: Stream, framing: FramingFit, prior: number): Cutting | undefined {
+function asGiven(stream: Stream, framing: FramingFit, prior: number): FramingCandidate | undefined {
   let next = 0;
   return stream.cut(framing, prior, () => stream.samples[next++]?.length);
 }
 
 /** Best first. The work is bounded: some 8,000 candidates, each followed for at most 256 frames. */
-export async function findFramings(samples: readonly Buffer[], most: number): Promise<Cutting[]> {
+export async function findFramings(samples: readonly Buffer[], most: number): Promise<FramingCandidate[]> {
   const stream = new Stream(samples);
-  const best: Cutting[] = [];
-  const offer = async (cutting: Cutting | undefined): Promise<void> => {
-    if (!cutting) return;
-    best.push(cutting);
+  const best: FramingCandidate[] = [];
+  const offer = async (candidate: FramingCandidate | undefined): Promise<void> => {
+    if (!candidate) return;
+    best.push(candidate);
     best.sort((a, b) => b.score - a.score).splice(most);
-    await takeBreak();
+    await yieldToEventLoop();
   };
-  for (const cutting of byDelimiter(stream)) await offer(cutting);
-  if (!isText(stream.bytes)) for (const cutting of byLengthField(stream)) await offer(cutting);
+  for (const candidate of byDelimiter(stream)) await offer(candidate);
+  if (!isText(stream.bytes)) for (const candidate of byLengthField(stream)) await offer(candidate);
   for (let length = SHORTEST_FRAME; length <= Math.min(MAX_FRAME_BYTES, stream.bytes.length); length++) {
     await offer(stream.cut({ kind: 'fixed', length }, 0, () => length));
   }

@@ -1,4 +1,4 @@
-// Reads samples with a definition that may be unfinished: the compiler's own parts, without its checks of the whole.
+// Parses samples with a possibly unfinished definition. It uses the compiler's parts but skips whole-model checks.
 import { z } from 'zod';
 import { BadValue } from '../../base/values/point.ts';
 import { type FrameRule, Framer } from '../../wire/framing/framer.ts';
@@ -57,7 +57,7 @@ export class Layout {
     this.readers = incoming.shapes.map((shape) => ({ shape, steps: stepsOf(shape.parts), type: this.typeOf(shape) }));
   }
 
-  /** A message that has no usable type yet takes the frames that no other claims. */
+  /** A message that has no usable type yet matches the frames that no other message matches. */
   private typeOf(shape: Shape): unknown {
     try {
       return typeOf(shape, this.envelope);
@@ -76,7 +76,7 @@ export class Layout {
     return { frames: [sample], problem: `the framing does not fit: ${cut}` };
   }
 
-  /** Of several messages that might be meant and do not fit yet, `focus` is the one being worked on. */
+  /** If several unfinished messages could match, `focus` picks the one being edited. */
   read(frame: Buffer, focus: Path): Omit<ReadFrame, 'sample'> {
     const { cursor, envelope } = this;
     const trail: Visit[] = [];

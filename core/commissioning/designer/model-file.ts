@@ -1,4 +1,4 @@
-// Models as files. One is the `models` of a site file under a `version`, so a site file can be imported too.
+// A model file has the `version` and `models` of a site file, so a site file can be imported too.
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
 import { Checker, SiteError } from '../../base/problems.ts';
@@ -24,7 +24,7 @@ export function writeModelFile(models: readonly RawEntry[]): string {
   return document.toString({ lineWidth: 0 });
 }
 
-/** Every model of the file, each one sound; or an error that names the lines. */
+/** Returns the file's models if all are valid, and otherwise throws an error that names the lines. */
 export function readModelFile(bytes: Buffer, catalog: Catalog): RawEntry[] {
   const { raw, lineOf } = parseSiteText(decodeText(bytes));
   if (typeof raw !== 'object' || raw === null || !('models' in raw)) {

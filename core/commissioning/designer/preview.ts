@@ -1,4 +1,4 @@
-// What the gateway would make of the samples with this model, and what it would send.
+// Shows how the gateway would decode the samples with this model, and what it would send.
 import { z } from 'zod';
 import { messageOf } from '../../base/errors.ts';
 import { Checker } from '../../base/problems.ts';
@@ -89,7 +89,7 @@ export function previewOf(question: Question, catalog: Catalog): Preview {
   const codec = model?.mode === 'reporting' ? model.codec : undefined;
   const [, own] = splitKeys(entry, ['id', 'protocol', 'description']);
   const context = { framing: (setting: unknown) => resolveFraming(setting, catalog.framings) };
-  // Whatever stops this has been named by the compiler above.
+  // The compiler has already reported any error that can occur here.
   const layout = new Checker().attempt([], () => new Layout(definition.parse(own), context));
 
   const frames: ReadFrame[] = [];

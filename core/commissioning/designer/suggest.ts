@@ -1,8 +1,8 @@
-// What fits the samples, ranked, and the start of a definition from the user's choice.
+// Ranks the framings that fit the samples, and starts a definition from the one that the user chooses.
 import { z } from 'zod';
 import type { RawEntry } from '../../site/site.ts';
-import { checksumFit, findChecksums, type Sureness, sureness } from './checksum-search.ts';
-import { type Cutting, type FramingFit, findFramings, framingFit } from './framing-search.ts';
+import { type Confidence, checksumFit, findChecksums, sureness } from './checksum-search.ts';
+import { type FramingCandidate, type FramingFit, findFramings, framingFit } from './framing-search.ts';
 import { commonRun, isText, MAX_SAMPLES } from './samples.ts';
 
 const marker = z.object({
@@ -51,7 +51,7 @@ function markersOf(frames: readonly Buffer[], framing: FramingFit, text: boolean
   return { start: choose(front, USUAL_STARTS), end: choose(back, USUAL_ENDS) };
 }
 
-async function weigh({ framing, frames: whole, leftOver, score }: Cutting) {
+async function weigh({ framing, frames: whole, leftOver, score }: FramingCandidate) {
   const frames = whole.slice(0, MAX_SAMPLES).map((frame) => withoutEnding(frame, framing));
   const text = frames.every(isText);
   const checksums = await findChecksums(frames);
@@ -65,7 +65,7 @@ async function weigh({ framing, frames: whole, leftOver, score }: Cutting) {
 }
 
 /** Frames of one length cannot tell a length field from a constant, nor show that no other length exists. */
-function surenessOf({ framing, frames, lengths, checksums }: Omit<Suggestion, 'sureness'>, lead: number): Sureness {
+function confidenceOf({ framing, frames, lengths, checksums }: Omit<Suggestion, 'sureness'>, lead: number): Confidence {
   if (frames.length < 2 || framing.kind === 'silence' || lead < -2.5) return 'guess';
   if (framing.kind === 'line') return frames.every((frame) => frame.endsWith('0a')) ? 'sure' : 'likely';
   const proved = framing.kind === 'length' && lengths >= (checksums[0]?.sureness === 'sure' ? 2 : 3);
@@ -74,10 +74,10 @@ function surenessOf({ framing, frames, lengths, checksums }: Omit<Suggestion, 's
 
 export async function suggest(samples: readonly Buffer[]): Promise<Suggestion[]> {
   const ranked: Awaited<ReturnType<typeof weigh>>[] = [];
-  for (const cutting of await findFramings(samples, WEIGHED)) ranked.push(await weigh(cutting));
+  for (const candidate of await findFramings(samples, WEIGHED)) ranked.push(await weigh(candidate));
   ranked.sort((a, b) => b.score - a.score);
   const [best, second] = ranked.map(({ score }) => score);
-  // One of each kind comes before the narrower readings of one length field.
+  // The best of each kind ranks above narrower variants of the same length field.
   const firsts = ranked.filter((one, index) => ranked.findIndex((o) => o.framing.kind === one.framing.kind) === index);
   const near = (one: { score: number }) => one.score > (best ?? 0) - 20;
   const shown = new Set([...firsts.filter(near), ...ranked.filter(near)].slice(0, SHOWN));
@@ -85,7 +85,7 @@ export async function suggest(samples: readonly Buffer[]): Promise<Suggestion[]>
     .filter((one) => shown.has(one))
     .map(({ score, ...one }, index) => {
       const lead = score - ((index === 0 ? second : best) ?? -Infinity);
-      return { ...one, sureness: surenessOf(one, lead) };
+      return { ...one, sureness: confidenceOf(one, lead) };
     });
 }
 

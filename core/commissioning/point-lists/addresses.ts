@@ -6,13 +6,13 @@ export interface TypedAddress {
   readonly text: string;
   /** The workbook holds it as a number, which has no trailing zeros. */
   readonly numeric: boolean;
-  /** Of a bool, for which `40001.0` may well be bit 0. */
+  /** The point is a bool, so `40001.0` may mean bit 0. */
   readonly bit: boolean;
 }
 
 const PADDED = /^(\d+)[.,]0+$/;
 
-/** Whether this text, which is meant as it stands, could be taken for a number in a spreadsheet's format. */
+/** Whether this literal text could be mistaken for a number that a spreadsheet has formatted. */
 export function looksFormatted(text: string, bit: boolean): boolean {
   const address = { text, bit, numeric: false };
   try {

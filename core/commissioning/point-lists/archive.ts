@@ -41,7 +41,7 @@ export function unpack(bytes: Buffer): Map<string, string> {
   return parts;
 }
 
-/** From the directory at the archive's end. The library checks none, and a changed digit is still valid XML. */
+/** Reads the CRCs from the central directory. The library checks none, and a corrupted digit is still valid XML. */
 function statedChecksums(bytes: Buffer): Map<string, number> {
   if (!bytes.includes('PK\x05\x06', -(2 ** 16 + 22), 'latin1')) throw new Error('its end is missing');
   const checksums = new Map<string, number>();

@@ -1,4 +1,4 @@
-// The text of one cell, in both directions.
+// Parses and formats the text of one cell.
 
 import { SettingError } from '../../base/errors.ts';
 import { plainText } from '../../base/schema.ts';

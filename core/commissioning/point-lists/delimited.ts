@@ -1,4 +1,4 @@
-// CSV and its relatives.
+// Reads CSV, TSV and other delimited text.
 import { CsvError, parse } from 'csv-parse/sync';
 import { SettingError, SwitchyardError } from '../../base/errors.ts';
 import { findHeader, HEADER_WITHIN } from './header.ts';
@@ -56,7 +56,7 @@ function split(text: string, delimiter: string, more: { to: number; skip_records
   }
 }
 
-/** The one that shows a header; failing that, the one that cuts the most rows. */
+/** Picks the delimiter that yields a header, or else the one that splits the most rows. */
 function detectDelimiter(sample: string): string {
   const scored = DELIMITERS.filter((delimiter) => sample.includes(delimiter)).map((delimiter) => {
     const rows = filledRows(split(sample, delimiter, { to: 4 * HEADER_WITHIN, skip_records_with_error: true }));

@@ -71,7 +71,7 @@ export function findHeader(rows: readonly Row[]): { readonly row: Row; readonly 
     .sort((a, b) => b.score - a.score)[0];
 }
 
-/** Titles in another language: the first row that is as wide as a point, unless it could be one. */
+/** For titles in an unknown language: the first row as wide as a point's row, unless it looks like a point itself. */
 export function foreignHeader(rows: readonly Row[]): Row | undefined {
   const first = rows.slice(0, HEADER_WITHIN).find(({ cells }) => cells.filter(textOf).length >= 3);
   return first?.cells.map(textOf).some((text) => /\d/.test(text) || findType(text)) ? undefined : first;
@@ -99,7 +99,7 @@ function columnsCalled(columns: readonly Column[], wanted: string | number): Col
   return titled.length > 0 ? titled : columns.filter((column) => column.number === number);
 }
 
-/** Sets each column's `key`, and returns what stands in the way. */
+/** Sets each column's `key`, and returns the problems found. */
 export function mapColumns(
   columns: readonly Column[],
   { keys, required }: { readonly keys: readonly Key[]; readonly required: readonly Key[] },

@@ -5,7 +5,7 @@ import { quoted } from './table.ts';
 type Mark = '.' | ',';
 
 export interface NumberStyle {
-  /** What the user says. */
+  /** The decimal mark that the user chose. */
   readonly decimal?: Mark | undefined;
   /** The only decimal mark that the file's other numbers show, or `both`. */
   readonly seen?: Mark | 'both' | undefined;

@@ -91,7 +91,7 @@ export function readPoints(
         add(key, error.message, error.path[0] === 'decimal' ? 'decimal' : undefined);
       }
     }
-    const better = typeof point.name === 'string' ? mended(point.name) : undefined;
+    const better = typeof point.name === 'string' ? toValidName(point.name) : undefined;
     const mendable = Boolean(better) && better !== point.name;
     if (mendable && mendNames) Object.assign(point, { name: better, description: point.description ?? point.name });
     for (const { key, message } of problemsOf(point, rules)) {
@@ -113,7 +113,7 @@ export function readPoints(
 }
 
 /** `Motor.Speed (avg)` becomes `Motor_Speed_avg`. */
-function mended(name: string): string {
+function toValidName(name: string): string {
   return name
     .split(/[^\p{L}\p{M}\p{N}_ -]/u)
     .map((part) => part.trim())

@@ -4,7 +4,7 @@ import { lineAt, readText } from '../../base/text-file.ts';
 import { MAX_POINTS } from '../../site/model.ts';
 import { NUMBER_KEYS } from './cells.ts';
 import { columnsOf, describeColumn, findHeader, foreignHeader, mapColumns, matchTitle } from './header.ts';
-import { findMiscutRows } from './miscut.ts';
+import { findMisalignedRows } from './misaligned-rows.ts';
 import { readPoints } from './points.ts';
 import { inOrder } from './problems.ts';
 import { anyPolledRules, jsonRules, type Rules } from './rules.ts';
@@ -133,9 +133,9 @@ function readTable(list: PointList, rows: readonly Row[], options: ReadOptions):
   }
   const { delimiter } = list;
   const read = readPoints(listed, { indexes, rules, taken, mendNames, style: { decimal, delimiter } });
-  const miscut = delimiter ? findMiscutRows(header, body, list.columns, delimiter) : [];
+  const misaligned = delimiter ? findMisalignedRows(header, body, list.columns, delimiter) : [];
   list.rows = read.rows;
-  list.problems = [...miscut, ...read.problems];
+  list.problems = [...misaligned, ...read.problems];
   list.notes.push(...read.notes);
 }
 

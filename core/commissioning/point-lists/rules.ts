@@ -1,4 +1,4 @@
-// What a model of one protocol asks of its points.
+// The rules that a protocol sets for its points.
 import type { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
 import { Checker, type Problem } from '../../base/problems.ts';

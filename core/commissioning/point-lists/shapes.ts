@@ -29,7 +29,7 @@ export type ListedPoint = Partial<Record<Key, unknown>>;
 export const FORMATS = ['csv', 'tsv', 'xlsx'] as const;
 export type Format = (typeof FORMATS)[number];
 
-/** What the user says in place of what would be detected. */
+/** The user's choices, which override detection. */
 export const overrides = z.strictObject({
   encoding: z.string().max(40).optional(),
   delimiter: z
@@ -52,7 +52,7 @@ const problem = z.object({
   row: z.number().optional(),
   key: z.enum(KEYS).optional(),
   message: z.string(),
-  /** The override that would settle it. */
+  /** The override that would resolve this problem. */
   override: overrides.keyof().optional(),
 });
 export type ListProblem = z.output<typeof problem>;

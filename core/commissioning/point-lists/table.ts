@@ -1,4 +1,4 @@
-// What a file of any format comes down to.
+// The rows and cells that every file format is read into.
 export const MAX_FILE_BYTES = 4 * 2 ** 20;
 export const MAX_ROWS = 10_000;
 export const MAX_COLUMNS = 256;

@@ -72,7 +72,7 @@ function prepared(xml: string): string {
 /** The second group holds the attributes, and is missing when the tag is malformed. */
 const CELL_OR_ROW = /<(?:[^\s<>:]*:)?(c|row)(?=[\s/>])(?:((?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*')){0,40})\s*\/?>)?/g;
 
-/** The library makes a column of any characters and pads the row up to it, so it sees only places that were read here. */
+/** The library reads any text as a column reference and pads the row up to it, so it gets only validated references. */
 function areaOf(xml: string): number {
   let [rows, columns] = [0, 0];
   let rowTags = 0;

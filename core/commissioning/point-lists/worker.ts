@@ -1,8 +1,8 @@
 // Reads or writes one point list, and ends.
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Job } from './apart.ts';
 import { readWithAllProblems } from './read.ts';
 import { anyPolledRules, jsonRules } from './rules.ts';
+import type { Job } from './worker-client.ts';
 import { writePointList } from './write.ts';
 
 const job = workerData as Job;

@@ -46,7 +46,7 @@ async function writeWorkbook(keys: readonly Key[], rows: readonly Value[][]): Pr
   const { default: writeXlsxFile } = await import('write-excel-file/node');
   const cellOf = (value: Value) => {
     if (typeof value !== 'string') return value === undefined ? null : { value, type: Number };
-    // XLSX writes a character as _x0041_, so text that looks like that has its underscore written so.
+    // XLSX escapes a character as _x0041_, so literal text of that form needs its underscore escaped.
     return { value: value.replace(/_(?=x[\da-f]{4}_)/gi, '_x005F_'), type: String, format: '@' };
   };
   const columns = keys.map((key, index) => ({

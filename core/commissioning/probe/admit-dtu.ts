@@ -12,8 +12,8 @@ const LOOK_EVERY = 25;
 const STAND_IN = { id: 'probe', protocol: 'modbus-rtu', points: [{ name: 'word', address: 'hr:0', type: 'uint16' }] };
 
 /**
- * A DTU that no device names waits outside its link. This names it for a moment, without touching the site, so that
- * what is behind it can be looked for. Its connection then stays.
+ * A link does not admit a DTU that no device names. This names it briefly, without changing the site, so that
+ * the devices behind it can be probed. Its connection stays open afterwards.
  */
 export async function admitDtu(context: ProbeContext, link: RunningLink, dtu: string): Promise<void> {
   const declared = (): DevicePlan[] => [...context.site.devices.values()].filter((plan) => plan.link === link.id);

@@ -3,7 +3,7 @@ import type { LinkManager } from '../../field/link-manager.ts';
 import type { Site } from '../../site/site.ts';
 import type { Trace } from '../../wire/trace/trace.ts';
 
-/** What probing needs of a context. */
+/** The parts of the gateway that probing needs. */
 export interface ProbeContext {
   readonly site: Site;
   readonly links: Pick<LinkManager, 'require' | 'create'>;

@@ -9,7 +9,7 @@ import { admitDtu } from './admit-dtu.ts';
 import type { ProbeContext } from './context.ts';
 import { throwIfCancelled } from './trial-link.ts';
 
-/** There is no connection to ask on. */
+/** There is no connection to send the request on. */
 export class Unreachable extends SwitchyardError {
   constructor(message: string) {
     super('unavailable', message);
@@ -17,7 +17,7 @@ export class Unreachable extends SwitchyardError {
 }
 
 const CONNECT_WITHIN = 12_000;
-/** A link that is down gets this long for a fresh attempt before its last reason is believed. */
+/** A link that is down gets this long to reconnect before its last error is reported. */
 const RETRY_FOR = 500;
 const LOOK_EVERY = 50;
 const LONGEST_WAIT_FOR_POLLS = 1000;
@@ -35,11 +35,11 @@ export async function linkUp(link: RunningLink, signal: AbortSignal): Promise<vo
   }
 }
 
-/** Asks on a link's own line, in turn with its polls and commands. Nothing that acts can be sent through it. */
+/** Sends reads through a link's request queue, between its polls and commands. It cannot send writes. */
 export class Probe {
-  /** Bytes arrived during the last question, whether or not they answered it. */
+  /** Bytes arrived during the last request, whether or not they answered it. */
   heardBytes = false;
-  /** The connection ended during the last question. */
+  /** The connection ended during the last request. */
   wasCutOff = false;
 
   constructor(
@@ -81,7 +81,7 @@ export class Probe {
     return channel;
   }
 
-  /** A probe jumps the queue as a command does, so a scan would starve the polls if it did not stand back. */
+  /** A probe has priority in the queue, like a command, so a scan must pause or it would starve the polls. */
   private async letPollsPass(line: RequestQueue): Promise<void> {
     const until = performance.now() + LONGEST_WAIT_FOR_POLLS;
     do {
@@ -90,7 +90,7 @@ export class Probe {
     } while (!line.idle && performance.now() < until);
   }
 
-  /** Given up on too soon, a polled station's late reply could be taken for the answer to its next poll. */
+  /** With a shorter timeout, a polled station's late reply could be taken for the answer to its next poll. */
   private timeoutFor(station: unknown): number {
     const numberOf = (settings: unknown): unknown => (settings as RawEntry | undefined)?.station;
     let { timeout } = this.options;

@@ -64,13 +64,13 @@ export function targetOf(protocol: PolledProtocol, typed: string, layout: Layout
   }
 }
 
-/** Between them, these suit every address. */
+/** Every address is valid with at least one of these types. */
 const TRIAL_TYPES: readonly DataType[] = ['uint16', 'bool', 'uint32', 'uint8'];
 
 /** The address under the first type that suits it, or why none does. */
 export function anyTargetOf(protocol: PolledProtocol, typed: string, station: unknown): Target | string {
   const tried = TRIAL_TYPES.map((type) => targetOf(protocol, typed, { type, order: protocol.defaultOrder }, station));
   const target = tried.find((one) => typeof one !== 'string');
-  // A complaint about the type would be about our guess, not about what was typed.
+  // An error about the type would describe our guess rather than the user's input.
   return target ?? (tried[/\.\w{1,2}$/.test(typed.trim()) ? 1 : 0] as string);
 }

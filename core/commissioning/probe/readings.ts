@@ -1,4 +1,4 @@
-// One address under every type and word order. The driver decodes each, so a point made of one reads the same.
+// Reads one address as every type and word order. The driver decodes each, so a saved point gives the same value.
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import {

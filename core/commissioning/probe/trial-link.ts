@@ -1,4 +1,4 @@
-// A link for the length of one probe: one of the site's, or one made from settings that are not saved yet.
+// Provides a link for one probe: one of the site's, or a temporary one made from unsaved settings.
 
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -14,7 +14,7 @@ const MAX_TRIALS = 16;
 /** Gives a trial's trace the smallest size. */
 const AS_ONE_OF_MANY = 1000;
 
-/** By endpoint: settles when the latest trial there has let go of it. */
+/** By endpoint: resolves when the latest trial has released it. */
 const lastTrials = new Map<string, Promise<unknown>>();
 let trialCount = 0;
 
@@ -26,7 +26,7 @@ function endpointOf({ id, kind, settings }: LinkPlan): string {
 }
 
 /** A trial stores nothing, so it must not take messages, or the session, that a broker keeps for a saved link. */
-function apartFromSaved(raw: RawEntry, context: ProbeContext): RawEntry {
+function isolateFromSaved(raw: RawEntry, context: ProbeContext): RawEntry {
   if (raw.kind !== 'mqtt' || raw.url === undefined) return raw;
   const taken = [...context.site.links.values()].some(
     (link) => plainText(link.raw.clientId) === plainText(raw.clientId),
@@ -48,7 +48,7 @@ function apartFromSaved(raw: RawEntry, context: ProbeContext): RawEntry {
 
 function compileTrial(raw: RawEntry, context: ProbeContext): LinkPlan {
   const checker = new Checker();
-  const trial = { ...apartFromSaved(raw, context), id: `trial-${randomUUID()}`, enabled: true, accept: undefined };
+  const trial = { ...isolateFromSaved(raw, context), id: `trial-${randomUUID()}`, enabled: true, accept: undefined };
   const plan = compileLink(trial, context.site.catalog, checker, []) as LinkPlan;
   checker.throwIfAny();
   const owner = [...context.site.links.values()].find((link) => link.enabled && endpointOf(link) === endpointOf(plan));
@@ -71,7 +71,7 @@ function untilCancelled<Result>(work: Promise<Result>, signal: AbortSignal): Pro
   });
 }
 
-/** `given` is the id of a saved link, or the entry of an unsaved one, of which nothing is left afterwards. */
+/** `given` is the id of a saved link, or the entry of an unsaved one, which is removed afterwards. */
 export async function withLink<Result>(
   context: ProbeContext,
   given: string | RawEntry,
@@ -102,7 +102,7 @@ export async function withLink<Result>(
   }
 
   const result = Promise.resolve(lastTrials.get(endpoint)).then(trial);
-  // A reply that is still owed must not answer the next trial's request.
+  // A reply that is still outstanding must not answer the next trial's request.
   const released: Promise<unknown> = Promise.allSettled([result])
     .then(() => sleep(Math.max(0, quietUntil - performance.now()), undefined, { ref: false }))
     .then(() => lastTrials.get(endpoint) === released && lastTrials.delete(endpoint));

@@ -34,7 +34,7 @@ const tokenShape = holderShape.extend({ digest: z.string() });
 const fileShape = z.object({ accounts: z.array(accountShape), tokens: z.array(tokenShape) });
 
 export type Account = Readonly<z.infer<typeof accountShape>>;
-export type ApiToken = Readonly<z.infer<typeof tokenShape>>;
+type ApiToken = Readonly<z.infer<typeof tokenShape>>;
 type Content = z.infer<typeof fileShape>;
 
 function named<Item extends { name: string }>(items: readonly Item[], name: string): Item | undefined {
@@ -53,7 +53,10 @@ function withAnEngineer(accounts: Account[], otherwise: string): Account[] {
   return accounts;
 }
 
-/** Accounts and API tokens. Each rule is checked in the turn of its write, so two changes at once cannot evade it. */
+/**
+ * Accounts and API tokens. Rules are checked under the same lock as the write, so concurrent changes cannot evade
+ * them.
+ */
 export class Accounts {
   private constructor(
     private readonly file: StateFile<Content>,
@@ -77,7 +80,7 @@ export class Accounts {
     return this.all.find((account) => account.name === name) ?? named(this.all, name);
   }
 
-  /** Resolves with whether it is the first. */
+  /** Resolves with true if this is the first account. */
   async add(account: Omit<Account, 'createdAt'>): Promise<boolean> {
     let first = false;
     await this.update(({ accounts }) => {

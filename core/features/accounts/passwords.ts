@@ -20,7 +20,7 @@ export const newPassword = z
   .min(8, 'must have at least 8 characters')
   .max(MAX_PASSWORD_LENGTH, `must have at most ${MAX_PASSWORD_LENGTH} characters`);
 
-/** 32 MB, three times over. */
+/** scrypt with 32 MB of memory and three passes. */
 const COST = { kind: 'scrypt', N: 2 ** 15, r: 8, p: 3 } as const;
 const HASH_BYTES = 32;
 const MAX_MEMORY = 2 ** 28;

@@ -20,7 +20,7 @@ async function replacePassword(data: string, name: string): Promise<string> {
   const accounts = await Accounts.open(data);
   const journal = await AuditJournal.open(data);
   try {
-    // Made up here, since one that was typed would stay in the shell's history.
+    // The password is generated, because a typed one would stay in the shell's history.
     const password = newToken().slice(0, PASSWORD_LENGTH);
     await accounts.change(name, { password: await new Hasher().hash(password) });
     const detail = { account: accounts.find(name)?.name, password: 'changed' };

@@ -10,13 +10,15 @@ const MAX_AN_ACCOUNT = 100;
 const sessionShape = z.object({
   digest: z.string(),
   account: z.string(),
-  /** Of the password that opened it, so that a new password or a new account of that name ends it in the same write. */
+  /**
+   * The salt of the password used to sign in. Changing the password or recreating the account thus ends the session.
+   */
   salt: z.string(),
   usedAt: z.number(),
 });
 type Session = z.infer<typeof sessionShape>;
 
-/** Who is signed in. Memory decides and the file follows, so that a full disk keeps nobody out. */
+/** Sign-in sessions. They are held in memory and saved afterwards, so a full disk does not prevent signing in. */
 export class Sessions {
   private readonly open: Map<string, Session>;
 
@@ -43,7 +45,7 @@ export class Sessions {
     return token;
   }
 
-  /** Its account as that is now. Asking counts as use. */
+  /** Returns the session's current account, and marks the session as used. */
   use(digest: string): Account | undefined {
     const session = this.open.get(digest);
     if (!session) return undefined;

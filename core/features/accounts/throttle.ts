@@ -10,7 +10,7 @@ const LONGEST_WAIT = { local: 30_000, remote: 300_000 };
 const FORGET_AFTER = 3600e3;
 const MAX_KEPT = 10_000;
 
-/** No address is the desktop window. */
+/** The desktop window has no address. */
 export const isLocal = (address: string | undefined): boolean => address === undefined || isLoopback(address);
 
 function keepNewest(items: Map<string, unknown> | Set<string>): void {
@@ -18,8 +18,9 @@ function keepNewest(items: Map<string, unknown> | Set<string>): void {
 }
 
 /**
- * Slows guessing, by name and by address. Guesses at a name from strange addresses share one count. This PC, and each
- * address from which that name has signed in, has a count of its own, so a guesser elsewhere cannot keep its owner out.
+ * Slows password guessing, by name and by address. Attempts from unknown addresses share one count for each name. This
+ * PC and each address that the name has signed in from are counted separately, so an attacker cannot lock the owner
+ * out.
  */
 export class Throttle {
   private readonly failures = new Map<string, { count: number; at: Instant }>();
@@ -27,7 +28,9 @@ export class Throttle {
 
   constructor(private readonly now: () => Instant = () => performance.now()) {}
 
-  /** Counts the attempt as failed from its start, so that many at once gain nothing. Returns what a success calls. */
+  /**
+   * Counts the attempt as failed at once, so parallel attempts are counted too. Returns a function to call on success.
+   */
   admit(name: string, address: string | undefined): () => void {
     const now = this.now();
     const local = isLocal(address);
@@ -54,7 +57,7 @@ export class Throttle {
     }
     return () => {
       this.failures.delete(byName);
-      // Only this attempt is taken back: one good password must not pay for guesses at other names.
+      // Undo only this attempt: a correct password must not reset the count of guesses at other names.
       const { count, at } = this.failuresOf(byAddress);
       if (count > 0) this.failures.set(byAddress, { count: count - 1, at: at === now ? before : at });
       this.familiar.add(pair);

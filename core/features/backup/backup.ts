@@ -2,10 +2,10 @@ import { mkdir, readdir, rm, rmdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SwitchyardError, systemCode } from '../../base/errors.ts';
 import { lockFolder } from '../../base/state/lock.ts';
-import { copyWithDigest, filesUnder, isWithin, truePath, unlessMissing, type Watch } from './files.ts';
+import { type CopyProgress, copyWithDigest, filesUnder, isWithin, truePath, unlessMissing } from './files.ts';
 import { type BackedUpFile, DATA, type Manifest, SITE, writeManifest } from './manifest.ts';
 
-export interface Places {
+export interface DataPaths {
   readonly site: string;
   readonly data: string;
 }
@@ -21,7 +21,7 @@ export interface CopyOptions {
 /** Some file systems keep times to two seconds, so a file changed more recently could change again unseen. */
 const SETTLED_MS = 5000;
 
-export function watchOf({ signal, onProgress }: CopyOptions, totalBytes: number): Watch {
+export function progressOf({ signal, onProgress }: CopyOptions, totalBytes: number): CopyProgress {
   let done = 0;
   return {
     signal,
@@ -32,8 +32,12 @@ export function watchOf({ signal, onProgress }: CopyOptions, totalBytes: number)
   };
 }
 
-/** Runs `work` with no gateway in the data folder. */
-export function alone<Result>(data: string, options: CopyOptions, work: () => Promise<Result>): Promise<Result> {
+/** Runs `work` while holding the data folder's lock, so that no gateway uses it. */
+export function withFolderLocked<Result>(
+  data: string,
+  options: CopyOptions,
+  work: () => Promise<Result>,
+): Promise<Result> {
   options.signal?.throwIfAborted();
   const locked = async (): Promise<Result> => {
     const unlock = await lockFolder(data);
@@ -51,7 +55,7 @@ interface Source {
   readonly state: string;
 }
 
-async function survey({ site, data }: Places): Promise<Source[]> {
+async function listSources({ site, data }: DataPaths): Promise<Source[]> {
   const inData = (await filesUnder(data)).map((name) => ({ path: `${DATA}/${name}`, from: join(data, name) }));
   const sources: Source[] = [];
   for (const file of [{ path: SITE, from: site }, ...inData]) {
@@ -65,24 +69,24 @@ async function survey({ site, data }: Places): Promise<Source[]> {
 }
 
 /**
- * Copies the site file and the data folder into the new folder `backup`. Settled files, which is most of history,
+ * Copies the site file and the data folder into the new folder `backup`. Unchanging files, such as most of history,
  * are copied first, so that the gateway need stop only for those that change.
  */
-export async function backUp(places: Places, backup: string, options: CopyOptions = {}): Promise<Manifest> {
-  if (!(await unlessMissing(stat(places.data)))) {
-    throw new SwitchyardError('not-found', `there is no data folder ${places.data}`);
+export async function backUp(paths: DataPaths, backup: string, options: CopyOptions = {}): Promise<Manifest> {
+  if (!(await unlessMissing(stat(paths.data)))) {
+    throw new SwitchyardError('not-found', `there is no data folder ${paths.data}`);
   }
-  if (isWithin(await truePath(places.data), await truePath(backup))) {
+  if (isWithin(await truePath(paths.data), await truePath(backup))) {
     throw new SwitchyardError('invalid', 'a backup cannot lie inside the data folder');
   }
   if ((await unlessMissing(readdir(backup)))?.length) {
     throw new SwitchyardError('conflict', `${backup} is not empty: give a new folder for the backup`);
   }
-  const before = await survey(places);
-  const watch = watchOf(options, totalBytes(before));
+  const before = await listSources(paths);
+  const progress = progressOf(options, totalBytes(before));
   const copy = async ({ path, from }: Source): Promise<BackedUpFile> => ({
     path,
-    ...(await copyWithDigest(from, join(backup, path), watch)),
+    ...(await copyWithDigest(from, join(backup, path), progress)),
   });
 
   await mkdir(backup, { recursive: true, mode: 0o700 });
@@ -92,14 +96,15 @@ export async function backUp(places: Places, backup: string, options: CopyOption
       try {
         early.set(source.path, { state: source.state, file: await copy(source) });
       } catch (error) {
-        // The running gateway may hold the file, or have deleted it. Other faults are not worth stopping it for.
+        // The running gateway may hold the file or have deleted it. Any other error fails the backup before the gateway
+        // stops.
         if (!['EBUSY', 'EPERM', 'ENOENT'].includes(systemCode(error) ?? '')) throw error;
         await rm(join(backup, source.path), { force: true });
       }
     }
-    const files = await alone(places.data, options, async () => {
+    const files = await withFolderLocked(paths.data, options, async () => {
       const copied: BackedUpFile[] = [];
-      for (const source of await survey(places)) {
+      for (const source of await listSources(paths)) {
         const kept = early.get(source.path);
         early.delete(source.path);
         copied.push(kept?.state === source.state ? kept.file : await copy(source));
@@ -109,7 +114,7 @@ export async function backUp(places: Places, backup: string, options: CopyOption
     for (const deletedSince of early.keys()) await rm(join(backup, deletedSince));
     return await writeManifest(backup, files);
   } catch (error) {
-    // Only what was written here: the folder itself may be the user's, or the root of a drive.
+    // Remove only what the backup wrote: the folder itself may be the user's, or the root of a drive.
     for (const name of [SITE, DATA]) await rm(join(backup, name), { recursive: true, force: true });
     await rmdir(backup).catch(() => {});
     throw error;

@@ -10,31 +10,35 @@ export interface Digest {
   readonly sha256: string;
 }
 
-export interface Watch {
+export interface CopyProgress {
   readonly signal?: AbortSignal | undefined;
   /** Called with the size of each piece that has been read. */
   readonly onBytes?: ((bytes: number) => void) | undefined;
 }
 
-export async function digestOf(path: string, watch: Watch, use?: (piece: Buffer) => Promise<void>): Promise<Digest> {
+export async function digestOf(
+  path: string,
+  progress: CopyProgress,
+  use?: (piece: Buffer) => Promise<void>,
+): Promise<Digest> {
   const hash = createHash('sha256');
   let bytes = 0;
   for await (const piece of createReadStream(path, { highWaterMark: 2 ** 20 })) {
-    watch.signal?.throwIfAborted();
+    progress.signal?.throwIfAborted();
     hash.update(piece);
     bytes += piece.length;
     await use?.(piece);
-    watch.onBytes?.(piece.length);
+    progress.onBytes?.(piece.length);
   }
   return { bytes, sha256: hash.digest('hex') };
 }
 
-/** Copies to disk, for the owner's eyes only: a data folder holds secrets. */
-export async function copyWithDigest(from: string, to: string, watch: Watch): Promise<Digest> {
+/** The copy is synced, and readable only by its owner, because a data folder holds secrets. */
+export async function copyWithDigest(from: string, to: string, progress: CopyProgress): Promise<Digest> {
   await mkdir(dirname(to), { recursive: true, mode: 0o700 });
   const copy = await open(to, 'w', 0o600);
   try {
-    const digest = await digestOf(from, watch, (piece) => copy.writeFile(piece));
+    const digest = await digestOf(from, progress, (piece) => copy.writeFile(piece));
     await copy.datasync();
     await syncFolder(dirname(to));
     return digest;

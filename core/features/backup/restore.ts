@@ -2,7 +2,7 @@ import { mkdir, mkdtemp, readdir, readFile, rename, rm, rmdir, stat } from 'node
 import { dirname, join } from 'node:path';
 import { SwitchyardError } from '../../base/errors.ts';
 import { replaceFile, syncFolder } from '../../base/state/files.ts';
-import { alone, type CopyOptions, type Places, totalBytes, watchOf } from './backup.ts';
+import { type CopyOptions, type DataPaths, progressOf, totalBytes, withFolderLocked } from './backup.ts';
 import { copyWithDigest, type Digest, digestOf, fileStamp, isWithin, truePath, unlessMissing } from './files.ts';
 import { type BackedUpFile, DATA, type Manifest, readManifest, SITE } from './manifest.ts';
 
@@ -24,8 +24,12 @@ export async function verifyBackup(backup: string): Promise<Manifest> {
  * Replaces the site file and the data folder with those of `backup`. All is copied and verified beside the data folder
  * before anything is touched. Resolves to the folder that keeps what was replaced, if there was anything.
  */
-export async function restore(backup: string, places: Places, options: CopyOptions = {}): Promise<string | undefined> {
-  const [site, data] = [await truePath(places.site), await truePath(places.data)];
+export async function restore(
+  backup: string,
+  paths: DataPaths,
+  options: CopyOptions = {},
+): Promise<string | undefined> {
+  const [site, data] = [await truePath(paths.site), await truePath(paths.data)];
   const { files } = await readManifest(backup);
   const source = await truePath(backup);
   if (isWithin(data, source) || isWithin(source, data)) {
@@ -35,17 +39,17 @@ export async function restore(backup: string, places: Places, options: CopyOptio
   const staged = await mkdtemp(`${data}.restoring-`);
   try {
     await mkdir(join(staged, DATA), { mode: 0o700 });
-    const watch = watchOf(options, totalBytes(files));
+    const progress = progressOf(options, totalBytes(files));
     for (const file of files) {
-      await check(backup, file, copyWithDigest(join(backup, file.path), join(staged, file.path), watch));
+      await check(backup, file, copyWithDigest(join(backup, file.path), join(staged, file.path), progress));
     }
-    return await alone(data, options, () => swapIn(staged, { site, data }));
+    return await withFolderLocked(data, options, () => swapIn(staged, { site, data }));
   } finally {
     await rm(staged, { recursive: true, force: true });
   }
 }
 
-async function swapIn(staged: string, { site, data }: Places): Promise<string | undefined> {
+async function swapIn(staged: string, { site, data }: DataPaths): Promise<string | undefined> {
   const oldSite = await unlessMissing(stat(site));
   const hadAnything = oldSite || (await readdir(data)).length > 0;
   const kept = await mkdtemp(`${data}.replaced-${fileStamp()}-`);

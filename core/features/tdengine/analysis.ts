@@ -1,4 +1,4 @@
-// Questions to the server that change nothing.
+// Read-only queries to the server.
 import { SwitchyardError } from '../../base/errors.ts';
 import { toJson } from '../../base/values/point.ts';
 import { withinTime } from '../../history/checks.ts';
@@ -10,7 +10,7 @@ import { literal, quoteName } from './quoting.ts';
 import { readOnlyStatement } from './read-only.ts';
 import { CODES, isRefusal, Refusal } from './transport.ts';
 
-/** A query that fails after its first block of rows has sent at least so many. */
+/** A query that fails after its first block has returned at least this many rows. */
 const SUSPECT_FROM = 1000;
 const isFaultOfFunction = ({ serverCode }: Refusal): boolean => serverCode >= 0x2800 && serverCode < 0x2a00;
 
@@ -18,7 +18,7 @@ export function runQuery(database: Database, text: string, limits: SqlLimits, ou
   const sql = readOnlyStatement(text);
   const { cluster, name } = database;
   return withinTime(limits.timeout, outer, async (signal) => {
-    // The limit on time ends the whole query, and is no reason to try another node.
+    // The time limit applies to the whole query, so a timeout is not retried on another node.
     const options = { signal, database: name, maxRows: limits.maxRows, timeout: limits.timeout + 1000 };
     const { columns, rows, truncated } = await cluster.run(sql, options).catch((error: unknown) => {
       if (!isRefusal(error, CODES.databaseNotSpecified)) throw error;
@@ -30,7 +30,7 @@ export function runQuery(database: Database, text: string, limits: SqlLimits, ou
   });
 }
 
-/** Counting the result makes the server finish the query before it answers, so that its error is told. */
+/** Counting the result makes the server finish the query before it answers, so that its error is reported. */
 async function findLateError({ cluster }: Database, sql: string, options: RunOptions): Promise<void> {
   try {
     await cluster.run(`SELECT COUNT(*) FROM (${sql})`, options);

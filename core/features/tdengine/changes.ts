@@ -55,13 +55,13 @@ async function columnsOf(database: Database, model: string, points: string[] | u
 
 export async function rollupChange(
   database: Database,
-  wish: { model: string; points: string[]; fn: TrendQuery['fn']; window: number; name?: string | undefined },
+  spec: { model: string; points: string[]; fn: TrendQuery['fn']; window: number; name?: string | undefined },
   signal: AbortSignal,
 ): Promise<Change> {
-  const { model, fn } = wish;
-  const window = spanLiteral(wish.window);
-  const name = wish.name ?? `${model}_${fn}_${window}`;
-  const { columns } = await columnsOf(database, model, wish.points, signal);
+  const { model, fn } = spec;
+  const window = spanLiteral(spec.window);
+  const name = spec.name ?? `${model}_${fn}_${window}`;
+  const { columns } = await columnsOf(database, model, spec.points, signal);
   const values = columns.map((column) => {
     const alias = `${column.name}_${fn}`;
     return `${aggregateOf(fn, column)} AS ${quoteName(Buffer.byteLength(alias) > MAX_COLUMN_BYTES ? column.name : alias)}`;
@@ -85,11 +85,11 @@ export async function rollupChange(
 /** It names its columns and no tag but `device`, since a topic blocks changes to whatever it uses. */
 export async function topicChange(
   database: Database,
-  wish: { model: string; points?: string[] | undefined; name?: string | undefined },
+  spec: { model: string; points?: string[] | undefined; name?: string | undefined },
   signal: AbortSignal,
 ): Promise<Change> {
-  const { time, columns } = await columnsOf(database, wish.model, wish.points, signal);
-  const name = wish.name ?? `${database.name}_${wish.model}`.toLowerCase();
+  const { time, columns } = await columnsOf(database, spec.model, spec.points, signal);
+  const name = spec.name ?? `${database.name}_${spec.model}`.toLowerCase();
   // IF NOT EXISTS would report success for a topic that has other columns.
   const { rows } = await database.cluster.run('SHOW TOPICS', { signal });
   if (rows.some(([topic]) => topic === name)) {
@@ -97,11 +97,11 @@ export async function topicChange(
   }
   const list = [time.name, 'device', ...columns.map((column) => column.name)].map(quoteName).join(', ');
   return {
-    sql: `CREATE TOPIC IF NOT EXISTS ${quoteName(name)} AS SELECT ${list} FROM ${database.qualify(wish.model)}`,
+    sql: `CREATE TOPIC IF NOT EXISTS ${quoteName(name)} AS SELECT ${list} FROM ${database.qualify(spec.model)}`,
   };
 }
 
-export function functionChange(wish: {
+export function functionChange(spec: {
   name: string;
   path: string;
   /** Matches `OUTPUT_TYPE`. */
@@ -110,7 +110,7 @@ export function functionChange(wish: {
   aggregate: boolean;
   bufferSize?: number | undefined;
 }): Change {
-  const { name, path, outputType, language, aggregate, bufferSize } = wish;
+  const { name, path, outputType, language, aggregate, bufferSize } = spec;
   return {
     sql:
       `CREATE ${aggregate ? 'AGGREGATE ' : ''}FUNCTION ${functionName(name)} AS ${literal(path)} ` +

@@ -2,7 +2,7 @@ import { formatSpan } from '../../base/time.ts';
 import { clientTlsOptions } from '../../wire/links/tls.ts';
 import { ConnectorTransport } from './connector/transport.ts';
 import { RestTransport } from './rest.ts';
-import { loginOf, type ServerSettings, type Surroundings } from './settings.ts';
+import { loginOf, type ServerHost, type ServerSettings } from './settings.ts';
 import {
   type Answer,
   CODES,
@@ -26,7 +26,7 @@ const PROBE = 'SELECT SERVER_STATUS()';
 /** What a node says while it shuts down, or when it has lost its engine. */
 const AWAY = [CODES.unreachable, 305, 1321];
 
-/** Outlives a sink that is made anew after a stall, which would otherwise wait for the same silent nodes for ever. */
+/** Kept across restarts of a stalled sink, which would otherwise keep trying the same unresponsive nodes first. */
 const nextNode = new WeakMap<ServerSettings, number>();
 
 /** The nodes of one TDengine. It stays with the one that answered last. */
@@ -37,7 +37,7 @@ export class Cluster {
 
   constructor(
     private readonly settings: ServerSettings,
-    private readonly host: Surroundings,
+    private readonly host: ServerHost,
   ) {}
 
   get hidesLateErrors(): boolean {

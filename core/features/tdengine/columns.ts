@@ -1,4 +1,4 @@
-// What a column of the server's can hold. The server would round some misfits, and fail a whole statement for others.
+// Checks values against their columns. The server would round some that do not fit, and fail the statement for others.
 import type { Value, ValueKind } from '../../base/values/point.ts';
 
 export interface Column {
@@ -33,7 +33,7 @@ export function lengthIn({ type }: { type: string }, text: string): number {
   return type === 'NCHAR' ? [...text].length : Buffer.byteLength(text);
 }
 
-/** For a point whose model no longer says. */
+/** For a point that its model no longer declares. */
 export function kindOf(value: Value): ValueKind {
   if (typeof value === 'bigint') return value >= 2n ** 63n ? 'uint64' : 'int64';
   return typeof value === 'string' ? 'text' : typeof value === 'number' ? 'number' : 'boolean';
@@ -49,7 +49,7 @@ function holds({ type }: Column, value: Exclude<Value, string>): boolean {
 }
 
 /** Why the column cannot take the value; undefined when it can. */
-export function misfit(column: Column, value: Value): string | undefined {
+export function whyNotStorable(column: Column, value: Value): string | undefined {
   if (column.tag) return 'the supertable has a tag of that name';
   if (typeof value !== 'string') return holds(column, value) ? undefined : `${value} does not fit ${typeOf(column)}`;
   if (!isText(column)) return `text does not fit ${column.type}`;

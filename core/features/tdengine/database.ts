@@ -10,7 +10,7 @@ const USUAL_KEEP = 3650 * DAY;
 const USUAL_DURATION_DAYS = 10;
 const MAX_QUESTIONS = 32;
 
-/** One database on the server, as it is now: no answer is remembered. */
+/** One database on the server. Nothing is cached. */
 export class Database {
   private questions = 0;
 
@@ -23,7 +23,7 @@ export class Database {
     return qualify(this.name, table);
   }
 
-  /** For what users ask, which is limited so that it cannot crowd out the inserts. */
+  /** For users' queries, which are limited so that they cannot crowd out the inserts. */
   async question<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.questions >= MAX_QUESTIONS) {
       throw new SwitchyardError('too-many', `${MAX_QUESTIONS} queries are waiting for TDengine already`);

@@ -2,7 +2,7 @@
 import type { Micros } from '../../base/time.ts';
 import type { StoredRow } from '../../history/contract.ts';
 import type { SetAside } from '../sinks/sink.ts';
-import { misfit } from './columns.ts';
+import { whyNotStorable } from './columns.ts';
 import { literal, quoteName } from './quoting.ts';
 import type { Destination } from './schema.ts';
 
@@ -23,7 +23,9 @@ export interface Insert {
   readonly lines: Line[];
 }
 
-/** A value that its column cannot take is left out and its row is listed, so that one point does not cost the others. */
+/**
+ * A value that does not fit its column is left out and its row is reported, so that the other points are still stored.
+ */
 export function encodeRows(rows: readonly StoredRow[], destination: Destination): { lines: Line[]; aside: SetAside[] } {
   const { table, points, clauses } = destination;
   const columns = points.map((name) => table.columns.get(name));
@@ -46,7 +48,7 @@ export function encodeRows(rows: readonly StoredRow[], destination: Destination)
       const name = points[index] as string;
       const column = columns[index];
       let value = Object.hasOwn(values, name) ? values[name] : undefined;
-      const fault = value === undefined ? undefined : column ? misfit(column, value) : 'it has no column';
+      const fault = value === undefined ? undefined : column ? whyNotStorable(column, value) : 'it has no column';
       if (fault) {
         const obstacle = table.obstacles.get(name);
         faults += `${faults && '; '}"${name}": ${fault}${obstacle ? ` (TDengine refused the change: ${obstacle})` : ''}`;

@@ -44,7 +44,7 @@ class TopicLink implements Link {
     this.following = this.keepFollowing();
   }
 
-  /** Commands cannot go this way, so there is nothing to hurry for; having it marks a link that dials out. */
+  /** This link carries no commands, so there is nothing to do. The method only marks it as a link that dials out. */
   dial(): void {}
 
   async stop(): Promise<void> {
@@ -101,14 +101,14 @@ class TopicLink implements Link {
     if (!inlet.closed) await ask({ action: 'unsubscribe' });
   }
 
-  private open(peer: string): Inlet {
+  private open(peer: string): Subscriber {
     const hangUp = (reason: string): void => {
       if (inlet.closed) return;
       inlet.closed = reason;
       this.hangUp = undefined;
       inlet.listener?.closed(reason);
     };
-    const inlet: Inlet = { paused: false };
+    const inlet: Subscriber = { paused: false };
     this.hangUp = hangUp;
     inlet.listener = this.host.opened({
       peer,
@@ -125,7 +125,7 @@ class TopicLink implements Link {
   }
 
   /** Offers the messages until each is stored or rejected for good. False when the link ends first. */
-  private async store(messages: Buffer[], inlet: Inlet): Promise<boolean> {
+  private async store(messages: Buffer[], inlet: Subscriber): Promise<boolean> {
     const backoff = new Backoff(200, 10_000);
     const offer = (message: Buffer) =>
       new Promise<Receipt>((settle) => {
@@ -146,7 +146,7 @@ class TopicLink implements Link {
   }
 }
 
-interface Inlet {
+interface Subscriber {
   listener?: ConnectionListener;
   paused: boolean;
   /** Why it has ended. */

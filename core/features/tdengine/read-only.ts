@@ -1,6 +1,6 @@
 import { SwitchyardError } from '../../base/errors.ts';
 
-/** As the server cuts them: a backslash escapes in strings but not in names, and a quote may be doubled. */
+/** Tokens as the server reads them: a backslash escapes in strings but not in names, and a quote may be doubled. */
 const TOKEN =
   /(?<space>[ \t\r\n\f]+)|(?<comment>--[^\n]*|\/\*[\s\S]*?\*\/)|'(?:[^'\\]|\\[\s\S])*'|"(?:[^"\\]|\\[\s\S])*"|`[^`]*`|\w+|(?<open>['"`]|\/\*)|[\s\S]/gy;
 
@@ -24,7 +24,7 @@ export function readOnlyStatement(text: string): string {
     if (groups.open) throw invalid(`The statement has a ${token} that is never closed.`);
     if (groups.space || groups.comment) statement += groups.space ?? ' ';
     else if (token === ';') ended = true;
-    // The server would drop a second statement without a word.
+    // The server would silently ignore a second statement.
     else if (ended) throw invalid('Only one statement can be run at a time.');
     else {
       if (token !== '(') verb ??= token.toUpperCase();

@@ -30,7 +30,7 @@ export class Schema {
     private readonly context: SinkContext,
   ) {}
 
-  /** Milliseconds since it last began afresh. */
+  /** Milliseconds since the cache was last cleared. */
   get age(): number {
     return performance.now() - this.since;
   }
@@ -62,7 +62,8 @@ export class Schema {
       const column = table.columns.get(name);
       if (typeof value !== 'string' || !column || column.tag) continue;
       await table.widenFor(column, value, signal);
-      // The longest in bytes is not always the longest in characters, and a lesser one may still get room.
+      // The longest text in bytes is not always the longest in characters, and a shorter one may still fit after
+      // widening.
       if (column.type === 'VARCHAR' && !table.obstacles.has(name)) continue;
       for (const { values } of rows) {
         if (typeof values[name] === 'string') await table.widenFor(column, values[name], signal);

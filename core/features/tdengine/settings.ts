@@ -9,7 +9,7 @@ export const DAY = 864e5;
 const FACTORY_PASSWORD = 'taosdata';
 
 /** What the sink and the link need of the gateway to reach a server. */
-export type Surroundings = Pick<LinkHost, 'secret' | 'resolvePath'>;
+export type ServerHost = Pick<LinkHost, 'secret' | 'resolvePath'>;
 
 export function serverSettings(...schemes: string[]) {
   const url = dialUrl(...schemes);
@@ -47,6 +47,6 @@ export const sinkSettings = serverSettings('http', 'https', 'ws', 'wss')
 export type SinkSettings = z.output<typeof sinkSettings>;
 
 /** Read at each use, so that a password set in the console takes effect at once. */
-export function loginOf({ user, passwordEnv }: ServerSettings, host: Surroundings): Login {
+export function loginOf({ user, passwordEnv }: ServerSettings, host: ServerHost): Login {
   return { user, password: passwordEnv === undefined ? FACTORY_PASSWORD : secretOf(host, passwordEnv) };
 }

@@ -7,14 +7,14 @@ import type { SetAside, Sink, SinkContext, SinkKind } from '../sinks/sink.ts';
 import { Cluster } from './cluster.ts';
 import { Database } from './database.ts';
 import { encodeRows, groupBy, type Line, packLines } from './inserts.ts';
+import { insertOrSetAside } from './rejected-rows.ts';
 import { Schema } from './schema.ts';
 import { type SinkSettings, sinkSettings } from './settings.ts';
-import { sift } from './sifting.ts';
 import { Refusal } from './transport.ts';
 import { queryTrend } from './trend.ts';
 
 const PUSH_TAGS_EVERY = 5000;
-/** While values do not fit, the schema is read again this often: somebody may have made room. */
+/** While values do not fit, the schema is read again this often, in case someone has widened a column. */
 const LOOK_AGAIN_AFTER = 30_000;
 
 export class TdengineSink implements Sink {
@@ -43,7 +43,7 @@ export class TdengineSink implements Sink {
       }
       for (const insert of packLines(lines)) {
         if (!fresh) await send(insert.sql);
-        else for (const row of await sift(insert.lines, send)) aside.set(row.seq, row);
+        else for (const row of await insertOrSetAside(insert.lines, send)) aside.set(row.seq, row);
       }
       return [...aside.values()].sort((a, b) => a.seq - b.seq);
     });
@@ -74,7 +74,7 @@ export class TdengineSink implements Sink {
 
   /**
    * A refusal may only mean that the schema was changed or dropped under us. So `work` gets a second run
-   * with everything read anew, and only then may it blame a row.
+   * with the schema read again, and only then may it set a row aside.
    */
   private withSchema<Result>(work: (fresh: boolean) => Promise<Result>): Promise<Result> {
     return this.mutex.run(() =>

@@ -13,7 +13,7 @@ const MAX_REMEMBERED = 10_000;
 
 /** Too many or too wide columns or tags. */
 const OVER_A_LIMIT = [9789, 9790, 9791, 9792, 9794, 9795];
-/** Refusals that waiting does not end. Any other, such as a missing right, holds the rows back. */
+/** Permanent refusals. After any other, such as a missing privilege, the rows are kept and sent again. */
 const NO_ROOM = [...OVER_A_LIMIT, CODES.usedByTopic, CODES.usedByStream, CODES.badName, CODES.noColumn];
 
 export const pointColumn = (name: string, kind: ValueKind): Column => ({
@@ -85,7 +85,7 @@ export class Supertable {
     }
   }
 
-  /** Gives the reason when the server refuses in a way that `bearable` allows, and then does not ask for a while. */
+  /** Returns the reason for a refusal that `bearable` allows, and then does not retry that change for a while. */
   async attempt(
     sql: string,
     bearable: (refusal: Refusal) => boolean,

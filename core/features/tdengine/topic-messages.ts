@@ -8,7 +8,7 @@ import type { Answer } from './transport.ts';
 const MAX_ROWS = 1000;
 const MAX_CHARACTERS = 200_000;
 
-/** Lists of `{device, at, POINT: value}`. Each is of one device, so that one which is refused costs no other. */
+/** Lists of `{device, at, POINT: value}`, one device to a list, so that a refused device does not affect the others. */
 export function messagesOf({ columns, rows }: Answer): Buffer[] {
   if (rows.length === 0) return [];
   const indexOf = (name: string): number => columns.findIndex((column) => column.name === name);

@@ -22,9 +22,12 @@ export interface Login {
   readonly password: string;
 }
 
-/** One way to one node. It throws `Refusal` for what the server answered, and `Outage` when it could not ask. */
+/**
+ * A transport to one node. It throws `Refusal` for an error from the server, and `Outage` when the node is
+ * unreachable.
+ */
 export interface Transport {
-  /** It can end a result early without a word, when a query fails after its first rows. */
+  /** It can silently truncate a result, when a query fails after its first rows. */
   readonly hidesLateErrors: boolean;
   run(statement: Statement, signal: AbortSignal): Promise<Answer>;
   close(): Promise<void>;
@@ -65,7 +68,7 @@ export class Refusal extends SwitchyardError {
   }
 }
 
-/** Nothing can be said of the statement: the node is away, or will not let us in. */
+/** The node is unreachable or refuses the login, so the statement's result is unknown. */
 export class Outage extends SwitchyardError {
   constructor(message: string) {
     super('unavailable', message);

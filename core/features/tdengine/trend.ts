@@ -21,7 +21,7 @@ export function aggregateOf(fn: Fn, column: Column): string {
   return `${fn.toUpperCase()}(${column.type === 'BOOL' && !picksOrCounts ? `CAST(${name} AS INT)` : name})`;
 }
 
-/** The server's sum wraps around at 64 bits; a rough one says how often it has. */
+/** The server's sum wraps around at 64 bits; a floating-point sum tells how many times. */
 function unwrap(sum: bigint, rough: number): bigint {
   return sum + BigInt(Math.round((rough - Number(sum)) / 2 ** 64)) * 2n ** 64n;
 }

@@ -1,4 +1,4 @@
-// One breaker, as its firmware would be. It builds its own bytes, so that it is a check on the definition.
+// A simulated breaker. It encodes its own frames, so that it checks the built-in model independently.
 import { loadCurve, seededUnit, wander } from '../load-curve.ts';
 
 const HEADER = 21;

@@ -5,7 +5,7 @@ import type { Simulator } from '../simulator.ts';
 import { Breaker } from './breaker.ts';
 import { runUplink } from './uplink.ts';
 
-/** The same trouble is told again only after this long. */
+/** The same error is printed again only after this long. */
 const QUIET_FOR = 10_000;
 
 const options = z.object({

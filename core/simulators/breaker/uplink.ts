@@ -7,7 +7,7 @@ import { type Faults, withFaults } from '../faults.ts';
 import type { Running } from '../simulator.ts';
 import { addresseeOf, type Breaker } from './breaker.ts';
 
-export interface UplinkOptions extends Faults {
+interface UplinkOptions extends Faults {
   readonly host: string;
   readonly port: number;
   /** Milliseconds between the reports of one breaker. */
@@ -16,7 +16,7 @@ export interface UplinkOptions extends Faults {
   readonly after?: number;
 }
 
-export interface UplinkEvents {
+interface UplinkEvents {
   trouble?(reason: string): void;
   switched?(breaker: Breaker): void;
 }
@@ -37,11 +37,11 @@ export function runUplink(breakers: readonly Breaker[], options: UplinkOptions, 
   function dial(): void {
     const current = connect({ host, port, noDelay: true });
     socket = current;
-    const outlet = {
+    const transmitter = {
       write: (bytes: Buffer) => void (current.writable && current.write(bytes)),
       reset: () => void (current.destroyed || current.resetAndDestroy()),
     };
-    const send = withFaults(outlet, options, counter);
+    const send = withFaults(transmitter, options, counter);
     const framer = new Framer(lengthRule({ size: 4, order: 'little', max: 256 }), {
       frame(frame) {
         backoff.reset();

@@ -19,12 +19,12 @@ import {
   unrouted,
 } from '../../wire/protocols/cip/messages.ts';
 import { STATUS } from '../../wire/protocols/cip/status.ts';
-import { answering } from '../plc/answering.ts';
+import { frameResponder } from '../plc/frame-responder.ts';
 import type { Responder } from '../simulator.ts';
 import { answerRequest, replyTo } from './services.ts';
 import { Failure, type Tags } from './tags.ts';
 
-export interface ControllerOptions {
+interface ControllerOptions {
   readonly slot?: number;
   /** It has no backplane, and takes one tag at a time. */
   readonly micro800?: boolean;
@@ -36,7 +36,7 @@ const MOST_CONNECTIONS = 16;
 const INVALID_SESSION = 0x64;
 const NOTHING = Buffer.alloc(0);
 
-class Visit {
+class ClientSession {
   private session = 0;
   /** By the id in the client's requests. */
   private readonly connections = new Map<number, { replyId: number; name: Buffer; size: number }>();
@@ -131,8 +131,8 @@ class Visit {
 }
 
 export function cipResponder(tags: Tags, options: ControllerOptions = {}): Responder {
-  return answering(envelopeRule, () => {
-    const visit = new Visit(tags, options);
-    return (frame) => visit.answer(frame);
+  return frameResponder(envelopeRule, () => {
+    const client = new ClientSession(tags, options);
+    return (frame) => client.answer(frame);
   });
 }

@@ -15,7 +15,7 @@ export interface StructureType {
   readonly members: readonly (Declaration & { readonly offset: number })[];
 }
 
-export type TagType = AtomicType | StructureType;
+type TagType = AtomicType | StructureType;
 
 /** A BOOL array is declared as the DWORDs that hold it. */
 export interface Declaration {
@@ -59,7 +59,7 @@ export class Failure {
   ) {}
 }
 
-export interface Located {
+interface Located {
   readonly type: TagType;
   /** The memory from the element named to the end of its array. */
   readonly bytes: Buffer;

@@ -1,6 +1,6 @@
 import type { Responder } from '../simulator.ts';
 
-export interface AtModemOptions {
+interface AtModemOptions {
   readonly dialect: 'usr' | 'ebyte';
   readonly keyword?: string | undefined;
   readonly echo?: boolean | undefined;
@@ -15,7 +15,7 @@ const WORDS = {
   ebyte: { leave: ['EXAT', 'REBT'], unknown: '+ERR=-1' },
 };
 
-/** Puts a DTU's AT interpreter before `behind`. Its parameters last from one connection to the next. */
+/** Puts a DTU's AT interpreter in front of the device `behind`. Its parameters persist across connections. */
 export function atModem({ dialect, keyword, echo }: AtModemOptions, behind: Responder): Responder {
   const parameters = new Map([
     ['VER', 'V1.0.0-simulated'],

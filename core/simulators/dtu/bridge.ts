@@ -5,7 +5,7 @@ import type { Responder, Running } from '../simulator.ts';
 /** Makes a TCP server the device on a DTU's serial side. Like a cable, it outlasts the DTU's connections. */
 export function bridgeTo(
   target: Endpoint,
-  tell: (news: string) => void = () => {},
+  report: (message: string) => void = () => {},
 ): Running & { responder: Responder } {
   let socket: Socket | undefined;
   let upward = (_bytes: Buffer): void => {};
@@ -14,7 +14,7 @@ export function bridgeTo(
     if (socket?.writable) return socket;
     socket = connect({ ...target, noDelay: true })
       .on('data', (bytes) => upward(bytes))
-      .on('error', (error) => tell(explainNetworkError(error, `${target.host}:${target.port}`)));
+      .on('error', (error) => report(explainNetworkError(error, `${target.host}:${target.port}`)));
     return socket;
   }
 

@@ -5,7 +5,7 @@ import { explainNetworkError } from '../../wire/links/network-errors.ts';
 import { type Faults, withFaults } from '../faults.ts';
 import type { Responder, Running } from '../simulator.ts';
 
-export interface DialInOptions extends Faults {
+interface DialInOptions extends Faults {
   readonly host?: string;
   readonly port: number;
   readonly registration: Buffer;
@@ -18,7 +18,7 @@ export interface DialInOptions extends Faults {
   readonly escape?: EscapeTable | undefined;
 }
 
-export interface SimulatedDtu extends Running {
+interface SimulatedDtu extends Running {
   /** Dials again and leaves the old socket open but silent, as after a change of cell. */
   roam(): void;
 }
@@ -27,7 +27,7 @@ export interface SimulatedDtu extends Running {
 export function dialIn(
   behind: Responder,
   options: DialInOptions,
-  tell: (news: string) => void = () => {},
+  report: (message: string) => void = () => {},
 ): SimulatedDtu {
   const { host = '127.0.0.1', port, registration, heartbeat, escape: table } = options;
   const backoff = new Backoff(200, 3000);
@@ -74,10 +74,10 @@ export function dialIn(
     sockets.add(socket);
     socket.on('connect', () => {
       if (socket !== current) return;
-      tell(`Connected to ${host}:${port}.`);
+      report(`Connected to ${host}:${port}.`);
       carry(socket);
     });
-    socket.on('error', (error) => tell(`${explainNetworkError(error, `${host}:${port}`)}; dialling again`));
+    socket.on('error', (error) => report(`${explainNetworkError(error, `${host}:${port}`)}; dialling again`));
     socket.on('close', () => {
       sockets.delete(socket);
       if (socket !== current) return;

@@ -60,14 +60,14 @@ export const dtuSimulator: Simulator<Options> = {
     };
     const { heartbeat, escape: table, at = 'usr' } = dtuSettings.parse(entry);
     let lastNews = '';
-    const tell = (news: string): void => {
-      if (news !== lastNews) print(news);
-      lastNews = news;
+    const report = (message: string): void => {
+      if (message !== lastNews) print(message);
+      lastNews = message;
     };
-    const bridge = given.bridge && bridgeTo(given.bridge, tell);
+    const bridge = given.bridge && bridgeTo(given.bridge, report);
     const carried = bridge?.responder ?? switchboardResponder();
     const behind = preset === 'four-faith' ? carried : atModem({ ...given, dialect: at }, carried);
-    const dtu = dialIn(behind, { ...given, registration: registrationOf(id, given), heartbeat, escape: table }, tell);
+    const dtu = dialIn(behind, { ...given, registration: registrationOf(id, given), heartbeat, escape: table }, report);
 
     const written = Object.entries(entry).map(([key, value]) => `${key}: ${value}`);
     print(`DTU ${id} dials ${given.host}:${given.port}. The link that takes it:`);

@@ -13,7 +13,7 @@ import {
   tcpRule,
 } from '../../wire/protocols/fins/frames.ts';
 import type { PlacedPoint } from '../../wire/protocols/plc/word-points.ts';
-import { answering } from '../plc/answering.ts';
+import { frameResponder } from '../plc/frame-responder.ts';
 import type { PlcMemory, PointEntry } from '../plc/machine.ts';
 import { WordBanks } from '../plc/word-banks.ts';
 import type { Responder } from '../simulator.ts';
@@ -56,7 +56,7 @@ export class FinsPlc implements PlcMemory {
     if (reply) send(reply);
   };
 
-  readonly tcp: Responder = answering(tcpRule, () => {
+  readonly tcp: Responder = frameResponder(tcpRule, () => {
     let client: number | undefined;
     const refuse = (error: number): Buffer => encodeTcp(TCP_COMMAND.error, Buffer.alloc(0), error);
     return (frame) => {

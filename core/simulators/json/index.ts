@@ -9,7 +9,7 @@ import { Probe, probeModel } from './probe.ts';
 import { type ProbeOptions, runProbe } from './run.ts';
 import { type OpenUplink, overHttp, overMqtt, overUdp, overWebSocket, PROBE_TOPICS } from './uplinks.ts';
 
-/** The same trouble is told again only after this long. */
+/** The same error is printed again only after this long. */
 const QUIET_FOR = 10_000;
 
 interface Options extends ProbeOptions {

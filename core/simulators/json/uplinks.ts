@@ -3,7 +3,7 @@ import { createSocket } from 'node:dgram';
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import type { WebSocket } from 'ws';
-import type { Outlet } from '../faults.ts';
+import type { Transmitter } from '../faults.ts';
 import type { Running } from '../simulator.ts';
 
 const RETRY_AFTER = 1000;
@@ -18,7 +18,7 @@ export interface Target {
   readonly willTopic?: string | undefined;
 }
 
-export interface ProbeEnd {
+interface ProbeEnd {
   readonly id: string;
   /** The uplink can carry a report now. */
   ready(): void;
@@ -26,7 +26,7 @@ export interface ProbeEnd {
   trouble(error: Error): void;
 }
 
-export type OpenUplink = (target: Target, probe: ProbeEnd) => Promise<Outlet & Running>;
+export type OpenUplink = (target: Target, probe: ProbeEnd) => Promise<Transmitter & Running>;
 
 export const PROBE_TOPICS = {
   topic: 'plant/{device}/up',

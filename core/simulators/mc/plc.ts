@@ -16,7 +16,7 @@ import {
   unpackBits,
 } from '../../wire/protocols/mc/frames.ts';
 import type { PlacedPoint } from '../../wire/protocols/plc/word-points.ts';
-import { answering } from '../plc/answering.ts';
+import { frameResponder } from '../plc/frame-responder.ts';
 import type { PlcMemory, PointEntry } from '../plc/machine.ts';
 import { WordBanks } from '../plc/word-banks.ts';
 import type { Responder } from '../simulator.ts';
@@ -45,7 +45,7 @@ export class McPlc implements PlcMemory {
     this.banks.set(place(point), value);
   }
 
-  readonly tcp: Responder = answering(frameRule('request'), () => (request) => {
+  readonly tcp: Responder = frameResponder(frameRule('request'), () => (request) => {
     const route = routeOf(request);
     try {
       return encodeReply(route, 0, this.perform(request));

@@ -67,8 +67,8 @@ async function serveSerial(
   const port = new SerialPort(line);
   await once(port, 'open');
   // A serial line has no reset: that fault only cuts the frame short.
-  const outlet = { write: (bytes: Buffer): void => void (port.isOpen && port.write(bytes)), reset() {} };
-  port.on('data', responder(withFaults(outlet, faults)));
+  const transmitter = { write: (bytes: Buffer): void => void (port.isOpen && port.write(bytes)), reset() {} };
+  port.on('data', responder(withFaults(transmitter, faults)));
   port.on('error', (error) => print(`${line.path}: ${error.message}`));
   port.on('close', (error?: Error | null) => error && print(`${line.path} is gone: ${error.message}`));
   print(`Modbus RTU on ${line.path} at ${line.baudRate} baud`);

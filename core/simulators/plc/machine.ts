@@ -66,7 +66,7 @@ function runMachine(machine: Machine, memory: PlcMemory): () => void {
     const run = memory.get(points.run) === true;
     if (run && !running) starts++;
     running = run;
-    // Anyone may have written anything here.
+    // A client may have written any value here.
     const { min = 0, max = 100, scale = 1 } = points.setPoint;
     const setPoint = Math.min(max, Math.max(min, Number(memory.get(points.setPoint)) * scale || 0));
     const effort = (setPoint - machine.atRest) / (machine.setPoint - machine.atRest);

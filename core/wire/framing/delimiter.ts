@@ -5,7 +5,7 @@ import { frameSize, USUAL_MAX } from './limits.ts';
 import { matchAt } from './match.ts';
 import { startingWith } from './resync.ts';
 
-export interface LineOptions {
+interface LineOptions {
   /** The longest frame, without its delimiter. A longer one is skipped up to the next delimiter. */
   readonly max?: number;
   /** Removes the delimiter; true by default. */
@@ -14,7 +14,7 @@ export interface LineOptions {
   readonly failFast?: boolean;
 }
 
-export interface DelimiterOptions extends LineOptions {
+interface DelimiterOptions extends LineOptions {
   /** The one that starts earliest ends the frame; of two that start together, the first in the list. */
   readonly delimiters: readonly Buffer[];
   /** Bytes at the front that are never a delimiter, for a start marker that looks like one. */

@@ -14,21 +14,21 @@ export type Cut =
 
 /** Where frames end. One instance serves one connection, so it may keep state. */
 export interface FrameRule {
-  /** Bytes that may wait without a verdict before they are dropped. */
+  /** The most bytes that may be buffered without a complete frame before they are dropped. */
   readonly max: number;
   /** Looks at `bytes` from `start` on. It has seen the first `seen` of them before. */
   cut(bytes: Buffer, start: number, seen: number): Cut;
-  /** Milliseconds without a byte after which what waits is a frame. */
+  /** Milliseconds of silence after which the buffered bytes are a frame. */
   readonly silence?: number;
   /** Milliseconds without a byte after which `stalled` is asked, once. */
   readonly patience?: number;
-  /** The rest of what waits is not coming: it may drop a false start that hides a frame. */
+  /** Called when the rest of a frame is overdue. It may drop a false start that hides a real frame. */
   stalled?(bytes: Buffer): Cut;
-  /** What waits at the end of a datagram or message is a frame, rather than a fault. */
+  /** Bytes left at the end of a datagram or message are a frame, rather than an error. */
   readonly endsWithMessage?: boolean;
   /** Asked when a heartbeat also matches here: true if a frame starts, undefined if it is too early to say. */
   claims?(bytes: Buffer, start: number): boolean | undefined;
-  /** What was waiting is gone: forget any state. */
+  /** The buffered bytes were dropped, so reset any state. */
   reset?(): void;
 }
 
@@ -76,7 +76,7 @@ export class Framer {
   /** Bytes of a discarded frame that have yet to arrive. */
   skipping = 0;
   private skipReason = '';
-  /** Its first `held` bytes wait for a verdict; the rest is room to grow. */
+  /** The first `held` bytes are buffered input; the rest is spare capacity. */
   private store = EMPTY;
   private held = 0;
   private seen = 0;
@@ -95,7 +95,7 @@ export class Framer {
     return this.store.subarray(0, this.held);
   }
 
-  /** When `tick` should be called, if a pause can decide about the bytes that wait. */
+  /** When `tick` should be called, if silence can complete or drop the buffered bytes. */
   get due(): Instant | undefined {
     return this.held > 0 ? this.pauseEnd() : undefined;
   }
@@ -126,7 +126,7 @@ export class Framer {
     else this.clear();
   }
 
-  /** Drops what waits, saying why, and starts afresh. */
+  /** Discards the buffered bytes with a reason, and resets the rule. */
   flush(reason: string): void {
     if (this.held === 0 && this.skipping === 0) return void this.rule.reset?.();
     const tail = this.clear();

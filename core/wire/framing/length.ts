@@ -4,7 +4,7 @@ import type { Cut, FrameRule, Framing } from './framer.ts';
 import { frameSize, LARGEST_FRAME, USUAL_MAX } from './limits.ts';
 import { startingWith } from './resync.ts';
 
-export interface LengthOptions {
+interface LengthOptions {
   /** Bytes of the length field: 1, 2, 3, 4 or 8. */
   readonly size: number;
   /** Bytes before the length field. */

@@ -16,7 +16,7 @@ export const framings: readonly Framing[] = [
 ];
 
 /**
- * Checks a `framing` setting, `{kind: line, max: 80}` or just `line`, and returns its maker of rules.
+ * Checks a `framing` setting, `{kind: line, max: 80}` or just `line`, and returns a factory for its rule.
  * `extra` are users' own kinds, which win over ours. Throws `SettingError` with a path inside the setting.
  */
 export function resolveFraming(setting: unknown, extra: readonly Framing[] = []): () => FrameRule {

@@ -2,12 +2,12 @@ import type { Cut, FrameRule } from './framer.ts';
 import { matchAt } from './match.ts';
 
 /** Why these bytes are not a frame, such as a wrong checksum; undefined when they are one. */
-export type FrameCheck = (frame: Buffer) => string | undefined;
+type FrameCheck = (frame: Buffer) => string | undefined;
 
-/** Milliseconds to wait for the rest of a frame while a sound one may lie behind its start. */
+/** Milliseconds to wait for the rest of a frame while a valid frame may follow a false start. */
 const PATIENCE = 200;
 
-/** Each byte of the stream pays for looking at this many in false starts, which keeps the time linear. */
+/** Each byte received allows this many bytes to be rescanned after false starts, which keeps the time linear. */
 const EFFORT = 64;
 
 interface ResyncRule extends FrameRule {
@@ -22,7 +22,7 @@ export function resyncRule(inner: FrameRule, marker: Buffer, check?: FrameCheck)
   const noise = `bytes before the start marker ${marker.toString('hex')}`;
   const fullCredit = EFFORT * inner.max;
   let credit = fullCredit;
-  /** The fault since which no frame was found. */
+  /** The first error since the last valid frame. */
   let fault: string | undefined;
 
   function nextMarker(bytes: Buffer, from: number): number {
@@ -41,9 +41,9 @@ export function resyncRule(inner: FrameRule, marker: Buffer, check?: FrameCheck)
     return { discard, reason, continued };
   }
 
-  /** A whole and sound frame, why there is none, or undefined if it is too early to say. */
+  /** Returns a complete valid frame, the reason that there is none, or undefined if more bytes are needed. */
   function attempt(bytes: Buffer, start: number, seen: number): Cut | string {
-    // A rule that scans for its end must not pay for more than one frame's worth.
+    // A rule that scans for its end is charged for one frame's length at most.
     const window = bytes.length - start > inner.max + 1 ? bytes.subarray(0, start + inner.max + 1) : bytes;
     const cut = inner.cut(window, start, seen);
     if (typeof cut === 'object' && 'discard' in cut) {
@@ -105,7 +105,7 @@ export function startingWith(marker: string | undefined, rule: FrameRule): Frame
   return marker === undefined ? rule : resyncRule(rule, Buffer.from(marker, 'hex'));
 }
 
-/** Has a rule that resynchronises take a frame that fails `check` for a false start. Other rules stay as they are. */
+/** Makes a resynchronising rule treat a frame that fails `check` as a false start. Other rules are unchanged. */
 export function withCheck(rule: FrameRule, check: FrameCheck): FrameRule {
   return (rule as Partial<ResyncRule>).checking?.(check) ?? rule;
 }

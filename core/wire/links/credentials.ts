@@ -32,7 +32,7 @@ export function secretOf(host: Pick<LinkHost, 'secret'>, name: string): string {
 
 const digest = (secret: string | Buffer): Buffer => createHash('sha256').update(secret).digest();
 
-/** Compares in a time that tells nothing of the secret, not even its length. */
+/** Compares in constant time, which reveals nothing about the secret, not even its length. */
 export function matcherOf(secret: string): (given: string | Buffer) => boolean {
   const expected = digest(secret);
   return (given) => timingSafeEqual(digest(given), expected);

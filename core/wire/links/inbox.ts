@@ -6,7 +6,7 @@ const MAX_HELD = 1024 * 1024;
 const OVERHEAD = 256;
 
 /** Shared by the inboxes of one link. */
-export interface Allowance {
+export interface BufferUsage {
   held: number;
 }
 
@@ -20,7 +20,7 @@ export class Inbox {
   constructor(
     private readonly host: LinkHost,
     private readonly peer: string,
-    private readonly allowance: Allowance = { held: 0 },
+    private readonly usage: BufferUsage = { held: 0 },
   ) {}
 
   deliverTo(listener: ConnectionListener): void {
@@ -32,10 +32,10 @@ export class Inbox {
       this.host.traced(this.peer, 'discarded', bytes, 'the connection had ended');
     } else if (!this.paused) {
       this.listener?.data(bytes);
-    } else if (this.allowance.held + bytes.length + OVERHEAD > MAX_HELD) {
+    } else if (this.usage.held + bytes.length + OVERHEAD > MAX_HELD) {
       this.host.traced(this.peer, 'discarded', bytes, 'reading is paused, and the link can hold no more');
     } else {
-      this.allowance.held += bytes.length + OVERHEAD;
+      this.usage.held += bytes.length + OVERHEAD;
       this.waiting.push(bytes);
     }
   }
@@ -58,7 +58,7 @@ export class Inbox {
 
   private offerAgain(): void {
     for (const bytes of this.waiting.splice(0)) {
-      this.allowance.held -= bytes.length + OVERHEAD;
+      this.usage.held -= bytes.length + OVERHEAD;
       this.push(bytes);
     }
   }

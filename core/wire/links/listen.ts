@@ -13,7 +13,7 @@ const ACCEPT_BACKLOG = 16_384;
 /** The keys of every link that listens: `host`, `port`, `allow`, `deny`, `maxConnections`. */
 export const listenSettings = { host: text.default('127.0.0.1'), port: listeningPort, ...peerSettings };
 
-export type ListenSettings = Endpoint & PeerSettings;
+type ListenSettings = Endpoint & PeerSettings;
 
 /** An open port. */
 export interface Bound {

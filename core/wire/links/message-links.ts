@@ -32,7 +32,7 @@ export function dialOrListen<Dial, Listen>(dial: z.ZodType<Dial>, listen: z.ZodT
       error: () => UNWORDED,
     });
     if (result.success) return result.data;
-    // Issues without words of their own are left for the caller's error map to word.
+    // Issues without a message of their own are left to the caller's error map.
     for (const issue of result.error.issues) {
       context.addIssue({ ...issue, message: issue.message === UNWORDED ? undefined : issue.message });
     }

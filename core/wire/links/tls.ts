@@ -70,7 +70,7 @@ function checkKey(credentials: Credentials): void {
   }
 }
 
-/** Options for `tls.createServer` and `https.createServer`. Reads the files now, and throws in words. */
+/** Options for `tls.createServer` and `https.createServer`. Reads the files now, and throws a readable error. */
 export function serverTlsOptions(settings: ServerTls, host: TlsHost): TlsOptions {
   return {
     ...readCredentials(settings, host),
@@ -80,7 +80,7 @@ export function serverTlsOptions(settings: ServerTls, host: TlsHost): TlsOptions
   };
 }
 
-/** Options for `tls.connect` and the clients built on it. Reads the files now, and throws in words. */
+/** Options for `tls.connect` and the clients built on it. Reads the files now, and throws a readable error. */
 export function clientTlsOptions(
   settings: ClientTls,
   host: TlsHost,

@@ -41,7 +41,7 @@ const ROUTINE_ENTRIES = { inAll: 60_000, most: 20_000, least: 200 };
 const NOTABLE_ENTRIES = 500;
 const NO_BYTES = Buffer.alloc(0);
 
-/** One link's part of the trace. Commands and faults lie apart, where routine traffic cannot push them out. */
+/** One link's trace. Commands and faults have their own buffer, so routine traffic cannot push them out. */
 export class LinkTrace {
   readonly routine: Ring;
   readonly notable = new Ring(NOTABLE_ENTRIES);
@@ -105,13 +105,13 @@ export class LinkTrace {
   }
 }
 
-/** Every frame in and out, in bounded memory. Frames are put into words only when someone looks. */
+/** Every frame in and out, in bounded memory. Frames are described only when the trace is read. */
 export class Trace {
   lastSeq = 0;
   lastExchangeId = 0;
   private readonly links = new Map<string, LinkTrace>();
 
-  /** `linkCount` sets a new link's share, so that a busy link never drowns a quiet one. */
+  /** `linkCount` sets a new link's share of memory, so that a busy link cannot evict a quiet one's entries. */
   of(link: string, linkCount: number): LinkTrace {
     const { inAll, most, least } = ROUTINE_ENTRIES;
     const capacity = Math.max(least, Math.min(most, Math.floor(inAll / Math.max(1, linkCount))));

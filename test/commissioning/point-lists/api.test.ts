@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { readApart } from '../../../core/commissioning/point-lists/apart.ts';
 import { anyPolledRules } from '../../../core/commissioning/point-lists/rules.ts';
+import { readInWorker } from '../../../core/commissioning/point-lists/worker-client.ts';
 import { startGateway } from '../../support/gateway.ts';
 
 const base64 = (text) => Buffer.from(text).toString('base64');
@@ -26,7 +26,7 @@ it('a workbook that the gateway writes, it reads', async () => {
 });
 
 it('a reading that is given up does not hold up the next', async () => {
-  const read = (signal) => readApart(Buffer.from('name,address,type\na,D0,INT'), { rules: anyPolledRules }, signal);
+  const read = (signal) => readInWorker(Buffer.from('name,address,type\na,D0,INT'), { rules: anyPolledRules }, signal);
   const leaving = new AbortController();
   const [first, second] = [read(leaving.signal), read(new AbortController().signal)];
   setImmediate(() => leaving.abort());

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { within } from '../../../base/async.ts';
 import { type Child, startChild } from '../../../base/children.ts';
 import { clientTlsOptions } from '../../../wire/links/tls.ts';
-import { loginOf, type ServerSettings, type Surroundings } from '../settings.ts';
+import { loginOf, type ServerHost, type ServerSettings } from '../settings.ts';
 import { type Answer, cancelled, Outage, Refusal } from '../transport.ts';
 import { type Job, LAST_WORDS, type Reply, type Request, type Target } from './messages.ts';
 
@@ -27,7 +27,7 @@ export class ConnectorProcess {
   constructor(
     private readonly url: string,
     private readonly settings: ServerSettings,
-    private readonly host: Surroundings,
+    private readonly host: ServerHost,
   ) {}
 
   target(): Target {
@@ -81,7 +81,7 @@ export class ConnectorProcess {
 
   private start(): Running {
     const { tls } = this.settings;
-    // Reads the files, so that a wrong path is told in words.
+    // Reads the files here, so that a wrong path gives a clear error.
     if (tls) clientTlsOptions(tls, this.host);
     const cwd = mkdtempSync(join(tmpdir(), 'switchyard-tdengine-'));
     const env = {

@@ -1,8 +1,8 @@
-import type { ServerSettings, Surroundings } from '../settings.ts';
+import type { ServerHost, ServerSettings } from '../settings.ts';
 import type { Answer, Statement, Transport } from '../transport.ts';
 import { ConnectorProcess } from './process.ts';
 
-/** A process that has let so many statements in a row go unanswered is taken to hang. */
+/** The process counts as hung after this many unanswered statements in a row. */
 const MOST_UNANSWERED = 3;
 
 /** `ws://` and `wss://`: the official connector. */
@@ -11,7 +11,7 @@ export class ConnectorTransport implements Transport {
   private readonly process: ConnectorProcess;
   private unanswered = 0;
 
-  constructor(url: string, settings: ServerSettings, host: Surroundings) {
+  constructor(url: string, settings: ServerSettings, host: ServerHost) {
     this.process = new ConnectorProcess(url, settings, host);
   }
 

@@ -1,4 +1,4 @@
-// The connector's values, as every transport gives them.
+// Converts the connector's values to the form that all transports return.
 import { formatTime } from '../../../base/time.ts';
 import { isText } from '../columns.ts';
 import type { Cell } from '../transport.ts';
@@ -11,7 +11,7 @@ function timeOf(count: bigint, precision: number | null | undefined): string {
   return formatTime(Number(unit === MILLISECONDS ? count * 1000n : unit === NANOSECONDS ? count / 1000n : count));
 }
 
-/** Queries give no value as the word "NULL", in text columns too; topics give null. */
+/** Queries return a missing value as the text "NULL", in text columns too; topics return null. */
 export function cellOf(
   column: { type: string },
   value: unknown,

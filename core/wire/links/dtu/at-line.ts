@@ -6,7 +6,7 @@ export interface RawAccess {
   readonly signal: AbortSignal;
 }
 
-/** Of one reply. A DTU that says more is passing on traffic. */
+/** The longest reply. More than this is traffic from the serial side. */
 const MAX_HEARD = 16 * 1024;
 
 /** Text to and from a DTU, one character for each byte, without its heartbeats. */

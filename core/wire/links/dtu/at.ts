@@ -2,18 +2,18 @@ import { SwitchyardError } from '../../../base/errors.ts';
 import { AtLine, type RawAccess } from './at-line.ts';
 import type { AT_DIALECTS } from './settings.ts';
 
-export type AtDialect = (typeof AT_DIALECTS)[number];
+type AtDialect = (typeof AT_DIALECTS)[number];
 
 export const AT_STATUSES = ['ok', 'error', 'no-answer', 'not-sent'] as const;
 
-export interface AtExchange {
+interface AtExchange {
   readonly command: string;
   /** Without the echo and empty lines. */
   readonly reply: string[];
   readonly status: (typeof AT_STATUSES)[number];
 }
 
-export interface AtOptions {
+interface AtOptions {
   readonly dialect: AtDialect;
   /** Goes before each command, and the DTU stays transparent. */
   readonly keyword?: string | undefined;
@@ -31,7 +31,7 @@ const PACKET_GAP = 200;
 /** After a line that may not be the reply's last. */
 const MORE_LINES = 150;
 
-// Whatever the DTU was passing on may stand before a reply, on its line.
+// Traffic from the serial side may precede a reply on the same line.
 const SUCCESS = /(\+ok\b|^ok\s*$)/im;
 const FAILURE = /(\+(cme )?err(or)?\b|^err(or|\d+)\b)/im;
 const ANSWER = /^\+\w/m;
@@ -109,7 +109,7 @@ async function exchange(line: AtLine, command: string, options: AtOptions, cance
   return { command, reply: lines.map(readable), status };
 }
 
-/** Twice at most: a DTU that was in AT mode all along takes our `+++` for the start of the first. */
+/** Try twice: a DTU that was already in AT mode reads our `+++` as the start of the first command. */
 async function leave(line: AtLine, options: AtOptions): Promise<boolean> {
   for (let attempt = 0; attempt < 2 && line.open; attempt++) {
     const answer = await exchange(line, DIALECTS[options.dialect].leave, options);

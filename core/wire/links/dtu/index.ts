@@ -1,10 +1,10 @@
 import { type Connection, type LinkLayer, withOpened } from '../link.ts';
 import { SerialConnection } from '../serial/connection.ts';
 import { followKnownIds } from './known-ids.ts';
+import { PendingDtus } from './pending-dtus.ts';
 import { readerFor } from './readers.ts';
 import { DtuSession } from './session.ts';
 import { type DtuSettings, dtuSettings } from './settings.ts';
-import { WaitingRoom } from './waiting-room.ts';
 
 export const dtuLayer: LinkLayer<DtuSettings> = {
   key: 'dtu',
@@ -13,10 +13,10 @@ export const dtuLayer: LinkLayer<DtuSettings> = {
   wrap(settings, host, context) {
     const reader = readerFor(settings, context.dtuRules);
     const known = followKnownIds(() => context.knownDtus(), settings.registration);
-    const waitingRoom = new WaitingRoom(() => [known(), context.acceptsNewDevices]);
-    const link = { settings, reader, host, context, known, waitingRoom };
+    const pendingDtus = new PendingDtus(() => [known(), context.acceptsNewDevices]);
+    const link = { settings, reader, host, context, known, pendingDtus };
 
-    /** A DTU on this computer's own serial port says who it is only if the site expects it to. */
+    /** A DTU on a local serial port is expected to register only if the site file says so. */
     function registers(connection: Connection): boolean {
       if (settings.registration !== undefined) return settings.registration !== 'none';
       const described = (settings.length ?? settings.pattern ?? settings.rule) !== undefined;

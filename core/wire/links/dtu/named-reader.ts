@@ -7,7 +7,7 @@ const MORE_OF_A_WORD = /^(?:[-_.: ]?[\p{L}\p{N}]+)+/u;
 /** Before binary data, fewer characters than this are more likely a part of it than a name. */
 const SHORTEST_NAME = 3;
 
-/** A registration that is just what a device names, with nothing to mark its end. */
+/** Reads a registration that is just a DTU id from the site file, with no terminator. */
 export function namedReader({ registration: spelling, heartbeat }: DtuSettings): RegistrationReader {
   /** Whether `bytes` at `at` start, as far as they go, with a heartbeat or the registration over again. */
   function fillerFollows(bytes: Buffer, at: number, quiet: Quiet): boolean | undefined {
@@ -27,7 +27,7 @@ export function namedReader({ registration: spelling, heartbeat }: DtuSettings):
     // A lone joiner, or a character cut short, may yet turn out to be more of the name.
     if (more === undefined) return quiet === 'none' && /^[-_.: ]?\ufffd?$/.test(rest) ? undefined : false;
     const filler = fillerFollows(bytes, at, quiet);
-    // An id of digits alone, twice, is as likely a longer id: 11 is not 1 and 1.
+    // A short numeric id that repeats may be a longer id: 11 is not 1 followed by 1.
     if (filler !== false && !(/^\p{N}+$/u.test(name) && at < SHORTEST_NAME)) return filler && false;
     if (!/\p{N}$/u.test(name) || !/^\p{L}/u.test(more)) return true;
     // Letters after a number: DTU1A if the word stands alone, but data in DTU1T=21.5.

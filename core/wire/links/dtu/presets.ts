@@ -2,7 +2,7 @@ export const PRESET_NAMES = ['usr', 'four-faith', 'ebyte'] as const;
 
 export type PresetName = (typeof PRESET_NAMES)[number];
 
-/** Settings as a user would write them. Any that the site file gives stand instead. */
+/** Settings as a user would write them. Those in the site file override them. */
 export const PRESETS: Readonly<Record<PresetName, Readonly<Record<string, unknown>>>> = {
   usr: { heartbeatText: 'www.usr.cn', at: 'usr' },
   // PROT mode: a 4-byte id, 11 phone digits, 00, an IPv4 address, 00.

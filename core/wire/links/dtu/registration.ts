@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { idProblem } from '../../../base/schema.ts';
 import type { KnownIds, Spelling } from './known-ids.ts';
 
-/** How long nothing has come. A registration with no terminator ends only where the DTU falls silent. */
+/** How long the DTU has been silent. A registration with no terminator ends only with silence. */
 export type Quiet = 'none' | 'brief' | 'long';
 
 export interface Registration {
@@ -28,7 +28,9 @@ export function textOf(bytes: Buffer): string | undefined {
   return text === undefined || idProblem(text) ? undefined : text;
 }
 
-/** The id of an identity whose extent is certain: as a device names it, or else as one should. */
+/**
+ * The id for a complete identity: spelled as in the site file if a device names it, and otherwise in the default way.
+ */
 export function idOf(identity: Buffer, spelling: Spelling, known: KnownIds): string | undefined {
   const padded = spelling === 'hex' ? undefined : identity.toString('latin1').replace(/[\0\r\n ]+$/, '');
   const text = padded === undefined ? undefined : textOf(Buffer.from(padded, 'latin1'));

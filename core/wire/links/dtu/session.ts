@@ -2,24 +2,24 @@ import { messageOf } from '../../../base/errors.ts';
 import { formatSpan } from '../../../base/time.ts';
 import type { Connection, ConnectionListener, Delivery, LayerContext, LinkHost } from '../link.ts';
 import type { KnownIds } from './known-ids.ts';
+import type { PendingDtus } from './pending-dtus.ts';
 import type { Quiet, Registration, RegistrationReader } from './registration.ts';
 import { type DtuSettings, MAX_REGISTRATION } from './settings.ts';
 import { Tunnel } from './tunnel.ts';
-import type { WaitingRoom } from './waiting-room.ts';
 
 const EMPTY: Buffer = Buffer.alloc(0);
 const BRIEF_QUIET = 100;
 const LONG_QUIET = 1000;
 /** How long a DTU that no device names stays connected, for someone to adopt it. */
-const STRANGER_STAY = 10 * 60_000;
+const UNKNOWN_DTU_TIMEOUT = 10 * 60_000;
 
 /** What the sessions of one link share. */
-export interface DtuLink {
+interface DtuLink {
   readonly settings: DtuSettings;
   readonly reader: RegistrationReader;
   readonly host: LinkHost;
   readonly context: LayerContext;
-  readonly waitingRoom: WaitingRoom;
+  readonly pendingDtus: PendingDtus;
   known(): KnownIds;
 }
 
@@ -45,7 +45,7 @@ export class DtuSession implements ConnectionListener {
 
   data(bytes: Buffer, delivery?: Delivery): void {
     const whole = this.connection.carrier === 'messages';
-    if (whole) this.makeWayForAnotherDtu(bytes);
+    if (whole) this.switchIfAnotherDtu(bytes);
     this.reconsider();
     if (this.tunnel) {
       this.tunnel.receive(bytes, delivery);
@@ -61,29 +61,29 @@ export class DtuSession implements ConnectionListener {
   }
 
   closed(reason: string): void {
-    if (this.held.length > 0) this.accountForLastBytes(reason);
+    if (this.held.length > 0) this.reportLastBytes(reason);
     this.stopWaiting();
     this.tunnel?.ended(reason);
   }
 
-  /** It left before its registration was settled. Were it let in now, it would displace a DTU that is connected. */
-  private accountForLastBytes(reason: string): void {
+  /** The DTU disconnected before it was identified. Admitting it now would displace a DTU that is connected. */
+  private reportLastBytes(reason: string): void {
     const found = this.read(this.held, 'long');
     const registration = typeof found === 'object' ? found : undefined;
-    if (registration && this.welcome(registration)) {
+    if (registration && this.admits(registration)) {
       this.link.host.traced(this.connection.peer, 'discarded', this.held, reason);
       return;
     }
-    if (registration && !this.unknownDtu) this.becomeStranger(registration, this.held);
+    if (registration && !this.unknownDtu) this.markUnknown(registration, this.held);
     this.refuse(this.held, 'it left without a registration');
   }
 
-  /** The site has changed: lets a stranger in if a device now names it. */
+  /** Called when the site has changed: admits an unknown DTU if a device now names it. */
   reconsider(): void {
     const bytes = this.unknownDtu?.bytes;
     const found = bytes && this.read(bytes, 'long');
-    if (!bytes || !found || typeof found === 'string' || !this.welcome(found)) return;
-    // What came before now would be stored as new, so only the registration is used.
+    if (!bytes || !found || typeof found === 'string' || !this.admits(found)) return;
+    // Earlier data would be stored as new, so only the registration is used.
     if (this.held.length > 0 && this.held !== bytes) {
       this.link.host.traced(this.connection.peer, 'discarded', this.held, 'it came before its DTU was adopted');
     }
@@ -100,7 +100,7 @@ export class DtuSession implements ConnectionListener {
     }
   }
 
-  private welcome({ id, guess, unfinished }: Registration): boolean {
+  private admits({ id, guess, unfinished }: Registration): boolean {
     const { context } = this.link;
     return context.knownDtus().has(id) || (context.acceptsNewDevices && !guess && !unfinished);
   }
@@ -112,7 +112,7 @@ export class DtuSession implements ConnectionListener {
     if (bytes.length === 0) return false;
     const found = this.read(bytes, quiet);
     const registration = typeof found === 'object' ? found : undefined;
-    if (registration && this.welcome(registration) && this.believable(registration)) {
+    if (registration && this.admits(registration) && this.isPlausible(registration)) {
       const tunnel = this.open(bytes, registration);
       const rest = bytes.subarray(registration.length);
       if (rest.length > 0 || delivery) tunnel.payload(rest, delivery);
@@ -125,7 +125,7 @@ export class DtuSession implements ConnectionListener {
       this.quietTimer = setTimeout(() => setImmediate(check), wait);
       return false;
     }
-    if (registration && !this.unknownDtu) this.becomeStranger(registration, bytes);
+    if (registration && !this.unknownDtu) this.markUnknown(registration, bytes);
     else if (this.unknownDtu && bytes.subarray(0, this.unknownDtu.bytes.length).equals(this.unknownDtu.bytes)) {
       this.unknownDtu.doubtful = Boolean(registration?.unfinished || registration?.guess);
     }
@@ -135,15 +135,15 @@ export class DtuSession implements ConnectionListener {
     return false;
   }
 
-  /** Once a connection has given a name, what follows is its data, however like another name it looks. */
-  private believable(registration: Registration): boolean {
+  /** Once a connection has registered, later bytes are data, even if they look like another id. */
+  private isPlausible(registration: Registration): boolean {
     const { unknownDtu } = this;
     if (!unknownDtu || unknownDtu.id === registration.id) return true;
     if (!this.link.context.knownDtus().has(registration.id)) return false;
     return unknownDtu.doubtful || this.connection.carrier === 'messages';
   }
 
-  /** A DTU may beat before it registers. A binary id may also start like a heartbeat, so that is tried first. */
+  /** A heartbeat may come before the registration. A binary id may start like a heartbeat, so ids are tried first. */
   private skipHeartbeats(quiet: Quiet): Buffer {
     const { heartbeat, registration, length, pattern, rule } = this.link.settings;
     const named = length === undefined && !pattern && rule === undefined && registration !== 'hex';
@@ -161,7 +161,7 @@ export class DtuSession implements ConnectionListener {
   }
 
   /** A router may give the address of a DTU that has left to another. */
-  private makeWayForAnotherDtu(datagram: Buffer): void {
+  private switchIfAnotherDtu(datagram: Buffer): void {
     const { tunnel, link } = this;
     if (!tunnel || link.settings.registration === 'none') return;
     const found = this.read(datagram, 'long');
@@ -173,19 +173,19 @@ export class DtuSession implements ConnectionListener {
 
   private open(bytes: Buffer, { id, length, reply = this.link.settings.reply }: Registration): Tunnel {
     const { connection, link } = this;
-    const greeting = { id, bytes: Buffer.from(bytes.subarray(0, length)), reply, reader: link.reader };
+    const received = { id, bytes: Buffer.from(bytes.subarray(0, length)), reply, reader: link.reader };
     this.stopWaiting();
-    link.host.traced(connection.peer, 'in', greeting.bytes, `registration of DTU "${id}"`);
+    link.host.traced(connection.peer, 'in', received.bytes, `registration of DTU "${id}"`);
     if (reply && connection.write(reply)) link.host.traced(connection.peer, 'out', reply, 'reply to the registration');
-    this.tunnel = new Tunnel(connection, greeting, link.settings, link.host);
+    this.tunnel = new Tunnel(connection, received, link.settings, link.host);
     return this.tunnel;
   }
 
-  private becomeStranger({ id, guess, unfinished }: Registration, bytes: Buffer): void {
+  private markUnknown({ id, guess, unfinished }: Registration, bytes: Buffer): void {
     const kept = bytes.length > MAX_REGISTRATION ? Buffer.from(bytes.subarray(0, MAX_REGISTRATION)) : bytes;
     this.unknownDtu = { id, bytes: kept, doubtful: Boolean(guess || unfinished) };
-    this.link.waitingRoom.add(this);
-    this.closeAfter(STRANGER_STAY, `no device names the DTU "${id}"`);
+    this.link.pendingDtus.add(this);
+    this.closeAfter(UNKNOWN_DTU_TIMEOUT, `no device names the DTU "${id}"`);
   }
 
   private refuse(bytes: Buffer | undefined, otherwise: string): void {
@@ -205,7 +205,7 @@ export class DtuSession implements ConnectionListener {
   private stopWaiting(): void {
     clearTimeout(this.quietTimer);
     clearTimeout(this.limitTimer);
-    this.link.waitingRoom.delete(this);
+    this.link.pendingDtus.delete(this);
     this.limitTimer = this.unknownDtu = undefined;
     this.held = EMPTY;
   }

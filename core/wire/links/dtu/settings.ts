@@ -42,7 +42,7 @@ function withPreset(given: unknown): unknown {
   const entry = (typeof given === 'string' ? { preset: given } : given) as Record<string, unknown>;
   if (typeof entry !== 'object' || !PRESET_NAMES.includes(entry.preset as PresetName)) return entry;
   const preset = { ...PRESETS[entry.preset as PresetName] };
-  // Keys that are alternatives to each other give way as a group.
+  // Setting one key of a group of alternatives overrides the preset's whole group.
   for (const group of [WAYS, ['heartbeat', 'heartbeatText']]) {
     if (group.some((key) => key in entry)) for (const key of group) delete preset[key];
   }

@@ -9,8 +9,8 @@ const EMPTY: Buffer = Buffer.alloc(0);
 /** A shorter registration is too like data to be looked for again, unless the link says that it repeats. */
 const SHORTEST_REPEAT = 4;
 
-/** How a DTU said who it is. */
-export interface Greeting {
+/** The registration that a DTU sent. */
+interface ReceivedRegistration {
   readonly id: string | undefined;
   readonly bytes: Buffer;
   readonly reply?: Buffer | undefined;
@@ -31,12 +31,12 @@ export class Tunnel implements Connection {
   private readonly listener: ConnectionListener;
   private open = true;
   private paused = false;
-  /** What would end the registration's line, while nothing else has come after it. */
+  /** The line ending that may still follow the registration, until other data arrives. */
   private lineEnd: string | undefined;
 
   constructor(
     private readonly outer: Connection,
-    private readonly greeting: Greeting,
+    private readonly received: ReceivedRegistration,
     private readonly settings: DtuSettings,
     private readonly host: LinkHost,
   ) {
@@ -44,11 +44,11 @@ export class Tunnel implements Connection {
     this.peer = outer.peer;
     this.carrier = outer.carrier;
     this.transient = outer.transient;
-    this.dtu = greeting.id;
-    if (greeting.bytes.length > 0) this.lineEnd = greeting.bytes.at(-1) === 0x0d ? '\n' : '\r\n';
+    this.dtu = received.id;
+    if (received.bytes.length > 0) this.lineEnd = received.bytes.at(-1) === 0x0d ? '\n' : '\r\n';
     this.unescaper = table && new Unescaper(table);
     this.bareHeartbeat = heartbeat?.length === 1 && table?.has(heartbeat.readUInt8(0)) ? heartbeat[0] : undefined;
-    if (greeting.bytes.length >= (everyPacket ? 1 : SHORTEST_REPEAT)) this.repeat = this.repeatFiller();
+    if (received.bytes.length >= (everyPacket ? 1 : SHORTEST_REPEAT)) this.repeat = this.repeatFiller();
     // A datagram has one registration at most, which `receive` removes.
     if (this.repeat && !(everyPacket && this.carrier === 'messages')) this.fillers.push(this.repeat);
     if (heartbeat && this.bareHeartbeat === undefined) {
@@ -58,7 +58,7 @@ export class Tunnel implements Connection {
   }
 
   private repeatFiller(): Filler {
-    const { bytes, reader, reply } = this.greeting;
+    const { bytes, reader, reply } = this.received;
     const filler = exactFiller('DTU registration', bytes, this.settings.everyPacket ? undefined : reply);
     const repeats = reader?.repeats?.(bytes);
     return repeats ? { ...filler, match: (stream, start) => repeats(stream.subarray(start)) } : filler;
@@ -71,7 +71,7 @@ export class Tunnel implements Connection {
     const lateLineEnd = packet.length === this.lineEnd?.length && packet.toString() === this.lineEnd;
     const length = lateLineEnd ? packet.length : repeated || 0;
     if (length > 0) this.host.traced(this.peer, 'in', packet.subarray(0, length), 'DTU registration');
-    // Alone between frames it is a sign of life, so the gateway hears of it even when no byte is left.
+    // A registration alone is a sign of life, so the listener is called even when no payload is left.
     this.payload(length > 0 ? packet.subarray(length) : packet, delivery);
   }
 
@@ -107,7 +107,7 @@ export class Tunnel implements Connection {
   write(bytes: Buffer, route?: Route): boolean {
     if (!this.open) return false;
     const { escape: table, heartbeat } = this.settings;
-    // What is meant for the DTU itself is not a payload.
+    // Heartbeats and their replies are for the DTU itself, so they are not escaped.
     const own = route === undefined && (heartbeat?.equals(bytes) || this.fillers.some(({ reply }) => reply === bytes));
     return this.outer.write(table && !own ? escapeBytes(bytes, table) : bytes, route);
   }

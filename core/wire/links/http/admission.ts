@@ -37,7 +37,7 @@ export const webSettings = {
   maxSize,
 };
 
-export type WebSettings = z.output<z.ZodObject<typeof webSettings>>;
+type WebSettings = z.output<z.ZodObject<typeof webSettings>>;
 
 export class Refusal {
   constructor(
@@ -71,7 +71,7 @@ export function webAddress(scheme: string, { tls, host, port, path }: WebSetting
 export function originRefusal({ headers }: IncomingMessage, origins: readonly string[]): Refusal | undefined {
   const page = (headers.origin ?? headers['sec-websocket-origin'])?.toString().toLowerCase();
   if (page === undefined || origins.some((allowed) => allowed.toLowerCase() === page)) return undefined;
-  // This port serves no page, so no browser is at its origin, unless a host name was pointed here afterwards.
+  // This port serves no page, so a browser request from its own origin can only come from DNS rebinding.
   const [, authority, name = ''] = /^(?:http|ws)s?:\/\/(\[?(.+?)\]?:\d+)$/.exec(page) ?? [];
   if (authority === headers.host && (isIP(name) !== 0 || name === 'localhost')) return undefined;
   return new Refusal(

@@ -21,7 +21,7 @@ export function refuse(response: ServerResponse, refusal: Refusal): void {
   respond(response, refusal.status, refusal.body);
 }
 
-/** A link knows no protocol, so it tells JSON by its looks. */
+/** A link knows no protocol, so it detects JSON from the bytes. */
 export function looksLikeJson(bytes: Buffer): boolean {
   return bytes[0] === 0x7b && bytes.toString('latin1', bytes.length - 2) === '}\n' && isUtf8(bytes);
 }
@@ -51,7 +51,7 @@ export class Exchange implements Connection {
     this.deliver = () => listener.data(body, { device, settle: (receipt) => this.settle(receipt) });
     // Its sender will send it again.
     this.response.once('close', () => this.deliver && this.close('the sender left while storage was behind'));
-    // The gateway gets a turn in which to pause it.
+    // Wait one turn of the event loop, so that the gateway can pause the connection.
     queueMicrotask(() => this.paused || this.resume());
   }
 

@@ -9,7 +9,7 @@ import { listen } from '../listen.ts';
 import { NO_BYTES, resetSocket, tooLarge, waitBriefly } from '../message-links.ts';
 import { formatEndpoint } from '../network-errors.ts';
 import { serverTlsOptions } from '../tls.ts';
-import { dispatch, type Inlet, InOrder } from './inbox.ts';
+import { AckQueue, dispatch, type InboundContext } from './inbox.ts';
 import { packets } from './packets.ts';
 import type { BrokerSettings } from './settings.ts';
 import { Subscribers } from './subscribers.ts';
@@ -24,7 +24,7 @@ const MAX_DEFERRED_BYTES = 64 * 2 ** 20;
 interface Peer {
   readonly name: string;
   readonly socket: Socket;
-  readonly order: InOrder;
+  readonly order: AckQueue;
 }
 
 /** An embedded broker. As with an outside one, all of its clients are one connection to the gateway. */
@@ -32,7 +32,7 @@ class Broker implements Connection {
   readonly carrier = 'messages';
   readonly peer = 'embedded broker';
   refusal: string | undefined;
-  private readonly inlet: Inlet;
+  private readonly inlet: InboundContext;
   private readonly peers = new WeakMap<Client, Peer>();
   /** A client may send on without waiting for the answer to its login, so each packet is checked against this. */
   private readonly signedIn = new WeakSet<Client>();
@@ -76,7 +76,7 @@ class Broker implements Connection {
     this.close('the link was stopped');
   }
 
-  /** Straight to the sockets of those who listen now, past every queue of the broker. */
+  /** Writes directly to the current subscribers' sockets, bypassing the broker's queues. */
   write(bytes: Buffer, route?: Route): boolean {
     const topic = this.inlet.topics.topicFor(route);
     this.refusal = topic === undefined ? this.inlet.topics.refusal : `no client is listening to ${topic}`;
@@ -170,7 +170,7 @@ class Broker implements Connection {
     if (!this.aedes || this.stopping) return void socket.destroy();
     const name = formatEndpoint(socket.remoteAddress, socket.remotePort);
     const client = this.aedes.handle(socket.setNoDelay(true).setKeepAlive(true, 30_000));
-    this.peers.set(client, { name, socket, order: new InOrder() });
+    this.peers.set(client, { name, socket, order: new AckQueue() });
     // The broker itself would buffer a packet of 256 MB. Raw bytes may hold a password, so none are traced.
     const guard = new Framer(packets(this.settings.maxSize, tooLarge(this.settings.maxSize)), {
       frame() {},
@@ -211,7 +211,8 @@ class Broker implements Connection {
       {
         settle: (receipt) => {
           this.unsettled--;
-          // MQTT 3.1.1 has no way to say no: a sender that is dropped unacknowledged sends the message again.
+          // MQTT 3.1.1 has no negative acknowledgement. A sender that is disconnected without one sends the message
+          // again.
           inTurn?.(() => (receipt.status === 'failed' ? setImmediate(done, new Error(receipt.reason)) : done()));
         },
       },

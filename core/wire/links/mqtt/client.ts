@@ -67,7 +67,7 @@ export function dialBroker(settings: ClientSettings, host: LinkHost): Link {
     connectTimeout: settings.connectTimeout,
     tls: secure ? (settings.tls ?? { verify: true }) : undefined,
   };
-  // A socket that is up is not yet a link that is up: the session says when it is.
+  // The link counts as connected only when the MQTT session is, not when the socket is.
   const state: LinkHost['state'] = (next, detail) => void (next === 'connected' || reporting.state(next, detail));
   const link = tcpClient.create(target, { ...reporting, opened, state });
 

@@ -11,7 +11,7 @@ export interface Publication {
   readonly peer: string;
 }
 
-export interface Inlet {
+export interface InboundContext {
   readonly host: LinkHost;
   readonly topics: TopicMap;
   readonly maxSize: number;
@@ -19,7 +19,7 @@ export interface Inlet {
 
 /** Passes a message to the gateway, or traces why not. Either way `settle` is called. */
 export function dispatch(
-  { host, topics, maxSize }: Inlet,
+  { host, topics, maxSize }: InboundContext,
   listener: ConnectionListener,
   { topic, payload, retained, peer }: Publication,
   delivery: Delivery & { settle(receipt: Receipt): void },
@@ -44,14 +44,14 @@ export function dispatch(
 }
 
 /** MQTT wants acknowledgements in the order of their messages, while messages settle in any order. */
-export class InOrder {
+export class AckQueue {
   private readonly waiting = new Set<{ action?: () => void }>();
 
   get size(): number {
     return this.waiting.size;
   }
 
-  /** Takes the next place. The function returned says what to do there, once all before it are done. */
+  /** Reserves the next position. The returned function takes an action, which runs after all earlier ones. */
   reserve(): (action: () => void) => void {
     const place: { action?: () => void } = {};
     this.waiting.add(place);

@@ -6,7 +6,7 @@ import { Framer } from '../../framing/framer.ts';
 import { plainUrl } from '../credentials.ts';
 import type { Connection, ConnectionListener, Route } from '../link.ts';
 import { tooLarge, waitBriefly } from '../message-links.ts';
-import { dispatch, type Inlet, InOrder, type Publication } from './inbox.ts';
+import { AckQueue, dispatch, type InboundContext, type Publication } from './inbox.ts';
 import { MALFORMED_LENGTH, packets, publishIdAt } from './packets.ts';
 import { reasonOf, refusesVersion } from './reasons.ts';
 import type { ClientSettings } from './settings.ts';
@@ -16,7 +16,7 @@ const WINDOW = 4096;
 const WINDOW_BYTES = 64 * 2 ** 20;
 const LONGEST_RETRY = 30_000;
 
-export interface SessionPlan extends Inlet {
+interface SessionPlan extends InboundContext {
   readonly codec: typeof MqttPacket;
   readonly settings: ClientSettings;
   readonly version: 4 | 5;
@@ -39,7 +39,7 @@ export class Session implements Connection {
   private timer: NodeJS.Timeout | undefined;
   private pinger: NodeJS.Timeout | undefined;
   private readonly retries = new Set<NodeJS.Timeout>();
-  private readonly order = new InOrder();
+  private readonly order = new AckQueue();
   private readonly held = { count: 0, bytes: 0 };
   private acks: number[] = [];
   private readonly framer: Framer;
@@ -202,7 +202,7 @@ export class Session implements Connection {
     dispatch(this.plan, this.open(), message, {
       settle: ({ status }) => {
         const again = status === 'failed' && qos === 1;
-        // A message that failed steps out of the line, so that it holds back no other.
+        // A failed message leaves the acknowledgement queue, so that it does not block later ones.
         inTurn?.(again ? () => {} : acknowledge);
         if (again) this.retry(message, arrivedAt, acknowledge, 1000);
         else this.hold(message, -1);

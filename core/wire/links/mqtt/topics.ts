@@ -55,7 +55,7 @@ interface Matcher {
   readonly filter: string[];
   /** The level that names the device, or -1. */
   readonly named: number;
-  /** A lone `+` is all that tells senders apart, so it stands in where a payload names no device. */
+  /** A single `+` level identifies the sender when the payload names no device. */
   readonly fallback: number;
 }
 
@@ -87,7 +87,7 @@ export class TopicMap {
     );
   }
 
-  /** The gateway publishes there, and hears itself when a subscription is wide enough. */
+  /** The gateway publishes to this topic, and receives its own messages if a subscription covers it. */
   isOwn(topic: string): boolean {
     return this.own.some(({ filter }) => matches(filter, topic.split('/')));
   }

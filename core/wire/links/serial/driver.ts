@@ -64,7 +64,7 @@ function writingAtOnce(port: OpenPort & { fd?: number | null }): OpenPort {
     try {
       if (typeof port.fd === 'number') taken = writeSync(port.fd, bytes);
     } catch {
-      // The port is full or gone: serialport waits for the one, and reports the other.
+      // The port is full or gone. serialport waits in the first case and reports the second.
     }
     if (taken < bytes.length) await writeLater(bytes.subarray(taken));
   };

@@ -1,11 +1,11 @@
-import { type Allowance, Inbox } from '../inbox.ts';
+import { type BufferUsage, Inbox } from '../inbox.ts';
 import type { Connection, LinkHost } from '../link.ts';
 import { explainNetworkError } from '../network-errors.ts';
 
 const MAX_DATAGRAM = 65_507;
 const MAX_BACKLOG = 1024 * 1024;
 
-export interface DatagramPath {
+interface DatagramPath {
   send(bytes: Buffer, done: (error: Error | null) => void): void;
   /** Bytes that the system has not taken yet. */
   backlog(): number;
@@ -23,9 +23,9 @@ export class DatagramConnection implements Connection {
     readonly peer: string,
     private readonly path: DatagramPath,
     private readonly host: LinkHost,
-    allowance?: Allowance,
+    usage?: BufferUsage,
   ) {
-    this.inbox = new Inbox(host, peer, allowance);
+    this.inbox = new Inbox(host, peer, usage);
   }
 
   write(bytes: Buffer): boolean {

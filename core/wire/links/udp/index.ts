@@ -40,7 +40,7 @@ async function bindSocket(address: string, port: number): Promise<Socket> {
 async function serve(settings: Settings, host: LinkHost): Promise<Bound> {
   const socket = await bindSocket(settings.host, settings.port);
   const refusalOf = peerFilter(settings);
-  const allowance = { held: 0 };
+  const usage = { held: 0 };
   /** The peer that has been quiet for longest comes first. */
   const connections = new Map<string, DatagramConnection>();
 
@@ -57,7 +57,7 @@ async function serve(settings: Settings, host: LinkHost): Promise<Bound> {
         release: () => connections.delete(peer),
       },
       host,
-      allowance,
+      usage,
     );
     connections.set(peer, connection);
     connection.inbox.deliverTo(host.opened(connection));
@@ -132,7 +132,7 @@ function dialOut(settings: Settings, host: LinkHost): Dial {
       unreachable = false;
       connection.inbox.push(bytes);
     });
-    // An ICMP error speaks of one earlier datagram. The socket is still good.
+    // An ICMP error concerns one earlier datagram. The socket is still usable.
     socket.on('error', (error) => {
       if (!unreachable) host.state('connected', explainNetworkError(error, peer));
       unreachable = true;

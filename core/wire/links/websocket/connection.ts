@@ -87,7 +87,7 @@ export class WebSocketConnection implements Connection {
     this.webSocket.terminate();
   }
 
-  /** Lets the acknowledgements that are due go out, and then says goodbye. */
+  /** Sends the pending acknowledgements, and then closes the connection cleanly. */
   async finish(reason: string): Promise<void> {
     this.ending = true;
     await waitBriefly(() => this.unsettled === 0 || this.ended);

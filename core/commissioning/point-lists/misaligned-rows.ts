@@ -1,11 +1,11 @@
-// Finds cells of a text file that were cut or joined in the wrong place, and could pass for other values.
+// Finds rows of a text file whose cells were split or joined in the wrong place, and could be read as other values.
 import { NUMBER_KEYS } from './cells.ts';
 import { findType } from './data-types.ts';
 import type { Column } from './header.ts';
 import type { ListProblem } from './shapes.ts';
 import { quoted, type Row, textOf } from './table.ts';
 
-export function findMiscutRows(
+export function findMisalignedRows(
   header: Row | undefined,
   body: readonly Row[],
   columns: readonly Column[],

@@ -1,4 +1,4 @@
-// A large workbook takes seconds, which the thread that serves devices does not have.
+// Reads and writes point lists on a worker thread, because a large workbook would block the gateway for seconds.
 import { once } from 'node:events';
 import { Mutex } from '../../base/async.ts';
 import { startWorker } from '../../base/workers.ts';
@@ -30,7 +30,7 @@ function onThread<Result>(job: Job, signal: AbortSignal): Promise<Result> {
 }
 
 /** A protocol may come from a plug-in and cannot cross to the thread, so addresses are checked here afterwards. */
-export async function readApart(
+export async function readInWorker(
   bytes: Buffer,
   { rules, ...options }: ReadOptions & { readonly rules: Rules },
   signal: AbortSignal,
@@ -43,7 +43,7 @@ export async function readApart(
   return { ...list, problems: inOrder([...list.problems, ...more]) };
 }
 
-export async function writeApart(
+export async function writeInWorker(
   points: readonly ListedPoint[],
   format: Format,
   json: boolean,

@@ -1,24 +1,24 @@
 const CHECK_EVERY = 250;
 
-interface Waiting {
+interface PendingDtu {
   reconsider(): void;
 }
 
 /** The DTUs that no device names yet. One timer serves them all, and runs only while there are any. */
-export class WaitingRoom {
-  private readonly waiting = new Set<Waiting>();
+export class PendingDtus {
+  private readonly waiting = new Set<PendingDtu>();
   private timer: NodeJS.Timeout | undefined;
   private last: readonly unknown[] = [];
 
-  /** `facts` gives what decides who is let in. While none of them changes, nobody is looked at again. */
+  /** `facts` returns the values that decide admission. The DTUs are checked again only when one of them changes. */
   constructor(private readonly facts: () => readonly unknown[]) {}
 
-  add(one: Waiting): void {
+  add(one: PendingDtu): void {
     this.waiting.add(one);
     this.timer ??= setInterval(() => this.check(), CHECK_EVERY);
   }
 
-  delete(one: Waiting): void {
+  delete(one: PendingDtu): void {
     if (!this.waiting.delete(one) || this.waiting.size > 0) return;
     clearInterval(this.timer);
     this.timer = undefined;

@@ -1,4 +1,4 @@
-// Is anybody there? One harmless read says so, even when it is refused.
+// Checks whether a station is present with one harmless read. A refusal also proves that it is.
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { NoAnswer } from '../../field/polling/request-queue.ts';
@@ -7,20 +7,20 @@ import { Refusal } from '../../wire/protocols/polled.ts';
 import { type Probe, Unreachable } from './probe.ts';
 import { anyTargetOf, scans, stationOf } from './protocols.ts';
 
-export const findingShape = z.object({
+export const pingResultShape = z.object({
   found: z
     .enum(['unreachable', 'listening', 'connected', 'silent', 'garbled', 'refuses', 'answers'])
     .describe('`listening` and `connected` are of a link on which nothing was asked'),
   detail: z.string().optional().describe('The cause'),
 });
-export type Finding = z.output<typeof findingShape>;
+export type PingResult = z.output<typeof pingResultShape>;
 
 /** A Modbus gateway says these on behalf of a station that is not there. */
 const ABSENT_BEHIND_GATEWAY = /^Modbus exception 1[01],/;
-/** It has no holding registers, which is no fault. */
+/** The station has no holding registers, which is not a fault. */
 const OTHER_TABLES_ONLY = /^Modbus exception 1,/;
 
-export async function greet(probe: Probe, settings: RawEntry): Promise<Finding> {
+export async function pingStation(probe: Probe, settings: RawEntry): Promise<PingResult> {
   const { protocol } = probe;
   const station = stationOf(protocol, settings);
   const target = protocol.hints.addresses
@@ -60,10 +60,10 @@ export async function scanStations(
   for (const station of [from, to]) stationOf(probe.protocol, { ...settings, station });
   const scan: Scan = { stations: [], garbled: [] };
   for (let station = from; station <= to; station++) {
-    let { found, detail } = await greet(probe, { ...settings, station });
+    let { found, detail } = await pingStation(probe, { ...settings, station });
     // Noise, a heartbeat or a connection that was dialled again says nothing about this station.
     if (found === 'garbled' || (found === 'silent' && probe.wasCutOff)) {
-      ({ found, detail } = await greet(probe, { ...settings, station }));
+      ({ found, detail } = await pingStation(probe, { ...settings, station }));
     }
     if (found === 'unreachable') throw new Unreachable(`the scan stopped at station ${station}: ${detail}`);
     if (found === 'garbled') scan.garbled.push(station);

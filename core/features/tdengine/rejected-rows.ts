@@ -5,7 +5,7 @@ import type { SetAside } from '../sinks/sink.ts';
 import { type Line, packLines } from './inserts.ts';
 import { CODES, isRefusal, type Refusal } from './transport.ts';
 
-/** Only these blame a row. Every other error holds the rows back, to be offered again. */
+/** Only these errors are caused by a row. After any other error the rows are kept and sent again. */
 const ROW_FAULTS = [
   CODES.timeOutOfRange,
   CODES.badValue,
@@ -14,7 +14,7 @@ const ROW_FAULTS = [
   CODES.tableOfOtherSupertable,
 ];
 
-/** No database keeps less, so two refused times this close lie on the same side of what it takes. */
+/** No database has a shorter retention, so all times between two refused times this close are refused too. */
 const SHORTEST_KEEP = 86_400e6;
 
 type Send = (sql: string) => Promise<unknown>;
@@ -31,7 +31,7 @@ async function refusalOf(lines: readonly Line[], send: Send): Promise<Refusal | 
 
 const isUntimely = (refusal: Refusal | undefined): boolean => refusal?.serverCode === CODES.timeOutOfRange;
 
-function blame(lines: readonly Line[], refusal: Refusal): SetAside[] {
+function setAsideAll(lines: readonly Line[], refusal: Refusal): SetAside[] {
   return lines.map(({ seq, at }) => ({
     seq,
     reason: isUntimely(refusal)
@@ -40,23 +40,23 @@ function blame(lines: readonly Line[], refusal: Refusal): SetAside[] {
   }));
 }
 
-async function halve(lines: readonly Line[], send: Send): Promise<SetAside[]> {
+async function bisect(lines: readonly Line[], send: Send): Promise<SetAside[]> {
   const refusal = await refusalOf(lines, send);
   if (!refusal) return [];
   const [first, last] = [lines[0] as Line, lines.at(-1) as Line];
-  if (first === last) return blame(lines, refusal);
+  if (first === last) return setAsideAll(lines, refusal);
   // A backlog that is too old as a whole costs three statements, not two for each row.
   if (isUntimely(refusal) && last.at - first.at < SHORTEST_KEEP) {
     const bothEnds = isUntimely(await refusalOf([first], send)) && isUntimely(await refusalOf([last], send));
-    if (bothEnds) return blame(lines, refusal);
+    if (bothEnds) return setAsideAll(lines, refusal);
   }
   const middle = lines.length >> 1;
-  return [...(await halve(lines.slice(0, middle), send)), ...(await halve(lines.slice(middle), send))];
+  return [...(await bisect(lines.slice(0, middle), send)), ...(await bisect(lines.slice(middle), send))];
 }
 
-/** Stores every line that the server takes, and gives the others. */
-export function sift(lines: readonly Line[], send: Send): Promise<SetAside[]> {
-  return halve(
+/** Stores every line that the server accepts, and returns the rest. */
+export function insertOrSetAside(lines: readonly Line[], send: Send): Promise<SetAside[]> {
+  return bisect(
     [...lines].sort((a, b) => a.at - b.at),
     send,
   );

@@ -1,8 +1,8 @@
 import { type FrameRule, Framer } from '../../wire/framing/framer.ts';
 import type { Responder } from '../simulator.ts';
 
-/** Answers each frame of a stream. `connect` gives one connection's answerer; what is no frame is ignored. */
-export function answering(rule: FrameRule, connect: () => (frame: Buffer) => Buffer | undefined): Responder {
+/** Answers each frame of a stream, and ignores other bytes. `connect` returns the handler for one connection. */
+export function frameResponder(rule: FrameRule, connect: () => (frame: Buffer) => Buffer | undefined): Responder {
   return (send) => {
     const answer = connect();
     const framer = new Framer(rule, {

@@ -1,7 +1,7 @@
 import { shell } from 'electron';
 import { messageOf, SwitchyardError } from '../core/base/errors.ts';
 import { SiteError } from '../core/base/problems.ts';
-import type { Places } from '../core/features/backup/backup.ts';
+import type { DataPaths } from '../core/features/backup/backup.ts';
 import { confirm, type Desktop } from './desktop.ts';
 import { text } from './text/index.ts';
 
@@ -9,25 +9,25 @@ import { text } from './text/index.ts';
 const CAUSE_LINES = 8;
 
 /** Lets the user pick another site file or data folder, and restarts the gateway on it. */
-export async function choosePlace(desktop: Desktop, name: keyof Places): Promise<void> {
+export async function choosePath(desktop: Desktop, name: keyof DataPaths): Promise<void> {
   const [title, kind] = name === 'site' ? [text().chooseSite, 'file' as const] : [text().chooseData, 'folder' as const];
   const path = await desktop.window.pick(title, kind, desktop.choices.setup[name]);
   if (path) await move(desktop, { [name]: path });
 }
 
-export function useStandardPlaces(desktop: Desktop): Promise<void> {
+export function useDefaultPaths(desktop: Desktop): Promise<void> {
   return move(desktop, { site: undefined, data: undefined });
 }
 
-async function move({ window, gateway, choices }: Desktop, places: Partial<Places>): Promise<void> {
+async function move({ window, gateway, choices }: Desktop, places: Partial<DataPaths>): Promise<void> {
   const { site = choices.standard.site, data = choices.standard.data } = { ...choices.setup, ...places };
   const detail = `${text().places(site, data)}\n\n${text().moveDetail}`;
   if (gateway.host && !(await confirm(window, text().moveQuestion, detail, text().restart))) return;
   await gateway.whileStopped(() => choices.move(places));
 }
 
-/** Names why the gateway cannot start, and does what the user picks of the ways on that fit. */
-export async function offerWaysOn(
+/** Shows why the gateway cannot start, offers the remedies that apply, and performs the chosen one. */
+export async function offerRemedies(
   desktop: Desktop,
   error: unknown,
   actions: { restore(): Promise<void>; quit(): Promise<void> },
@@ -39,9 +39,9 @@ export async function offerWaysOn(
   const ways: [label: string, fits: boolean, take: () => unknown][] = [
     [words.tryAgain, true, () => {}],
     [words.showSite, wrongSite, () => shell.showItemInFolder(site)],
-    [words.chooseSite, code !== 'conflict', () => choosePlace(desktop, 'site')],
-    [words.chooseData, !wrongSite, () => choosePlace(desktop, 'data')],
-    [words.useStandard, code === 'not-found', () => useStandardPlaces(desktop)],
+    [words.chooseSite, code !== 'conflict', () => choosePath(desktop, 'site')],
+    [words.chooseData, !wrongSite, () => choosePath(desktop, 'data')],
+    [words.useStandard, code === 'not-found', () => useDefaultPaths(desktop)],
     [words.restore, code !== 'conflict' && code !== 'not-found', actions.restore],
     [words.quit, true, actions.quit],
   ];

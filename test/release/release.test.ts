@@ -201,7 +201,8 @@ describe.each(readdirSync(FIXTURES))('what was made with release %s', (archive) 
     const folder = unpack();
     writeFileSync(
       join(folder, 'site.yaml'),
-      `plugins: [examples/breaker-as-code.js, examples/file-sink.js]
+      `version: 1
+plugins: [examples/breaker-as-code.js, examples/file-sink.js]
 models: [{ id: coded, protocol: breaker-code }]
 links: [{ id: in, kind: tcp-server, port: 0, accept: coded }]
 sinks: [{ id: copy, kind: file, path: readings.jsonl }]`,

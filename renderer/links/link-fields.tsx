@@ -4,6 +4,7 @@ import {
   asNumber,
   type Bound,
   type Entry,
+  EntryCheckbox,
   EntryField,
   EntrySelect,
   More,
@@ -146,6 +147,9 @@ export function LinkFields({ children, ...link }: Bound & { children?: ReactNode
       >
         {kind !== 'serial' && kind !== 'udp' && <TlsFields {...link} />}
         {kind === 'serial' && <MoreSerialFields {...link} />}
+        {['tcp-client', 'tcp-server', 'udp', 'websocket'].includes(kind) && (
+          <EntryCheckbox {...link} setting="echo" label={t('The serial server or DTU echoes what is sent')} />
+        )}
         {kind === 'mqtt' && <MoreMqttFields {...link} />}
         {listens(entry) && (
           <FieldRow>

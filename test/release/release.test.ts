@@ -128,7 +128,10 @@ describe.each(readdirSync(FIXTURES))('what was made with release %s', (archive) 
     await runCli(ROOT, ['restore', ...PATHS, join(folder, 'backup')], plant);
     // By then the shelf and the idempotency keys have expired.
     const lasting = Object.keys(answers).filter((name) => !['alarms', 'shelved', 'commands'].includes(name));
-    await expectAnswers(await start(plant, 20 * YEAR), lasting);
+    const gateway = await start(plant, 20 * YEAR);
+    const { at } = await gateway.request('GET /api/clock');
+    expect(new Date(at).getUTCFullYear()).toBeGreaterThan(new Date(expected.madeAt).getUTCFullYear() + 18);
+    await expectAnswers(gateway, lasting);
   });
 
   it('has desktop settings that still apply', async () => {

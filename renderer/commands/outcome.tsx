@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import type { CommandRecord } from '../gateway/index.ts';
 import { formatDateTime, t } from '../i18n/index.ts';
 import { Notice, Status } from '../ui/index.ts';
-import { inDoubt, lastOf } from './records.ts';
+import { inDoubt } from './records.ts';
 import { useCommands } from './sending.ts';
 
 function lookOf({ outcome }: Pick<CommandRecord, 'outcome'>) {
@@ -65,14 +65,4 @@ export function LatestOutcome({ device }: { device: string }): ReactNode {
     (record, index) => index === 0 || (record.outcome === 'unknown' && inDoubt(records, record) === record),
   );
   return shown.slice(0, 3).map((record) => <OutcomeNotice key={record.key ?? record.id} record={record} />);
-}
-
-/** The same for one command or point, in one line. */
-export function LastOutcomeOf({ device, kind, name }: Pick<CommandRecord, 'device' | 'kind' | 'name'>): ReactNode {
-  const record = lastOf(useCommands(device).records, { kind, name });
-  return (
-    <span role="status" title={record?.reason}>
-      {record && <OutcomeStatus record={record} />}
-    </span>
-  );
 }

@@ -1,5 +1,5 @@
-import { useEffect, useMemo, useState } from 'react';
-import { call, coalesce, deviceLabel, gatewayNow, useConnection, useDevices, useModels } from '../gateway/index.ts';
+import { useMemo } from 'react';
+import { call, deviceLabel, gatewayNow, useConnection, useDevices, useFetch, useModels } from '../gateway/index.ts';
 import { compareNames, t } from '../i18n/index.ts';
 import { type Buckets, bucketsOf, newestIn, withTail } from './buckets.ts';
 import type { Pen, Trend } from './pens.ts';
@@ -25,6 +25,9 @@ interface Fetched {
   readonly every: number;
   readonly buckets: readonly Buckets[];
   readonly error: Error | undefined;
+  /** Fetches since the last whole one. */
+  readonly tails: number;
+  readonly epoch: number;
 }
 
 export const MOST_SERIES = 24;
@@ -73,51 +76,39 @@ async function fetchPen(
   return withTail(known, bucketsOf(answer), from, tailFrom);
 }
 
-function useBuckets(trend: Trend, most: number): Fetched & { loading: boolean } {
-  const epoch = useConnection((connection) => connection.epoch);
+function useBuckets(trend: Trend, most: number): Omit<Fetched, 'tails' | 'epoch'> & { loading: boolean } {
   const subject = JSON.stringify([trend.pens, trend.fn, trend.source]);
   const when = JSON.stringify(trend.period);
-  const [fetched, setFetched] = useState<Fetched>();
+  const { period } = trend;
+  const live = typeof period === 'number';
+  const every = Math.max(live ? SECOND : 1, roundStep(live ? period : period.to - period.from, most));
+
+  async function fetch(signal: AbortSignal, previous: Fetched | undefined): Promise<Fetched> {
+    const { epoch } = useConnection.getState();
+    const range = rangeOf(period);
+    const tails = previous?.epoch === epoch ? (previous.tails + 1) % TAILS_BETWEEN_WHOLES : 0;
+    const known = (index: number): Buckets => previous?.buckets[index] ?? NONE;
+    const results = await Promise.allSettled(
+      trend.pens.map((pen, index) => fetchPen(pen, trend, range, every, tails > 0 ? known(index) : NONE, signal)),
+    );
+    // One pen's failure leaves the others drawn, and a lost gateway has its own banner.
+    const buckets = results.map((result, index) => (result.status === 'fulfilled' ? result.value : known(index)));
+    const failure = results.find((result) => result.status === 'rejected');
+    const error = useConnection.getState().state === 'open' ? failure?.reason : undefined;
+    return { subject, when, range, every, buckets, error, tails, epoch };
+  }
+
+  const { data: fetched } = useFetch(['trend', [subject, when, every]], fetch, {
+    every: live ? Math.min(every, 10 * SECOND) : undefined,
+    onlyVisible: true,
+    keepPrevious: true,
+  });
 
   // `subject` and `when` stand for `trend`, which callers make anew on each render.
-  useEffect(() => {
-    const left = new AbortController();
-    const live = typeof trend.period === 'number';
-    const { from, to } = rangeOf(trend.period);
-    const every = Math.max(live ? SECOND : 1, roundStep(to - from, most));
-    let buckets: Buckets[] = [];
-    let fetches = 0;
-    const fetch = coalesce(async () => {
-      const range = rangeOf(trend.period);
-      const afresh = fetches++ % TAILS_BETWEEN_WHOLES === 0;
-      const results = await Promise.allSettled(
-        trend.pens.map((pen, index) =>
-          fetchPen(pen, trend, range, every, (afresh ? undefined : buckets[index]) ?? NONE, left.signal),
-        ),
-      );
-      if (left.signal.aborted) return;
-      // One pen's failure leaves the others drawn, and a lost gateway has its own banner.
-      buckets = results.map((result, index) =>
-        result.status === 'fulfilled' ? result.value : (buckets[index] ?? NONE),
-      );
-      const error =
-        useConnection.getState().state === 'open'
-          ? results.find((result) => result.status === 'rejected')?.reason
-          : undefined;
-      setFetched({ subject, when, range, every, buckets, error });
-    }, 100);
-    const timer = live ? setInterval(() => document.hidden || fetch(), Math.min(every, 10 * SECOND)) : undefined;
-    fetch();
-    return () => {
-      left.abort();
-      clearInterval(timer);
-    };
-  }, [subject, when, most, epoch]);
-
   return useMemo(() => {
     if (fetched?.subject === subject && fetched.when === when) return { ...fetched, loading: false };
     const before = fetched?.subject === subject ? fetched : { every: SECOND, buckets: [] };
-    return { ...before, subject, when, range: rangeOf(trend.period), error: undefined, loading: true };
+    return { ...before, subject, when, range: rangeOf(period), error: undefined, loading: true };
   }, [fetched, subject, when]);
 }
 

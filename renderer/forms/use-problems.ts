@@ -1,5 +1,5 @@
-import { useEffect, useMemo, useState } from 'react';
-import { call, type SiteChange } from '../gateway/index.ts';
+import { useMemo, useState } from 'react';
+import { call, type SiteChange, useFetch, useSettled } from '../gateway/index.ts';
 import { describeProblem, listAt, type Problem } from './entry.ts';
 
 const TYPING_PAUSE_MS = 350;
@@ -17,23 +17,12 @@ function check(changes: SiteChange[], signal: AbortSignal): Promise<{ problems: 
 
 /** What the gateway would refuse in `changes`, asked whenever the typing pauses. Memoise `changes`. */
 export function useProblems(changes: SiteChange[] | undefined): readonly Problem[] {
-  const [problems, setProblems] = useState(NONE);
-  useEffect(() => {
-    if (!changes) return setProblems(NONE);
-    const left = new AbortController();
-    const timer = setTimeout(async () => {
-      const found = await check(changes, left.signal).then(
-        (answer) => answer.problems,
-        (error: Error) => [{ path: [], message: error.message }],
-      );
-      if (!left.signal.aborted) setProblems(found);
-    }, TYPING_PAUSE_MS);
-    return () => {
-      clearTimeout(timer);
-      left.abort();
-    };
-  }, [changes]);
-  return problems;
+  const asked = useSettled(changes, TYPING_PAUSE_MS);
+  const { data, error } = useFetch(['problems', asked], (signal) => check(asked ?? [], signal), {
+    enabled: changes !== undefined && asked !== undefined,
+    keepPrevious: true,
+  });
+  return useMemo(() => (error ? [{ path: [], message: error.message }] : (data?.problems ?? NONE)), [data, error]);
 }
 
 export interface Checked {

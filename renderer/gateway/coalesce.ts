@@ -1,17 +1,20 @@
-/** Runs `work` one at a time with a pause between. Any number of requests meanwhile make one more run. */
-export function coalesce(work: () => Promise<void>, pauseMs: number): () => void {
+/** Runs `work` one at a time with a pause between. Requests in one turn make one run, and any number meanwhile one more. */
+export function coalesce(work: () => Promise<unknown>, pauseMs: number): () => void {
   let running = false;
-  let again = false;
+  let wanted = false;
   const request = (): void => {
-    again = running;
+    wanted = true;
     if (running) return;
     running = true;
-    void work().finally(() =>
-      setTimeout(() => {
-        running = false;
-        if (again) request();
-      }, pauseMs),
-    );
+    queueMicrotask(() => {
+      wanted = false;
+      void work().finally(() =>
+        setTimeout(() => {
+          running = false;
+          if (wanted) request();
+        }, pauseMs),
+      );
+    });
   };
   return request;
 }

@@ -16,6 +16,8 @@ interface Connection {
   readonly epoch: number;
   /** Rises when the simulated plant starts or stops. */
   readonly resets: number;
+  /** Rises when what was fetched before must not be shown at all: on each reset, and each change of user or role. */
+  readonly generation: number;
 }
 
 export const useConnection = create<Connection>(() => ({
@@ -24,6 +26,7 @@ export const useConnection = create<Connection>(() => ({
   tokenRefused: false,
   epoch: 0,
   resets: 0,
+  generation: 0,
 }));
 
 const carrier: Carrier = (listener) =>
@@ -33,10 +36,16 @@ export const client: GatewayClient = new GatewayClient({
   carrier,
   probe: 'caller.get' satisfies OperationName,
   onState(state) {
-    const { epoch } = useConnection.getState();
+    const { epoch, generation } = useConnection.getState();
     if (state === 'open') useConnection.setState({ state, epoch: epoch + 1, lostAt: undefined, signingIn: false });
     else if (state === 'signed-out') {
-      useConnection.setState({ state, caller: undefined, signingIn: false, tokenRefused: !!storedToken() });
+      useConnection.setState({
+        state,
+        caller: undefined,
+        generation: generation + 1,
+        signingIn: false,
+        tokenRefused: !!storedToken(),
+      });
       storeToken(undefined);
     } else useConnection.setState({ state, lostAt: client.lastHeard });
   },
@@ -58,6 +67,12 @@ export function listen<Name extends Topic>(
   narrowing?: Omit<Interest, 'topic'>,
 ): () => void {
   return client.listen({ topic, ...narrowing }, (event) => listener(event as ApiEvent<Name>));
+}
+
+export function setCaller(caller: Caller): void {
+  const { caller: known, generation } = useConnection.getState();
+  if (known?.name === caller.name && known.role === caller.role) return;
+  useConnection.setState({ caller, generation: known ? generation + 1 : generation });
 }
 
 export function reconnect(): void {

@@ -1,6 +1,5 @@
 export { type CallOptions, GatewayError } from './client.ts';
 export { gatewayNow, useNow } from './clock.ts';
-export { coalesce } from './coalesce.ts';
 export {
   call,
   covers,
@@ -12,9 +11,12 @@ export {
   useConnected,
   useConnection,
 } from './connection.ts';
-export { type Query, useEvent, useQuery } from './hooks.ts';
+export { useEvent } from './events.ts';
+export { usePages } from './pages.ts';
+export { type Query, useFetch, useQuery, useSettled, useTypedQuery } from './queries.ts';
 export { deviceLabel, matchesSearch, useDevices, useHealth, useModel, useModels } from './site.ts';
 export { useSiteForm } from './site-form.ts';
+export { useTask } from './task.ts';
 export { storedToken, tokenIn } from './token.ts';
 export type * from './types.ts';
 export { useLiveDevice } from './values.ts';

@@ -1,66 +1,85 @@
 // What every screen needs, kept fresh for as long as the console is open.
+import { QueryObserver, replaceEqualDeep } from '@tanstack/react-query';
+import { useSyncExternalStore } from 'react';
 import { create } from 'zustand';
 import { compareNames } from '../i18n/index.ts';
+import { type Answer, cache, type Key, queryOf, refetch } from './cache.ts';
 import { setGatewayTime } from './clock.ts';
-import { coalesce } from './coalesce.ts';
-import { call, client, listen, useConnection } from './connection.ts';
-import type { DeviceSummary, Health, ModelView } from './types.ts';
+import { call, listen, setCaller, useConnection } from './connection.ts';
+import type { Caller, DeviceSummary, Health, ModelView } from './types.ts';
 
-interface SiteState {
-  readonly health?: Health | undefined;
-  readonly devices?: readonly DeviceSummary[] | undefined;
-  readonly models?: readonly ModelView[] | undefined;
+interface Site {
+  readonly caller: Caller;
+  readonly devices: readonly DeviceSummary[];
+  readonly models: readonly ModelView[];
 }
 
-const useSite = create<SiteState>(() => ({}));
+const PAUSE_MS = 500;
+
+/** Like live values, it is pushed and not fetched, but for the first one. */
+const usePushed = create<{ readonly health?: Health | undefined }>(() => ({}));
 
 function takeHealth(health: Health): void {
   setGatewayTime(health.at);
-  useSite.setState({ health });
+  usePushed.setState({ health });
 }
 
-async function fetchSite(): Promise<void> {
-  const { epoch } = useConnection.getState();
-  const known = useSite.getState;
-  const current = (): boolean => epoch === useConnection.getState().epoch;
-  try {
-    const [caller, health, models] = await Promise.all([
-      call('caller.get', {}),
-      call('health.get', {}),
-      call('models.list', {}),
-    ]);
-    // Last and alone, so that no presence event can come between this answer and its being applied.
-    const devices = await call('devices.summaries', {});
-    if (!current()) return;
-    takeHealth(health);
-    useSite.setState({
-      devices: devices.sort((a, b) => compareNames(a.id, b.id)),
-      models: JSON.stringify(models) === JSON.stringify(known().models) ? known().models : models,
-    });
-    if (JSON.stringify(caller) !== JSON.stringify(useConnection.getState().caller)) useConnection.setState({ caller });
-  } catch {
-    // A lost gateway has its banner, and a new connection fetches again.
-    if (client.state === 'open') refreshSite();
-  }
+async function fetchSite(signal: AbortSignal, previous: Site | undefined): Promise<Site> {
+  const [caller, models] = await Promise.all([
+    call('caller.get', {}, { signal }),
+    call('models.list', {}, { signal }),
+    call('health.get', {}, { signal }).then(takeHealth),
+  ]);
+  // Last and alone, so that no presence event can come between this answer and its being applied.
+  const devices = await call('devices.summaries', {}, { signal });
+  return {
+    caller,
+    devices: devices.sort((a, b) => compareNames(a.id, b.id)),
+    models: replaceEqualDeep(previous?.models, models),
+  };
 }
 
-const refreshSite = coalesce(fetchSite, 500);
+const siteKey = (): Key => [useConnection.getState().generation, 'site'];
+
+// One observer for the whole console, since every row of a table may ask for a model.
+const observer = new QueryObserver<Answer<Site>>(cache, { queryKey: siteKey(), enabled: false });
+
+function observe(): void {
+  observer.setOptions({
+    ...queryOf(siteKey(), fetchSite),
+    meta: { pauseMs: PAUSE_MS },
+    notifyOnChangeProps: ['data'],
+    refetchInterval: ({ state }) => (state.data?.error ? PAUSE_MS : false),
+    refetchIntervalInBackground: true,
+  });
+}
 
 export function followSite(): void {
   listen('health', ({ health }) => takeHealth(health));
-  listen('site', refreshSite);
+  listen('site', () => refetch(siteKey()));
   listen('presence', (event) => {
     const moved = new Map(event.devices.map((presence) => [presence.id, presence]));
-    const devices = useSite.getState().devices?.map((device) => {
-      const presence = moved.get(device.id);
-      return presence ? { ...device, reason: undefined, ...presence } : device;
+    cache.setQueryData<Answer<Site>>(siteKey(), (known) => {
+      if (!known?.data) return undefined;
+      const devices = known.data.devices.map((device) => {
+        const presence = moved.get(device.id);
+        return presence ? { ...device, reason: undefined, ...presence } : device;
+      });
+      return { ...known, data: { ...known.data, devices } };
     });
-    useSite.setState({ devices });
   });
-  useConnection.subscribe((now, before) => {
-    if (now.resets !== before.resets || now.state === 'signed-out')
-      useSite.setState({ devices: undefined, models: undefined });
-    if (now.epoch !== before.epoch) refreshSite();
+  // The shell appears with the caller, and so with its lists loaded.
+  observer.subscribe(({ data: answer }) => answer?.data && setCaller(answer.data.caller));
+  useConnection.subscribe((now, before) => now.generation !== before.generation && observe());
+  observe();
+}
+
+const subscribe = (changed: () => void): (() => void) => observer.subscribe(changed);
+
+function useSite<Part>(select: (site: Site) => Part): Part | undefined {
+  return useSyncExternalStore(subscribe, () => {
+    const site = observer.getCurrentResult().data?.data;
+    return site && select(site);
   });
 }
 
@@ -68,7 +87,7 @@ export function followSite(): void {
 export function useHealth(): Health | undefined;
 export function useHealth<Part>(select: (health: Health) => Part): Part | undefined;
 export function useHealth(select = (health: Health): unknown => health): unknown {
-  return useSite(({ health }) => health && select(health));
+  return usePushed(({ health }) => health && select(health));
 }
 
 /** Every device with its presence but not its values, by id. Undefined while loading. */
@@ -81,7 +100,7 @@ export function useModels(): readonly ModelView[] | undefined {
 }
 
 export function useModel(id: string | undefined): ModelView | undefined {
-  return useSite(({ models }) => models?.find((model) => model.id === id));
+  return useSite(({ models }) => models.find((model) => model.id === id));
 }
 
 /** For sentences: the name with the id, since names need not be unique. */

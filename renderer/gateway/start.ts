@@ -5,7 +5,13 @@ import { takeTokenFromAddress } from './token.ts';
 import { followValues } from './values.ts';
 
 export function startGateway(): void {
-  listen('reset', () => useConnection.setState(({ epoch, resets }) => ({ epoch: epoch + 1, resets: resets + 1 })));
+  listen('reset', () =>
+    useConnection.setState(({ epoch, resets, generation }) => ({
+      epoch: epoch + 1,
+      resets: resets + 1,
+      generation: generation + 1,
+    })),
+  );
   followSite();
   followValues();
   // Ages go on rising while the gateway is lost.

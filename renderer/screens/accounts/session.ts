@@ -1,4 +1,4 @@
-import { call, listen, reconnect, signIn, signOut, useConnection } from '../../gateway/connection.ts';
+import { call, listen, reconnect, setCaller, signIn, signOut } from '../../gateway/connection.ts';
 import { type ApiError, type CallMessage, type DesktopBridge, GatewayError } from '../../gateway/index.ts';
 import { storeToken } from '../../gateway/token.ts';
 import { t } from '../../i18n/index.ts';
@@ -10,7 +10,7 @@ interface Credentials {
 
 /** Follows a change of role, and tells the desktop window that it has to sign in. */
 export function followCaller(): void {
-  listen('caller', ({ caller }) => (caller ? useConnection.setState({ caller }) : signOut()));
+  listen('caller', ({ caller }) => (caller ? setCaller(caller) : signOut()));
 }
 
 function refusal({ code, message }: ApiError): GatewayError {

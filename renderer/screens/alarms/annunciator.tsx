@@ -1,7 +1,7 @@
 // What is always there: the count in the status bar, the strip, the sound and the desktop notification.
 import { Bell, Check, CircleQuestionMark, VolumeOff, VolumeX } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { type Alarm, useCurrentAlarms, useFollowAlarms } from '../../alarms/current.ts';
+import { type Alarm, useCurrentAlarms } from '../../alarms/current.ts';
 import { headlineOf, ICONS, sourceOf, TONES, When } from '../../alarms/words.tsx';
 import { useCan, useConnection, useHealth } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
@@ -71,7 +71,6 @@ function useNotifications(alarms: readonly Alarm[] | undefined): void {
 }
 
 export function AlarmCount(): ReactNode {
-  useFollowAlarms();
   const list = useCurrentAlarms();
   const waiting = unacknowledged(list?.alarms);
   const sounding = useSounding(useCalls(waiting))?.priority;

@@ -1,8 +1,8 @@
 import { ChevronLeft, ChevronRight, Download, ScrollText } from 'lucide-react';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { Priority } from '../../alarms/current.ts';
 import { Cause, PriorityBadge, priorityOptions, Source, titleOf } from '../../alarms/words.tsx';
-import { call, type InputOf, type OutputOf, useQuery } from '../../gateway/index.ts';
+import { call, type InputOf, type OutputOf, usePages, useTask } from '../../gateway/index.ts';
 import { formatDateTime, formatNumber, t } from '../../i18n/index.ts';
 import { setQuery, useRoute } from '../../shell/index.ts';
 import {
@@ -21,7 +21,6 @@ import {
   Table,
   TextField,
   Toolbar,
-  useAction,
 } from '../../ui/index.ts';
 import styles from './alarms.module.css';
 import { useSteady } from './steady.ts';
@@ -82,32 +81,17 @@ async function exportJournal(filter: Filter, signal: AbortSignal): Promise<void>
 export function Journal(): ReactNode {
   const device = useRoute().query.get('device') ?? undefined;
   const [typed, setTyped] = useState({ search: '', priority: '' as Priority | '', from: '', to: '' });
-  const [cursors, setCursors] = useState<readonly number[]>([]);
-  const set = (change: Partial<typeof typed>): void => {
-    setTyped({ ...typed, ...change });
-    setCursors([]);
-  };
+  const set = (change: Partial<typeof typed>): void => setTyped({ ...typed, ...change });
   const { search, priority, from, to } = typed;
   const filter = { search, device, priority: priority || undefined, from: startOf(from), to: startOf(to, 1) };
   // A search can read the whole journal, which is too much to repeat at every alarm.
-  const live = cursors.length === 0 && !Object.values(filter).some(Boolean);
-  const page = useQuery(
-    'alarms.journal',
-    { ...filter, before: cursors.at(-1), limit: PAGE },
-    { on: live ? ['alarm'] : [] },
-  );
+  const live = !Object.values(filter).some(Boolean);
+  const page = usePages('alarms.journal', { ...filter, limit: PAGE }, { on: live ? ['alarm'] : [] });
   const entries = page.data?.entries.map((entry) => ({ ...entry, key: String(entry.seq) }));
-  const { rows, hover } = useSteady(entries ?? [], JSON.stringify([filter, cursors]));
+  const { rows, hover } = useSteady(entries ?? [], page.key);
   // Entries that arrive under the pointer wait, since at the end they would be out of order.
   const newest = rows[0]?.item.seq ?? 0;
-  const next = page.data?.next;
-  const exporting = useRef<AbortController>(undefined);
-  useEffect(() => () => exporting.current?.abort(), []);
-  const save = useAction(() => {
-    exporting.current = new AbortController();
-    const { signal } = exporting.current;
-    return exportJournal(filter, signal).catch((error) => signal.aborted || Promise.reject(error));
-  });
+  const save = useTask();
 
   return (
     <>
@@ -148,23 +132,22 @@ export function Journal(): ReactNode {
           </Button>
         )}
         <Spacer />
-        <IconButton
-          icon={ChevronLeft}
-          label={t('Newer entries')}
-          disabled={cursors.length === 0}
-          onClick={() => setCursors(cursors.slice(0, -1))}
-        />
+        <IconButton icon={ChevronLeft} label={t('Newer entries')} disabled={page.index === 0} onClick={page.newer} />
         <IconButton
           icon={ChevronRight}
           label={t('Older entries')}
-          disabled={next === undefined}
-          onClick={() => next && setCursors([...cursors, next])}
+          disabled={!page.fresh || page.last}
+          onClick={page.older}
         />
-        <Button icon={Download} busy={save.busy} onClick={() => save.run()}>
+        <Button
+          icon={Download}
+          busy={save.busy}
+          onClick={() => save.run(({ signal }) => exportJournal(filter, signal))}
+        >
           {t('Export CSV')}
         </Button>
       </Toolbar>
-      {save.busy && <Progress label={t('Reading the journal…')} onCancel={() => exporting.current?.abort()} />}
+      {save.busy && <Progress label={t('Reading the journal…')} onCancel={save.cancel} />}
       <ErrorNotice error={page.error} onRetry={page.refresh} />
       <ErrorNotice error={save.error} />
       <div className={styles.fill} {...hover}>
@@ -175,8 +158,11 @@ export function Journal(): ReactNode {
           columns={columns()}
           empty={
             page.data ? (
-              <EmptyState icon={ScrollText} title={live ? t('No alarm has been raised yet') : t('No alarm matches')}>
-                {next !== undefined && t('Older entries have not been searched yet.')}
+              <EmptyState
+                icon={ScrollText}
+                title={live && page.index === 0 ? t('No alarm has been raised yet') : t('No alarm matches')}
+              >
+                {!page.last && t('Older entries have not been searched yet.')}
               </EmptyState>
             ) : (
               <Loading />

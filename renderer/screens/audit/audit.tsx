@@ -1,6 +1,6 @@
 import { ChevronLeft, ChevronRight, Download, RefreshCw, SearchX } from 'lucide-react';
-import { type ReactNode, useEffect, useState } from 'react';
-import { type InputOf, useEvent, useHealth, useQuery } from '../../gateway/index.ts';
+import { type ReactNode, useState } from 'react';
+import { type InputOf, useEvent, useHealth, usePages, useTask } from '../../gateway/index.ts';
 import { formatDateTime, t } from '../../i18n/index.ts';
 import { href } from '../../shell/index.ts';
 import {
@@ -17,7 +17,6 @@ import {
   Segmented,
   Spacer,
   Table,
-  useAction,
 } from '../../ui/index.ts';
 import styles from './audit.module.css';
 import { exportAudit } from './export.ts';
@@ -54,21 +53,17 @@ export default function Audit(): ReactNode {
   const [source, setSource] = useState<'plant' | 'real'>('plant');
   const simulated = useHealth(({ site }) => site.simulated);
   const query = { ...useSettledQuery(filter), real: source === 'real' };
-  const queryText = JSON.stringify(query);
-  const [paging, setPaging] = useState({ of: queryText, cursors: [] as number[] });
-  const cursors = paging.of === queryText ? paging.cursors : [];
-  const turnTo = (to: number[]): void => setPaging({ of: queryText, cursors: to });
-  const { data, error, refresh } = useQuery('audit.list', { ...query, before: cursors.at(-1), limit: PAGE });
+  const page = usePages('audit.list', { ...query, limit: PAGE });
+  const { data, error, refresh } = page;
   // Rows must not move under the pointer, so new entries wait to be asked for.
   const [behind, setBehind] = useState(false);
   useEvent('audit', () => setBehind(true));
   const [opened, setOpened] = useState<Entry>();
   const entries = data?.entries ?? [];
-  const next = data?.next;
   const actions = actionNames();
   const showNew = (): void => {
     setBehind(false);
-    turnTo([]);
+    page.newest();
     refresh();
   };
 
@@ -112,7 +107,7 @@ export default function Audit(): ReactNode {
         </Notice>
       )}
       <Table
-        key={`${queryText} ${cursors.at(-1)}`}
+        key={page.key}
         label={t('Audit journal')}
         columns={columnsOf(actions)}
         rows={entries}
@@ -134,15 +129,15 @@ export default function Audit(): ReactNode {
         <span role="status" className="muted">
           {entries.length > 0 &&
             t('Entries {{first, number}} to {{last, number}}, newest first', {
-              first: cursors.length * PAGE + 1,
-              last: cursors.length * PAGE + entries.length,
+              first: page.index * PAGE + 1,
+              last: page.index * PAGE + entries.length,
             })}
         </span>
         <Spacer />
-        <Button small icon={ChevronLeft} disabled={cursors.length === 0} onClick={() => turnTo(cursors.slice(0, -1))}>
+        <Button small icon={ChevronLeft} disabled={page.index === 0} onClick={page.newer}>
           {t('Newer')}
         </Button>
-        <Button small icon={ChevronRight} disabled={!!data && !next} onClick={() => next && turnTo([...cursors, next])}>
+        <Button small icon={ChevronRight} disabled={page.last} onClick={page.older}>
           {t('Older')}
         </Button>
       </div>
@@ -158,27 +153,20 @@ export default function Audit(): ReactNode {
 }
 
 function Export({ query }: { query: InputOf<'audit.list'> }): ReactNode {
-  const [running, setRunning] = useState<AbortController>();
   const [total, setTotal] = useState(0);
-  useEffect(() => () => running?.abort(), [running]);
-  const save = useAction(async () => {
-    const cancel = new AbortController();
-    setRunning(cancel);
+  const save = useTask();
+  function start(): void {
     setTotal(0);
-    await exportAudit(query, cancel.signal, setTotal).catch(
-      (error: unknown) => cancel.signal.aborted || Promise.reject(error),
-    );
-  });
+    void save.run(({ signal }) => exportAudit(query, signal, setTotal));
+  }
   return (
     <>
-      {save.busy && (
-        <Progress label={t('{{total, number}} entries read', { total })} onCancel={() => running?.abort()} />
-      )}
-      <Button icon={Download} busy={save.busy} onClick={save.run}>
+      {save.busy && <Progress label={t('{{total, number}} entries read', { total })} onCancel={save.cancel} />}
+      <Button icon={Download} busy={save.busy} onClick={start}>
         {t('Export CSV')}
       </Button>
       {save.error && (
-        <Dialog title={t('Export CSV')} onClose={save.clearError}>
+        <Dialog title={t('Export CSV')} onClose={save.cancel}>
           <ErrorNotice error={save.error} />
         </Dialog>
       )}

@@ -1,5 +1,6 @@
-import { type ReactNode, useEffect, useState } from 'react';
+import type { ReactNode } from 'react';
 import type { InputOf } from '../../gateway/index.ts';
+import { useSettled } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Checkbox, SearchField, Select, TextField, Toolbar } from '../../ui/index.ts';
 import styles from './audit.module.css';
@@ -9,8 +10,6 @@ import { type Entry, kindNames } from './words.tsx';
 export const NO_FILTER = { text: '', by: '', kind: '' as Entry['kind'] | '', from: '', to: '', denied: false };
 export type Filter = typeof NO_FILTER;
 
-const TYPING_PAUSE_MS = 250;
-
 function isoOf(local: string): string | undefined {
   const at = Date.parse(local);
   return Number.isNaN(at) ? undefined : new Date(at).toISOString();
@@ -18,11 +17,7 @@ function isoOf(local: string): string | undefined {
 
 /** The filter as a query, once the typing has paused. */
 export function useSettledQuery(filter: Filter): InputOf<'audit.list'> {
-  const [{ text, by, kind, from, to, denied }, setSettled] = useState(filter);
-  useEffect(() => {
-    const timer = setTimeout(setSettled, TYPING_PAUSE_MS, filter);
-    return () => clearTimeout(timer);
-  }, [filter]);
+  const { text, by, kind, from, to, denied } = useSettled(filter);
   return { text, by: by.trim() || undefined, kind: kind || undefined, from: isoOf(from), to: isoOf(to), denied };
 }
 

@@ -1,10 +1,9 @@
 import type { ReactNode } from 'react';
-import { call, type OutputOf } from '../../gateway/index.ts';
+import { call, type OutputOf, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { storeSecrets } from '../../links/secrets.tsx';
 import { Button, ErrorNotice, Notice, Progress, Row } from '../../ui/index.ts';
 import { type Plan, whereOf } from './plan.ts';
-import { useProbe } from './use-probe.ts';
 
 type Finding = OutputOf<'probe.test'>;
 
@@ -48,7 +47,7 @@ function Verdict({ finding: { found, detail }, plan }: { finding: Finding; plan:
 /** Tries the link alone or, with `askDevice`, the device on it. */
 export function ConnectionTest({ plan, askDevice }: { plan: Plan; askDevice: boolean }): ReactNode {
   const where = askDevice ? whereOf(plan) : { link: whereOf(plan).link };
-  const test = useProbe<Finding>(where);
+  const test = useTask<Finding>(where);
   const start = (): Promise<void> =>
     test.run((options) => storeSecrets(plan.link).then(() => call('probe.test', where, options)));
   return (

@@ -1,7 +1,7 @@
 import { ScanSearch } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Entry, withKey } from '../../forms/index.ts';
-import { call, type OutputOf } from '../../gateway/index.ts';
+import { call, type OutputOf, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import { Button, ErrorNotice, Notice, Panel, Progress, Row, TextField } from '../../ui/index.ts';
@@ -10,7 +10,6 @@ import { adviceFor, ConnectionTest } from './connection-test.tsx';
 import { devicesOnLine, spokenOn, whereOf } from './plan.ts';
 import { ProtocolSelect } from './protocol-select.tsx';
 import { StepPage, type StepProps } from './step.tsx';
-import { useProbe } from './use-probe.ts';
 
 type Found = OutputOf<'probe.scan'>;
 
@@ -22,7 +21,7 @@ function Scan({ plan, site, update }: StepProps): ReactNode {
   const [to, setTo] = useState('247');
   const [timeout, setWait] = useState(plan.dtu === undefined ? '200ms' : '1s');
   const where = { ...whereOf(plan), station: withKey(plan.station, 'station', undefined) };
-  const scan = useProbe<Found>(where);
+  const scan = useTask<Found>(where);
   const { stations = [], garbled = [] } = plan.scan ?? {};
   const taken = new Map(
     devicesOnLine(site, plan.link, plan.dtu).map(({ id, station = 1 }) => [Number(station), String(id)]),

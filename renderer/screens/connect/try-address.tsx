@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { Entry } from '../../forms/index.ts';
-import { call, type OutputOf, useQuery } from '../../gateway/index.ts';
+import { call, type OutputOf, useQuery, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { ORDERS } from '../../models/point-columns.ts';
 import type { ProtocolView } from '../../models/station-fields.tsx';
@@ -8,7 +8,6 @@ import { Button, classes, ErrorNotice, Panel, Progress, TextField } from '../../
 import styles from './connect.module.css';
 import { type Plan, whereOf } from './plan.ts';
 import { TagBrowser } from './tag-browser.tsx';
-import { useProbe } from './use-probe.ts';
 
 type Readings = OutputOf<'probe.read'>;
 type Reading = Readings['readings'][number];
@@ -75,7 +74,7 @@ export function TryAddress({ plan, protocol, onAdd }: TryAddressProps): ReactNod
   const where = whereOf(plan);
   const check = { protocol: protocol.name, station: plan.station, address };
   const problem = useQuery('probe.checkAddress', check, { enabled: address !== '' }).data?.problem;
-  const read = useProbe<Readings>([where, address]);
+  const read = useTask<Readings>([where, address]);
 
   function pick({ type, order, length }: Reading): void {
     onAdd([{ address, type, ...(order && order !== protocol.defaultOrder && { order }), ...(length && { length }) }]);

@@ -1,7 +1,7 @@
 import { Undo2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Entry, Problem } from '../../forms/index.ts';
-import { type OutputOf, useDevices } from '../../gateway/index.ts';
+import { type OutputOf, useDevices, useTypedQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { type Draft, edited, same, undone } from '../../models/drafts.ts';
 import { href } from '../../shell/index.ts';
@@ -14,7 +14,6 @@ import { FRAMING, Outline } from './outline.tsx';
 import { entryAt, fieldAt, MESSAGE_LISTS, messageAt, type Path } from './paths.ts';
 import { SampleInput } from './sample-input.tsx';
 import { SaveDialog } from './save-dialog.tsx';
-import { useAnswer } from './use-answer.ts';
 
 interface EditorProps {
   readonly id: string;
@@ -41,7 +40,7 @@ export function Editor({ id, draft, samples, saved, file }: EditorProps): ReactN
   const [asked, setAsked] = useState<'samples' | 'discard' | 'save'>();
   const close = (): void => setAsked(undefined);
   const question = { entry: model, samples: [samples.typed], notation: samples.notation, focus: [...focus] };
-  const { data, error, fresh } = useAnswer('designer.preview', question);
+  const { data, error, fresh } = useTypedQuery('designer.preview', question);
   // While a field is half typed no sample can be read. The bytes keep their last names meanwhile.
   const [lastRead, setLastRead] = useState(data);
   if (data?.readable && data !== lastRead) setLastRead(data);

@@ -1,7 +1,7 @@
 import { ArrowRight, ScanSearch } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Entry } from '../../forms/index.ts';
-import { call, type OutputOf } from '../../gateway/index.ts';
+import { call, type OutputOf, useTypedQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { href } from '../../shell/index.ts';
 import {
@@ -25,7 +25,6 @@ import styles from './designer.module.css';
 import { changeDesign, type Samples, UNNAMED } from './designs.ts';
 import { textOfHex } from './kinds.ts';
 import { SampleInput } from './sample-input.tsx';
-import { useAnswer } from './use-answer.ts';
 
 type Suggestion = OutputOf<'designer.suggest'>['suggestions'][number];
 
@@ -37,7 +36,10 @@ function begin(envelope: Entry, samples: Samples): void {
 }
 
 export function Start({ samples }: { samples: Samples }): ReactNode {
-  const { data, error, fresh } = useAnswer('designer.suggest', { typed: samples.typed, notation: samples.notation });
+  const { data, error, fresh } = useTypedQuery('designer.suggest', {
+    typed: samples.typed,
+    notation: samples.notation,
+  });
   const suggestions = error ? [] : (data?.suggestions ?? []);
   return (
     <>

@@ -1,4 +1,3 @@
-import { useState } from 'react';
 import { useQuery } from '../../gateway/index.ts';
 import { useAttempts } from '../../ui/index.ts';
 import type { Board } from './groups.ts';
@@ -11,12 +10,7 @@ export interface LiveBoard {
 
 /** A change shows as soon as it is answered, so that the next key press starts from it. */
 export function useBoard(): LiveBoard {
-  const { data, error } = useQuery('overview.get', {}, { on: ['overview'] });
-  const [answered, setAnswered] = useState<{ after: Board | undefined; board: Board }>();
+  const { data, error, set } = useQuery('overview.get', {}, { on: ['overview'] });
   const action = useAttempts();
-  return {
-    board: answered && answered.after === data ? answered.board : data,
-    error: error ?? action.error,
-    change: (work) => action.run(async () => setAnswered({ after: data, board: await work() })),
-  };
+  return { board: data, error: error ?? action.error, change: (work) => action.run(() => work().then(set)) };
 }

@@ -1,7 +1,7 @@
 import { PlugZap } from 'lucide-react';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import { patchOf } from '../../forms/index.ts';
-import { call, type OutputOf, useHealth, useSiteForm } from '../../gateway/index.ts';
+import { call, type OutputOf, useHealth, useSiteForm, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import {
   Button,
@@ -41,7 +41,8 @@ export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
   const own = kind?.fields ?? [];
   const site = useSiteForm('sinks', ['id', 'url', 'user', 'passwordEnv', ...own.map(({ key }) => key)]);
   const draft = entryOf(password ? { ...form, passwordEnv: secretName } : form, original);
-  const trial = useTrial({ entry: draft, password: password || undefined });
+  const tested = { entry: draft, password: password || undefined };
+  const trial = useTask<OutputOf<'sinks.test'>>(tested);
 
   const save = useAction(async () => {
     try {
@@ -76,7 +77,11 @@ export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
       onClose={onClose}
       footer={
         <>
-          <Button icon={PlugZap} busy={trial.busy} onClick={trial.run}>
+          <Button
+            icon={PlugZap}
+            busy={trial.busy}
+            onClick={() => trial.run((options) => call('sinks.test', tested, options))}
+          >
             {t('Test the connection')}
           </Button>
           <Spacer />
@@ -143,33 +148,14 @@ export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
           {t('The new address gets what has not been delivered yet. For the rest, use "Send everything again".')}
         </Notice>
       )}
-      {trial.result?.outcome === 'ok' && <Notice tone="good">{t('The connection works. Nothing was sent.')}</Notice>}
-      {trial.result?.outcome === 'untestable' && <Notice>{t('This kind of sink cannot be tested.')}</Notice>}
-      {trial.result?.outcome === 'failed' && (
+      {trial.output?.outcome === 'ok' && <Notice tone="good">{t('The connection works. Nothing was sent.')}</Notice>}
+      {trial.output?.outcome === 'untestable' && <Notice>{t('This kind of sink cannot be tested.')}</Notice>}
+      {trial.output?.outcome === 'failed' && (
         <Notice tone="danger" title={t('The test failed')}>
-          {trial.result.reason}
+          {trial.output.reason}
         </Notice>
       )}
       <ErrorNotice error={save.error ?? trial.error} />
     </Dialog>
   );
-}
-
-/** A result is shown only beside the settings that it is about. Changing them cancels a test under way. */
-function useTrial(input: { entry: Entry; password: string | undefined }) {
-  const settings = JSON.stringify(input);
-  const [tested, setTested] = useState<{ settings: string; result: OutputOf<'sinks.test'> }>();
-  const running = useRef<AbortController>(undefined);
-  useEffect(() => () => running.current?.abort(), [settings]);
-  const action = useAction(async () => {
-    running.current = new AbortController();
-    const { signal } = running.current;
-    setTested(undefined);
-    try {
-      setTested({ settings, result: await call('sinks.test', input, { signal }) });
-    } catch (error) {
-      if (!signal.aborted) throw error;
-    }
-  });
-  return { ...action, result: tested?.settings === settings ? tested.result : undefined };
 }

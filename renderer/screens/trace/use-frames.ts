@@ -1,5 +1,5 @@
-import { useEffect, useMemo, useRef, useState } from 'react';
-import { call, coalesce, type TraceEntry, useConnection } from '../../gateway/index.ts';
+import { useEffect, useRef } from 'react';
+import { call, type TraceEntry, useConnection, useFetch } from '../../gateway/index.ts';
 import { mergeFrames } from './frames.ts';
 
 export type TraceFilter = { readonly [Key in 'link' | 'device' | 'direction']: TraceEntry[Key] | undefined };
@@ -8,6 +8,13 @@ const KEPT = 3000;
 const FIRST_FETCH = 1000;
 const LATER_FETCH = 200;
 const FETCH_EVERY_MS = 300;
+
+interface Fetched {
+  readonly epoch: number;
+  readonly frames: TraceEntry[];
+  /** The number of the newest frame that may have some missing before it. */
+  readonly lastHole: number;
+}
 
 export interface Frames {
   /** Oldest first. Undefined while loading. */
@@ -23,49 +30,28 @@ export interface Frames {
  * With `steady` no frame is dropped from the front, so that rows keep their places.
  */
 export function useFrames({ link, device, direction }: TraceFilter, paused: boolean, steady: boolean): Frames {
-  const epoch = useConnection((connection) => connection.epoch);
-  const filter = useMemo(() => ({ link, device, direction }), [link, device, direction]);
-  const [state, setState] = useState<Frames & { filter?: TraceFilter }>({ frames: undefined, thinned: false });
+  const filter = { link, device, direction };
   const mode = useRef({ paused, steady });
-  const shownFor = useRef<TraceFilter>(undefined);
   useEffect(() => {
     mode.current = { paused, steady };
   });
 
-  // Starts afresh with each epoch, because a gateway that has restarted counts its frames from 1 again.
-  useEffect(() => {
-    const left = new AbortController();
-    let frames: TraceEntry[] | undefined;
-    let lastHole = 0;
+  async function fetch(signal: AbortSignal, shown: Fetched | undefined): Promise<Fetched> {
+    const { epoch } = useConnection.getState();
+    // A gateway that has restarted counts its frames from 1 again.
+    const known = shown?.epoch === epoch ? shown : undefined;
     // A paused list stays even when the gateway restarts, but follows a change of filter.
-    const frozen = (): boolean => mode.current.paused && shownFor.current === filter;
-    const fetch = coalesce(async () => {
-      const full = mode.current.steady && (frames?.length ?? 0) >= 2 * KEPT;
-      if (frozen() || full) return;
-      const after = frames?.at(-1)?.seq;
-      try {
-        const { entries } = await call(
-          'trace.list',
-          { ...filter, after, limit: frames ? LATER_FETCH : FIRST_FETCH },
-          { signal: left.signal },
-        );
-        if (frozen() || (frames && entries.length === 0)) return;
-        shownFor.current = filter;
-        if (after !== undefined && entries.length === LATER_FETCH) lastHole = entries[0]?.seq ?? 0;
-        frames = mergeFrames(frames ?? [], entries).slice(mode.current.steady ? 0 : -KEPT);
-        setState({ filter, frames, thinned: lastHole > (frames[0]?.seq ?? 0) });
-      } catch (error) {
-        const connected = useConnection.getState().state === 'open';
-        if (connected && !left.signal.aborted) setState({ filter, frames, thinned: false, error: error as Error });
-      }
-    }, 0);
-    const timer = setInterval(fetch, FETCH_EVERY_MS);
-    fetch();
-    return () => {
-      left.abort();
-      clearInterval(timer);
-    };
-  }, [filter, epoch]);
+    if (shown && mode.current.paused) return shown;
+    if (known && mode.current.steady && known.frames.length >= 2 * KEPT) return known;
+    const after = known?.frames.at(-1)?.seq;
+    const limit = known ? LATER_FETCH : FIRST_FETCH;
+    const { entries } = await call('trace.list', { ...filter, after, limit }, { signal });
+    if (shown && (mode.current.paused || (known && entries.length === 0))) return shown;
+    const lastHole = after !== undefined && entries.length === LATER_FETCH ? entries[0]?.seq : known?.lastHole;
+    const frames = mergeFrames(known?.frames ?? [], entries).slice(mode.current.steady ? 0 : -KEPT);
+    return { epoch, frames, lastHole: lastHole ?? 0 };
+  }
 
-  return state.filter === filter ? state : { frames: undefined, thinned: false };
+  const { data, error } = useFetch(['frames', filter], fetch, { every: FETCH_EVERY_MS });
+  return { frames: data?.frames, thinned: !error && !!data && data.lastHole > (data.frames[0]?.seq ?? 0), error };
 }

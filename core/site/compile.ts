@@ -14,7 +14,7 @@ const entries = (most: number) => z.array(entry).max(most, `holds more than ${mo
 
 export const pluginList = z.array(text).max(100).default([]);
 
-const siteSettings = z.strictObject({
+export const siteSettings = z.strictObject({
   version: number.pipe(z.literal(SITE_VERSION)),
   name: text.optional(),
   plugins: pluginList,

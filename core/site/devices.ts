@@ -7,10 +7,12 @@ import type { LinkPlan } from './links.ts';
 import { type Model, RESERVED_NAMES } from './model.ts';
 import { type RawEntry, type Site, splitKeys } from './site.ts';
 
+export const DEFAULT_EVERY = 1000;
+export const DEFAULT_POLL_TIMEOUT = 1000;
 export const DEFAULT_IDLE = 300_000;
 const DEFAULT_STALE = 60_000;
 
-const deviceSettings = z.strictObject({
+export const deviceSettings = z.strictObject({
   id,
   name: text.optional(),
   model: id,
@@ -49,8 +51,8 @@ export interface DevicePlan {
 
 function spansOf(model: Model, link: LinkPlan, given: Partial<z.output<typeof deviceSettings>>) {
   const polled = model.mode === 'polled';
-  const every = given.every ?? 1000;
-  const timeout = given.timeout ?? link.timeout ?? (polled ? 1000 : 5000);
+  const every = given.every ?? DEFAULT_EVERY;
+  const timeout = given.timeout ?? link.timeout ?? (polled ? DEFAULT_POLL_TIMEOUT : 5000);
   const period = polled || given.every ? 3 * every + (polled ? timeout : 0) : undefined;
   const idle = given.idle ?? link.idle;
   return {

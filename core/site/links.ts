@@ -16,7 +16,7 @@ const heartbeat = z
   .refine(({ expect, send }) => expect ?? send, 'needs "expect" or "send"')
   .refine(({ expect, reply }) => expect ?? !reply, '"reply" needs "expect"');
 
-const linkSettings = z.strictObject({
+export const linkSettings = z.strictObject({
   id,
   kind: text,
   name: text.optional(),

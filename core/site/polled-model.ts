@@ -35,7 +35,7 @@ export const polledPointSettings = pointSettings
 
 const assignment = z.strictObject({ point: text, value: z.union([z.boolean(), z.number(), z.string()]) });
 
-const polledSettings = z.strictObject({
+export const polledSettings = z.strictObject({
   points: z.array(polledPointSettings).min(1, 'needs at least one point'),
   commands: z
     .array(

@@ -12,6 +12,7 @@ import { overviewOperations } from './overview.ts';
 import { pointListOperations } from './point-lists.ts';
 import { probeOperations } from './probe.ts';
 import { rawOperations } from './raw.ts';
+import { schemaOperations } from './schemas.ts';
 import { serialOperations } from './serial.ts';
 import { sinkOperations } from './sinks.ts';
 import { siteOperations } from './site.ts';
@@ -23,6 +24,7 @@ export const operations = {
   ...deviceOperations,
   ...historyOperations,
   ...siteOperations,
+  ...schemaOperations,
   ...statusOperations,
   ...serialOperations,
   ...dtuOperations,

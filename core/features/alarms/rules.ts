@@ -35,7 +35,9 @@ const scopeSettings = {
   tags: z.record(columnName, text).optional(),
 };
 
-const pointRule = z.strictObject({
+export const DEFAULT_PRIORITY = 'medium';
+
+export const pointRule = z.strictObject({
   ...common,
   ...scopeSettings,
   model: id,
@@ -48,7 +50,7 @@ const pointRule = z.strictObject({
   message: text.pipe(z.string().max(200)).optional(),
 });
 
-const tuningRule = z.strictObject({
+export const tuningRule = z.strictObject({
   ...common,
   ...scopeSettings,
   when: z.enum(BUILT_IN_KINDS),
@@ -165,7 +167,7 @@ function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
         ...{ clearAt, delay },
         criteria: `${given.model}.${point.name} ${test} ${raiseAt}, deadband ${deadband}, delay ${delay} ms`,
         devices: given.devices && new Set(given.devices),
-        priority: given.priority ?? 'medium',
+        priority: given.priority ?? DEFAULT_PRIORITY,
         message: given.message || `${point.name} ${SIGNS[test]} ${formatValue(point, raiseAt, state !== undefined)}`,
       },
     ];

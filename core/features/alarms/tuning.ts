@@ -1,6 +1,8 @@
 import type { BuiltInKind, Priority } from './alarm.ts';
 import type { Rules, Tuning } from './rules.ts';
 
+export const DEFAULT_FREE = 2 ** 30;
+
 export interface Settings {
   readonly enabled: boolean;
   readonly priority: Priority;
@@ -41,6 +43,6 @@ export function settingsOf(
         delay: tuning.delay ?? before.delay,
         free: tuning.free ?? before.free,
       }),
-      { enabled: true, priority, delay, free: 2 ** 30 },
+      { enabled: true, priority, delay, free: DEFAULT_FREE },
     );
 }

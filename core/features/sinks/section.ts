@@ -12,7 +12,7 @@ const entries = z
   .max(MAX_SINKS, `holds more than ${MAX_SINKS} entries`)
   .default([]);
 
-const commonSettings = z.strictObject({
+export const commonSettings = z.strictObject({
   id: id.refine((name) => name !== 'local', '"local" is reserved: it names local history'),
   kind: text,
   enabled: flag.default(true),

@@ -20,9 +20,12 @@ export function oneOrMore<Entry>(entry: z.ZodType<Entry>): z.ZodType<Entry[], un
 
 const UNWORDED = '?';
 
+/** The two schemas behind each `dialOrListen`, for describing them. */
+export const variantsOf = new WeakMap<z.ZodType, { readonly dial: z.ZodType; readonly listen: z.ZodType }>();
+
 /** Settings of a link that dials when it has a `url`, and listens when it has a `port`. */
 export function dialOrListen<Dial, Listen>(dial: z.ZodType<Dial>, listen: z.ZodType<Listen>): z.ZodType<Dial | Listen> {
-  return z.looseObject({}).transform((entry, context) => {
+  const either = z.looseObject({}).transform((entry, context) => {
     if ((entry.url === undefined) === (entry.port === undefined)) {
       context.addIssue({ code: 'custom', message: 'needs either a url to dial or a port to listen on' });
       return z.NEVER;
@@ -38,6 +41,8 @@ export function dialOrListen<Dial, Listen>(dial: z.ZodType<Dial>, listen: z.ZodT
     }
     return z.NEVER;
   });
+  variantsOf.set(either, { dial, listen });
+  return either;
 }
 
 /** Ends a socket so that the system drops what it holds. After a plain close a command could arrive minutes late. */

@@ -21,6 +21,14 @@ export interface Block {
   readonly columns: Column[];
 }
 
+/**
+ * A reading that was an exact repeat leaves a row without points under this model. The row accounts for its sequence
+ * number, which would otherwise look like a lost reading. No real model or point has a control character in its name.
+ */
+export const REPEATS = '\trepeats';
+/** Only a row whose time was moved has this point: a hash of the reading as it was sent. */
+export const FINGERPRINT: PointShape = { name: '\tfingerprint', kind: 'int64' };
+
 export function emptyColumn({ name, kind }: PointShape, capacity: number): Column {
   return {
     name,
@@ -50,6 +58,27 @@ export function growBlock(block: Block): void {
   for (const column of block.columns) {
     column.present = grown(column.present, new Uint8Array(capacity));
     if (column.kind !== 'text') column.cells = grown(column.cells, new Float64Array(capacity));
+  }
+}
+
+/** Removes these rows, which are in ascending order, and clears the space that becomes free. */
+export function removeRows(block: Block, rows: readonly number[]): void {
+  const [first] = rows;
+  if (first === undefined) return;
+  const { length, columns } = block;
+  const removed = new Set(rows);
+  const compact = (cells: { [row: number]: unknown }): void => {
+    for (let from = first, to = first; from < length; from++) if (!removed.has(from)) cells[to++] = cells[from];
+  };
+  block.length -= rows.length;
+  for (const cells of [block.seq, block.at, block.devices]) compact(cells);
+  block.seq.fill(0, block.length, length);
+  block.devices.length = block.length;
+  for (const { kind, present, cells, texts } of columns) {
+    compact(present);
+    present.fill(0, block.length, length);
+    compact(kind === 'text' ? texts : new BigInt64Array(cells.buffer));
+    if (kind === 'text') texts.length = block.length;
   }
 }
 
@@ -103,7 +132,9 @@ function valuesOf({ kind, cells, texts }: Column): ArrayLike<Value> {
 export function rowsOf(blocks: readonly Block[]): StoredRow[] {
   const rows: StoredRow[] = [];
   for (const { model, length, seq, at, devices, columns } of blocks) {
-    const readers = columns.map((column) => ({ name: column.name, present: column.present, of: valuesOf(column) }));
+    const readers = columns
+      .filter(({ name }) => name !== FINGERPRINT.name)
+      .map((column) => ({ name: column.name, present: column.present, of: valuesOf(column) }));
     for (let row = 0; row < length; row++) {
       const values: Record<string, Value> = {};
       for (const { name, present, of } of readers) if (present[row]) values[name] = of[row] as Value;

@@ -9,7 +9,10 @@ export interface TableShape {
 
 /** Appends one device's rows. Get a new one after its model was defined again. */
 export interface Series {
-  /** Adds a row to the open group. `values` follow the model's points, fit their kinds, and are copied. */
+  /**
+   * Adds a row to the open group. `values` follow the model's points, fit their kinds, and are copied. An exact repeat
+   * of a stored row (same time and values) settles with its group like any row, but is not stored again.
+   */
   append(at: Micros, values: readonly (Value | undefined)[]): void;
 }
 
@@ -78,6 +81,11 @@ export interface StoredRow {
   readonly values: Readonly<Record<string, Value>>;
 }
 
+export interface RowPage {
+  readonly rows: StoredRow[];
+  readonly repeats: number[];
+}
+
 export interface StorageHealth {
   readonly state: 'ok' | 'behind' | 'failed';
   readonly detail?: string | undefined;
@@ -137,6 +145,8 @@ export interface History extends TrendSource {
   readonly lastSeq: number;
   /** Up to `limit` rows after `seq`, of all models, in sequence. Empty only when there are none. */
   after(seq: number, limit: number): Promise<StoredRow[]>;
+  /** As `after`, with the sequence numbers in between that went to repeats. Any other gap means lost rows. */
+  page(seq: number, limit: number): Promise<RowPage>;
   /** Retention by age keeps rows after `seq`; the size cap may take them, and reports it. Undefined releases the hold. */
   hold(holder: string, seq: number | undefined): void;
 

@@ -4,14 +4,16 @@ import { mkdir, open, readdir, rename, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { SwitchyardError } from '../base/errors.ts';
 
-/** Of every file in the directory. */
+/** The format of the log, the list of devices and the manifest. */
 export const FORMAT = 1;
+/** The format of the files of readings. Version 2 adds the records of repeats, so a version 1 file needs no conversion. */
+const DATA_FORMAT = 2;
 
-export function refuseNewer(version: number, path: string): void {
-  if (version <= FORMAT) return;
+export function refuseNewer(version: number, path: string, newest = FORMAT): void {
+  if (version <= newest) return;
   throw new SwitchyardError(
     'newer-format',
-    `${path} was written by a newer Switchyard (format ${version}; this one reads ${FORMAT}). It was left untouched.`,
+    `${path} was written by a newer Switchyard (format ${version}; this one reads ${newest}). It was left untouched.`,
   );
 }
 
@@ -29,14 +31,15 @@ export async function listSegments(directory: string): Promise<number[]> {
 export type Stage = 'arrival' | 'sorting' | 'sorted';
 
 export const dataPath = (directory: string, firstSeq: number, stage: Stage): string =>
-  join(directory, `${padded(firstSeq)}.v${FORMAT}.${stage}.duckdb`);
+  join(directory, `${padded(firstSeq)}.v${DATA_FORMAT}.${stage}.duckdb`);
 
-export async function listDataFiles(directory: string): Promise<{ firstSeq: number; stage: Stage }[]> {
+export async function listDataFiles(directory: string): Promise<{ path: string; firstSeq: number; stage: Stage }[]> {
   return (await readdir(directory)).sort().flatMap((name) => {
     const [, seq, version, stage] = /^(\d{16})\.v(\d+)\.(\w+)\.duckdb$/.exec(name) ?? [];
     if (!seq) return [];
-    refuseNewer(Number(version), join(directory, name));
-    return [{ firstSeq: Number(seq), stage: stage as Stage }];
+    const path = join(directory, name);
+    refuseNewer(Number(version), path, DATA_FORMAT);
+    return [{ path, firstSeq: Number(seq), stage: stage as Stage }];
   });
 }
 

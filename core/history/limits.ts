@@ -21,5 +21,7 @@ export function limitsOf({ keep, maxSize }: Retention) {
   };
 }
 
+/** Counted over all models. DuckDB needs memory for each column of a file that is being written or replayed. */
+export const MAX_FILE_COLUMNS = 50_000;
 export const MAX_TREND_CELLS = 250_000;
 export const MAX_INCIDENTS = 100;

@@ -11,6 +11,8 @@ const FIRST_ROWS = 100;
 
 export interface Batch {
   readonly rows: readonly StoredRow[];
+  /** Sequence numbers that have no row because the reading was a repeat. They are not lost. */
+  readonly repeats: readonly number[];
   readonly after: number;
   /** History's last row when the batch was asked for. */
   readonly lastSeq: number;
@@ -69,10 +71,10 @@ export class Backlog {
     }
   }
 
-  delivered({ rows, epoch }: Batch): void {
+  delivered({ rows, repeats, epoch }: Batch): void {
     const last = rows.at(-1);
     if (!last || epoch !== this.epoch) return;
-    this.noteLost(last.seq - this.cursor.seq - rows.length, last.seq);
+    this.noteLost(last.seq - this.cursor.seq - rows.length, last.seq, repeats);
     this.moveTo(last.seq, last);
     this.oldest = this.ahead ? last.at : undefined;
     let values = 0;
@@ -101,7 +103,7 @@ export class Backlog {
   private async read(after: number, limit: number): Promise<Batch> {
     const { epoch } = this;
     const { lastSeq } = this.history;
-    return { after, epoch, lastSeq, rows: await this.history.after(after, limit) };
+    return { after, epoch, lastSeq, ...(await this.history.page(after, limit)) };
   }
 
   /** Steps over rows that are no longer in history. */
@@ -109,7 +111,7 @@ export class Backlog {
     const { cursor } = this;
     const [first] = batch.rows;
     const before = first ? first.seq - 1 : batch.lastSeq;
-    if (!cursor.unplaced) this.noteLost(before - cursor.seq, before);
+    if (!cursor.unplaced) this.noteLost(before - cursor.seq, before, batch.repeats);
     if (cursor.unplaced || before > cursor.seq) this.moveTo(before);
     this.oldest = first?.at;
     return batch;
@@ -120,7 +122,8 @@ export class Backlog {
     this.cursors.saveSoon();
   }
 
-  private noteLost(count: number, upTo: number): void {
+  private noteLost(missing: number, upTo: number, repeats: readonly number[]): void {
+    const count = missing - repeats.filter((seq) => seq > this.cursor.seq && seq <= upTo).length;
     if (count <= 0) return;
     this.cursor.lost += count;
     const which = `${count} readings between ${this.cursor.seq + 1} and ${upTo}`;

@@ -1,4 +1,5 @@
 // Manages the files of readings: finds them at start-up, appends to the open one, and applies retention.
+import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
@@ -6,7 +7,7 @@ import { messageOf } from '../../base/errors.ts';
 import { nowMicros } from '../../base/time.ts';
 import type { Retention } from '../contract.ts';
 import { dataPath, listDataFiles, setAside, sizeOf, syncDirectory } from '../directory.ts';
-import { limitsOf, MAX_INCIDENTS } from '../limits.ts';
+import { limitsOf, MAX_FILE_COLUMNS, MAX_INCIDENTS } from '../limits.ts';
 import type { Batch } from '../log/batch.ts';
 import { Attachment, LARGE_BLOCKS, MAX_COLUMNS_IN_LARGE_BLOCKS, SMALL_BLOCKS } from './attachment.ts';
 import { DataFile } from './data-file.ts';
@@ -78,8 +79,7 @@ export class Archive {
     const found = await listDataFiles(this.directory);
     const sorted = new Set(found.filter(({ stage }) => stage === 'sorted').map(({ firstSeq }) => firstSeq));
     const known = new Map(this.manifest.files.map((info) => [info.firstSeq, info]));
-    for (const { firstSeq, stage } of found) {
-      const path = dataPath(this.directory, firstSeq, stage);
+    for (const { path, firstSeq, stage } of found) {
       const size = await sizeOf(path);
       const unfinished = stage === 'sorting' || (stage === 'arrival' && size < HEADERS && !known.has(firstSeq));
       if (unfinished || (stage === 'arrival' && sorted.has(firstSeq))) {
@@ -88,6 +88,8 @@ export class Archive {
       }
       const info = known.get(firstSeq) ?? this.newInfo(firstSeq);
       known.delete(firstSeq);
+      // A closed file still has a write-ahead log if its checkpoint failed. Every reader would have to replay that.
+      if (stage === 'arrival' && existsSync(`${path}.wal`)) info.state = 'open';
       const file = new DataFile(info, new Attachment(path, stage === 'arrival' && info.state === 'open'));
       const trusted = info.state === (stage === 'sorted' ? 'sorted' : 'closed') && size === info.bytes;
       if (stage === 'sorted') info.state = 'sorted';
@@ -122,9 +124,12 @@ export class Archive {
 
   async commit(connection: DuckDBConnection, batch: Batch, retention: Retention): Promise<void> {
     let file = this.files.at(-1);
-    const wide = batch.columns > MAX_COLUMNS_IN_LARGE_BLOCKS;
-    if (wide && file?.info.state === 'open' && file.attachment.blockSize === LARGE_BLOCKS)
-      await this.close(connection, file);
+    const columns = file?.info.state === 'open' ? file.columnsWith(batch.blocks) : batch.columns;
+    const wide = columns > MAX_COLUMNS_IN_LARGE_BLOCKS;
+    if (file?.info.state === 'open') {
+      const outgrown = file.attachment.blockSize === LARGE_BLOCKS ? wide : columns > MAX_FILE_COLUMNS;
+      if (outgrown) await this.close(connection, file);
+    }
     if (file?.info.state !== 'open') {
       const path = dataPath(this.directory, batch.firstSeq, 'arrival');
       const small = wide || limitsOf(retention).compact;
@@ -150,13 +155,18 @@ export class Archive {
     }
   }
 
-  /** Closes the open file when it is large or old enough. */
-  async roll(connection: DuckDBConnection, retention: Retention): Promise<void> {
+  /** Whether the open file is large or old enough to be closed. */
+  mustRoll(retention: Retention): boolean {
     const file = this.files.at(-1);
-    if (file?.info.state !== 'open') return;
+    if (file?.info.state !== 'open') return false;
     const { fileAge, fileBytes, fileRows } = limitsOf(retention);
-    if (file.rows < fileRows && file.info.bytes < fileBytes && this.age - file.info.begun < fileAge) return;
-    await this.close(connection, file);
+    return file.rows >= fileRows || file.info.bytes >= fileBytes || this.age - file.info.begun >= fileAge;
+  }
+
+  /** Closes the open file. */
+  async roll(connection: DuckDBConnection): Promise<void> {
+    const file = this.files.at(-1);
+    if (file?.info.state === 'open') await this.close(connection, file);
   }
 
   private async close(connection: DuckDBConnection, file: DataFile): Promise<void> {
@@ -242,7 +252,11 @@ export class Archive {
   async detachUnused(connection: DuckDBConnection): Promise<void> {
     const idle = this.files.filter(({ attachment, info }) => attachment.idle && info.state !== 'open');
     idle.sort((a, b) => b.attachment.lastUsed - a.attachment.lastUsed);
-    for (const { attachment } of idle.slice(MAX_ATTACHED)) await attachment.detach(connection);
+    let columns = 0;
+    for (const [place, file] of idle.entries()) {
+      columns += file.columns;
+      if (place >= MAX_ATTACHED || (place > 0 && columns > MAX_FILE_COLUMNS)) await file.attachment.detach(connection);
+    }
   }
 
   changed(): void {

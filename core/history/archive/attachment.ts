@@ -15,6 +15,8 @@ let aliases = 0;
 export class Attachment {
   readonly alias = `file${++aliases}`;
   lastUsed = 0;
+  /** It was attached for writing, so DuckDB may hold its newest rows in memory until it is detached. */
+  unflushed = false;
   private users = 0;
   private attaching: Promise<unknown> | undefined;
   private detaching: Promise<unknown> | undefined;
@@ -38,6 +40,7 @@ export class Attachment {
     await this.detaching;
     const writing = this.blockSize ? `BLOCK_SIZE ${this.blockSize}` : 'READ_WRITE';
     const options = this.writable ? writing : 'READ_ONLY';
+    if (!this.attaching) this.unflushed = this.writable;
     this.attaching ??= connection
       .run(`ATTACH ${quoteText(this.path)} AS ${this.alias} (TYPE duckdb, ${options})`)
       .catch((error) => {
@@ -49,7 +52,9 @@ export class Attachment {
   }
 
   async release(connection: DuckDBConnection): Promise<void> {
-    if (--this.users > 0 || !this.disposal) return;
+    if (--this.users > 0) return;
+    // A file that was closed during a query gets its checkpoint now.
+    if (!this.disposal) return this.unflushed && !this.writable ? this.detach(connection) : undefined;
     await this.detach(connection);
     if (this.path === IN_MEMORY) return;
     if (this.disposal === 'set-aside') await setAside(this.path);
@@ -70,6 +75,7 @@ export class Attachment {
     // DuckDB lets go of the file even when its last checkpoint fails.
     this.detaching = connection.run(`DETACH ${this.alias}`).catch(() => {});
     await this.detaching;
+    if (!this.attaching) this.unflushed = false;
   }
 
   dispose(connection: DuckDBConnection, disposal: 'delete' | 'set-aside'): Promise<void> {

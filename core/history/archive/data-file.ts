@@ -1,9 +1,9 @@
 // One file of readings: what it holds, and how a batch gets into it.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { pointKey } from '../block.ts';
+import { type Block, pointKey } from '../block.ts';
 import type { Batch } from '../log/batch.ts';
-import type { Attachment } from './attachment.ts';
-import { select } from './database.ts';
+import { type Attachment, SMALL_BLOCKS } from './attachment.ts';
+import { memoryForColumns, select } from './database.ts';
 import type { FileInfo, TableInfo } from './manifest.ts';
 import {
   appendBlock,
@@ -35,6 +35,21 @@ export class DataFile {
 
   get columns(): number {
     return this.info.tables.reduce((sum, table) => sum + table.points.length + 3, 0);
+  }
+
+  /** In MiB, for what DuckDB keeps of the file until its checkpoint. */
+  get memory(): number {
+    const { unflushed, blockSize = SMALL_BLOCKS } = this.attachment;
+    return unflushed ? memoryForColumns(this.columns, blockSize) : 0;
+  }
+
+  /** How many columns the file would have after taking these blocks. */
+  columnsWith(blocks: readonly Block[]): number {
+    const tables = new Map(this.info.tables.map(({ model, points }) => [model, points]));
+    return blocks.reduce((sum, { model, columns }) => {
+      const known = new Set(tables.get(model)?.map(pointKey));
+      return sum + (tables.has(model) ? 0 : 3) + columns.filter((column) => !known.has(pointKey(column))).length;
+    }, this.columns);
   }
 
   table(model: string): TableInfo | undefined {
@@ -81,6 +96,7 @@ export class DataFile {
       try {
         if (tables.length === 0) await connection.run(`CREATE TABLE ${alias}.devices (key BIGINT, device VARCHAR)`);
         for (const block of batch.blocks) {
+          if (block.length === 0) continue;
           const table = await ensureColumns(connection, alias, tables, block.model, block.columns);
           await appendBlock(connection, alias, table.points, block, keys);
           table.rows += block.length;

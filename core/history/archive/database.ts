@@ -1,5 +1,6 @@
 // The one DuckDB instance, and its two connections: one for writing and one for reading.
 import { rm } from 'node:fs/promises';
+import { totalmem } from 'node:os';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
@@ -71,6 +72,12 @@ class ConnectionQueue {
 
 /** In MiB. DuckDB fills whatever it may have with cached blocks, so it gets more only for the jobs that need it. */
 const BASE_MEMORY = 48;
+/** In MiB, for a job whose need is unknown and that cannot be repeated. Beyond it DuckDB spills to disk. */
+export const AMPLE_MEMORY = Math.max(1024, Math.floor(totalmem() / 2 ** 21));
+
+/** In MiB, to write or checkpoint tables: each column holds a few blocks, however few rows it has. */
+export const memoryForColumns = (columns: number, blockSize: number): number =>
+  Math.ceil((columns * blockSize * 4) / 2 ** 20);
 
 export interface Database {
   readonly instance: DuckDBInstance;
@@ -78,6 +85,8 @@ export interface Database {
   readonly reader: ConnectionQueue;
   /** Stops the copy that is being made for a user's SQL, if any. */
   sqlCopy: AbortController | undefined;
+  /** Sets the memory that stays available between jobs, for tables that are in memory until their checkpoint. */
+  reserve(connection: DuckDBConnection, mib: number): Promise<void>;
   withMemory<T>(connection: DuckDBConnection, extraMiB: number, job: () => Promise<T>): Promise<T>;
   /** Repeats a job that ran out of memory, with more: a model may have thousands of points. */
   retryWithMoreMemory<T>(connection: DuckDBConnection, job: () => Promise<T>): Promise<T>;
@@ -91,7 +100,7 @@ export async function openDatabase(directory: string): Promise<Database> {
     threads: '1',
     memory_limit: `${BASE_MEMORY}MiB`,
     temp_directory: spill,
-    max_temp_directory_size: '1GB',
+    max_temp_directory_size: '16GB',
     checkpoint_threshold: '8MB',
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
@@ -102,23 +111,29 @@ export async function openDatabase(directory: string): Promise<Database> {
   await writer.connection.run(`SET GLOBAL TimeZone = 'UTC'; SET allowed_directories = [${quoteText(directory + sep)}];
     SET allowed_configs = ['memory_limit']; SET enable_external_access = false; SET lock_configuration = true`);
   let memory = BASE_MEMORY;
+  let reserved = 0;
+  // Fails while a job holds more than the new limit. The higher limit then stays until the next change.
+  const adjust = async (connection: DuckDBConnection, change: number): Promise<void> => {
+    if (change === 0) return;
+    memory += change;
+    await connection.run(`SET memory_limit = '${Math.min(memory, BASE_MEMORY + AMPLE_MEMORY)}MiB'`).catch(() => {});
+  };
   const database: Database = {
     instance,
     writer,
     reader,
     sqlCopy: undefined,
+    reserve(connection, mib) {
+      const change = mib - reserved;
+      reserved = mib;
+      return adjust(connection, change);
+    },
     async withMemory(connection, extraMiB, job) {
-      const adjust = (change: number): Promise<unknown> => {
-        memory += change;
-        return connection.run(`SET memory_limit = '${memory}MiB'`);
-      };
-      if (extraMiB === 0) return job();
+      await adjust(connection, extraMiB);
       try {
-        await adjust(extraMiB);
         return await job();
       } finally {
-        // Fails while another job holds more than the lower limit; the next change then sets it.
-        await adjust(-extraMiB).catch(() => {});
+        await adjust(connection, -extraMiB);
       }
     },
     async retryWithMoreMemory(connection, job) {
@@ -126,11 +141,13 @@ export async function openDatabase(directory: string): Promise<Database> {
         try {
           return await database.withMemory(connection, extra, job);
         } catch (error) {
-          if (!isOutOfMemory(error) || isFatal(error) || extra >= 2048) throw error;
+          if (!isOutOfMemory(error) || isFatal(error) || extra >= AMPLE_MEMORY) throw error;
         }
       }
     },
     async close() {
+      // Closing checkpoints the open file.
+      await writer.run((connection) => adjust(connection, AMPLE_MEMORY));
       for (const lane of [reader, writer]) await lane.run(async (connection) => connection.closeSync());
       instance.closeSync();
     },

@@ -5,12 +5,15 @@ import { dataPath, syncDirectory } from '../directory.ts';
 import type { Archive } from './archive.ts';
 import { Attachment, LARGE_BLOCKS, MAX_COLUMNS_IN_LARGE_BLOCKS, SMALL_BLOCKS } from './attachment.ts';
 import type { DataFile } from './data-file.ts';
-import { type Database, isDamage, select } from './database.ts';
+import { type Database, isDamage, memoryForColumns, select } from './database.ts';
 import { createTable, tableIn } from './tables.ts';
 
 /** A smaller file is scanned in no time as it is. */
 const MIN_ROWS_TO_SORT = 50_000;
 const SLICE_BYTES = 16 * 2 ** 20;
+/** With more columns in a file, large blocks would take too many checkpoints. */
+const MAX_COLUMNS_TO_COMPRESS = 5000;
+const CHECKPOINT_MIB = 256;
 const SPARE_DISK = 256 * 2 ** 20;
 
 type Step = (from: string, to: string) => string;
@@ -19,12 +22,21 @@ interface Job {
   readonly file: DataFile;
   readonly target: Attachment;
   readonly steps: Step[];
+  /** In MiB, beyond DuckDB's usual limit. */
+  readonly memory: number;
 }
 
 /** Keys are evenly spread, so equal ranges of them make slices that sort in memory. */
-function stepsFor(file: DataFile): Step[] {
+function stepsFor(file: DataFile, blockSize: number): Step[] {
   const steps: Step[] = [(from, to) => `CREATE TABLE ${to}.devices AS SELECT DISTINCT * FROM ${from}.devices`];
+  let columns = 0;
   for (const { model, points, rows } of file.info.tables) {
+    // Finished tables stay in memory until a checkpoint.
+    if (memoryForColumns(columns, blockSize) > CHECKPOINT_MIB) {
+      steps.push((_, to) => `CHECKPOINT ${to}`);
+      columns = 0;
+    }
+    columns += points.length + 3;
     steps.push((_, to) => createTable(to, model, points));
     const slices = BigInt(Math.ceil((rows * (24 + 8 * points.length)) / SLICE_BYTES));
     const edge = (slice: bigint): bigint => (2n ** 63n * slice) / slices;
@@ -75,10 +87,10 @@ export class Sorter {
     if (this.job?.file.removed) await this.abandon(connection);
     this.job ??= await this.begin();
     if (!this.job) return false;
-    const { file, target, steps } = this.job;
+    const { file, target, steps, memory } = this.job;
     try {
       const step = steps.shift();
-      await this.database.withMemory(connection, 48 + Math.ceil(file.columns / 2), async () => {
+      await this.database.withMemory(connection, memory, async () => {
         if (!step) return this.finish(connection, file, target);
         await file.attachment.use(connection, (from) => target.use(connection, (to) => connection.run(step(from, to))));
       });
@@ -98,13 +110,13 @@ export class Sorter {
     if (!file) return undefined;
     const { bavail, bsize } = await statfs(directory);
     if (bavail * bsize < file.info.bytes + SPARE_DISK) return undefined;
-    const narrow = file.info.tables.every(({ points }) => points.length <= MAX_COLUMNS_IN_LARGE_BLOCKS);
-    const target = new Attachment(
-      dataPath(directory, file.info.firstSeq, 'sorting'),
-      true,
-      narrow ? LARGE_BLOCKS : SMALL_BLOCKS,
-    );
-    return { file, target, steps: stepsFor(file) };
+    const widest = file.info.tables.reduce((most, { points }) => Math.max(most, points.length), 0);
+    const narrow = widest <= MAX_COLUMNS_IN_LARGE_BLOCKS && file.columns <= MAX_COLUMNS_TO_COMPRESS;
+    const blockSize = narrow ? LARGE_BLOCKS : SMALL_BLOCKS;
+    const target = new Attachment(dataPath(directory, file.info.firstSeq, 'sorting'), true, blockSize);
+    const waiting = Math.min(CHECKPOINT_MIB, memoryForColumns(file.columns, blockSize));
+    const memory = 48 + waiting + Math.ceil(widest / 2) + memoryForColumns(widest, blockSize);
+    return { file, target, steps: stepsFor(file, blockSize), memory };
   }
 
   /** The rename switches to the sorted file. After a crash, start-up deletes the copy that is not needed. */

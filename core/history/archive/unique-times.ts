@@ -1,10 +1,12 @@
-// Two readings of one device never share a time. The outcome depends only on the rows before, so replay repeats it.
+// Two readings of one device never share a time: an exact repeat is dropped, and a different reading is moved to the
+// next free microsecond. The outcome depends only on the rows before, so a replay of the log gives the same result.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Micros } from '../../base/time.ts';
-import type { Block } from '../block.ts';
+import { type Block, REPEATS, removeRows } from '../block.ts';
 import type { Batch } from '../log/batch.ts';
 import type { Archive } from './archive.ts';
-import { among, select } from './database.ts';
+import { among, type Database, select } from './database.ts';
+import { findRepeats, keepFingerprints, type LateRow } from './repeats.ts';
 import { during, tableIn } from './tables.ts';
 
 /** Stored times are looked up in cells of this many microseconds. */
@@ -41,7 +43,10 @@ function take(line: Timeline, wanted: Micros, at: Micros): void {
 export class UniqueTimes {
   private readonly models = new Map<string, { top: Micros; lines: Map<string, Timeline> }>();
 
-  constructor(private readonly archive: Archive) {}
+  constructor(
+    private readonly archive: Archive,
+    private readonly database: Database,
+  ) {}
 
   readonly intern = (model: string, device: string): string => {
     const { top, lines } = this.modelOf(model);
@@ -64,34 +69,61 @@ export class UniqueTimes {
     return known;
   }
 
-  /** Moves the collisions among the batch's rows after `seq`. */
-  async settle(connection: DuckDBConnection, batch: Batch, seq: number): Promise<void> {
+  /** Drops the repeats and moves the collisions among the batch's rows after `seq`. */
+  async resolve(connection: DuckDBConnection, batch: Batch, seq: number): Promise<void> {
+    const dropped: { seq: number; at: Micros; device: string }[] = [];
     for (const block of batch.blocks) {
-      const { lines } = this.modelOf(block.model);
-      const late = new Map<Timeline, Late>();
-      let row = block.length;
-      while (row > 0 && (block.seq[row - 1] as number) > seq) row--;
-      for (; row < block.length; row++) {
-        const line = lines.get(block.devices[row] as string) as Timeline;
-        const wanted = block.at[row] as number;
-        const at = pastRun(line, wanted);
-        if (at > line.top && (late.size === 0 || !late.has(line))) {
-          take(line, wanted, at);
-          block.at[row] = at;
-          continue;
-        }
-        if (!late.has(line)) late.set(line, { rows: [], done: 0, taken: new Set(), cells: new Set() });
-        late.get(line)?.rows.push(row);
-      }
-      if (late.size > 0) await this.settleLate(connection, block, late);
+      if (block.model === REPEATS) continue;
+      const rows = this.takeRowsInOrder(block, seq);
+      if (rows.length === 0) continue;
+      const { repeats, others } = await this.database.retryWithMoreMemory(connection, () =>
+        findRepeats(connection, this.archive, block, rows),
+      );
+      await this.placeLate(connection, block, others, repeats);
+      keepFingerprints(block, others);
+      for (const row of repeats)
+        dropped.push({
+          seq: block.seq[row] as number,
+          at: block.at[row] as number,
+          device: block.devices[row] as string,
+        });
+      removeRows(block, repeats);
     }
+    batch.addRepeats(dropped.sort((a, b) => a.seq - b.seq));
   }
 
-  private async settleLate(connection: DuckDBConnection, block: Block, late: Map<Timeline, Late>) {
+  /** A row that is later than all before it needs no look-up. Gives each device's rows from its first that is not. */
+  private takeRowsInOrder(block: Block, seq: number): number[] {
+    const { lines } = this.modelOf(block.model);
+    const late = new Set<Timeline>();
+    const rows: number[] = [];
+    let row = block.length;
+    while (row > 0 && (block.seq[row - 1] as number) > seq) row--;
+    for (; row < block.length; row++) {
+      const line = lines.get(block.devices[row] as string) as Timeline;
+      const at = block.at[row] as number;
+      if (at > line.top && (late.size === 0 || !late.has(line))) take(line, at, at);
+      else {
+        late.add(line);
+        rows.push(row);
+      }
+    }
+    return rows;
+  }
+
+  private async placeLate(connection: DuckDBConnection, block: Block, rows: readonly LateRow[], repeats: number[]) {
+    const { lines } = this.modelOf(block.model);
+    const late = new Map<Timeline, Late>();
+    for (const { row } of rows) {
+      const line = lines.get(block.devices[row] as string) as Timeline;
+      if (!late.has(line)) late.set(line, { rows: [], done: 0, taken: new Set(), cells: new Set() });
+      late.get(line)?.rows.push(row);
+    }
+    const repeated = new Set(repeats);
     const byDevice = new Map(Array.from(late, ([line, state]) => [line.device, state]));
     for (let row = 0; row < block.length; row++) {
       const state = byDevice.get(block.devices[row] as string);
-      if (state && row < (state.rows[0] as number)) state.taken.add(block.at[row] as number);
+      if (state && row < (state.rows[0] as number) && !repeated.has(row)) state.taken.add(block.at[row] as number);
     }
     let wanted = new Set<number>();
     for (const [line, { rows, cells }] of late) {
@@ -99,7 +131,8 @@ export class UniqueTimes {
       for (const cell of cells) wanted.add(cell);
     }
     for (let reach = 2; late.size > 0; reach *= 2) {
-      await this.loadTaken(connection, block.model, late, [...wanted]);
+      const cells = [...wanted];
+      await this.database.retryWithMoreMemory(connection, () => this.loadTaken(connection, block.model, late, cells));
       wanted = new Set();
       for (const [line, state] of late) {
         const missing = place(block, line, state);

@@ -1,6 +1,8 @@
 // Rows that the worker has read from the log and not yet committed.
-import { type Block, type Column, emptyBlock, emptyColumn, growBlock, pointKey } from '../block.ts';
+import type { Micros } from '../../base/time.ts';
+import { type Block, type Column, emptyBlock, emptyColumn, growBlock, pointKey, REPEATS } from '../block.ts';
 import type { TableShape } from '../contract.ts';
+import { MAX_FILE_COLUMNS } from '../limits.ts';
 import { GROUP_HEAD, groupRange, headWords, type Legend } from './group.ts';
 
 interface Target {
@@ -16,6 +18,8 @@ export class Batch {
   firstSeq = 0;
   lastSeq = 0;
   begun = 0;
+  /** It has as many columns as one file may have, and must be committed before it takes more rows. */
+  full = false;
   private readonly targets = new Map<string, Target>();
 
   private readonly expectedRows: Map<string, number>;
@@ -33,8 +37,11 @@ export class Batch {
     return this.blocks.reduce((sum, block) => sum + block.columns.length + 3, 0);
   }
 
-  /** Takes the rows of one record. `intern` gives the one string that is kept for a device. */
-  add(record: Buffer, intern: (model: string, device: string) => string): void {
+  /**
+   * Takes the rows of one record that follow `afterSeq`, or stops early and becomes `full`.
+   * `intern` gives the one string that is kept for a device.
+   */
+  add(record: Buffer, afterSeq: number, intern: (model: string, device: string) => string): void {
     const body = record.byteOffset % 8 === 0 ? record : Buffer.from(new Uint8Array(record).buffer);
     const { firstSeq, lastSeq } = groupRange(body);
     const rowBytes = body.readUInt32LE(12);
@@ -42,14 +49,29 @@ export class Batch {
     const doubles = new Float64Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 8);
     const uint32s = new Uint32Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 4);
     const bigints = new BigInt64Array(body.buffer, body.byteOffset + GROUP_HEAD, rowBytes / 8);
-    const targets = legend.shapes.map((shape) => this.targetFor(shape));
-    const targetOf = legend.shapeOf.map((place) => targets[place] as Target);
-    const devices = legend.devices.map((device, place) => intern((targetOf[place] as Target).block.model, device));
+    const shapeOf = legend.shapeOf.map((place) => legend.shapes[place] as TableShape);
+    const devices = legend.devices.map((device, place) => intern((shapeOf[place] as TableShape).id, device));
+    const targets: (Target | undefined)[] = legend.shapes.map(() => undefined);
+    this.bytes += body.length - rowBytes;
     let word = 0;
     for (let seq = firstSeq; seq <= lastSeq; seq++) {
       const masks = word * 2 + 3;
       const place = uint32s[masks - 1] as number;
-      const { block, columns } = targetOf[place] as Target;
+      const shape = shapeOf[place] as TableShape;
+      if (seq <= afterSeq) {
+        word += headWords(shape.points.length);
+        for (let point = 0; point < shape.points.length; point++)
+          word += ((uint32s[masks + (point >> 5)] as number) >>> (point & 31)) & 1;
+        continue;
+      }
+      const shapePlace = legend.shapeOf[place] as number;
+      targets[shapePlace] ??= this.targetFor(shape);
+      const target = targets[shapePlace];
+      if (!target) {
+        this.full = true;
+        return;
+      }
+      const { block, columns } = target;
       if (block.length === block.seq.length) growBlock(block);
       const row = block.length++;
       block.seq[row] = seq;
@@ -67,24 +89,42 @@ export class Batch {
         word++;
       }
       this.bytes += 24 + 9 * block.columns.length;
+      if (this.empty) {
+        this.firstSeq = seq;
+        this.begun = performance.now();
+      }
+      this.lastSeq = seq;
     }
-    this.bytes += body.length - rowBytes;
-    if (this.empty) {
-      this.firstSeq = firstSeq;
-      this.begun = performance.now();
-    }
-    this.lastSeq = lastSeq;
   }
 
-  /** A model has one block, with the columns of every shape that it has had. */
-  private targetFor(shape: TableShape): Target {
+  /** Records the sequence numbers of rows that were dropped as repeats. They are in ascending order. */
+  addRepeats(repeats: readonly { seq: number; at: Micros; device: string }[]): void {
+    if (repeats.length === 0) return;
+    const block = this.blockFor(REPEATS);
+    for (const { seq, at, device } of repeats) {
+      if (block.length === block.seq.length) growBlock(block);
+      block.seq[block.length] = seq;
+      block.at[block.length++] = at;
+      block.devices.push(device);
+    }
+  }
+
+  private blockFor(model: string): Block {
+    let block = this.blocks.find((known) => known.model === model);
+    if (!block) {
+      block = emptyBlock(model, [], this.expectedRows.get(model) || 16);
+      this.blocks.push(block);
+    }
+    return block;
+  }
+
+  /** A model has one block, with the columns of every shape that it has had. Undefined if there is no room for them. */
+  private targetFor(shape: TableShape): Target | undefined {
     const signature = JSON.stringify(shape);
     const known = this.targets.get(signature);
     if (known) return known;
-    const block =
-      this.blocks.find(({ model }) => model === shape.id) ??
-      emptyBlock(shape.id, [], this.expectedRows.get(shape.id) ?? 16);
-    if (!this.blocks.includes(block)) this.blocks.push(block);
+    if (!this.empty && this.columns + shape.points.length + 3 > MAX_FILE_COLUMNS) return undefined;
+    const block = this.blockFor(shape.id);
     const existing = new Map(block.columns.map((column) => [pointKey(column), column]));
     const columns = shape.points.map((point) => existing.get(pointKey(point)) ?? emptyColumn(point, block.seq.length));
     for (const column of columns) if (!existing.has(pointKey(column))) block.columns.push(column);

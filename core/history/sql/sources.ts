@@ -107,7 +107,7 @@ export class SourceProvider {
           await connection.run(`COPY (${query}) TO ${quoteText(path)} (FORMAT parquet, ROW_GROUP_SIZE ${group})`);
           return `FROM read_parquet(${quoteText(path)}, hive_partitioning = false)`;
         };
-        await database.withMemory(connection, COPY_MEMORY_MIB, async () => {
+        await database.withMemory(connection, COPY_MEMORY_MIB + Math.ceil(shape.points.length / 4), async () => {
           sources.parts.push({ model: shape.id, rows: await copy(rows), devices: await copy(devices) });
         });
       });

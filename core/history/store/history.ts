@@ -3,13 +3,14 @@ import { mkdir, statfs } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { emptyManifest, type Manifest, readManifest } from '../archive/manifest.ts';
-import { rowsOf } from '../block.ts';
+import { REPEATS, rowsOf } from '../block.ts';
 import { checkedLimit, checkedRange, checkShapes, planTrend, withinTime } from '../checks.ts';
 import type {
   CommitGroup,
   History,
   HistoryOptions,
   Retention,
+  RowPage,
   Series,
   SqlLimits,
   SqlResult,
@@ -203,10 +204,28 @@ class LocalHistory implements History {
   }
 
   async after(seq: number, limit: number): Promise<StoredRow[]> {
+    return (await this.page(seq, limit)).rows;
+  }
+
+  async page(seq: number, limit: number): Promise<RowPage> {
     if (!Number.isSafeInteger(seq)) throw new SwitchyardError('invalid', `${seq} is not a sequence number.`);
-    if (seq >= this.lastSeq) return [];
-    const blocks = await this.worker.call('after', { seq: Math.max(0, seq), limit: checkedLimit(limit) });
-    return rowsOf(blocks).sort((a, b) => a.seq - b.seq);
+    const page: RowPage = { rows: [], repeats: [] };
+    for (let from = Math.max(0, seq); from < this.lastSeq && page.rows.length === 0; ) {
+      const wanted = checkedLimit(limit);
+      // Reads further ahead in a long run of repeats.
+      const blocks = await this.worker.call('after', {
+        seq: from,
+        limit: Math.max(wanted, Math.min(page.repeats.length, 10_000)),
+      });
+      if (blocks.length === 0) break;
+      for (const row of rowsOf(blocks).sort((a, b) => a.seq - b.seq)) {
+        if (page.rows.length === wanted) break;
+        if (row.model === REPEATS) page.repeats.push(row.seq);
+        else page.rows.push(row);
+        from = row.seq;
+      }
+    }
+    return page;
   }
 
   async sql(text: string, { maxRows, timeout }: SqlLimits, signal?: AbortSignal): Promise<SqlResult> {

@@ -4,7 +4,14 @@ import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { Archive } from '../archive/archive.ts';
 import { Attachment, IN_MEMORY, SMALL_BLOCKS } from '../archive/attachment.ts';
 import { DataFile } from '../archive/data-file.ts';
-import { type Database, isFatal, isOutOfMemory, openDatabase } from '../archive/database.ts';
+import {
+  AMPLE_MEMORY,
+  type Database,
+  isFatal,
+  isOutOfMemory,
+  memoryForColumns,
+  openDatabase,
+} from '../archive/database.ts';
 import type { Incident } from '../archive/manifest.ts';
 import { SequenceReader } from '../archive/row-queries.ts';
 import { Snapshot } from '../archive/snapshot.ts';
@@ -64,14 +71,17 @@ export class Store {
     public inputs: StoreInputs,
   ) {
     this.log = new LogReader(archive.directory, (detail) => archive.report('damaged', detail));
-    this.times = new UniqueTimes(archive);
+    this.times = new UniqueTimes(archive, database);
     this.sorter = new Sorter(archive, database);
   }
 
   static async open(directory: string, inputs: StoreInputs): Promise<Store> {
     const database = await openDatabase(directory);
     try {
-      return new Store(database, await Archive.open(directory, database.writer.connection, inputs.retention), inputs);
+      const { connection } = database.writer;
+      // After a crash DuckDB replays its write-ahead log, and only the log knows how many columns that takes.
+      const open = () => Archive.open(directory, connection, inputs.retention);
+      return new Store(database, await database.withMemory(connection, AMPLE_MEMORY, open), inputs);
     } catch (error) {
       await database.close();
       throw error;
@@ -85,7 +95,7 @@ export class Store {
       try {
         await this.readLog(connection, performance.now() + 250);
         if (performance.now() - this.batch.begun >= limitsOf(inputs.retention).batchAge) await this.commit(connection);
-        await archive.roll(connection, inputs.retention);
+        await this.roll(connection);
         await archive.save();
         if (this.batch.empty) this.failure = undefined;
       } catch (error) {
@@ -129,18 +139,23 @@ export class Store {
     const { end, retention } = this.inputs;
     const { batchBytes } = limitsOf(retention);
     while (performance.now() < deadline) {
-      if (this.batch.bytes >= batchBytes) await this.commit(connection);
+      if (this.batch.full || this.batch.bytes >= batchBytes) await this.commit(connection);
       const records = this.unread.length > 0 ? this.unread : await this.log.next(end);
       if (!records) return;
       const known = this.knownSeq;
       try {
         let taken = 0;
-        while (taken < records.length && this.batch.bytes < batchBytes) this.takeRecord(records[taken++] as Buffer);
+        while (taken < records.length && this.batch.bytes < batchBytes) {
+          this.takeRecord(records[taken] as Buffer);
+          // The rest of this record goes into the next batch.
+          if (this.batch.full) break;
+          taken++;
+        }
         this.unread = records.slice(taken);
-        await this.times.settle(connection, this.batch, known);
+        await this.times.resolve(connection, this.batch, known);
       } catch (error) {
         this.batch = new Batch();
-        this.times = new UniqueTimes(this.archive);
+        this.times = new UniqueTimes(this.archive, this.database);
         this.unread = [];
         this.log.rewind();
         throw error;
@@ -149,14 +164,14 @@ export class Store {
   }
 
   private takeRecord(record: Buffer): void {
-    const { firstSeq } = groupRange(record);
+    const { firstSeq, lastSeq } = groupRange(record);
     const expected = this.knownSeq + 1;
-    if (firstSeq < expected) return;
+    if (lastSeq < expected) return;
     // DuckDB drops the unreadable end of its own write-ahead log without a word.
     if (firstSeq > expected && !this.archive.sawDamage) {
       this.archive.report('damaged', `Readings ${expected} to ${firstSeq - 1} are in no file.`);
     }
-    this.batch.add(record, this.times.intern);
+    this.batch.add(record, this.knownSeq, this.times.intern);
   }
 
   private async commit(connection: DuckDBConnection): Promise<void> {
@@ -166,7 +181,13 @@ export class Store {
     this.committed = this.batch;
     this.batch = new Batch(this.committed);
     await this.dropRecent(connection);
-    await this.archive.roll(connection, this.inputs.retention);
+    await this.roll(connection);
+  }
+
+  private async roll(connection: DuckDBConnection): Promise<void> {
+    const { archive, inputs } = this;
+    if (archive.mustRoll(inputs.retention)) await this.withWriteMemory(connection, () => archive.roll(connection));
+    await this.reserveMemory(connection);
   }
 
   private async dropRecent(connection: DuckDBConnection): Promise<void> {
@@ -201,10 +222,16 @@ export class Store {
     );
   }
 
-  /** Writing holds a few blocks of each column in memory, and a model may have thousands of points. */
+  /** A checkpoint that runs out of memory is fatal to DuckDB, so a write gets its memory beforehand. */
   private withWriteMemory(connection: DuckDBConnection, job: () => Promise<void>): Promise<void> {
     const columns = Math.max(this.batch.columns, this.archive.files.at(-1)?.columns ?? 0);
-    return this.database.withMemory(connection, 32 + Math.min(columns, 150) + Math.ceil(columns / 5), job);
+    const extra = 32 + Math.min(columns, 150) + 2 * memoryForColumns(columns, SMALL_BLOCKS);
+    return this.database.withMemory(connection, extra, () => job().then(() => this.reserveMemory(connection)));
+  }
+
+  private reserveMemory(connection: DuckDBConnection): Promise<void> {
+    const needed = this.archive.files.reduce((sum, file) => sum + file.memory, this.recent?.memory ?? 0);
+    return this.database.reserve(connection, needed);
   }
 
   async after(seq: number, limit: number, signal: AbortSignal): Promise<Block[]> {

@@ -184,7 +184,7 @@ test.each(['catalog', 'log', 'roster', 'readings'])('a newer format of the %s is
   record.writeUInt32LE(2, 8);
   createHash('sha1').update(record.subarray(8)).digest().copy(record, 4, 0, 4);
   if (part === 'catalog') writeFileSync(join(directory, 'catalog.json'), '{"version": 2}');
-  if (part === 'readings') writeFileSync(join(directory, '0000000000000001.v2.sorted.duckdb'), 'x');
+  if (part === 'readings') writeFileSync(join(directory, '0000000000000001.v3.sorted.duckdb'), 'x');
   if (part === 'log' || part === 'roster')
     appendFileSync(part === 'log' ? segment : join(directory, 'devices.roster'), record);
   const contents = () => filesIn(directory, '').map((path) => [path, readFileSync(path, 'hex')]);

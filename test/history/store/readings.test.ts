@@ -117,7 +117,7 @@ test('only exact collisions move: in bursts, out of order, across files and rest
         const device = `m${random(3)}`;
         const times = [T0, T0 + random(3000), T0 + 1e6 + expected.length * 2, -random(50), T0 + 1e6 + random(9000)];
         let at = times[device === 'm0' ? 2 : random(5)] + 0;
-        history.series('meter', device, 'bus').append(at, []);
+        history.series('meter', device, 'bus').append(at, [expected.length]);
         while (taken.has(`${device} ${at}`)) at++;
         taken.add(`${device} ${at}`);
         expected.push(`${device} ${at}`);

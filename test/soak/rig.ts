@@ -5,6 +5,7 @@ import { lacks } from '../support/tools.ts';
 import { Breaker } from './breaker.ts';
 import { GatewayProcess } from './gateway-process.ts';
 import { Ledger } from './ledger.ts';
+import { LOGGERS, Logger } from './logger.ts';
 import { Machine } from './machine.ts';
 import { Meter } from './meter.ts';
 import { startSinks } from './sinks.ts';
@@ -32,11 +33,12 @@ export async function buildRig(
   later(() => gateway.stop('SIGKILL'));
   const ids = Array.from({ length: devices }, (_, place) => String(1001 + place));
   const breakers = ids.map((id) => new Breaker(id, wiring(id), () => gateway.portOf('feeders')));
-  for (const breaker of breakers) later(() => breaker.stop());
+  const loggers = LOGGERS.map((shape) => new Logger(shape, wiring(shape.id), () => gateway.portOf(shape.id)));
+  for (const device of [...breakers, ...loggers]) later(() => device.stop());
 
   let waitingSince: number | undefined;
   const rig = {
-    ...{ folder, site, ledger, machine, sinks, meter, gateway, breakers },
+    ...{ folder, site, ledger, machine, sinks, meter, gateway, breakers, loggers },
     history: join(data, 'history'),
     random: randomOf(seed, 'faults'),
     revision: 0,

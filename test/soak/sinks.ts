@@ -5,6 +5,7 @@ import { startMosquitto } from '../support/mosquitto.ts';
 import { startRedis } from '../support/redis.ts';
 import { startDouble } from '../support/tdengine-double/index.ts';
 import type { Row } from './audit.ts';
+import { LOGGERS } from './logger.ts';
 import { until } from './support.ts';
 
 /** Passes a server's connections on. While it is shut they stay open, and what was sent arrives late. */
@@ -76,9 +77,9 @@ export async function startSinks(later: (end: () => unknown) => void) {
       await until('the subscriber has all that the broker had', () => messages.some(({ text }) => text === 'end'));
       return messages.filter(({ text }) => text !== 'end').map(({ text }) => JSON.parse(text));
     }),
-    tdengine: await behindValve(double.url, async () => [
-      ...(await readTdengine(double.url, 'feeder')),
-      ...(await readTdengine(double.url, 'meter')),
-    ]),
+    tdengine: await behindValve(double.url, async () => {
+      const models = ['feeder', 'meter', ...LOGGERS.map(({ id }) => id)];
+      return (await Promise.all(models.map((model) => readTdengine(double.url, model)))).flat();
+    }),
   };
 }

@@ -1,6 +1,7 @@
 // The soak's site file, in any number of revisions.
 import { stringify } from 'yaml';
 import { breakerModel } from '../../core/wire/protocols/frames/breaker.ts';
+import { LOGGERS } from './logger.ts';
 
 export const HEARTBEAT = Buffer.from('fefe', 'hex');
 export const METER = 'meter-1';
@@ -20,7 +21,7 @@ export interface SiteParts {
   readonly sinks: Record<'redis' | 'mqtt' | 'tdengine', { url: string }>;
 }
 
-/** From one revision to the next, a link restarts, another comes or goes, and both models and every sink change. */
+/** From one revision to the next, a link restarts, another comes or goes, and two models and every sink change. */
 export function siteText({ adapter, sinks }: SiteParts, revision: number): string {
   const odd = revision % 2 === 1;
   const timeout = odd ? '2100ms' : '2s';
@@ -37,12 +38,18 @@ export function siteText({ adapter, sinks }: SiteParts, revision: number): strin
       { id: 'feeders', ...listening, idle: '3s', maxConnections: 1000 + revision },
       // Its long reply soon fills the buffers of a peer that does not read.
       { id: 'annex', ...listening, heartbeat: { expect: HEARTBEAT.toString('hex'), reply: 'ab'.repeat(200) } },
+      ...LOGGERS.map(({ id }) => ({ id, ...listening, accept: id })),
       ...(odd ? [{ id: 'spare', ...listening }] : []),
       ...(adapter ? [{ id: 'bus', kind: 'serial', path: adapter, baud: 115200 }] : []),
     ],
     models: [
       { ...feeder, description: `revision ${revision}` },
       { id: 'meter', protocol: 'modbus-rtu', points },
+      ...LOGGERS.map(({ id, points }) => ({
+        id,
+        protocol: 'json',
+        points: [TICKET, ...points.map((name) => ({ name }))],
+      })),
     ],
     devices: adapter ? [{ id: METER, model: 'meter', link: 'bus', every: '250ms', tags: { rev: `${revision}` } }] : [],
     sinks: [

@@ -6,6 +6,7 @@ import { lacksMosquitto } from '../support/mosquitto.ts';
 import { lacksRedis } from '../support/redis.ts';
 import { audit, TRANSIT } from './audit.ts';
 import { FAULTS } from './faults.ts';
+import { LOGGERS } from './logger.ts';
 import { soak } from './soak.ts';
 
 describe.skipIf(lacksRedis || lacksMosquitto)('a short soak', () => {
@@ -33,6 +34,11 @@ describe.skipIf(lacksRedis || lacksMosquitto)('a short soak', () => {
     expect(run.ledger.complaints).toEqual([]);
     expect(run.broken).toEqual({});
     expect(run.kills.serving + run.kills.starting).toBeGreaterThan(3);
+  });
+
+  test('stores wide and many models', () => {
+    const stored = new Set(run.findings.history.map(({ device }) => device));
+    expect(LOGGERS.filter(({ id }) => stored.has(id)).length).toBeGreaterThan(LOGGERS.length / 2);
   });
 
   // The run's real findings, with one thing made wrong. Each is given an acknowledged reading and a confirmed command.
@@ -73,7 +79,9 @@ describe.skipIf(lacksRedis || lacksMosquitto)('a short soak', () => {
   test.for(Object.keys(FORGERIES))('would notice that %s', (rule) => {
     const { ledger, findings: found } = structuredClone({ ledger: run.ledger, findings: run.findings });
     const readingOf = ({ values }) => ledger.readings[values.ticket - 1];
-    const row = found.history.find((one) => readingOf(one).answer === 'acknowledged' && !readingOf(one).destroyed);
+    const row = found.history.find(
+      (one) => 'voltage' in one.values && readingOf(one).answer === 'acknowledged' && !readingOf(one).destroyed,
+    );
     const command = ledger.commands.find(({ outcome }) => outcome === 'confirmed');
     FORGERIES[rule]({ found, row, command, ticket: row.values.ticket, reading: readingOf(row) });
     expect(Object.keys(audit(ledger, found))).toContain(rule);

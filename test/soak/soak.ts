@@ -68,7 +68,7 @@ async function readHistory({ gateway }: Rig): Promise<Row[]> {
 /** Ends the load, and reads everything back through a gateway that has only its disk to go by. */
 async function collect(rig: Rig): Promise<Findings> {
   const { gateway, ledger, until } = rig;
-  for (const breaker of rig.breakers) breaker.stop();
+  for (const device of [...rig.breakers, ...rig.loggers]) device.stop();
   await rig.meter?.pullOut();
   await gateway.kill();
   await until('the sinks have no backlog', async () =>

@@ -181,7 +181,7 @@ export const healthShape = z.object({
 });
 export type Health = z.infer<typeof healthShape>;
 
-export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simulated'>): Health {
+export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simulated'>, forEngineer = false): Health {
   const { devices, links, features, history, site, liveSite } = gateway;
   const { state, detail, bytes, freeBytes, waiting, incidents } = history.health();
   let overruns = 0;
@@ -199,7 +199,7 @@ export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simu
       waiting,
       incidents: incidents.map((one) => ({ ...one, at: formatTime(one.at) })),
     },
-    sinks: features.sinks.health(),
+    sinks: features.sinks.health(forEngineer),
   };
   const down = [...health.links, ...health.sinks].some(
     (part) => part.state === 'failed' || part.state === 'connecting',

@@ -18,6 +18,10 @@ export function catalogOf(extensions: readonly Extensions[] = []): Catalog {
     framings: added((from) => from.framings),
     dtuRules: byName('DTU rule', dtuRules, ({ name }) => name),
     builtInModels,
+    plugged: {
+      protocols: new Set(added((from) => from.protocols).map(({ name }) => name)),
+      sinks: new Set(added((from) => from.sinks).map(({ kind }) => kind)),
+    },
     sections: [sinksSectionOf(sinks), ...sections],
   };
 }

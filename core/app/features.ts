@@ -5,6 +5,7 @@ import { startAlarms } from '../features/alarms/feature.ts';
 import { AlarmStore } from '../features/alarms/store.ts';
 import { startAnalysis } from '../features/analysis/feature.ts';
 import { startAudit } from '../features/audit/feature.ts';
+import { publicAuditEntry } from '../features/audit/public-view.ts';
 import type { Feature } from '../features/feature.ts';
 import { startLockouts } from '../features/lockouts/feature.ts';
 import { startOverview } from '../features/overview/feature.ts';
@@ -51,7 +52,9 @@ export async function startFeatures(
   const overview = await started(startOverview({ stateFolder, publish }));
   const audit = await started(
     startAudit({
-      ...{ dataFolder, log, events, publish },
+      ...{ dataFolder, log, events },
+      // Operators get the same event as engineers.
+      publish: (event) => publish({ ...event, entry: publicAuditEntry(event.entry) }),
       site: { raw: site().raw, isFile: liveSite.file.path !== undefined },
       recentCommands: (limit) => commands.log.list(undefined, limit),
     }),

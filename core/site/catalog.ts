@@ -12,6 +12,8 @@ export interface Catalog {
   readonly dtuRules: ReadonlyMap<string, DtuRule>;
   /** A site may define a model of the same id, which then takes the built-in one's place. */
   readonly builtInModels: readonly RawEntry[];
+  /** The names that programs and plug-ins have added, or taken over from a built-in part. */
+  readonly plugged: { readonly protocols: ReadonlySet<string>; readonly sinks: ReadonlySet<string> };
   readonly sections: readonly SiteSection[];
 }
 

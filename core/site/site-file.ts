@@ -8,6 +8,7 @@ import { decodeText, encodeLike } from '../base/text-file.ts';
 import type { Catalog, LoadCatalog } from './catalog.ts';
 import { compileSite, pluginList } from './compile.ts';
 import { lookalikeHint } from './lookalikes.ts';
+import { PluginSettings } from './plugin-settings.ts';
 import { type RawEntry, SITE_VERSION, type Site } from './site.ts';
 import { MAX_SITE_BYTES, parseSiteText, rewrite, type SiteDocument } from './yaml.ts';
 
@@ -70,10 +71,12 @@ export class SiteFile {
     } catch (error) {
       if (!(error instanceof SiteError)) throw error;
       const lines = text.split(/\r\n?|\n/);
-      const located = error.problems
+      const plugins = this.catalog && new PluginSettings(this.catalog, (parsed?.raw ?? {}) as RawEntry);
+      const problems = error.problems.map((problem) => plugins?.hideInProblem(problem) ?? problem);
+      const located = problems
         .map((problem) => ({ line: parsed?.lineOf(problem.path), ...problem }))
         .map((problem) => ({ ...problem, message: problem.message + lookalikeHint(lines[(problem.line ?? 0) - 1]) }));
-      throw new SiteError(this.path ? located : error.problems, this.path);
+      throw new SiteError(this.path ? located : problems, this.path);
     }
   }
 

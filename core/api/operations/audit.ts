@@ -25,9 +25,12 @@ export const auditOperations = {
       next: z.number().optional().describe('Absent on the last page'),
       unrecorded: z.number().describe('Entries since the start that could not be written'),
     }),
-    async run(query, { gateway, host, signal }) {
+    async run(query, { gateway, host, caller, signal }) {
       const { audit } = (query.real ? host.real : gateway).features;
-      return { ...(await audit.journal.search(query, signal)), unrecorded: audit.unrecorded };
+      return {
+        ...(await audit.journal.search({ ...query, restricted: caller.role !== 'engineer' }, signal)),
+        unrecorded: audit.unrecorded,
+      };
     },
   }),
 };

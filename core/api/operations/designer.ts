@@ -6,6 +6,7 @@ import { MAX_MODEL_FILE_BYTES, readModelFile, writeModelFile } from '../../commi
 import { preview, previewOf } from '../../commissioning/designer/preview.ts';
 import { checkSamples, MAX_SAMPLE_BYTES, readLines } from '../../commissioning/designer/samples.ts';
 import { choice, envelopeOf, suggest, suggestion } from '../../commissioning/designer/suggest.ts';
+import { publicSite } from '../../features/audit/public-view.ts';
 import { CHECKSUMS } from '../../wire/protocols/frames/checksums.ts';
 import { noInput, operation } from '../operation.ts';
 
@@ -70,7 +71,11 @@ export const designerOperations = {
     role: 'viewer',
     input: z.strictObject({ ids: z.array(z.string()).min(1).max(100) }),
     output: z.object({ text: z.string() }),
-    run: ({ ids }, { gateway }) => ({ text: writeModelFile([...new Set(ids)].map((id) => gateway.model(id).raw)) }),
+    run({ ids }, { gateway, caller }) {
+      const all = { models: [...new Set(ids)].map((id) => gateway.model(id).raw) };
+      const { models } = caller.role === 'engineer' ? all : (publicSite(gateway.site, all) as typeof all);
+      return { text: writeModelFile(models) };
+    },
   }),
   'models.readFile': operation({
     summary: 'Checks a model file and gives its models, for `site.change`. It changes nothing.',

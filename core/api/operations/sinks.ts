@@ -20,11 +20,13 @@ export const sinkOperations = {
         incidents: z.array(sinkIncidentShape),
       }),
     ),
-    run: (_, { gateway }) =>
-      [...gateway.features.sinks.followers.values()].map((follower) => {
-        const { seq, incidents } = follower.cursor;
-        return { ...follower.health(), seq, alarmBacklog: follower.alarmBacklog, incidents };
-      }),
+    run: (_, { gateway, caller }) =>
+      [...gateway.features.sinks.followers.values()].map((follower) => ({
+        ...follower.health(caller.role === 'engineer'),
+        seq: follower.cursor.seq,
+        alarmBacklog: follower.alarmBacklog,
+        incidents: follower.incidents(caller.role === 'engineer'),
+      })),
   }),
   'sinks.setAside': operation({
     summary: 'The rows that a sink will never take, newest first',
@@ -47,8 +49,12 @@ export const sinkOperations = {
       ),
     }),
     async run({ id, limit }, { gateway }) {
-      const { cursor, setAside } = gateway.features.sinks.follower(id);
-      return { entries: cursor.setAside === 0 ? [] : await setAside.list(limit) };
+      const follower = gateway.features.sinks.follower(id);
+      const entries = follower.cursor.setAside === 0 ? [] : await follower.setAside.list(limit);
+      // The first release stored reasons as the sink gave them.
+      const reasons = new Map(entries.map(({ reason }) => [reason, reason]));
+      for (const reason of reasons.keys()) reasons.set(reason, follower.withoutSecrets(reason));
+      return { entries: entries.map((entry) => ({ ...entry, reason: reasons.get(entry.reason) ?? '' })) };
     },
   }),
   'sinks.test': operation({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SiteError } from '../../base/problems.ts';
-import { redact } from '../../features/audit/redact.ts';
+import { publicSite } from '../../features/audit/public-view.ts';
 import { siteChange } from '../../site/changes.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
 
@@ -9,7 +9,7 @@ const changes = z.object({ changes: z.array(siteChange).min(1).max(10_000) });
 
 export const siteOperations = {
   'site.get': operation({
-    summary: 'The site file as data, with its entries as they were written',
+    summary: 'The site file as data, with its entries as they were written. Only an engineer is given its secrets.',
     role: 'viewer',
     input: noInput,
     output: z.object({
@@ -21,8 +21,7 @@ export const siteOperations = {
       const site = { links: [], models: [], devices: [], ...gateway.site.raw };
       const builtInModels = [...gateway.site.catalog.builtInModels];
       if (caller.role === 'engineer') return { path: gateway.liveSite.file.path, site, builtInModels };
-      // A DTU's keyword lets whoever knows it set that DTU up.
-      return { site: { ...site, links: redact(site.links) as typeof site.links }, builtInModels };
+      return { site: publicSite(gateway.site, site) as typeof site, builtInModels };
     },
   }),
   'site.change': operation({

@@ -13,7 +13,7 @@ export const statusOperations = {
     role: 'viewer',
     input: noInput,
     output: healthShape,
-    run: (_, { host }) => healthOf(host),
+    run: (_, { host, caller }) => healthOf(host, caller.role === 'engineer'),
   }),
   'caller.get': operation({
     summary: 'Who is asking',

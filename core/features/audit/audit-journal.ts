@@ -4,6 +4,7 @@ import { SwitchyardError } from '../../base/errors.ts';
 import { NumberedJournal, type Page } from '../../base/state/numbered-journal.ts';
 import type { Micros } from '../../base/time.ts';
 import { type AuditEntry, bounded, type Kind, type NewEntry } from './entry.ts';
+import { publicAuditEntry } from './public-view.ts';
 import { DENIALS } from './refusals.ts';
 
 export interface AuditQuery {
@@ -16,6 +17,8 @@ export interface AuditQuery {
   readonly to?: Micros | undefined;
   readonly before?: number | undefined;
   readonly limit: number;
+  /** For a role below engineer. What it is not shown is not searched either. */
+  readonly restricted?: boolean;
 }
 
 const MAX_SEARCHES = 8;
@@ -62,7 +65,10 @@ export class AuditJournal {
     this.searches++;
     try {
       await within(LONGEST_WRITE, this.lastWrite, undefined);
-      return await this.journal.page({ ...query, signal, matches: matcherOf(query) });
+      const matches = matcherOf(query);
+      const shown = (entry: AuditEntry): AuditEntry => (query.restricted ? publicAuditEntry(entry) : entry);
+      const page = await this.journal.page({ ...query, signal, matches: (entry) => matches(shown(entry)) });
+      return { ...page, entries: page.entries.map(shown) };
     } finally {
       this.searches--;
     }

@@ -1,6 +1,7 @@
+import { HIDDEN } from '../../base/hide.ts';
 import type { SiteChange } from '../../site/changes.ts';
 import { cut, isRecord, valueInWords } from './entry.ts';
-import { HIDDEN, isSecretKey, redact } from './redact.ts';
+import { isSecretKey, redact } from './redact.ts';
 
 const MAX_NAMED = 50;
 
@@ -18,7 +19,8 @@ function partsOf(value: unknown): Map<string, unknown> | undefined {
 
 function* differences(before: unknown, after: unknown, path: string): Generator<string> {
   if (JSON.stringify(before) === JSON.stringify(after)) return;
-  const shown = (value: unknown): string => (isSecretKey(path) ? HIDDEN : valueInWords(redact(value)));
+  const shown = (value: unknown): string =>
+    isSecretKey(path) ? HIDDEN : valueInWords(redact(value)).replaceAll('\n', '\\n');
   // A list that is absent is an empty one, so that its first entry is named like any other.
   const old = partsOf(before ?? (Array.isArray(after) ? [] : undefined));
   const now = partsOf(after ?? (Array.isArray(before) ? [] : undefined));

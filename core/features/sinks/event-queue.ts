@@ -1,4 +1,3 @@
-import { messageOf } from '../../base/errors.ts';
 import { JournalFollower } from '../../base/state/journal-follower.ts';
 import type { Entry } from '../alarms/alarm.ts';
 import type { Cursor, Cursors } from './cursors.ts';
@@ -9,7 +8,6 @@ import type { SinkEvent } from './sink.ts';
 const MAX_WAITING = 20_000;
 const AT_ONCE = 500;
 const MAX_TRIES = 3;
-const MAX_REASON = 500;
 
 interface Item {
   readonly event: SinkEvent;
@@ -79,13 +77,13 @@ export class EventQueue {
   }
 
   /** False when any was refused. */
-  async send(outlet: Outlet): Promise<boolean> {
+  async send(outlet: Outlet, reasonOf: (error: unknown) => string): Promise<boolean> {
     const batch = await this.nextBatch();
     const results: PromiseSettledResult<unknown>[] = await outlet
       .run((sink) => Promise.allSettled(batch.map(async ({ event }) => sink.event?.(event))))
       .catch((reason: unknown) => batch.map(() => ({ status: 'rejected', reason }) as const));
     const failure = results.find((result) => result.status === 'rejected');
-    const reason = (failure && messageOf(failure.reason).slice(0, MAX_REASON)) || 'it failed without saying why';
+    const reason = failure ? reasonOf(failure.reason) : '';
     const givenUp: Item[] = [];
     this.refused = [];
     // An outage refuses everything from some point on. So a refusal counts against an alarm only when the sink

@@ -79,8 +79,8 @@ export class Sinks implements Feature {
     return sink?.trend && { trend: sink.trend.bind(sink) };
   }
 
-  health(): SinkHealth[] {
-    return [...this.followers.values()].map((follower) => follower.health());
+  health(forEngineer = false): SinkHealth[] {
+    return [...this.followers.values()].map((follower) => follower.health(forEngineer));
   }
 
   /** A secret has changed, so sinks that failed may work now. */
@@ -102,7 +102,13 @@ export class Sinks implements Feature {
       const follower = followers.get(plan.id);
       if (!follower) {
         const cursor = cursors.claim(plan);
-        const parts = { cursors, context: sinkContext, history: this.context.history, sources: this.context };
+        const parts = {
+          cursors,
+          context: sinkContext,
+          history: this.context.history,
+          sources: this.context,
+          catalog: site.catalog,
+        };
         followers.set(plan.id, new Follower(plan, cursor, this.setAsideOf(cursor), parts));
       } else if (follower.plan.fingerprint !== plan.fingerprint || follower.plan.kind !== plan.kind) {
         follower.replan(plan);

@@ -3,10 +3,14 @@
 import { within } from '../../base/async.ts';
 import { Backoff } from '../../base/backoff.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { hideIn } from '../../base/hide.ts';
 import { type Instant, nowMicros } from '../../base/time.ts';
 import type { History } from '../../history/contract.ts';
+import type { Catalog } from '../../site/catalog.ts';
+import { PluginSettings } from '../../site/plugin-settings.ts';
+import { redactText } from '../audit/redact.ts';
 import { Backlog } from './backlog.ts';
-import type { Cursor, Cursors } from './cursors.ts';
+import type { Cursor, Cursors, SinkIncident } from './cursors.ts';
 import { EventQueue } from './event-queue.ts';
 import type { EventSources } from './events.ts';
 import type { SinkHealth } from './health.ts';
@@ -23,6 +27,8 @@ const MAX_RETRY = 10_000;
 /** How long a call under way may go on after an edit, or when the gateway stops. */
 const STOP_GRACE = 1500;
 const MAX_DETAIL = 500;
+/** A shorter password cannot be told from an ordinary word of a message. */
+const MIN_PASSWORD = 6;
 
 export class Follower {
   private state: SinkHealth['state'];
@@ -45,7 +51,13 @@ export class Follower {
     public plan: SinkPlan,
     readonly cursor: Cursor,
     readonly setAside: SetAsideList,
-    private readonly parts: { cursors: Cursors; history: History; context: SinkContext; sources: EventSources },
+    private readonly parts: {
+      cursors: Cursors;
+      history: History;
+      context: SinkContext;
+      sources: EventSources;
+      catalog: Catalog;
+    },
   ) {
     const { cursors, history } = parts;
     this.state = plan.enabled ? 'connecting' : 'stopped';
@@ -64,12 +76,33 @@ export class Follower {
     return this.events.alarmBacklog;
   }
 
-  health(): SinkHealth {
+  /** A plug-in makes its address from its own settings, which only engineers may see. */
+  private showsAddress(forEngineer: boolean): boolean {
+    return forEngineer || !this.parts.catalog.plugged.sinks.has(this.plan.kind.kind);
+  }
+
+  incidents(forEngineer: boolean): SinkIncident[] {
+    return this.cursor.incidents.map((incident) => {
+      if (incident.kind === 'moved' && !this.showsAddress(forEngineer))
+        return { ...incident, detail: 'Its address has changed.' };
+      return forEngineer ? incident : { ...incident, detail: this.withoutSecrets(incident.detail) };
+    });
+  }
+
+  /** For what a sink says. Every role reads that, and alarms and other sinks pass it on. */
+  withoutSecrets(text: string, plan = this.plan): string {
+    const settings = new PluginSettings(this.parts.catalog, {}).valuesOf('sinks', plan.raw);
+    const passwords = this.outlet?.secretsInUse.filter(({ length }) => length >= MIN_PASSWORD) ?? [];
+    return redactText(hideIn(text, [...settings, ...passwords]));
+  }
+
+  health(forEngineer: boolean): SinkHealth {
     const { plan, state, cursor } = this;
     const { size, oldest } = this.backlog;
+    const incident = cursor.incidents.filter(({ kind }) => kind !== 'moved').at(-1);
     return {
-      ...{ id: plan.id, kind: plan.kind.kind, address: plan.address, state },
-      detail: this.failure ?? cursor.incidents.filter(({ kind }) => kind !== 'moved').at(-1)?.detail,
+      ...{ id: plan.id, kind: plan.kind.kind, address: this.showsAddress(forEngineer) ? plan.address : '', state },
+      detail: this.failure ?? (incident && this.withoutSecrets(incident.detail)),
       backlog: size,
       lagMs: size === 0 || oldest === undefined ? 0 : Math.max(0, Math.round((nowMicros() - oldest) / 1000)),
       setAside: cursor.setAside,
@@ -142,7 +175,7 @@ export class Follower {
       } catch (error) {
         this.backlog.failed();
         this.checkDue = 0;
-        this.setState(plan, messageOf(error).slice(0, MAX_DETAIL) || 'it failed without saying why');
+        this.setState(plan, this.reasonOf(error, plan));
         pause = this.backoff.next();
       }
       this.events.storeCursor();
@@ -174,13 +207,17 @@ export class Follower {
   }
 
   private async sendEvents(plan: SinkPlan, outlet: Outlet): Promise<boolean> {
-    const sent = await this.events.send(outlet);
+    const sent = await this.events.send(outlet, (error) => this.reasonOf(error, plan));
     const failure = this.alarmFailure();
     if (failure === undefined) this.alarmBackoff.reset();
     else this.eventsDue = performance.now() + this.alarmBackoff.next();
     if (!sent) this.checkDue = 0;
     this.setState(plan, failure);
     return sent;
+  }
+
+  private reasonOf(error: unknown, plan: SinkPlan): string {
+    return this.withoutSecrets(messageOf(error), plan).slice(0, MAX_DETAIL) || 'it failed without saying why';
   }
 
   private alarmFailure(): string | undefined {
@@ -211,7 +248,11 @@ export class Follower {
     // A copy, so that a sink that empties or sorts its list cannot move the cursor.
     const refused = await outlet.run((sink, signal) => sink.write([...batch.rows], signal));
     if (Array.isArray(refused) && refused.length > 0) {
-      const count = await this.setAside.add(refused, batch.rows);
+      const reasons = refused.map(({ seq, reason }) => ({
+        seq,
+        reason: this.withoutSecrets(String(reason), outlet.plan),
+      }));
+      const count = await this.setAside.add(reasons, batch.rows);
       this.cursor.setAside += count;
     }
     this.backlog.delivered(batch);

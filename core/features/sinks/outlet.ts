@@ -36,6 +36,11 @@ export class Outlet {
     return this.abandoned !== undefined || [...this.secrets].some(([name, secret]) => this.peek(name) !== secret);
   }
 
+  /** The secrets that the sink has asked for. */
+  get secretsInUse(): string[] {
+    return [...this.secrets.values()].flatMap((secret) => secret ?? []);
+  }
+
   private peek(name: string): string | undefined {
     try {
       return this.context.secret(name);

@@ -22,6 +22,7 @@ export const commonSettings = z.strictObject({
 });
 
 export interface SinkPlan extends Omit<z.output<typeof commonSettings>, 'kind'> {
+  readonly raw: RawEntry;
   readonly kind: SinkKind;
   readonly settings: unknown;
   readonly address: string;
@@ -47,7 +48,7 @@ export function compileSink(
   const address = checker.attempt(path, () => String(kind.address?.(settings) ?? ''));
   if (address === undefined) return undefined;
   const fingerprint = JSON.stringify([common, Object.entries(own).sort()]);
-  return { ...common, kind, settings, address, fingerprint };
+  return { ...common, raw, kind, settings, address, fingerprint };
 }
 
 interface SinkSettings {

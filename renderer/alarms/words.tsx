@@ -70,7 +70,8 @@ export function Cause({ alarm }: { alarm: Alarm }): ReactNode {
   const point = useModel(device?.model)?.points.find(({ name }) => name === alarm.point);
   if (alarm.value === undefined) return alarm.detail;
   const value = point ? formatValue(point, alarm.value) : String(alarm.value);
-  return t('{{point}} was {{value}}', { point: alarm.point ?? '', value });
+  const was = t('{{point}} was {{value}}', { point: alarm.point ?? '', value });
+  return alarm.deviceAt ? t('Late, dated {{time}}: {{was}}', { time: formatDateTime(alarm.deviceAt), was }) : was;
 }
 
 export function PriorityBadge({ priority, calm }: { priority: Priority; calm?: boolean }): ReactNode {

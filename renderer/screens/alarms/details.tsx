@@ -24,7 +24,7 @@ export function Details({ alarm, onClose, onShelve }: DetailsProps): ReactNode {
   const waiting = canAct && !alarm.acknowledged;
   const action = useAction(() => acknowledge([alarm], note).then(onClose));
   const device = useDevices()?.find(({ id }) => id === alarm.device);
-  const raised = Date.parse(alarm.raisedAt);
+  const raised = Date.parse(alarm.deviceAt ?? alarm.raisedAt);
   const trend =
     device &&
     alarm.point &&
@@ -67,6 +67,7 @@ export function Details({ alarm, onClose, onShelve }: DetailsProps): ReactNode {
           [t('Cause'), (alarm.detail ?? alarm.value) !== undefined && <Cause key="cause" alarm={alarm} />],
           [t('Devices affected'), alarm.devices],
           [t('Rule'), alarm.rule],
+          [t('Received late'), alarm.receivedAt && formatDateTime(alarm.receivedAt)],
           [t('Raised'), formatDateTime(alarm.raisedAt)],
           [t('Cleared'), alarm.clearedAt && formatDateTime(alarm.clearedAt)],
           [t('Acknowledged'), signed(alarm.acknowledged)],

@@ -63,7 +63,7 @@ function startOf(day: string, later = 0): string | undefined {
 }
 
 async function exportJournal(filter: Filter, signal: AbortSignal): Promise<void> {
-  const rows: CsvCell[][] = [['at', 'event', ...FIELDS, 'by', 'note']];
+  const rows: CsvCell[][] = [['at', 'event', ...FIELDS, 'by', 'note', 'deviceAt', 'receivedAt']];
   let before: number | undefined;
   do {
     if (rows.length > MOST_EXPORTED)
@@ -72,7 +72,7 @@ async function exportJournal(filter: Filter, signal: AbortSignal): Promise<void>
       );
     const page = await call('alarms.journal', { ...filter, before, limit: 10_000 }, { signal });
     for (const { at, event, alarm, by, note } of page.entries)
-      rows.push([at, event, ...FIELDS.map((field) => alarm[field]), by, note]);
+      rows.push([at, event, ...FIELDS.map((field) => alarm[field]), by, note, alarm.deviceAt, alarm.receivedAt]);
     before = page.next;
   } while (before !== undefined);
   saveCsv('alarms', rows);

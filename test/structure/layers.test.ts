@@ -9,7 +9,7 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const LAYERS = ['base', 'wire', 'history', 'site', 'field', 'features', 'commissioning', 'simulators', 'api', 'app'];
 
 /** Folders that still have circles inside them. */
-const PENDING = ['core/field', 'core/history', 'renderer'];
+const PENDING = ['core/field', 'renderer'];
 
 /** Matches imports and re-exports of values and types, dynamic imports and module augmentations. */
 const SPECIFIER = /\b(?:from|import|require|declare module)\s*\(?\s*['"`](\.\.?\/[^'"`?]*)/g;

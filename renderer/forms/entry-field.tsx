@@ -1,6 +1,7 @@
 import { type ComponentProps, type ReactNode, useState } from 'react';
 import { Checkbox, type Option, Select, TextField } from '../ui/index.ts';
 import { asText, describeProblem, type Entry, type Problem, textOf, withKey } from './entry.ts';
+import { defaultOf, type Schema, schemaAt } from './schema.ts';
 
 /** The problems under `prefix`, with paths that start there. */
 export function within(problems: readonly Problem[], ...prefix: (string | number)[]): Problem[] {
@@ -19,15 +20,18 @@ export interface Bound {
   readonly entry: Entry;
   /** Their paths start at the entry's keys. */
   readonly problems: readonly Problem[];
+  /** Gives each field its default and its choices. */
+  readonly schema?: Schema | undefined;
   onChange(entry: Entry): void;
 }
 
 /** The set of settings under `key`, which is left out while it is empty, unless `keep`. */
-export function nested({ entry, problems, onChange }: Bound, key: string, keep = false): Bound {
+export function nested({ entry, problems, schema, onChange }: Bound, key: string, keep = false): Bound {
   const inner = entry[key];
   return {
     entry: typeof inner === 'object' && inner !== null ? (inner as Entry) : {},
     problems: within(problems, key),
+    schema: schemaAt(schema, key),
     onChange: (given) => onChange(withKey(entry, key, keep || Object.keys(given).length > 0 ? given : undefined)),
   };
 }
@@ -41,8 +45,10 @@ interface EntryFieldProps extends Bound, Omit<ComponentProps<typeof TextField>, 
 export function EntryField({
   entry,
   problems,
+  schema,
   onChange,
   setting,
+  placeholder = defaultOf(schema, setting),
   parse = asText,
   format = textOf,
   ...field
@@ -53,6 +59,7 @@ export function EntryField({
   return (
     <TextField
       {...field}
+      placeholder={placeholder}
       value={format(parse(typed)) === saved ? typed : saved}
       error={errorAt(problems, setting)}
       onChange={(text) => {
@@ -67,17 +74,34 @@ interface EntrySelectProps extends Bound {
   readonly setting: string;
   readonly label: string;
   readonly hint?: string | undefined;
-  readonly options: readonly (Option | string)[];
-  /** What holds while the entry does not say. Choosing it removes the key. */
+  /** In place of the schema's choices. */
+  readonly options?: readonly (Option | string)[];
+  /** Words for the schema's choices. That of `''` stands for none, where there is no default. */
+  readonly labels?: Readonly<Record<string, string>>;
+  /** What holds while the entry does not say, if not the schema's default. Choosing it removes the key. */
   readonly usual?: string | undefined;
   parse?(chosen: string): unknown;
 }
 
 export function EntrySelect(props: EntrySelectProps): ReactNode {
-  const { entry, problems, onChange, setting, usual = '', parse = asText, ...select } = props;
+  const {
+    entry,
+    problems,
+    schema,
+    onChange,
+    setting,
+    options,
+    labels = {},
+    usual: given,
+    parse = asText,
+    ...select
+  } = props;
+  const usual = given ?? defaultOf(schema, setting) ?? '';
+  const choices = [...(usual === '' && '' in labels ? [''] : []), ...(schema?.[setting]?.choices ?? [])];
   return (
     <Select
       {...select}
+      options={options ?? choices.map((value) => ({ value, label: labels[value] ?? value }))}
       value={textOf(entry[setting] ?? usual)}
       error={errorAt(problems, setting)}
       onChange={(chosen) => onChange(withKey(entry, setting, chosen === usual ? undefined : parse(chosen)))}
@@ -86,7 +110,7 @@ export function EntrySelect(props: EntrySelectProps): ReactNode {
 }
 
 export function EntryCheckbox(props: Bound & { setting: string; label: ReactNode; usual?: boolean }): ReactNode {
-  const { entry, onChange, setting, label, usual = false } = props;
+  const { entry, schema, onChange, setting, label, usual = defaultOf(schema, setting) === 'true' } = props;
   return (
     <Checkbox
       label={label}

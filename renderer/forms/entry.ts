@@ -3,6 +3,8 @@ import type { OutputOf, SiteChange } from '../gateway/index.ts';
 /** A link, model, point or device as the site file holds it. */
 export type Entry = Readonly<Record<string, unknown>>;
 
+export type Section = Extract<SiteChange, { action: 'add' }>['section'];
+
 export type Problem = OutputOf<'site.check'>['problems'][number];
 
 export const listAt = (entry: Entry, key: string): readonly Entry[] =>
@@ -15,6 +17,9 @@ export function withKey(entry: Entry, key: string, value: unknown): Entry {
   const { [key]: _, ...rest } = entry;
   return value === undefined ? rest : { ...entry, [key]: value };
 }
+
+export const without = (entry: Entry, ...keys: string[]): Entry =>
+  Object.fromEntries(Object.entries(entry).filter(([key]) => !keys.includes(key)));
 
 export const asText = (typed: string): string | undefined => typed.trim() || undefined;
 
@@ -46,11 +51,15 @@ export function asList(typed: string): string[] | undefined {
   return items.length > 0 ? items : undefined;
 }
 
-/** Only the keys that differ, so that what someone else has changed meanwhile, and comments, stay. */
-export function patchOf(section: 'links' | 'devices' | 'sinks', before: Entry, after: Entry): SiteChange {
+/** The keys that differ, with null for one that was removed. */
+export function editsOf(before: Entry, after: Entry): Entry {
   const changed = Object.keys({ ...before, ...after }).filter(
     (key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]),
   );
-  const settings = Object.fromEntries(changed.map((key) => [key, after[key] ?? null]));
-  return { action: 'patch', section, id: String(before.id), settings };
+  return Object.fromEntries(changed.map((key) => [key, after[key] ?? null]));
+}
+
+/** Only the keys that differ, so that what someone else has changed meanwhile, and comments, stay. */
+export function patchOf(section: Section, before: Entry, after: Entry): SiteChange {
+  return { action: 'patch', section, id: String(before.id), settings: editsOf(before, after) };
 }

@@ -14,8 +14,7 @@ export {
 export { useEvent } from './events.ts';
 export { usePages } from './pages.ts';
 export { type Query, useFetch, useQuery, useSettled, useTypedQuery } from './queries.ts';
-export { deviceLabel, matchesSearch, useDevices, useHealth, useModel, useModels } from './site.ts';
-export { useSiteForm } from './site-form.ts';
+export { deviceLabel, matchesSearch, useDevices, useHealth, useModel, useModels, useSchemas } from './site.ts';
 export { useTask } from './task.ts';
 export { storedToken, tokenIn } from './token.ts';
 export type * from './types.ts';

@@ -6,12 +6,13 @@ import { compareNames } from '../i18n/index.ts';
 import { type Answer, cache, type Key, queryOf, refetch } from './cache.ts';
 import { setGatewayTime } from './clock.ts';
 import { call, listen, setCaller, useConnection } from './connection.ts';
-import type { Caller, DeviceSummary, Health, ModelView } from './types.ts';
+import type { Caller, DeviceSummary, Health, ModelView, Schemas } from './types.ts';
 
 interface Site {
   readonly caller: Caller;
   readonly devices: readonly DeviceSummary[];
   readonly models: readonly ModelView[];
+  readonly schemas: Schemas;
 }
 
 const PAUSE_MS = 500;
@@ -25,9 +26,10 @@ function takeHealth(health: Health): void {
 }
 
 async function fetchSite(signal: AbortSignal, previous: Site | undefined): Promise<Site> {
-  const [caller, models] = await Promise.all([
+  const [caller, models, schemas] = await Promise.all([
     call('caller.get', {}, { signal }),
     call('models.list', {}, { signal }),
+    call('schemas.get', {}, { signal }),
     call('health.get', {}, { signal }).then(takeHealth),
   ]);
   // Last and alone, so that no presence event can come between this answer and its being applied.
@@ -36,6 +38,7 @@ async function fetchSite(signal: AbortSignal, previous: Site | undefined): Promi
     caller,
     devices: devices.sort((a, b) => compareNames(a.id, b.id)),
     models: replaceEqualDeep(previous?.models, models),
+    schemas: replaceEqualDeep(previous?.schemas, schemas),
   };
 }
 
@@ -101,6 +104,11 @@ export function useModels(): readonly ModelView[] | undefined {
 
 export function useModel(id: string | undefined): ModelView | undefined {
   return useSite(({ models }) => models.find((model) => model.id === id));
+}
+
+/** The default and the choices of every setting in the site file. */
+export function useSchemas(): Schemas | undefined {
+  return useSite(({ schemas }) => schemas);
 }
 
 /** For sentences: the name with the id, since names need not be unique. */

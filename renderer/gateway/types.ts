@@ -1,7 +1,8 @@
-import type { DesktopBridge, DeviceView, ModelView } from '../../core/api/types.ts';
+import type { DesktopBridge, DeviceView, ModelView, OutputOf } from '../../core/api/types.ts';
 
 export type * from '../../core/api/types.ts';
 
+export type Schemas = OutputOf<'schemas.get'>;
 export type PointView = ModelView['points'][number];
 export type CommandView = ModelView['commands'][number];
 export type PointState = DeviceView['points'][string];

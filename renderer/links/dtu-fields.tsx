@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
 import { asNumber, type Bound, EntryCheckbox, EntryField, EntrySelect, More, nested } from '../forms/index.ts';
+import { useSchemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import { FieldRow } from '../ui/index.ts';
 import { dtuSettingsOf } from './link-form.ts';
 
 export function DtuFields(link: Bound): ReactNode {
-  const dtu = { ...nested(link, 'dtu', true), entry: dtuSettingsOf(link.entry) };
-  const usual = { value: '', label: t('usual') };
+  const dtu = { ...nested(link, 'dtu', true), entry: dtuSettingsOf(link.entry), schema: useSchemas()?.layers.dtu };
   return (
     <>
       <FieldRow>
@@ -15,12 +15,7 @@ export function DtuFields(link: Bound): ReactNode {
           setting="preset"
           label={t('Make of the DTU')}
           hint={t('Sets its usual heartbeat and AT commands.')}
-          options={[
-            { value: '', label: t('Another make') },
-            { value: 'usr', label: t('USR (PUSR)') },
-            { value: 'four-faith', label: t('Four-Faith') },
-            { value: 'ebyte', label: t('Ebyte') },
-          ]}
+          labels={{ '': t('Another make'), usr: t('USR (PUSR)'), 'four-faith': t('Four-Faith'), ebyte: t('Ebyte') }}
         />
         <EntryField {...dtu} mono setting="heartbeat" label={t('Heartbeat in hex')} hint={t('Optional, such as ff.')} />
         <EntryField {...dtu} mono setting="heartbeatText" label={t('Or heartbeat as text')} />
@@ -34,12 +29,7 @@ export function DtuFields(link: Bound): ReactNode {
             {...dtu}
             setting="registration"
             label={t('Registration')}
-            options={[
-              usual,
-              { value: 'text', label: t('As text') },
-              { value: 'hex', label: t('As hex') },
-              { value: 'none', label: t('It sends none') },
-            ]}
+            labels={{ '': t('usual'), text: t('As text'), hex: t('As hex'), none: t('It sends none') }}
           />
           <EntryField {...dtu} setting="length" parse={asNumber} label={t('Its length in bytes')} />
           <EntryField {...dtu} mono setting="pattern" label={t('Or its pattern')} />
@@ -47,7 +37,7 @@ export function DtuFields(link: Bound): ReactNode {
         <FieldRow>
           <EntryField {...dtu} mono setting="reply" label={t('Reply to it, in hex')} />
           <EntryField {...dtu} mono setting="heartbeatReply" label={t('Reply to a heartbeat, in hex')} />
-          <EntrySelect {...dtu} setting="at" label={t('AT dialect')} options={[usual, 'usr', 'ebyte']} />
+          <EntrySelect {...dtu} setting="at" label={t('AT dialect')} labels={{ '': t('usual') }} />
         </FieldRow>
         <EntryCheckbox {...dtu} setting="everyPacket" label={t('The registration comes before every packet')} />
       </More>

@@ -3,6 +3,7 @@ import {
   asList,
   asNumber,
   type Bound,
+  defaultOf,
   type Entry,
   EntryCheckbox,
   EntryField,
@@ -11,11 +12,11 @@ import {
   textOf,
   withKey,
 } from '../forms/index.ts';
-import { useQuery } from '../gateway/index.ts';
+import { useQuery, useSchemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import { Checkbox, FieldRow } from '../ui/index.ts';
 import { DtuFields } from './dtu-fields.tsx';
-import { hasDtus, hasUrl, listens, THIS_PC } from './link-form.ts';
+import { hasDtus, hasUrl, linkSchema, listens, THIS_PC } from './link-form.ts';
 import styles from './links.module.css';
 import { LoginFields, TlsFields } from './security-fields.tsx';
 import { MoreSerialFields, SerialFields } from './serial-fields.tsx';
@@ -30,12 +31,13 @@ function oneOrMore(typed: string): unknown {
 
 /** The addresses that a device must be given to reach a link that listens. */
 export function useOwnAddresses(link: Entry): string[] {
-  const host = textOf(link.host) || THIS_PC;
+  const usual = defaultOf(linkSchema(useSchemas(), link), 'host');
+  const host = textOf(link.host ?? usual);
   const own = useQuery('probe.ownAddresses', {}, { enabled: host === EVERY_NETWORK }).data;
   return own?.length ? own : [host];
 }
 
-function Reach({ entry, onChange }: Bound): ReactNode {
+function Reach({ entry, schema, onChange }: Bound): ReactNode {
   const name = useId();
   const choices = [
     [THIS_PC, t('This PC only'), t('For simulators and programs on this PC.')],
@@ -49,7 +51,7 @@ function Reach({ entry, onChange }: Bound): ReactNode {
           <input
             type="radio"
             name={name}
-            checked={(entry.host ?? THIS_PC) === host}
+            checked={(entry.host ?? defaultOf(schema, 'host')) === host}
             onChange={() => onChange({ ...entry, host })}
           />
           <span>
@@ -92,7 +94,7 @@ function Endpoint(link: Bound): ReactNode {
       <FieldRow>
         {port}
         {(entry.kind === 'http' || entry.kind === 'websocket') && (
-          <EntryField {...link} mono setting="path" placeholder="/" parse={oneOrMore} label={t('Path')} />
+          <EntryField {...link} mono setting="path" parse={oneOrMore} label={t('Path')} />
         )}
       </FieldRow>
     </>
@@ -110,7 +112,7 @@ function MoreMqttFields(link: Bound): ReactNode {
       {hasUrl(link.entry) && (
         <FieldRow>
           <EntryField {...link} setting="clientId" label={t('Client id')} hint={t('Optional.')} />
-          <EntrySelect {...link} setting="qos" usual="1" options={['0', '1']} parse={asNumber} label="QoS" />
+          <EntrySelect {...link} setting="qos" options={['0', '1']} parse={asNumber} label="QoS" />
         </FieldRow>
       )}
     </>
@@ -118,7 +120,8 @@ function MoreMqttFields(link: Bound): ReactNode {
 }
 
 /** The settings of any kind of link, but for its id, its name and what it accepts. */
-export function LinkFields({ children, ...link }: Bound & { children?: ReactNode }): ReactNode {
+export function LinkFields({ children, ...bound }: Bound & { children?: ReactNode }): ReactNode {
+  const link = { ...bound, schema: linkSchema(useSchemas(), bound.entry) };
   const { entry, problems, onChange } = link;
   const kind = textOf(entry.kind);
   const web = ['http', 'websocket', 'mqtt'].includes(kind);
@@ -132,7 +135,6 @@ export function LinkFields({ children, ...link }: Bound & { children?: ReactNode
           {...link}
           mono
           setting="topic"
-          placeholder={hasUrl(entry) ? undefined : '#'}
           parse={oneOrMore}
           label={t('Topics to read')}
           hint={t('Such as plant/+/up, or plant/{device}/up where the topic names the device.')}
@@ -153,7 +155,7 @@ export function LinkFields({ children, ...link }: Bound & { children?: ReactNode
         {kind === 'mqtt' && <MoreMqttFields {...link} />}
         {listens(entry) && (
           <FieldRow>
-            <EntryField {...link} setting="host" placeholder={THIS_PC} label={t('Listen on')} />
+            <EntryField {...link} setting="host" label={t('Listen on')} />
             <EntryField
               {...link}
               setting="allow"
@@ -165,13 +167,7 @@ export function LinkFields({ children, ...link }: Bound & { children?: ReactNode
           </FieldRow>
         )}
         <FieldRow>
-          <EntryField
-            {...link}
-            setting="idle"
-            placeholder="5m"
-            label={t('Offline after silence of')}
-            hint={t('Such as 30s or 5m.')}
-          />
+          <EntryField {...link} setting="idle" label={t('Offline after silence of')} hint={t('Such as 30s or 5m.')} />
           {!web && (
             <EntryField
               {...link}

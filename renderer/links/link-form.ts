@@ -1,4 +1,6 @@
 import type { Entry } from '../forms/entry.ts';
+import type { Schema } from '../forms/schema.ts';
+import type { Schemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 
 export function kindName(kind: string): string {
@@ -19,12 +21,13 @@ export interface LinkSort {
   readonly entry: Entry;
 }
 
+/** Ports and addresses have no default. These are suggestions, and are written into the entry. */
 export function linkSorts() {
   const listening = (kind: string, port: number): Entry => ({ kind, host: THIS_PC, port });
   return {
     tcp: { title: kindName('tcp-server'), entry: listening('tcp-server', 7001) },
     dial: { title: kindName('tcp-client'), entry: { kind: 'tcp-client', port: 502 } },
-    serial: { title: kindName('serial'), entry: { kind: 'serial', baud: 9600 } },
+    serial: { title: kindName('serial'), entry: { kind: 'serial' } },
     dtu: { title: t('DTUs that dial in'), entry: { ...listening('tcp-server', 7002), dtu: {} } },
     udp: { title: t('UDP, devices send to this PC'), entry: listening('udp', 7003) },
     'udp-dial': { title: t('UDP, the gateway asks'), entry: { kind: 'udp', dial: true, port: 9600 } },
@@ -40,6 +43,9 @@ export type SortName = keyof ReturnType<typeof linkSorts>;
 
 export const hasUrl = (link: Entry): boolean => 'url' in link;
 export const hasDtus = (link: Entry): boolean => link.dtu !== undefined;
+
+export const linkSchema = (schemas: Schemas | undefined, link: Entry): Schema | undefined =>
+  (hasUrl(link) ? schemas?.diallingLinks[String(link.kind)] : undefined) ?? schemas?.links[String(link.kind)];
 
 export function listens(link: Entry): boolean {
   return !(hasUrl(link) || link.kind === 'serial' || link.kind === 'tcp-client' || String(link.dial) === 'true');

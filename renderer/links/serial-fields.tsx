@@ -53,43 +53,15 @@ export function SerialFields(link: Bound): ReactNode {
         ))}
       </datalist>
       <FieldRow>
-        <EntryField
-          {...link}
-          setting="baud"
-          list={`${lists}-bauds`}
-          placeholder="9600"
-          parse={asNumber}
-          label={t('Baud rate')}
-        />
-        <EntrySelect
-          {...link}
-          setting="dataBits"
-          usual="8"
-          options={['8', '7', '6', '5']}
-          parse={asNumber}
-          label={t('Data bits')}
-        />
+        <EntryField {...link} setting="baud" list={`${lists}-bauds`} parse={asNumber} label={t('Baud rate')} />
+        <EntrySelect {...link} setting="dataBits" parse={asNumber} label={t('Data bits')} />
         <EntrySelect
           {...link}
           setting="parity"
-          usual="none"
-          options={[
-            { value: 'none', label: t('No parity') },
-            { value: 'even', label: t('Even') },
-            { value: 'odd', label: t('Odd') },
-            'mark',
-            'space',
-          ]}
+          labels={{ none: t('No parity'), even: t('Even'), odd: t('Odd') }}
           label={t('Parity')}
         />
-        <EntrySelect
-          {...link}
-          setting="stopBits"
-          usual="1"
-          options={['1', '1.5', '2']}
-          parse={asNumber}
-          label={t('Stop bits')}
-        />
+        <EntrySelect {...link} setting="stopBits" parse={asNumber} label={t('Stop bits')} />
       </FieldRow>
     </>
   );
@@ -105,13 +77,7 @@ export function MoreSerialFields(link: Bound): ReactNode {
           label={t('Serial number of the adapter')}
           hint={t('Finds it under any port name.')}
         />
-        <EntrySelect
-          {...link}
-          setting="flowControl"
-          usual="none"
-          options={['none', 'rts-cts', 'xon-xoff']}
-          label={t('Flow control')}
-        />
+        <EntrySelect {...link} setting="flowControl" label={t('Flow control')} />
       </FieldRow>
       <EntryCheckbox {...link} setting="echo" label={t('The RS-485 adapter echoes what is sent')} />
     </>

@@ -1,15 +1,16 @@
 import type { ReactNode } from 'react';
 import { type Bound, EntryField, nested } from '../forms/index.ts';
+import { useSchemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import { FieldRow, PageBody, Panel, Stack } from '../ui/index.ts';
 import styles from './models.module.css';
 import { StationFields, useProtocol } from './station-fields.tsx';
 
 export function JsonPaths(model: Bound): ReactNode {
-  const paths = nested(model, 'paths');
+  const paths = nested({ ...model, schema: useSchemas()?.reportingModels.json }, 'paths');
   return (
     <FieldRow>
-      <EntryField {...paths} mono setting="device" placeholder="device" label={t('Path of the id')} />
+      <EntryField {...paths} mono setting="device" label={t('Path of the id')} />
       <EntryField {...paths} mono setting="time" placeholder="at, ts" label={t('Path of the time')} />
     </FieldRow>
   );

@@ -1,4 +1,5 @@
 import { asNumber, asText, type Entry, textOf, withKey } from '../forms/entry.ts';
+import type { Schema } from '../forms/schema.ts';
 import { t } from '../i18n/index.ts';
 
 export interface PointColumn {
@@ -17,11 +18,7 @@ export interface PointColumn {
   format?(value: unknown): string;
 }
 
-const NUMBERS = ['int16', 'uint16', 'int32', 'uint32', 'int64', 'uint64', 'float32', 'float64'];
-const JSON_TYPES = ['bool', ...NUMBERS, 'string', 'int8', 'uint8'];
-const POLLED_TYPES = [...JSON_TYPES, 'int24', 'uint24', 'bcd16', 'bcd32', 'bcd', 'bytes'];
 const ESSENTIAL = ['name', 'address', 'path', 'type', 'order', 'scale', 'unit'];
-export const ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'];
 
 /** `0=open, 1=closed`. Anything else stays text, which the gateway refuses. */
 export function parseLabels(typed: string): unknown {
@@ -35,7 +32,10 @@ export function formatLabels(labels: unknown): string {
   return textOf(Object.entries(labels).map((pair) => pair.join('=')));
 }
 
-export function pointColumns(polled: boolean, narrow = false): PointColumn[] {
+/** `schema` is that of a point. */
+export function pointColumns(polled: boolean, schema: Schema = {}, narrow = false): PointColumn[] {
+  const choices = (key: string): readonly string[] => schema[key]?.choices ?? [];
+  const usually = (key: string): boolean => schema[key]?.default === true;
   const number = (key: string, title: string, rare = false): PointColumn => ({
     ...{ key, title, rare },
     width: 4.5,
@@ -47,24 +47,24 @@ export function pointColumns(polled: boolean, narrow = false): PointColumn[] {
     ...own(
       [
         { key: 'address', title: t('Address'), width: 6, grow: 2, mono: true },
-        { key: 'type', title: t('Type'), width: 6, choices: POLLED_TYPES },
-        { key: 'order', title: t('Word order'), width: 6, choices: ['', ...ORDERS] },
+        { key: 'type', title: t('Type'), width: 6, choices: choices('type') },
+        { key: 'order', title: t('Word order'), width: 6, choices: ['', ...choices('order')] },
         number('length', t('Bytes')),
       ],
       [
         { key: 'path', title: t('Path'), width: 8, grow: 2, mono: true, placeholder: t('as the name') },
-        { key: 'type', title: t('Type'), width: 6, choices: ['', ...JSON_TYPES] },
-        { key: 'quoted', title: t('In quotes'), width: 5.5, usually: false },
+        { key: 'type', title: t('Type'), width: 6, choices: ['', ...choices('type')] },
+        { key: 'quoted', title: t('In quotes'), width: 5.5, usually: usually('quoted') },
       ],
     ),
     number('scale', t('Scale')),
     number('offset', t('Offset'), polled),
     { key: 'unit', title: t('Unit'), width: 4.5 },
     ...own([
-      { key: 'writable', title: t('Writable'), width: 5, usually: false },
+      { key: 'writable', title: t('Writable'), width: 5, usually: usually('writable') },
       number('min', t('Min'), true),
       number('max', t('Max'), true),
-      { key: 'verify', title: t('Read back'), width: 5.5, usually: true, rare: true },
+      { key: 'verify', title: t('Read back'), width: 5.5, usually: usually('verify'), rare: true },
       { key: 'encoding', title: t('Encoding'), width: 6, rare: true },
     ]),
     number('decimals', t('Decimals'), true),

@@ -1,6 +1,16 @@
 import { Columns3, OctagonAlert, Plus, Trash2 } from 'lucide-react';
 import { type ClipboardEvent, type KeyboardEvent, type ReactNode, useMemo, useRef, useState } from 'react';
-import { type Entry, freeName, listAt, type Problem, textOf } from '../forms/index.ts';
+import {
+  defaultOf,
+  type Entry,
+  freeName,
+  listAt,
+  modelSchema,
+  type Problem,
+  schemaAt,
+  textOf,
+} from '../forms/index.ts';
+import { useSchemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import {
   Button,
@@ -55,7 +65,8 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
     [problems],
   );
   const wrongRows = useMemo(() => new Set(problems.map(({ path }) => path[0])), [problems]);
-  const shown = pointColumns(polled, narrow).filter(
+  const schema = schemaAt(modelSchema(useSchemas(), model.protocol), 'points');
+  const shown = pointColumns(polled, schema, narrow).filter(
     ({ key, rare }) => !rare || allColumns || key === place?.key || problems.some(({ path }) => path[1] === key),
   );
   const needle = search.trim().toLowerCase();
@@ -71,7 +82,7 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
 
   function add(): void {
     const names = points.map(({ name }) => name);
-    const { type = polled ? 'uint16' : 'float64', order } = points.at(-1) ?? {};
+    const { type = defaultOf(schema, 'type') ?? 'uint16', order } = points.at(-1) ?? {};
     onChange([...points, { name: freeName('point', names, '_'), type, ...(order ? { order } : {}) }]);
     goTo({ index: points.length, key: 'name' });
   }

@@ -7,14 +7,15 @@ import {
   EntryField,
   EntrySelect,
   More,
+  type Schema,
   textOf,
 } from '../forms/index.ts';
-import { type OutputOf, useQuery } from '../gateway/index.ts';
+import { type OutputOf, useQuery, useSchemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import styles from './models.module.css';
 
 export type ProtocolView = OutputOf<'probe.protocols'>[number];
-type Setting = ProtocolView['settings'][number];
+type Setting = Schema[string] & { readonly key: string };
 
 export function useProtocol(name: unknown): ProtocolView | undefined {
   return useQuery('probe.protocols', {}).data?.find((protocol) => protocol.name === name);
@@ -40,14 +41,17 @@ interface StationFieldsProps extends Bound {
 /** A protocol's own settings, as the gateway describes them. */
 export function StationFields({ protocol, inherited, ...bound }: StationFieldsProps): ReactNode {
   const labels = mainLabels();
-  const main = protocol.settings.filter(({ key }) => key in labels);
-  const others = protocol.settings.filter(({ key }) => !(key in labels));
-  const flags = others.filter(({ usual }) => typeof usual === 'boolean');
+  const schema = useSchemas()?.stations[protocol.name];
+  const settings = Object.entries(schema ?? {}).map(([key, setting]): Setting => ({ key, ...setting }));
+  const main = settings.filter(({ key }) => key in labels);
+  const others = settings.filter(({ key }) => !(key in labels));
+  const flags = others.filter((setting) => typeof setting.default === 'boolean');
 
-  function field({ key, description, choices, usual: byProtocol }: Setting): ReactNode {
+  function field({ key, description, choices, default: byProtocol }: Setting): ReactNode {
     const usual = textOf(inherited?.[key] ?? byProtocol);
     const shared = {
       ...bound,
+      schema,
       setting: key,
       label: labels[key] ?? key,
       hint: key === 'station' ? undefined : description,
@@ -56,8 +60,7 @@ export function StationFields({ protocol, inherited, ...bound }: StationFieldsPr
       return <EntryCheckbox key={key} {...shared} usual={usual === 'true'} label={`${key}: ${description ?? ''}`} />;
     }
     if (!choices) return <EntryField key={key} {...shared} placeholder={usual} parse={asNumber} />;
-    const options = usual ? choices : [{ value: '', label: t('usual') }, ...choices];
-    return <EntrySelect key={key} {...shared} usual={usual} options={options} />;
+    return <EntrySelect key={key} {...shared} usual={usual} labels={{ '': t('usual') }} />;
   }
 
   return (

@@ -268,9 +268,13 @@ alarms:
     await open('alarms/rules');
     await button(page, 'Edit rule hatch').click();
     await expect(page.getByRole('dialog').getByLabel('Value').locator(':checked')).toHaveText('open');
+    await expect(page.getByRole('dialog').getByLabel('Priority').locator(':checked')).toHaveText('Medium');
     await page.getByRole('dialog').getByLabel('Priority').selectOption('High');
+    const elsewhere = { action: 'patch', section: 'alarms', id: 'hatch', settings: { delay: '9s' } };
+    await gateway.api('POST', '/api/site/changes', { changes: [elsewhere] });
     await button(page, 'Save rule').click();
     await expect(rows(page, 'Rules')).toHaveText([/hatch = false.*room = Yard, use = oil.*High/]);
     expect(gateway.siteFile()).toContain('priority: high');
+    expect(gateway.siteFile()).toContain('delay: 9s');
   });
 });

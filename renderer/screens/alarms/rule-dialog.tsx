@@ -1,10 +1,11 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import { PRIORITIES } from '../../alarms/current.ts';
 import { priorityWord } from '../../alarms/words.tsx';
-import { type PointView, useDevices, useModels, useSiteForm } from '../../gateway/index.ts';
+import { asNumber, EntryCheckbox, EntryField, EntrySelect, errorAt, useEntryForm, without } from '../../forms/index.ts';
+import { type PointView, useDevices, useModels, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { Checkbox, FieldRow, FormDialog, formatValue, type Option, Select, TextField } from '../../ui/index.ts';
-import { entryOf, freeId, isEnabled, type Rule, scopeOf, scopeOptions, typedIn } from './rule.ts';
+import { FieldRow, FormDialog, formatValue, type Option, Select, TextField } from '../../ui/index.ts';
+import { freeId, type Rule, scopeOf, scopeOptions, typedIn, withScope } from './rule.ts';
 
 export interface RuleDialogProps {
   /** One without an id is the start of a new rule. */
@@ -33,19 +34,38 @@ function stateNamed(typed: string, point: PointView | undefined): string {
 export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode {
   const models = useModels()?.filter(({ points }) => points.length > 0) ?? [];
   const devices = useDevices();
-  const form = useSiteForm('alarms', FIELDS);
-  const [typed, setTyped] = useState<Record<string, string>>(() => ({
-    ...Object.fromEntries(FIELDS.map((key) => [key, typedIn(rule, key)])),
-    test: ['is', 'isNot'].find((key) => key in rule) ?? ('id' in rule ? 'limits' : ''),
-    state: typedIn(rule, 'is') || typedIn(rule, 'isNot'),
-    scope: scopeOf(rule),
-  }));
-  const [enabled, setEnabled] = useState(isEnabled(rule));
-  const model = models.find(({ id }) => id === (typed.model || devices?.[0]?.model)) ?? models[0];
-  const point = model?.points.find(({ name }) => name === typed.point) ?? model?.points[0];
-  const states = statesOf(point);
-  const test = typed.test || (isNumeric(point) && !states ? 'limits' : 'is');
-  const state = typed.state ? stateNamed(typed.state, point) : states?.[0]?.value;
+  const [chosenTest, setTest] = useState(['is', 'isNot'].find((key) => key in rule) ?? ('id' in rule ? 'limits' : ''));
+
+  /** What the form shows where the entry does not say yet. The state is typed under `is`, whichever the test. */
+  function resolve(typed: Rule) {
+    const model = models.find(({ id }) => id === (typedIn(typed, 'model') || devices?.[0]?.model)) ?? models[0];
+    const point = model?.points.find(({ name }) => name === typedIn(typed, 'point')) ?? model?.points[0];
+    const states = statesOf(point);
+    const test = chosenTest || (isNumeric(point) && !states ? 'limits' : 'is');
+    const given = typedIn(typed, 'is') || typedIn(typed, 'isNot');
+    return { model, point, states, test, state: given ? stateNamed(given, point) : states?.[0]?.value };
+  }
+
+  function finish(typed: Rule): Rule {
+    const { model, point, test, state } = resolve(typed);
+    const id = rule.id ?? freeId(`${model?.id}-${point?.name}`.slice(0, 120), rules);
+    const subject = { id, model: model?.id, point: point?.name };
+    const rest = without(typed, 'id', 'model', 'point', 'is', 'isNot');
+    if (test === 'limits') return { ...subject, ...rest };
+    return { ...subject, [test]: state, ...without(rest, 'above', 'below', 'deadband') };
+  }
+
+  const form = useEntryForm({
+    section: 'alarms',
+    saved: 'id' in rule ? rule : undefined,
+    start: rule,
+    schema: useSchemas()?.pointRules,
+    finish,
+    shown: FIELDS,
+  });
+  const { fields } = form;
+  const { entry, problems, onChange } = fields;
+  const { model, point, states, test, state } = resolve(entry);
   const scopes = useMemo(
     () =>
       scopeOptions(
@@ -55,36 +75,17 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
       ),
     [devices, model, rule],
   );
-  const field = (key: string, resets: Record<string, string> = {}) => ({
-    value: typed[key] ?? '',
-    error: form.errors[key],
-    onChange(value: string) {
-      setTyped({ ...typed, ...resets, [key]: value });
-      form.clearError(key);
-    },
-  });
-
-  function save(): Promise<boolean> {
-    const { above, below, deadband, delay, priority, message, scope = '{}' } = typed;
-    const entry = entryOf({
-      ...{
-        id: rule.id ?? freeId(`${model?.id}-${point?.name}`.slice(0, 120), rules),
-        model: model?.id,
-        point: point?.name,
-      },
-      ...(test === 'limits'
-        ? { above: above?.trim(), below: below?.trim(), deadband: deadband?.trim() }
-        : { [test]: state }),
-      ...{ ...JSON.parse(scope), delay, priority, message, enabled: enabled ? undefined : false },
-    });
-    return form.save([{ action: 'id' in rule ? 'put' : 'add', section: 'alarms', entry }]);
+  const stateless = without(entry, 'is', 'isNot');
+  function watch(changed: Rule): void {
+    setTest('');
+    onChange(changed);
   }
-
+  const limit = { ...fields, inputMode: 'decimal', unit: point?.unit, parse: asNumber } as const;
   const stateField = {
-    ...field('state'),
     label: t('Value'),
     value: state ?? '',
-    error: form.errors[test] ?? form.errors.above,
+    error: errorAt(problems, test) ?? errorAt(problems, 'above'),
+    onChange: (is: string) => onChange({ ...stateless, is }),
   };
   return (
     <FormDialog
@@ -92,27 +93,34 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
       title={'id' in rule ? t('Edit rule {{id}}', { id: typedIn(rule, 'id') }) : t('Add a limit')}
       submitLabel={t('Save rule')}
       onClose={onClose}
-      onSubmit={save}
+      onSubmit={() => form.save()}
     >
       <FieldRow>
         <Select
           label={t('Model')}
-          {...field('model', { point: '', test: '', state: '', scope: '{}' })}
+          error={errorAt(problems, 'model')}
+          onChange={(chosen) => watch(withScope({ ...without(stateless, 'point'), model: chosen }, '{}'))}
           value={model?.id ?? ''}
           options={models.map(({ id }) => id)}
         />
-        <Select label={t('Applies to')} {...field('scope')} options={scopes} />
+        <Select
+          label={t('Applies to')}
+          value={scopeOf(entry)}
+          onChange={(scope) => onChange(withScope(entry, scope))}
+          options={scopes}
+        />
       </FieldRow>
       <FieldRow>
         <Select
           label={t('Point')}
-          {...field('point', { test: '', state: '' })}
+          error={errorAt(problems, 'point')}
+          onChange={(chosen) => watch({ ...stateless, point: chosen })}
           value={point?.name ?? ''}
           options={model?.points.map(({ name }) => name) ?? []}
         />
         <Select
           label={t('Raise when it')}
-          {...field('test')}
+          onChange={setTest}
           value={test}
           options={[
             { value: 'limits', label: t('passes a limit'), disabled: !isNumeric(point) },
@@ -123,14 +131,13 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
       </FieldRow>
       {test === 'limits' ? (
         <FieldRow>
-          <TextField data-autofocus label={t('Above')} inputMode="decimal" unit={point?.unit} {...field('above')} />
-          <TextField label={t('Below')} inputMode="decimal" unit={point?.unit} {...field('below')} />
-          <TextField
+          <EntryField {...limit} data-autofocus setting="above" label={t('Above')} />
+          <EntryField {...limit} setting="below" label={t('Below')} />
+          <EntryField
+            {...limit}
+            setting="deadband"
             label={t('Deadband')}
-            inputMode="decimal"
-            unit={point?.unit}
             hint={t('How far back it must come to clear')}
-            {...field('deadband')}
           />
         </FieldRow>
       ) : states ? (
@@ -142,20 +149,26 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
         <TextField {...stateField} />
       )}
       <FieldRow>
-        <TextField label={t('Delay')} hint={t('Such as 5s. Without it, one report is enough.')} {...field('delay')} />
-        <Select
+        <EntryField
+          {...fields}
+          setting="delay"
+          label={t('Delay')}
+          hint={t('Such as 5s. Without it, one report is enough.')}
+        />
+        <EntrySelect
+          {...fields}
+          setting="priority"
           label={t('Priority')}
-          {...field('priority')}
-          value={typed.priority || 'medium'}
           options={PRIORITIES.map((value) => ({ value, label: priorityWord(value) }))}
         />
       </FieldRow>
-      <TextField
+      <EntryField
+        {...fields}
+        setting="message"
         label={t('Message')}
         hint={t('What the operator reads. Without it, the condition is shown.')}
-        {...field('message')}
       />
-      <Checkbox label={t('Raise this alarm')} checked={enabled} onChange={setEnabled} />
+      <EntryCheckbox {...fields} setting="enabled" label={t('Raise this alarm')} />
     </FormDialog>
   );
 }

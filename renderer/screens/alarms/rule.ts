@@ -1,9 +1,10 @@
 // A rule as the site file has it, and as a form shows it.
+import { type Entry, freeName, without } from '../../forms/entry.ts';
 import { type DeviceSummary, deviceLabel, useQuery } from '../../gateway/index.ts';
 import { compareNames, t } from '../../i18n/index.ts';
 import type { Option } from '../../ui/index.ts';
 
-export type Rule = Readonly<Record<string, unknown>>;
+export type Rule = Entry;
 
 export const SIGNS = { above: '>', below: '<', is: '=', isNot: '≠' } as const;
 
@@ -16,23 +17,19 @@ export const typedIn = (rule: Rule | undefined, key: string): string => String(r
 
 export const isEnabled = (rule: Rule | undefined): boolean => typedIn(rule, 'enabled').toLowerCase() !== 'false';
 
-/** Leaves out what was not filled in, and writes a plain number as one. */
-export function entryOf(fields: Rule): Record<string, unknown> {
-  const tidy = (key: string, value: unknown): unknown =>
-    /^(above|below|deadband)$/.test(key) && String(Number(value)) === value ? Number(value) : value;
-  const given = Object.entries(fields).filter(([, value]) => value !== '' && value !== undefined);
-  return Object.fromEntries(given.map(([key, value]) => [key, tidy(key, value)]));
-}
-
-export function freeId(stem: string, rules: readonly Rule[]): string {
-  const taken = new Set(rules.map((rule) => typedIn(rule, 'id')));
-  let id = stem;
-  for (let count = 2; taken.has(id); count++) id = `${stem}-${count}`;
-  return id;
-}
+export const freeId = (stem: string, rules: readonly Rule[]): string =>
+  freeName(
+    stem,
+    rules.map(({ id }) => id),
+  );
 
 /** Which devices a rule is for, as the value of a select. */
 export const scopeOf = ({ devices, tags, links }: Rule = {}): string => JSON.stringify({ devices, tags, links });
+
+export const withScope = (rule: Rule, scope: string): Rule => ({
+  ...without(rule, 'devices', 'tags', 'links'),
+  ...JSON.parse(scope),
+});
 
 export function scopeInWords({ devices, tags, links }: Rule): string {
   const parts = [

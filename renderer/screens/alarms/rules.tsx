@@ -2,7 +2,7 @@ import { Pencil, Plus, Ruler, SlidersHorizontal, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { PRIORITIES } from '../../alarms/current.ts';
 import { builtInTitles, PriorityBadge } from '../../alarms/words.tsx';
-import { call, useCan } from '../../gateway/index.ts';
+import { call, useCan, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import {
   Button,
@@ -28,7 +28,8 @@ function conditionOf(rule: Rule): string {
 }
 
 function PriorityOf({ rule }: { rule: Rule }): ReactNode {
-  const priority = PRIORITIES.find((one) => one === rule.priority) ?? ('when' in rule ? undefined : 'medium');
+  const usual = useSchemas()?.['when' in rule ? 'tuningRules' : 'pointRules'].priority?.default;
+  const priority = PRIORITIES.find((one) => one === (rule.priority ?? usual));
   if (isEnabled(rule) && priority) return <PriorityBadge calm priority={priority} />;
   return <span className="muted">{isEnabled(rule) ? t('As usual') : t('Turned off')}</span>;
 }

@@ -1,9 +1,10 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { builtInTitles, priorityOptions } from '../../alarms/words.tsx';
-import { useDevices, useHealth, useSiteForm } from '../../gateway/index.ts';
+import { EntryCheckbox, EntryField, EntrySelect, useEntryForm, withKey, without } from '../../forms/index.ts';
+import { useDevices, useHealth, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { Checkbox, FieldRow, FormDialog, Select, TextField } from '../../ui/index.ts';
-import { entryOf, freeId, isEnabled, scopeOf, scopeOptions, typedIn } from './rule.ts';
+import { FieldRow, FormDialog, Select } from '../../ui/index.ts';
+import { freeId, type Rule, scopeOf, scopeOptions, typedIn, withScope } from './rule.ts';
 import type { RuleDialogProps } from './rule-dialog.tsx';
 
 const FIELDS = ['when', 'priority', 'delay', 'free'] as const;
@@ -11,29 +12,23 @@ const FIELDS = ['when', 'priority', 'delay', 'free'] as const;
 export function TuningDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode {
   const devices = useDevices() ?? [];
   const links = useHealth()?.links.map(({ id }) => id) ?? [];
-  const form = useSiteForm('alarms', FIELDS);
-  const [typed, setTyped] = useState<Record<string, string>>(() => ({
-    ...Object.fromEntries(FIELDS.map((key) => [key, typedIn(rule, key)])),
-    scope: scopeOf(rule),
-  }));
-  const [enabled, setEnabled] = useState(isEnabled(rule));
-  const { when = '', priority, delay, free, scope = '{}' } = typed;
-  const same = when === rule.when ? rule : {};
-  const field = (key: string) => ({
-    value: typed[key] ?? '',
-    error: form.errors[key],
-    onChange(value: string) {
-      setTyped({ ...typed, ...(key === 'when' && { scope: '{}', free: '' }), [key]: value });
-      form.clearError(key);
-    },
+  const form = useEntryForm({
+    section: 'alarms',
+    saved: 'id' in rule ? rule : undefined,
+    start: rule,
+    schema: useSchemas()?.tuningRules,
+    finish: (typed) => ({ id: rule.id ?? freeId(typedIn(typed, 'when'), rules), ...typed }),
+    shown: FIELDS,
   });
+  const { fields } = form;
+  const { entry, onChange } = fields;
+  const { when } = entry;
+  const same = when === rule.when ? rule : {};
 
-  function save(): Promise<boolean> {
-    const entry = entryOf({
-      ...{ id: rule.id ?? freeId(when, rules), when, model: same.model, ...JSON.parse(scope) },
-      ...{ priority, delay, free, enabled: enabled ? undefined : false },
-    });
-    return form.save([{ action: 'id' in rule ? 'put' : 'add', section: 'alarms', entry }]);
+  /** What narrows one alarm means nothing to another. */
+  function changeAlarm(changed: Rule): void {
+    const model = changed.when === rule.when ? rule.model : undefined;
+    onChange(withKey(withScope(without(changed, 'free'), '{}'), 'model', model));
   }
 
   return (
@@ -41,26 +36,29 @@ export function TuningDialog({ rule, rules, onClose }: RuleDialogProps): ReactNo
       title={'id' in rule ? t('Edit rule {{id}}', { id: typedIn(rule, 'id') }) : t('Tune a built-in alarm')}
       submitLabel={t('Save rule')}
       onClose={onClose}
-      onSubmit={save}
+      onSubmit={() => form.save()}
     >
-      <Select
-        label={t('Alarm')}
-        {...field('when')}
-        options={Object.entries(builtInTitles()).map(([value, label]) => ({ value, label }))}
-      />
+      <EntrySelect {...fields} setting="when" label={t('Alarm')} labels={builtInTitles()} onChange={changeAlarm} />
       {(when === 'offline' || when === 'link-down') && (
         <Select
           label={t('Applies to')}
-          {...field('scope')}
+          value={scopeOf(entry)}
           options={scopeOptions(when === 'offline' ? devices : [], links, same)}
+          onChange={(scope) => onChange(withScope(entry, scope))}
         />
       )}
-      {when === 'disk-low' && <TextField label={t('Least free space')} placeholder="1GB" {...field('free')} />}
+      {when === 'disk-low' && <EntryField {...fields} setting="free" label={t('Least free space')} />}
       <FieldRow>
-        <TextField label={t('Delay')} placeholder={t('As usual')} hint={t('Such as 30s or 5m')} {...field('delay')} />
-        <Select<string> label={t('Priority')} {...field('priority')} options={priorityOptions(t('As usual'))} />
+        <EntryField
+          {...fields}
+          setting="delay"
+          label={t('Delay')}
+          placeholder={t('As usual')}
+          hint={t('Such as 30s or 5m')}
+        />
+        <EntrySelect {...fields} setting="priority" label={t('Priority')} options={priorityOptions(t('As usual'))} />
       </FieldRow>
-      <Checkbox label={t('Raise this alarm')} checked={enabled} onChange={setEnabled} />
+      <EntryCheckbox {...fields} setting="enabled" label={t('Raise this alarm')} />
     </FormDialog>
   );
 }

@@ -1,7 +1,7 @@
 import { SlidersHorizontal } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type Entry, EntryCheckbox, patchOf, useChecked } from '../../forms/index.ts';
-import { call, useQuery } from '../../gateway/index.ts';
+import { type Entry, EntryCheckbox, useEntryForm } from '../../forms/index.ts';
+import { useQuery, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import type { DeviceProps } from '../../shell/index.ts';
@@ -10,24 +10,22 @@ import type { SiteData } from './plan.ts';
 import { PollingFields } from './polling-fields.tsx';
 
 function PollingDialog({ site, saved, onClose }: { site: SiteData; saved: Entry; onClose(): void }): ReactNode {
-  const [original] = useState(saved);
-  const [entry, setEntry] = useState(saved);
+  const form = useEntryForm({ section: 'devices', saved, schema: useSchemas()?.devices });
+  const device = form.fields;
+  const { entry } = device;
   const model = site.models.find(({ id }) => String(id) === String(entry.model));
   const protocol = useProtocol(model?.protocol);
-  const changes = [patchOf('devices', original, entry)];
-  const checked = useChecked(changes);
-  const device = { entry, problems: checked.of('devices'), onChange: setEntry };
   return (
     <FormDialog
       size="large"
       title={t('Polling of {{name}}', { name: String(entry.id) })}
       submitLabel={t('Save')}
-      onSubmit={() => checked.verify().then(() => call('site.change', { changes }))}
+      onSubmit={() => form.save()}
       onClose={onClose}
     >
       <PollingFields {...device} link={site.links.find(({ id }) => String(id) === String(entry.link))} />
       {protocol && <StationFields {...device} protocol={protocol} inherited={model} />}
-      <EntryCheckbox {...device} usual setting="enabled" label={t('In service: it is polled and takes commands')} />
+      <EntryCheckbox {...device} setting="enabled" label={t('In service: it is polled and takes commands')} />
     </FormDialog>
   );
 }

@@ -1,8 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { Entry } from '../../forms/index.ts';
-import { call, type OutputOf, useQuery, useTask } from '../../gateway/index.ts';
+import { call, type OutputOf, useQuery, useSchemas, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { ORDERS } from '../../models/point-columns.ts';
 import type { ProtocolView } from '../../models/station-fields.tsx';
 import { Button, classes, ErrorNotice, Panel, Progress, TextField } from '../../ui/index.ts';
 import styles from './connect.module.css';
@@ -17,7 +16,8 @@ function shown({ value, unlikely, type }: Reading): string {
 }
 
 function ReadingTable({ readings, onPick }: { readings: Reading[]; onPick(reading: Reading): void }): ReactNode {
-  const orders = readings.some(({ order }) => order) ? ORDERS : [t('Value')];
+  const known = useSchemas()?.polledModels['points.order']?.choices ?? [];
+  const orders = readings.some(({ order }) => order) ? known : [t('Value')];
   const button = (reading: Reading | undefined): ReactNode =>
     reading && (
       <button

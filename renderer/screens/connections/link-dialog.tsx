@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { type Entry, EntryField, EntrySelect, patchOf, useChecked } from '../../forms/index.ts';
-import { call, type SiteChange, useHealth, useModels } from '../../gateway/index.ts';
+import { type Entry, EntryField, EntrySelect, useEntryForm } from '../../forms/index.ts';
+import { useHealth, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { LinkFields } from '../../links/link-fields.tsx';
 import { kindName, linkSorts, type SortName } from '../../links/link-form.ts';
@@ -12,20 +12,20 @@ export function LinkDialog({ entry: given, onClose }: { entry?: Entry; onClose()
   const sorts = linkSorts();
   const [original] = useState(given);
   const [sort, setSort] = useState<SortName>('tcp');
-  const [entry, setEntry] = useState<Entry>(given ?? sorts[sort].entry);
+  const form = useEntryForm({
+    section: 'links',
+    saved: original,
+    start: sorts[sort].entry,
+    finish: (typed) => ({ id: typed.id, name: typed.name, ...typed }),
+  });
+  const link = form.fields;
+  const { entry } = link;
   const models = useModels()?.filter(({ mode }) => mode === 'reporting') ?? [];
   const simulated = useHealth(({ site }) => site.simulated);
   const { id, name, accept } = entry;
-  const changes: SiteChange[] = [
-    original ? patchOf('links', original, entry) : { action: 'add', section: 'links', entry: { id, name, ...entry } },
-  ];
-  const checked = useChecked(changes);
-  const link = { entry, problems: checked.of('links'), onChange: setEntry };
 
   async function save(): Promise<void> {
-    await checked.verify();
-    await storeSecrets(entry);
-    await call('site.change', { changes });
+    await form.save(() => storeSecrets(entry));
     if (original) await dropUnusedSecrets(original);
   }
 
@@ -50,7 +50,7 @@ export function LinkDialog({ entry: given, onClose }: { entry?: Entry; onClose()
             options={Object.entries(sorts).map(([value, { title }]) => ({ value: value as SortName, label: title }))}
             onChange={(chosen) => {
               setSort(chosen);
-              setEntry({ id, name, ...sorts[chosen].entry, accept });
+              link.onChange({ id, name, ...sorts[chosen].entry, accept });
             }}
           />
         )}

@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { call, type OutputOf, useCan, useModels, useQuery, useSiteForm } from '../../gateway/index.ts';
+import { EntryField, EntrySelect, useEntryForm } from '../../forms/index.ts';
+import { call, type OutputOf, useCan, useModels, useQuery } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import { href } from '../../shell/index.ts';
 import {
@@ -12,9 +13,7 @@ import {
   LinkButton,
   Panel,
   PlainTable,
-  Select,
   spacedHex,
-  TextField,
   useAction,
 } from '../../ui/index.ts';
 import styles from './connections.module.css';
@@ -119,36 +118,29 @@ export function UnknownPeers(): ReactNode {
 function AdoptDialog({ stranger, onClose }: { stranger: Stranger; onClose(): void }): ReactNode {
   const { link, dtu, peer, hex } = stranger;
   const models = useModels()?.filter(({ mode }) => mode === 'reporting') ?? [];
-  const [id, setId] = useState(stranger.device ?? dtu ?? '');
-  const [name, setName] = useState('');
-  const [model, setModel] = useState(models[0]?.id ?? '');
-  const site = useSiteForm('devices', ['id', 'name', 'model']);
-  const entry = { id: id.trim(), name: name.trim() || undefined, model, link, dtu };
+  const form = useEntryForm({
+    section: 'devices',
+    start: { id: stranger.device ?? dtu, name: undefined, model: models[0]?.id, link, dtu },
+    shown: ['id', 'name', 'model'],
+  });
   return (
     <FormDialog
       size="medium"
       title={t('Adopt {{peer}}', { peer })}
       description={t('It becomes a device on the link {{link}}.', { link })}
       submitLabel={t('Add the device')}
-      onSubmit={() => site.save([{ action: 'add', section: 'devices', entry }])}
+      onSubmit={() => form.save()}
       onClose={onClose}
     >
       <FieldRow>
-        <TextField
+        <EntryField
+          {...form.fields}
+          setting="id"
           label={t('Device id')}
           hint={t('The id that it gives in its frames.')}
-          value={id}
-          error={site.errors.id}
-          onChange={setId}
         />
-        <TextField label={t('Name')} hint={t('Optional.')} value={name} error={site.errors.name} onChange={setName} />
-        <Select
-          label={t('Model')}
-          value={model}
-          options={models.map((one) => one.id)}
-          error={site.errors.model}
-          onChange={setModel}
-        />
+        <EntryField {...form.fields} setting="name" label={t('Name')} hint={t('Optional.')} />
+        <EntrySelect {...form.fields} setting="model" label={t('Model')} options={models.map((one) => one.id)} />
       </FieldRow>
       {hex && <HexView label={t('Bytes')} hex={hex} />}
     </FormDialog>

@@ -1,6 +1,7 @@
 import { Plus, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type DeviceSummary, useSiteForm } from '../../gateway/index.ts';
+import { type Entry, EntryField, errorAt, useEntryForm, withKey } from '../../forms/index.ts';
+import type { DeviceSummary } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, FormDialog, IconButton, Notice, Row, TextField } from '../../ui/index.ts';
 import styles from './devices.module.css';
@@ -13,24 +14,29 @@ interface Tag {
 
 export function EditDialog({ device, onClose }: { device: DeviceSummary; onClose(): void }): ReactNode {
   const { id, model, link, declared } = device;
-  const [name, setName] = useState(device.name ?? '');
   const [tags, setTags] = useState(() =>
     Object.entries(device.tags).map(([tag, value], key): Tag => ({ key, name: tag, value })),
   );
-  const site = useSiteForm('devices', ['name', 'tags']);
+  const pairs = tags.map((tag) => [tag.name.trim(), tag.value.trim()] as const).filter((pair) => pair.some(Boolean));
+  const withTags = (entry: Entry, given: Entry): Entry =>
+    withKey(entry, 'tags', Object.keys(given).length > 0 ? given : undefined);
+  const known = withTags({ id, name: device.name, model, link }, device.tags);
+  const form = useEntryForm({
+    section: 'devices',
+    // A device that a link accepted has no entry in the site file until now.
+    saved: declared ? known : undefined,
+    start: known,
+    finish: (entry) => withTags(entry, Object.fromEntries(pairs)),
+    shown: ['name', 'tags'],
+  });
+  const tagsError = errorAt(form.fields.problems, 'tags');
   const edit = (tag: Tag, changes: Partial<Tag>): void =>
     setTags(tags.map((other) => (other === tag ? { ...tag, ...changes } : other)));
 
   const submit = (): Promise<boolean> => {
-    const pairs = tags.map((tag) => [tag.name.trim(), tag.value.trim()] as const).filter((pair) => pair.some(Boolean));
     const twice = pairs.find(([tag], index) => pairs.findIndex(([other]) => other === tag) < index);
     if (twice) throw new Error(t('The tag {{tag}} is given twice.', { tag: twice[0] }));
-    const settings = { name: name.trim() || null, tags: pairs.length > 0 ? Object.fromEntries(pairs) : null };
-    // A device that a link accepted has no entry in the site file until now.
-    const entry = { id, name: settings.name ?? undefined, model, link, tags: settings.tags ?? undefined };
-    return site.save([
-      declared ? { action: 'patch', section: 'devices', id, settings } : { action: 'add', section: 'devices', entry },
-    ]);
+    return form.save();
   };
   return (
     <FormDialog
@@ -39,7 +45,7 @@ export function EditDialog({ device, onClose }: { device: DeviceSummary; onClose
       onSubmit={submit}
       onClose={onClose}
     >
-      <TextField label={t('Name')} value={name} error={site.errors.name} onChange={setName} />
+      <EntryField {...form.fields} setting="name" label={t('Name')} />
       {tags.map((tag, index) => (
         <div key={tag.key} className={styles.tag}>
           <TextField
@@ -72,7 +78,7 @@ export function EditDialog({ device, onClose }: { device: DeviceSummary; onClose
         </Button>
         <span className="muted">{t('Tags, such as room, group devices.')}</span>
       </Row>
-      {site.errors.tags && <Notice tone="danger">{site.errors.tags}</Notice>}
+      {tagsError && <Notice tone="danger">{tagsError}</Notice>}
     </FormDialog>
   );
 }

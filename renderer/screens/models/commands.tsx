@@ -1,6 +1,19 @@
 import { Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
-import { asValue, type Entry, EntryField, freeName, listAt, type Problem, within, withKey } from '../../forms/index.ts';
+import {
+  asValue,
+  type Entry,
+  EntryField,
+  freeName,
+  listAt,
+  modelSchema,
+  nested,
+  type Problem,
+  schemaAt,
+  within,
+  withKey,
+} from '../../forms/index.ts';
+import { useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, Checkbox, FieldRow, IconButton, PageBody, Panel, Row, Stack } from '../../ui/index.ts';
 import styles from './models.module.css';
@@ -59,12 +72,9 @@ function Command({ command, polled, pointList, problems, onChange }: CommandProp
   const stepsKey = polled ? 'writes' : 'arguments';
   const steps = listAt(command, stepsKey);
   const setSteps = (list: Entry[]): void => onChange(withKey(command, stepsKey, list));
-  const own = { entry: command, problems, onChange };
-  const feedback = {
-    entry: (command.feedback ?? {}) as Entry,
-    problems: within(problems, 'feedback'),
-    onChange: (given: Entry) => onChange(withKey(command, 'feedback', Object.keys(given).length ? given : undefined)),
-  };
+  const schema = schemaAt(modelSchema(useSchemas(), polled ? undefined : 'json'), 'commands');
+  const own = { entry: command, problems, schema, onChange };
+  const feedback = nested(own, 'feedback');
   return (
     <Panel
       title={t('Command {{name}}', { name })}
@@ -78,6 +88,7 @@ function Command({ command, polled, pointList, problems, onChange }: CommandProp
         {steps.map((entry, index) => {
           const step = {
             entry,
+            schema: schemaAt(schema, stepsKey),
             problems: within(problems, stepsKey, index),
             onChange: (changed: Entry) => setSteps(replaced(steps, index, changed)),
           };
@@ -102,7 +113,7 @@ function Command({ command, polled, pointList, problems, onChange }: CommandProp
               ) : (
                 <FieldRow>
                   <EntryField {...step} setting="name" label={t('Argument {{number}}', { number })} />
-                  <EntryField {...step} setting="type" placeholder="float64" label={t('Type')} />
+                  <EntryField {...step} setting="type" label={t('Type')} />
                   <EntryField {...step} setting="min" parse={asValue} label={t('Min')} />
                   <EntryField {...step} setting="max" parse={asValue} label={t('Max')} />
                 </FieldRow>
@@ -135,7 +146,7 @@ function Command({ command, polled, pointList, problems, onChange }: CommandProp
             hint={t('Optional. It shows the true position.')}
           />
           <EntryField {...feedback} setting="value" parse={asValue} label={t('Its value when done')} />
-          {polled && <EntryField {...feedback} setting="within" placeholder="3s" label={t('Within')} />}
+          {polled && <EntryField {...feedback} setting="within" label={t('Within')} />}
         </FieldRow>
       </Stack>
     </Panel>

@@ -1,7 +1,7 @@
 import { Boxes, Copy, Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type Entry, freeName, listAt, textOf } from '../../forms/index.ts';
-import { call, type ModelView, type OutputOf, useDevices, useModels, useSiteForm } from '../../gateway/index.ts';
+import { type Entry, EntryField, freeName, listAt, textOf, useEntryForm } from '../../forms/index.ts';
+import { call, type ModelView, type OutputOf, useDevices, useModels } from '../../gateway/index.ts';
 import { compareNames, formatNumber, t } from '../../i18n/index.ts';
 import { same, setDraft, useDrafts } from '../../models/drafts.ts';
 import { ActionsOfModel, ListActions, otherEditorOf } from '../../models/extensions.tsx';
@@ -20,7 +20,6 @@ import {
   PageHeader,
   SearchField,
   Table,
-  TextField,
   Toolbar,
 } from '../../ui/index.ts';
 import styles from './models.module.css';
@@ -168,16 +167,16 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
 }
 
 function DuplicateDialog({ model, taken, onClose }: { model: Listed; taken: string[]; onClose(): void }): ReactNode {
-  const [id, setId] = useState(() => freeName(model.id, taken));
-  const site = useSiteForm('models', ['id']);
+  const start = { ...model.entry, id: freeName(model.id, taken) };
+  const form = useEntryForm({ section: 'models', start, shown: ['id'] });
   return (
     <FormDialog
       title={t('Duplicate {{name}}', { name: model.id })}
       submitLabel={t('Duplicate')}
-      onSubmit={() => site.save([{ action: 'add', section: 'models', entry: { ...model.entry, id: id.trim() } }])}
+      onSubmit={() => form.save()}
       onClose={onClose}
     >
-      <TextField label={t('Name of the copy')} value={id} error={site.errors.id} onChange={setId} />
+      <EntryField {...form.fields} setting="id" label={t('Name of the copy')} />
     </FormDialog>
   );
 }

@@ -1,12 +1,12 @@
 import { Pencil } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { call, type Health, type SiteChange, useCan, useConnected, useHealth } from '../../gateway/index.ts';
+import type { Entry } from '../../forms/index.ts';
+import { defaultOf, EntryField, type Schema, schemaAt, textOf, useEntryForm } from '../../forms/index.ts';
+import { type Health, useCan, useConnected, useHealth, useSchemas } from '../../gateway/index.ts';
 import { formatBytes, t } from '../../i18n/index.ts';
-import { Button, FieldRow, FormDialog, Notice, Panel, Status, TextField } from '../../ui/index.ts';
-import type { Entry } from './sink-form.ts';
+import { Button, FieldRow, FormDialog, Notice, Panel, Status } from '../../ui/index.ts';
 import styles from './storage.module.css';
 
-const USUAL = { keep: '365d', maxSize: '50GB' };
 const LOW_DISK = 1e9;
 
 const spaced = (amount = ''): string => amount.replace(/(\d)([a-z])/i, '$1 $2');
@@ -23,10 +23,11 @@ export function LocalHistory({ retention }: { retention: Entry | undefined }): R
   const storage = useHealth()?.storage;
   const canEdit = useCan('engineer');
   const [editing, setEditing] = useState(false);
+  const schema = schemaAt(useSchemas()?.site, 'history');
   if (!storage) return null;
   const limits = retention && {
-    keep: String(retention.keep ?? USUAL.keep),
-    maxSize: String(retention.maxSize ?? USUAL.maxSize),
+    keep: textOf(retention.keep ?? defaultOf(schema, 'keep')),
+    maxSize: textOf(retention.maxSize ?? defaultOf(schema, 'maxSize')),
   };
   const free = formatBytes(storage.freeBytes);
   const figures: [string, ReactNode][] = [
@@ -52,42 +53,33 @@ export function LocalHistory({ retention }: { retention: Entry | undefined }): R
         ))}
       </dl>
       {storage.detail && <Notice tone={storage.state === 'failed' ? 'danger' : 'warning'}>{storage.detail}</Notice>}
-      {editing && limits && <RetentionDialog limits={limits} onClose={() => setEditing(false)} />}
+      {editing && retention && <RetentionDialog saved={retention} schema={schema} onClose={() => setEditing(false)} />}
     </Panel>
   );
 }
 
-function RetentionDialog({ limits, onClose }: { limits: typeof USUAL; onClose(): void }): ReactNode {
-  const [form, setForm] = useState(limits);
-  const [errors, setErrors] = useState<Record<string, string | undefined>>({});
-  const field = (key: keyof typeof USUAL) => ({
-    value: form[key],
-    error: errors[key],
-    onChange(value: string): void {
-      setForm({ ...form, [key]: value });
-      setErrors({ ...errors, [key]: undefined });
-    },
-  });
-  async function save(): Promise<boolean> {
-    const changes: SiteChange[] = [{ action: 'set', key: 'history', value: form }];
-    const own = (await call('site.check', { changes })).problems.filter(({ path }) => path[0] === 'history');
-    setErrors(Object.fromEntries(own.map(({ path, message }) => [path[1], message])));
-    if (own.length > 0) return false;
-    await call('site.change', { changes });
-    return true;
-  }
+function RetentionDialog({ saved, schema, onClose }: { saved: Entry; schema: Schema; onClose(): void }): ReactNode {
+  const form = useEntryForm({ section: 'history', saved, schema, shown: ['keep', 'maxSize'] });
   return (
-    <FormDialog size="medium" title={t('Edit retention')} submitLabel={t('Save')} onSubmit={save} onClose={onClose}>
+    <FormDialog
+      size="medium"
+      title={t('Edit retention')}
+      submitLabel={t('Save')}
+      onSubmit={() => form.save()}
+      onClose={onClose}
+    >
       <FieldRow>
-        <TextField
+        <EntryField
+          {...form.fields}
           label={t('Keep for')}
           hint={t('Such as 90d. Readings that a sink still needs are kept longer.')}
-          {...field('keep')}
+          setting="keep"
         />
-        <TextField
+        <EntryField
+          {...form.fields}
           label={t('Size limit')}
           hint={t('Such as 20GB. Above it the oldest readings go, delivered or not.')}
-          {...field('maxSize')}
+          setting="maxSize"
         />
       </FieldRow>
       <Notice tone="warning">{t('Lowering either one deletes readings at once, and cannot be undone.')}</Notice>

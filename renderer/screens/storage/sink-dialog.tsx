@@ -1,7 +1,19 @@
 import { PlugZap } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { patchOf } from '../../forms/index.ts';
-import { call, type OutputOf, useHealth, useSiteForm, useTask } from '../../gateway/index.ts';
+import {
+  asText,
+  type Entry,
+  EntryField,
+  EntrySelect,
+  errorAt,
+  freeName,
+  nested,
+  textOf,
+  useEntryForm,
+  withKey,
+  without,
+} from '../../forms/index.ts';
+import { call, type OutputOf, useHealth, useSchemas, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import {
   Button,
@@ -15,7 +27,7 @@ import {
   TextField,
   useAction,
 } from '../../ui/index.ts';
-import { dropUnusedSecret, type Entry, entryOf, formOf, isSecure, kindForms, newSecretName } from './sink-form.ts';
+import { asNodes, dropUnusedSecret, isSecure, kindForms, newSecretName } from './sink-form.ts';
 
 interface Props {
   readonly entry?: Entry;
@@ -24,47 +36,45 @@ interface Props {
   onClose(): void;
 }
 
-export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
+const SHOWN = ['id', 'url', 'user', 'passwordEnv'];
+
+export function SinkDialog({ entry: saved, taken = [], onClose }: Props): ReactNode {
   const kinds = kindForms();
-  const fresh = (kind: string): Entry => {
-    let id = kind;
-    for (let number = 2; taken.includes(id); number++) id = `${kind}-${number}`;
-    return { id, kind, url: kinds[kind]?.url, start: 'beginning' };
-  };
-  const [original] = useState(entry);
+  const fresh = (kind: string): Entry => ({ id: freeName(kind, taken), kind, url: kinds[kind]?.url });
+  const [original] = useState(saved);
   const [secretName] = useState(newSecretName);
-  const [form, setForm] = useState(() => formOf(entry ?? fresh('tdengine')));
   const [password, setPassword] = useState('');
   const simulated = useHealth(({ site }) => site.simulated);
-  const kind = kinds[form.kind ?? ''];
-  const secure = isSecure(form.url);
-  const own = kind?.fields ?? [];
-  const site = useSiteForm('sinks', ['id', 'url', 'user', 'passwordEnv', ...own.map(({ key }) => key)]);
-  const draft = entryOf(password ? { ...form, passwordEnv: secretName } : form, original);
-  const tested = { entry: draft, password: password || undefined };
+  const form = useEntryForm({
+    section: 'sinks',
+    saved: original,
+    start: fresh('tdengine'),
+    finish: (typed) => ({
+      ...(isSecure(textOf(typed.url)) ? typed : without(typed, 'tls')),
+      ...(password && { passwordEnv: secretName }),
+    }),
+    shown: [...SHOWN, ...Object.values(kinds).flatMap(({ fields }) => fields.map(({ setting }) => setting))],
+  });
+  const { entry, problems, onChange } = form.fields;
+  const kindName = textOf(entry.kind);
+  const kind = kinds[kindName];
+  const sink = { ...form.fields, schema: useSchemas()?.sinks[kindName] };
+  const tls = nested(sink, 'tls');
+  const tested = { entry: form.finished, password: password || undefined };
   const trial = useTask<OutputOf<'sinks.test'>>(tested);
 
   const save = useAction(async () => {
     try {
       if (password) await call('secrets.set', { name: secretName, secret: password });
-      const added = { action: 'add', section: 'sinks', entry: draft } as const;
-      if (await site.save([original ? patchOf('sinks', original, draft) : added])) onClose();
+      if (await form.save()) onClose();
     } finally {
       const names = [password && secretName, original?.passwordEnv];
       await Promise.allSettled(names.map(dropUnusedSecret));
     }
   });
-  const field = (key: string) => ({
-    value: form[key] ?? '',
-    error: site.errors[key],
-    onChange(value: string): void {
-      setForm({ ...form, [key]: value });
-      site.clearError(key);
-    },
-  });
   function changeKind(next: string): void {
-    const idWasTyped = form.id !== fresh(form.kind ?? '').id;
-    setForm(formOf({ ...fresh(next), start: form.start, ...(idWasTyped && { id: form.id }) }));
+    const idWasTyped = entry.id !== fresh(kindName).id;
+    onChange({ ...fresh(next), start: entry.start, ...(idWasTyped && { id: entry.id }) });
     setPassword('');
   }
 
@@ -96,54 +106,59 @@ export function SinkDialog({ entry, taken = [], onClose }: Props): ReactNode {
         <FieldRow>
           <Select
             label={t('Kind')}
-            value={form.kind ?? ''}
+            value={kindName}
             options={Object.entries(kinds).map(([value, { name }]) => ({ value, label: name }))}
             onChange={changeKind}
           />
-          <TextField label={t('Id')} {...field('id')} />
-          <Select
+          <EntryField {...sink} setting="id" label={t('Id')} />
+          <EntrySelect
+            {...sink}
+            setting="start"
             label={t('Send')}
-            options={[
-              { value: 'beginning', label: t('All of history') },
-              { value: 'now', label: t('From now on') },
-            ]}
-            {...field('start')}
+            labels={{ beginning: t('All of history'), now: t('From now on') }}
           />
         </FieldRow>
       )}
-      <TextField label={t('Address')} mono hint={kind?.urlHint} {...field('url')} />
+      <EntryField
+        {...sink}
+        mono
+        setting="url"
+        parse={kindName === 'tdengine' ? asNodes : asText}
+        label={t('Address')}
+        hint={kind?.urlHint}
+      />
       <FieldRow>
-        {own.map(({ key, ...words }) => (
-          <TextField key={key} {...words} {...field(key)} />
+        {kind?.fields.map((field) => (
+          <EntryField key={field.setting} {...sink} {...field} />
         ))}
       </FieldRow>
       <FieldRow>
-        <TextField label={t('User')} placeholder={kind?.user} hint={t('Optional.')} {...field('user')} />
+        <EntryField {...sink} setting="user" label={t('User')} hint={t('Optional.')} />
         <TextField
           label={t('Password')}
           type="password"
           autoComplete="new-password"
-          hint={form.passwordEnv ? t('Leave it empty to keep the one in use.') : t('It is kept out of the site file.')}
+          hint={entry.passwordEnv ? t('Leave it empty to keep the one in use.') : t('It is kept out of the site file.')}
           value={password}
-          error={site.errors.passwordEnv}
+          error={errorAt(problems, 'passwordEnv')}
           onChange={setPassword}
         />
       </FieldRow>
       {original?.passwordEnv !== undefined && !password && (
         <Checkbox
           label={t('Connect without a password')}
-          checked={!form.passwordEnv}
-          onChange={(without) => setForm({ ...form, passwordEnv: without ? '' : String(original.passwordEnv) })}
+          checked={!entry.passwordEnv}
+          onChange={(none) => onChange(withKey(entry, 'passwordEnv', none ? undefined : original.passwordEnv))}
         />
       )}
-      {secure && (
+      {isSecure(textOf(entry.url)) && (
         <FieldRow>
-          <TextField label={t('Authority file')} placeholder="ca.pem" {...field('tls.ca')} />
-          <TextField label={t('Client certificate file')} {...field('tls.cert')} />
-          <TextField label={t('Client key file')} {...field('tls.key')} />
+          <EntryField {...tls} setting="ca" label={t('Authority file')} placeholder="ca.pem" />
+          <EntryField {...tls} setting="cert" label={t('Client certificate file')} />
+          <EntryField {...tls} setting="key" label={t('Client key file')} />
         </FieldRow>
       )}
-      {original && form.url !== formOf(original).url && (
+      {original && textOf(entry.url) !== textOf(original.url) && (
         <Notice>
           {t('The new address gets what has not been delivered yet. For the rest, use "Send everything again".')}
         </Notice>

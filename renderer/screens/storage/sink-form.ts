@@ -1,17 +1,22 @@
-// A sink's entry in the site file as fields of text, and back. Keys that have no field are kept.
+// What the form of each kind of sink shows, and its password.
+import { asNumber, asText } from '../../forms/entry.ts';
 import { call, type OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 
-export type Entry = Readonly<Record<string, unknown>>;
 export type SinkView = OutputOf<'sinks.list'>[number];
-export type SinkForm = Readonly<Record<string, string>>;
 
 interface KindForm {
   readonly name: string;
+  /** A suggestion: an address has no default. */
   readonly url: string;
   readonly urlHint: string;
-  readonly user?: string;
-  readonly fields: readonly { key: string; label: string; placeholder: string; hint: string }[];
+  readonly fields: readonly {
+    setting: string;
+    label: string;
+    hint: string;
+    placeholder?: string;
+    parse?(typed: string): unknown;
+  }[];
 }
 
 export function kindForms(): Readonly<Record<string, KindForm>> {
@@ -20,10 +25,9 @@ export function kindForms(): Readonly<Record<string, KindForm>> {
       name: 'TDengine',
       url: 'http://127.0.0.1:6041',
       urlHint: t('For a cluster, list its nodes with commas between them.'),
-      user: 'root',
       fields: [
-        { key: 'database', label: t('Database'), placeholder: 'switchyard', hint: t('It is created if need be.') },
-        { key: 'keep', label: t('Keep for'), placeholder: '3650d', hint: t('For a database that is created.') },
+        { setting: 'database', label: t('Database'), hint: t('It is created if need be.') },
+        { setting: 'keep', label: t('Keep for'), placeholder: '3650d', hint: t('For a database that is created.') },
       ],
     },
     redis: {
@@ -31,8 +35,8 @@ export function kindForms(): Readonly<Record<string, KindForm>> {
       url: 'redis://127.0.0.1:6379',
       urlHint: t('Begin it with {{scheme}} for TLS.', { scheme: 'rediss://' }),
       fields: [
-        { key: 'stream', label: t('Stream'), placeholder: 'readings', hint: t('Events go to a stream of their own.') },
-        { key: 'maxLength', label: t('Most entries'), placeholder: '1000000', hint: t('Redis drops the oldest.') },
+        { setting: 'stream', label: t('Stream'), hint: t('Events go to a stream of their own.') },
+        { setting: 'maxLength', label: t('Most entries'), parse: asNumber, hint: t('Redis drops the oldest.') },
       ],
     },
     mqtt: {
@@ -41,13 +45,12 @@ export function kindForms(): Readonly<Record<string, KindForm>> {
       urlHint: t('Begin it with {{scheme}} for TLS.', { scheme: 'mqtts://' }),
       fields: [
         {
-          key: 'topic',
+          setting: 'topic',
           label: t('Topic for readings'),
-          placeholder: 'switchyard/{model}/{device}',
           hint: t('May hold {model}, {device} and {tag.NAME}.'),
         },
         {
-          key: 'statusTopic',
+          setting: 'statusTopic',
           label: t('Topic for status'),
           placeholder: 'switchyard-status/ID',
           hint: t('Presence, events and the last will go below it.'),
@@ -57,45 +60,13 @@ export function kindForms(): Readonly<Record<string, KindForm>> {
   };
 }
 
-const TLS_FILES = ['ca', 'cert', 'key'];
 const OWN_SECRET = 'SINK_PASSWORD_';
 
 export const isSecure = (url = ''): boolean => /^\s*(https|wss|rediss|mqtts):/i.test(url);
 
-const tlsOf = (entry: Entry): Entry => (typeof entry.tls === 'object' ? (entry.tls as Entry) : {});
-
-export function formOf(entry: Entry): SinkForm {
-  const { tls: _, ...plain } = entry;
-  const files = TLS_FILES.map((name) => [`tls.${name}`, tlsOf(entry)[name] ?? '']);
-  return Object.fromEntries(
-    [...Object.entries(plain), ...files].map(([key, value]) => [key, [value].flat().join(', ')]),
-  );
-}
-
-export function entryOf(form: SinkForm, original: Entry = {}): Entry {
-  const given = (key: string): string | undefined => form[key]?.trim() || undefined;
-  const keys = [
-    'id',
-    'kind',
-    'url',
-    'user',
-    'passwordEnv',
-    ...(kindForms()[form.kind ?? '']?.fields ?? []).map(({ key }) => key),
-  ];
-  const entry: Record<string, unknown> = { ...original, ...Object.fromEntries(keys.map((key) => [key, given(key)])) };
-  if (form.start === 'now') entry.start = 'now';
-  if (/^[1-9]\d{0,14}$/.test(String(entry.maxLength))) entry.maxLength = Number(entry.maxLength);
-  if (form.kind === 'tdengine' && form.url?.includes(',')) entry.url = form.url.split(/[\s,]+/).filter(Boolean);
-  const tls = defined({
-    ...tlsOf(original),
-    ...Object.fromEntries(TLS_FILES.map((name) => [name, given(`tls.${name}`)])),
-  });
-  entry.tls = isSecure(form.url) && Object.keys(tls).length > 0 ? tls : undefined;
-  return defined(entry);
-}
-
-function defined(entry: Entry): Entry {
-  return Object.fromEntries(Object.entries(entry).filter(([, value]) => value !== undefined));
+/** A cluster's nodes are a list. */
+export function asNodes(typed: string): unknown {
+  return typed.includes(',') ? typed.split(/[\s,]+/).filter(Boolean) : asText(typed);
 }
 
 /** A name of its own for each password, so that the one in use stands until the change is saved. */

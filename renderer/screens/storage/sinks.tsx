@@ -1,11 +1,12 @@
 import { CirclePause, Eraser, History, Pencil, Play, RotateCw, Trash2, TriangleAlert } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { Entry } from '../../forms/index.ts';
 import { call, useCan, useConnected } from '../../gateway/index.ts';
 import { formatDuration, formatNumber, t } from '../../i18n/index.ts';
 import { Button, Confirm, ErrorNotice, IconButton, Menu, PlainTable, Status, useAction } from '../../ui/index.ts';
 import { SetAsideDialog } from './set-aside-dialog.tsx';
 import { SinkDialog } from './sink-dialog.tsx';
-import { dropUnusedSecret, type Entry, kindForms, type SinkView } from './sink-form.ts';
+import { dropUnusedSecret, kindForms, type SinkView } from './sink-form.ts';
 import styles from './storage.module.css';
 
 type Asked = 'edit' | 'set-aside' | 'remove' | 'rewind' | 'dismiss';

@@ -1,12 +1,12 @@
 import { Plus, Send } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { Entry } from '../../forms/index.ts';
 import { useCan, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, EmptyState, ErrorNotice, Loading, PageBody, PageHeader, Panel } from '../../ui/index.ts';
 import { Incidents } from './incidents.tsx';
 import { LocalHistory } from './local-history.tsx';
 import { SinkDialog } from './sink-dialog.tsx';
-import type { Entry } from './sink-form.ts';
 import { Sinks } from './sinks.tsx';
 
 export default function Storage(): ReactNode {

@@ -1,0 +1,73 @@
+import { useState } from 'react';
+import { call, type SiteChange } from '../gateway/index.ts';
+import { type Entry, editsOf, type Problem, patchOf, type Section } from './entry.ts';
+import type { Bound } from './entry-field.tsx';
+import type { Schema } from './schema.ts';
+import { useChecked } from './use-problems.ts';
+
+interface EntryFormOptions {
+  /** A list of the site file, or its one `history`. */
+  readonly section: Section | 'history';
+  /** The entry to edit. Without it, saving adds one. */
+  readonly saved?: Entry | undefined;
+  /** What a new entry begins as. */
+  readonly start?: Entry | undefined;
+  readonly schema?: Schema | undefined;
+  /** Makes what is saved of what is typed, for what the form works out by itself. */
+  finish?(entry: Entry): Entry;
+  /**
+   * The settings that have a field. Their problems appear on saving, and any other rejects `save`.
+   * Without it, the entry is checked as it is typed, and any problem also rejects `save`.
+   */
+  readonly shown?: readonly string[];
+}
+
+export interface EntryForm {
+  /** Spread it into each `EntryField`, `EntrySelect` and `EntryCheckbox`. */
+  readonly fields: Bound;
+  /** The entry as it would be saved. */
+  readonly finished: Entry;
+  /** False when a field is wrong, which suits `FormDialog`. `prepare` runs between the check and the change. */
+  save(prepare?: () => Promise<unknown>): Promise<boolean>;
+}
+
+/** A form for one entry of the site file. It saves only what was edited, so that another person's edit stays. */
+export function useEntryForm({ section, saved, start, schema, finish, shown }: EntryFormOptions): EntryForm {
+  const [original] = useState(saved);
+  const [entry, setEntry] = useState(saved ?? start ?? {});
+  const [refused, setRefused] = useState<{ entry: Entry; problems: readonly Problem[] }>({ entry, problems: [] });
+  const finished = finish?.(entry) ?? entry;
+
+  function change(): SiteChange {
+    if (section !== 'history')
+      return original ? patchOf(section, original, finished) : { action: 'add', section, entry: finished };
+    const merged = Object.entries({ ...saved, ...editsOf(original ?? {}, finished) });
+    return { action: 'set', key: section, value: Object.fromEntries(merged.filter(([, value]) => value !== null)) };
+  }
+
+  const changes = [change()];
+  const checked = useChecked(shown ? [] : changes);
+  const edits = editsOf(refused.entry, entry);
+  const problems = shown ? refused.problems.filter(({ path }) => !(String(path[0]) in edits)) : checked.of(section);
+
+  async function refuses(keys: readonly string[]): Promise<boolean> {
+    const own = (await call('site.check', { changes })).problems
+      .filter(({ path }) => path[0] === section)
+      .map(({ path, message }) => ({ path: path.slice(section === 'history' ? 1 : 2), message }))
+      .filter(({ path }) => keys.includes(String(path[0])));
+    setRefused({ entry, problems: own });
+    return own.length > 0;
+  }
+
+  return {
+    fields: { entry, problems, schema, onChange: setEntry },
+    finished,
+    async save(prepare) {
+      if (!shown) await checked.verify();
+      else if (await refuses(shown)) return false;
+      await prepare?.();
+      await call('site.change', { changes });
+      return true;
+    },
+  };
+}

@@ -227,6 +227,9 @@ test.describe('without limits', () => {
     await dialog.getByLabel('Above').fill('242.5');
     await button(dialog, 'Save rule').click();
     await expect(rows(page, 'Rules')).toHaveText([/voltage > 242\.5breaker7/]);
+    // The edit judges the value afresh, so the acknowledgement of the old limit does not cover it.
+    await expect(strip(page)).toContainText('voltage > 242.5 V');
+    await button(strip(page), 'Acknowledge').click();
     await button(page, 'Remove rule breaker-voltage').click();
     await button(dialog, 'Remove rule breaker-voltage').click();
     await expect(page.getByRole('heading', { name: 'No rules' })).toBeVisible();

@@ -22,7 +22,7 @@ async function start({ rule = RULE, now = Date.now(), folder = undefined } = {})
       (await running.call('alarms.journal', { event: 'raised' })).entries.reverse().map(({ alarm }) => alarm),
     async send(...readings) {
       const lines = [...readings.map(([age, level]) => ({ at: timeOf(age), level })), { count: ++sent }];
-      socket.write(lines.map((line) => `${JSON.stringify({ id: 'p0', ...line })}\n`).join(''));
+      socket.write(lines.map((line) => `${JSON.stringify({ device: 'p0', ...line })}\n`).join(''));
       await eventually(() => running.gateway.device('p0').stateOf(2)).toMatchObject({
         value: BigInt(sent),
         quality: 'good',

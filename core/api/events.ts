@@ -3,7 +3,7 @@ import type { QueriesEvent } from '../features/analysis/feature.ts';
 import type { AuditEvent } from '../features/audit/feature.ts';
 import type { LockoutEvent } from '../features/lockouts/feature.ts';
 import type { OverviewEvent } from '../features/overview/feature.ts';
-import type { CommandRecord } from '../field/commands/command-log.ts';
+import type { CommandRecord } from '../field/connections/command-record.ts';
 import type { Fault } from '../field/devices/events.ts';
 import type { TraceEntry } from '../wire/trace/trace.ts';
 import type { Caller } from './access.ts';

@@ -31,7 +31,7 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   readonly input: Input;
   readonly output: Output;
   /** For an operation that changes something: what the audit journal keeps of its input. Never a secret. */
-  audit?(input: z.output<Input>): unknown;
+  audit?(input: z.output<Input>, gateway: Services): unknown;
   /** Who the audit journal names, where that is not the caller. */
   actor?(input: z.output<Input>, host: ApiHost): string | undefined;
   run(input: z.output<Input>, call: Call): z.output<Output> | Promise<z.output<Output>>;

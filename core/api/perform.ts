@@ -37,7 +37,7 @@ export async function perform(name: string, given: unknown, request: Request): P
   const report = (outcome: string, reason?: string): void => {
     if (!declared.audit && outcome !== 'forbidden') return;
     const by = (parsed.data && declared.actor?.(parsed.data, host)) ?? caller.name;
-    const detail = parsed.data && declared.audit?.(parsed.data);
+    const detail = parsed.data && declared.audit?.(parsed.data, gateway);
     const { events } = declared.alwaysReal ? host.real : gateway;
     events.emit('action', { at, by, address, operation: name, detail, outcome, reason });
   };

@@ -11,7 +11,8 @@ import type { Lockouts } from '../features/lockouts/feature.ts';
 import type { Overview } from '../features/overview/feature.ts';
 import type { Sinks } from '../features/sinks/feature.ts';
 import type { Commands } from '../field/commands/commands.ts';
-import type { RawAccess } from '../field/connections/channel.ts';
+import type { Doubts } from '../field/commands/doubts.ts';
+import type { Gate } from '../field/commands/gate.ts';
 import type { UnknownPeers } from '../field/connections/unknown-peers.ts';
 import type { Device } from '../field/devices/device.ts';
 import type { DeviceRegistry } from '../field/devices/device-registry.ts';
@@ -52,7 +53,9 @@ export interface Services {
   readonly unknownPeers: UnknownPeers;
   readonly devices: DeviceRegistry;
   readonly links: LinkManager;
+  readonly gate: Gate;
   readonly commands: Commands;
+  readonly doubts: Doubts;
   readonly liveSite: LiveSite;
   readonly features: Features;
   readonly site: Site;
@@ -60,10 +63,6 @@ export interface Services {
   readonly running: boolean;
   device(id: string): Device;
   model(id: string): Model;
-  borrow<Result>(
-    where: { link: string; dtu?: string | undefined; peer?: string | undefined; confidential?: boolean },
-    work: (raw: RawAccess) => Promise<Result>,
-  ): Promise<Result>;
 }
 
 /** What serves the API: the site's gateway, and the simulated plant while that is shown. */

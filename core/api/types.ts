@@ -4,7 +4,7 @@ import type { operations } from './operations/registry.ts';
 
 export type { ErrorCode } from '../base/errors.ts';
 export type { SinkHealth } from '../features/sinks/health.ts';
-export type { CommandRecord } from '../field/commands/command-log.ts';
+export type { CommandRecord } from '../field/connections/command-record.ts';
 export type { Outcome } from '../field/connections/outcome.ts';
 export type { SiteChange } from '../site/changes.ts';
 export type { TraceEntry } from '../wire/trace/trace.ts';

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { formatTime, type Micros } from '../base/time.ts';
 import { toJson } from '../base/values/point.ts';
 import { sinkHealthShape } from '../features/sinks/health.ts';
+import { doubtShape } from '../field/commands/doubts.ts';
 import type { RunningLink } from '../field/connections/running-link.ts';
 import { type Device, restateAfter } from '../field/devices/device.ts';
 import type { Model } from '../site/model.ts';
@@ -37,6 +38,10 @@ export const deviceShape = deviceSummaryShape.extend({
   peer: z.string().optional(),
   warning: z.string().optional().describe("A fault that leaves its data usable, such as a PLC's low battery"),
   blocked: z.string().optional().describe('Why commands to it are not sent now'),
+  doubts: z
+    .array(doubtShape)
+    .optional()
+    .describe('Commands whose outcome is unknown, until feedback or an operator settles them'),
   overruns: z.number().describe('Polls skipped because the one before had not finished'),
   points: z.record(
     z.string(),
@@ -73,11 +78,13 @@ export function viewOf(device: Device, gateway: Services): DeviceView {
     points[name] = { value: toJson(value), quality, reason, at: time.text };
   });
   const { channel, warning, overruns } = device;
+  const doubts = gateway.doubts.on(device);
   return {
     ...summaryOf(device),
     peer: channel?.peer,
     warning,
-    blocked: gateway.commands.obstacle(device),
+    blocked: gateway.gate.obstacle(device),
+    doubts: doubts.length > 0 ? doubts : undefined,
     overruns,
     points,
   };
@@ -166,6 +173,7 @@ export const healthShape = z.object({
     name: z.string().optional(),
     simulated: z.boolean(),
     problem: z.string().optional().describe('Why the site file on disk is not in force'),
+    warnings: z.array(z.string()).optional().describe('Hazards in the site that is in force'),
   }),
   devices: z.object({ total: z.number(), online: z.number(), overruns: z.number() }),
   links: z.array(linkShape),
@@ -188,7 +196,12 @@ export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simu
   for (const device of devices.values()) overruns += device.overruns;
   const health: Omit<Health, 'ok'> = {
     at: formatTime(Date.now() * 1000),
-    site: { name: site.name, simulated, problem: liveSite.problem },
+    site: {
+      name: site.name,
+      simulated,
+      problem: liveSite.problem,
+      warnings: site.warnings.length > 0 ? site.warnings.map(({ message }) => message) : undefined,
+    },
     devices: { total: devices.size, online: devices.onlineCount, overruns },
     links: [...links.values()].map(linkView),
     storage: {

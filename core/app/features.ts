@@ -20,7 +20,7 @@ export async function startFeatures(
   gateway: Omit<Services, 'features'>,
   onStarted: (feature: Feature) => void,
 ): Promise<Features> {
-  const { dataFolder, log, events, history, devices, links, commands, liveSite } = gateway;
+  const { dataFolder, log, events, history, devices, links, gate, commands, liveSite } = gateway;
   const stateFolder = join(dataFolder, 'state');
   const site = (): Site => liveSite.site;
   const publish = (event: FeatureEvent): void => events.emit('publish', event);
@@ -56,10 +56,11 @@ export async function startFeatures(
       // Operators get the same event as engineers.
       publish: (event) => publish({ ...event, entry: publicAuditEntry(event.entry) }),
       site: { raw: site().raw, isFile: liveSite.file.path !== undefined },
+      interrupted: commands.log.interrupted.raw,
       recentCommands: (limit) => commands.log.list(undefined, limit),
     }),
   );
-  const lockouts = await started(startLockouts({ stateFolder, devices, events, commands, publish }));
+  const lockouts = await started(startLockouts({ stateFolder, log, devices, links, events, gate, publish }));
   const analysis = await started(startAnalysis({ stateFolder, publish }));
   return { sinks, alarms, overview, audit, lockouts, analysis };
 }

@@ -9,15 +9,18 @@ import { lockFolder } from '../base/state/lock.ts';
 import { Secrets } from '../base/state/secrets.ts';
 import { CommandLog } from '../field/commands/command-log.ts';
 import { Commands } from '../field/commands/commands.ts';
-import type { RawAccess } from '../field/connections/channel.ts';
+import { Doubts, type DoubtsFile, openDoubtsFile } from '../field/commands/doubts.ts';
+import { Gate } from '../field/commands/gate.ts';
 import type { FieldContext } from '../field/connections/context.ts';
 import { UnknownPeers } from '../field/connections/unknown-peers.ts';
 import type { Device } from '../field/devices/device.ts';
 import { DeviceRegistry } from '../field/devices/device-registry.ts';
+import { Ingest } from '../field/devices/ingest.ts';
 import { LinkManager } from '../field/link-manager.ts';
 import { LiveSite } from '../field/live-site.ts';
 import { Handlers } from '../field/reporting/handlers.ts';
-import type { History } from '../history/contract.ts';
+import { ReportSession } from '../field/reporting/report-session.ts';
+import type { History, StoredRow } from '../history/contract.ts';
 import { openHistory } from '../history/store/history.ts';
 import type { Model } from '../site/model.ts';
 import type { Site } from '../site/site.ts';
@@ -42,13 +45,13 @@ interface Stores {
   readonly history: History;
   readonly secrets: Secrets;
   readonly commandLog: CommandLog;
+  readonly doubtsFile: DoubtsFile;
 }
 
 /** How long stopping waits for commands that are under way. */
 const LAST_CALL = 2000;
 /** A large history must not keep the links closed for longer. */
 const RECALL_WITHIN = 3000;
-const REACH_WITHIN = 5000;
 
 /** Puts the parts together, and takes them apart in reverse. Programs see it through `createGateway`. */
 export class Gateway implements Services {
@@ -60,10 +63,13 @@ export class Gateway implements Services {
   readonly unknownPeers = new UnknownPeers();
   readonly devices: DeviceRegistry;
   readonly handlers: Handlers;
+  readonly gate: Gate;
   readonly commands: Commands;
+  readonly doubts: Doubts;
   readonly links: LinkManager;
   readonly liveSite: LiveSite;
   readonly features = {} as Features;
+  private readonly ingest: Ingest;
   private stopping: Promise<void> | undefined;
 
   /** Opens everything but the links, so that listeners and handlers can be added before `start`. */
@@ -83,6 +89,7 @@ export class Gateway implements Services {
       const secrets = await Secrets.open(join(data, 'state', 'secrets.json'));
       const commandLog = await CommandLog.open(join(data, 'state', 'commands'));
       undo.push(() => commandLog.close());
+      const doubtsFile = await openDoubtsFile(join(data, 'state', 'doubts.json'));
       const history = await openHistory({
         directory: join(data, 'history'),
         retention: revision.site.retention,
@@ -92,7 +99,7 @@ export class Gateway implements Services {
       });
       undo.push(() => history.close());
       await history.define([...revision.site.models.values()]);
-      gateway = new Gateway(data, file, revision, { log, events, history, secrets, commandLog }, undo);
+      gateway = new Gateway(data, file, revision, { log, events, history, secrets, commandLog, doubtsFile }, undo);
       for (const handler of extensions.flatMap(({ handlers = [] }) => handlers)) gateway.handlers.add(handler);
       const features = await startFeatures(gateway, (feature) => undo.push(() => feature.stop()));
       Object.assign(gateway.features, features);
@@ -107,7 +114,7 @@ export class Gateway implements Services {
     readonly dataFolder: string,
     file: SiteFile,
     revision: Revision,
-    { log, events, history, secrets, commandLog }: Stores,
+    { log, events, history, secrets, commandLog, doubtsFile }: Stores,
     private readonly undo: Undo[],
   ) {
     this.log = log;
@@ -120,15 +127,24 @@ export class Gateway implements Services {
       (device, cause) =>
         events.emit('fault', { code: 'handler-failed', device, message: `a handler's command: ${cause}` }),
     );
+    this.ingest = new Ingest(history, events);
+    const { devices, ingest, unknownPeers, handlers } = this;
+    const running = (): boolean => this.running;
     const context: FieldContext = {
-      ...{ log, events, history, devices: this.devices, handlers: this.handlers, unknownPeers: this.unknownPeers },
-      running: () => this.running,
+      ...{ log, events, history, ingest, devices, unknownPeers, running },
+      sessionFor: (channel) =>
+        channel.expected.reporting.length > 0 ? new ReportSession(channel, handlers) : undefined,
       secret: (name) => secrets.get(name),
       resolvePath: (path) => file.resolve(path),
     };
-    this.links = new LinkManager(context, this.trace);
-    this.commands = new Commands(commandLog, context, ({ plan }) => this.links.get(plan.link));
-    this.liveSite = new LiveSite(file, revision, context, this.links);
+    const links = new LinkManager(context, this.trace);
+    const gate = new Gate({ devices, links, log: commandLog, running });
+    const doubts = new Doubts(doubtsFile, { log, events, devices, equipmentOf: (device) => gate.equipmentOf(device) });
+    [this.links, this.gate, this.doubts] = [links, gate, doubts];
+    this.commands = new Commands(commandLog, { ...context, events, links, gate, doubts });
+    this.liveSite = new LiveSite(file, revision, { log, events, history, devices, unknownPeers }, links);
+    undo.push(() => doubts.close());
+    events.on('site', () => gate.recheck());
     this.devices.apply(revision.site);
     events.on('storage', () => this.links.followStorage());
     events.on('fault', (fault) => log.error(fault, 'fault'));
@@ -140,18 +156,26 @@ export class Gateway implements Services {
     // First, so that a broker's copy of a stored reading is known for one, and no device seems never to have had a value.
     const recalled = [...this.site.models.keys()].map((id) =>
       this.history.latest(id).then(
-        (rows) => this.devices.recall(rows),
+        (rows) => this.recall(rows),
         (error: unknown) => this.log.warn({ model: id, error: messageOf(error) }, 'last values could not be read'),
       ),
     );
     await within<unknown>(RECALL_WITHIN, Promise.all(recalled), undefined);
     await this.liveSite.start();
+    await this.doubts.recover(this.commands.log);
+  }
+
+  private recall(rows: readonly StoredRow[]): void {
+    for (const { device: id, model, at, values } of rows) {
+      const device = this.devices.get(id);
+      if (device?.model.id === model) this.ingest.recall(device, values, at);
+    }
   }
 
   stop(): Promise<void> {
     this.stopping ??= (async () => {
       await this.liveSite.stop();
-      this.commands.recheck();
+      this.gate.recheck();
       await within(LAST_CALL, this.commands.drain(), undefined);
       await this.links.stop();
       await within(LAST_CALL, this.commands.drain(), undefined);
@@ -183,21 +207,5 @@ export class Gateway implements Services {
     const model = this.site.models.get(id);
     if (!model) throw new SwitchyardError('not-found', `there is no model "${id}"`);
     return model;
-  }
-
-  /** Lends one connection's raw bytes to `work`, holding its polls and commands meanwhile.
-   * `confidential` keeps the bytes out of the trace. It is refused where a locked-out device may be reached. */
-  async borrow<Result>(
-    where: { link: string; dtu?: string | undefined; peer?: string | undefined; confidential?: boolean },
-    work: (raw: RawAccess) => Promise<Result>,
-  ): Promise<Result> {
-    const link = this.links.require(where.link);
-    const chosen = where.peer !== undefined || (where.dtu === undefined && !link.dials);
-    const candidates = chosen
-      ? [...link.channels].filter(({ peer }) => peer === (where.peer ?? peer))
-      : [await link.reach(where.dtu, performance.now() + REACH_WITHIN)];
-    if (candidates.length > 1) throw new SwitchyardError('invalid', `link "${link.id}" has several peers: name one`);
-    if (!candidates[0]) throw new SwitchyardError('unavailable', link.absence(where.dtu));
-    return candidates[0].lend(this.features.lockouts.guarded(link.id, candidates[0], work), where.confidential);
   }
 }

@@ -79,13 +79,14 @@ export class Host implements ApiHost {
   }
 }
 
-/** Opens a gateway and starts its links. */
-export async function openHost(options: HostOptions): Promise<Host> {
+/** Opens a gateway and starts its links. `beforeStart` has its turn between the two. */
+export async function openHost(options: HostOptions, beforeStart?: (gateway: Gateway) => void): Promise<Host> {
   const { site, create } = options;
   if (create && typeof site === 'string' && !(await readIfPresent(site))) await replaceFile(site, EMPTY_SITE, 0o644);
   const gateway = await Gateway.open(options);
   try {
     const host = new Host(gateway, await Access.open(gateway));
+    beforeStart?.(gateway);
     await gateway.start();
     return host;
   } catch (error) {

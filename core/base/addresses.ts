@@ -8,3 +8,9 @@ export function isLoopback(host: string): boolean {
 export function hostOf(peer: string): string {
   return peer.replace(/:\d+$/, '');
 }
+
+/** One spelling for the many ways to write a host and port. */
+export function socketDestination(scheme: string, hostAndPort: string): string {
+  const plain = hostAndPort.toLowerCase().replace(/^\[::ffff:([\d.]+)\]/, '$1');
+  return `${scheme}://${plain.replace(/^(localhost|\[::1\]|0\.0\.0\.0):/, '127.0.0.1:')}`;
+}

@@ -8,6 +8,7 @@ export interface Problem {
 }
 
 const MAX_SHOWN = 20;
+const MAX_WARNINGS = 100;
 
 export function formatPath(path: SettingPath): string {
   return path
@@ -72,9 +73,15 @@ export function problemsOf(error: z.ZodError, path: SettingPath = []): Problem[]
 /** Collects problems, so that one run names them all. */
 export class Checker {
   readonly problems: Problem[] = [];
+  /** Hazards that do not stop the site from opening. */
+  readonly warnings: Problem[] = [];
 
   add(path: SettingPath, message: string): undefined {
     this.problems.push({ path, message });
+  }
+
+  warn(path: SettingPath, message: string): void {
+    if (this.warnings.length < MAX_WARNINGS) this.warnings.push({ path, message });
   }
 
   /** Undefined when it is wrong. */

@@ -24,6 +24,7 @@ export class LinkManager {
   private sweeper: NodeJS.Timeout | undefined;
   private listeningSince: Instant = 0;
   private phase = 0;
+  private deferring = false;
 
   constructor(
     private readonly context: FieldContext,
@@ -76,6 +77,7 @@ export class LinkManager {
       this.returned(channel),
     );
     link.setPaused(this.context.history.behind);
+    link.deferring = this.deferring;
     return link;
   }
 
@@ -101,6 +103,15 @@ export class LinkManager {
 
   private returned({ link, connection }: Channel): void {
     for (const poller of this.pollersByLine.get(JSON.stringify([link.id, connection.dtu])) ?? []) poller.retry();
+  }
+
+  /** Links that start from now on keep what arrives, and poll nothing, until the returned function is called. */
+  defer(): () => void {
+    this.deferring = true;
+    return () => {
+      this.deferring = false;
+      for (const link of this.links.values()) link.stopDeferring();
+    };
   }
 
   /** When storage falls behind, devices have to wait. */

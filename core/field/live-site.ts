@@ -1,17 +1,25 @@
 import { Mutex } from '../base/async.ts';
+import type { EventBus } from '../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
+import type { History } from '../history/contract.ts';
 import { applyChange, type SiteChange } from '../site/changes.ts';
 import type { DevicePlan } from '../site/devices.ts';
 import type { LinkPlan } from '../site/links.ts';
 import type { Site } from '../site/site.ts';
 import type { Revision, SiteFile } from '../site/site-file.ts';
 import type { FieldContext } from './connections/context.ts';
+import type { FieldEvents } from './events.ts';
 import type { LinkManager } from './link-manager.ts';
 
 /** Links and devices that a program needs for a while. They are never written to the file. */
 export interface Additions {
   readonly links: readonly LinkPlan[];
   readonly devices: readonly DevicePlan[];
+}
+
+interface LiveSiteContext extends Pick<FieldContext, 'log' | 'devices' | 'unknownPeers'> {
+  readonly events: EventBus<FieldEvents>;
+  readonly history: Pick<History, 'define' | 'setRetention' | 'forget'>;
 }
 
 /** The site in force. A change, from the console or from an editor, applies whole or not at all. */
@@ -27,7 +35,7 @@ export class LiveSite {
   constructor(
     readonly file: SiteFile,
     private revision: Revision,
-    private readonly context: FieldContext,
+    private readonly context: LiveSiteContext,
     private readonly links: LinkManager,
   ) {
     this.site = revision.site;

@@ -5,6 +5,7 @@ import { byteSize, number, plainText, span, text } from '../base/schema.ts';
 import { refuseNewer } from '../base/state/files.ts';
 import type { Catalog } from './catalog.ts';
 import { compileDevice, type DevicePlan } from './devices.ts';
+import { warnOfSharedEquipment } from './hazards.ts';
 import { compileLink, type LinkPlan } from './links.ts';
 import { compileModel, type Model } from './model.ts';
 import { type RawEntry, type SectionKey, SITE_VERSION, type Site, splitKeys } from './site.ts';
@@ -59,7 +60,9 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
   checkConnections([...links.values()], [...devices.values()], models, checker);
   checkTagSpelling([...devices.values()], checker);
 
-  const site = { raw, name, catalog, retention: history, models, links, devices };
+  warnOfSharedEquipment([...devices.values()], links, checker);
+
+  const site = { raw, name, catalog, retention: history, models, links, devices, warnings: checker.warnings };
   const sections = new Map(
     catalog.sections.map((section) => [section.key, section.compile(raw[section.key], site, checker)]),
   );

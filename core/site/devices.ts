@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
 import type { Checker } from '../base/problems.ts';
@@ -36,6 +37,8 @@ export interface DevicePlan {
   readonly dtu?: string | undefined;
   /** False for a device that a link accepted. */
   readonly declared: boolean;
+  /** A program made it for a `request`. It is not part of the site file. */
+  readonly temporary?: boolean;
   readonly enabled: boolean;
   readonly every: number;
   readonly timeout: number;
@@ -68,6 +71,19 @@ const NO_TAGS = Object.freeze({});
 export function acceptedDevice(deviceId: string, model: Model, link: LinkPlan): DevicePlan {
   const usual = { declared: false, enabled: true, store: 'all', tags: NO_TAGS, targets: [], fingerprint: '' } as const;
   return { id: deviceId, model, link: link.id, ...usual, ...spansOf(model, link, {}) };
+}
+
+/** True when a command that was made for one plan reaches the same thing under the other. */
+export function sameAddressing(a: DevicePlan, b: DevicePlan): boolean {
+  if (a === b) return true;
+  const samePlace = a.link === b.link && a.dtu === b.dtu && a.model === b.model;
+  return samePlace && stationNameOf(a) === stationNameOf(b) && isDeepStrictEqual(a.targets, b.targets);
+}
+
+/** What tells the device from others behind its connection. */
+export function stationNameOf({ id, model, station }: DevicePlan): string {
+  if (model.mode !== 'polled') return `id ${id}`;
+  return model.protocol.stationName?.(station) ?? JSON.stringify(station);
 }
 
 export function compileDevice(

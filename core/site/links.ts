@@ -37,6 +37,8 @@ export interface LinkPlan extends Omit<z.output<typeof linkSettings>, 'kind'> {
   readonly kind: LinkKind;
   readonly settings: unknown;
   readonly layers: readonly { readonly layer: LinkLayer; readonly settings: unknown }[];
+  /** The one place that all its writes go to. Undefined when each peer or device has a way of its own. */
+  readonly destination: string | undefined;
   /** Differs when the link has to be restarted. */
   readonly fingerprint: string;
 }
@@ -64,5 +66,5 @@ export function compileLink(
   }
   if (checker.problems.length > before) return undefined;
   const fingerprint = JSON.stringify([common.kind, common.enabled, common.heartbeat, Object.entries(rest).sort()]);
-  return { ...common, raw, kind, settings, layers, fingerprint };
+  return { ...common, raw, kind, settings, layers, destination: kind.destination?.(settings), fingerprint };
 }

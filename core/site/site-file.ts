@@ -67,7 +67,10 @@ export class SiteFile {
       parsed = parseSiteText(text);
       const plugins = pluginList.safeParse((parsed.raw as RawEntry | null)?.plugins).data ?? [];
       this.catalog ??= await this.loadCatalog(plugins, this.folder);
-      return { text, site: compileSite(parsed.raw, this.catalog, previous) };
+      const site = compileSite(parsed.raw, this.catalog, previous);
+      const lineOf = this.path ? parsed.lineOf : () => undefined;
+      const warnings = site.warnings.map((warning) => ({ ...warning, line: lineOf(warning.path) }));
+      return { text, site: { ...site, warnings } };
     } catch (error) {
       if (!(error instanceof SiteError)) throw error;
       const lines = text.split(/\r\n?|\n/);

@@ -1,4 +1,4 @@
-import type { Checker } from '../base/problems.ts';
+import type { Checker, Problem } from '../base/problems.ts';
 import type { Retention } from '../history/contract.ts';
 import type { Catalog } from './catalog.ts';
 import type { DevicePlan } from './devices.ts';
@@ -18,6 +18,8 @@ export interface Site {
   readonly models: ReadonlyMap<string, Model>;
   readonly links: ReadonlyMap<string, LinkPlan>;
   readonly devices: ReadonlyMap<string, DevicePlan>;
+  /** Hazards in it. Commands that they make unsafe are not sent. */
+  readonly warnings: readonly Problem[];
   section<Content>(section: SectionKey<Content>): Content;
 }
 

@@ -86,7 +86,7 @@ describe('the outcome', () => {
     const yard = await startGateway(SITE);
     const breaker = await online(yard);
     const { result } = yard.gateway.commands.start(yard.gateway.device('7'), 'switch');
-    yard.gateway.commands.guards.add(() => 'locked out');
+    yard.gateway.gate.guards.add(() => 'locked out');
     expect(await result).toMatchObject({ outcome: 'not-sent', reason: 'locked out' });
     expect((await flushed(breaker)).commands).toEqual([]);
   });

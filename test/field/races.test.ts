@@ -33,7 +33,7 @@ describe('commands that wait', () => {
     breaker.report(7);
     await expect.poll(() => breaker.acks).toHaveLength(1);
     const engineer = gate();
-    void yard.gateway.borrow({ link: 'in' }, () => engineer.opened);
+    void yard.withRawAccess({ link: 'in' }, () => engineer.opened);
     for (let count = 0; count < 12; count++) await yard.command('7', 'switch', LATER).then(() => sleep(7));
     engineer.open();
     await expect.poll(() => breaker.commands).toHaveLength(12);
@@ -72,7 +72,7 @@ it('writes nothing into a connection that was lent out before its first poll', a
   const { devices, ...rest } = site(plc.port, LIMIT);
   const yard = await startGateway(rest);
   const [lent, engineer] = [gate(), gate()];
-  void yard.gateway.borrow({ link: 'line' }, () => {
+  void yard.withRawAccess({ link: 'line' }, () => {
     lent.open();
     return engineer.opened;
   });
@@ -137,8 +137,9 @@ it('with store: change, acknowledges a repeated value only once its first copy i
     links: [{ id: 'in', kind: 'tcp-server', port: 0 }],
     devices: [{ id: '7', model: 'breaker', link: 'in', store: 'change' }],
   });
-  const { devices, history } = yard.gateway;
-  const take = () => devices.store(yard.gateway.device('7'), yard.gateway.device('7').stamp(), [1, 2, 3, 4, 5]);
+  const { ingest, history } = yard.gateway;
+  const take = () =>
+    ingest.report(yard.gateway.device('7'), [1, 2, 3, 4, 5], undefined, { lastByteAt: performance.now() });
   expect([take(), take()]).toEqual([true, true]);
   await new Promise((settled) => history.group.onSettled(settled));
   expect(take()).toBe(false);

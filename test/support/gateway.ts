@@ -5,6 +5,7 @@ import { onTestFinished } from 'vitest';
 import { perform } from '../../core/api/perform.ts';
 import { serveApi } from '../../core/api/server.ts';
 import { openHost } from '../../core/app/host.ts';
+import { withRawAccess } from '../../core/field/commands/raw-access.ts';
 
 /** A folder that is removed when the test ends. */
 export function scratchFolder() {
@@ -61,6 +62,13 @@ export async function startGateway(site, { folder = scratchFolder(), ...options 
     rows: async (id) => (await call('history.rows', { id, limit: 100_000 })).rows,
     trace: async (query = {}) => (await call('trace.list', query)).entries,
     unknownPeers: () => call('strangers.list'),
+    /** Holds a connection for an engineer. */
+    withRawAccess: (where, work) =>
+      withRawAccess(
+        host.gateway,
+        { kind: 'raw', actor: { name: 'tester', role: 'engineer' }, detail: {}, ...where },
+        work,
+      ),
     change: (...changes) => call('site.change', { changes }),
     /** Serves the API on a free port. `request` is fetch with the administrator's token. */
     async serve() {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
 import { flag, integer } from '../../base/schema.ts';
-import { type CommandRecord, commandRecordShape } from '../../field/commands/command-log.ts';
 import type { ApiCommandOptions, StartedCommand } from '../../field/commands/commands.ts';
-import { type Call, millis, operation, time } from '../operation.ts';
+import { type CommandRecord, commandRecordShape } from '../../field/connections/command-record.ts';
+import { type Call, millis, noOutput, operation, time } from '../operation.ts';
 
 const request = z.strictObject({
   id: z.string().describe('The device'),
@@ -27,6 +27,7 @@ function send(
     notAfter,
     key,
     by: caller.name,
+    role: caller.role,
     signal: wait ? signal : undefined,
   });
   return (wait ? undefined : gateway.commands.log.byId(id)) ?? result;
@@ -56,6 +57,15 @@ export const commandOperations = {
       const device = call.gateway.device(input.id);
       return send(input, call, (options) => call.gateway.commands.startWrite(device, input.name, input.value, options));
     },
+  }),
+  'commands.settle': operation({
+    summary: 'Ends the doubt that an `unknown` left, once someone has checked the equipment',
+    route: 'DELETE /api/devices/{id}/doubts/{command}',
+    role: 'operator',
+    input: z.strictObject({ id: z.string().describe('The device'), command: z.string().describe("The command's id") }),
+    output: noOutput,
+    audit: ({ id, command }, { commands }) => ({ device: id, command: commands.log.byId(command)?.name ?? command }),
+    run: ({ id, command }, { gateway }) => gateway.doubts.settle(gateway.device(id), command).then(() => ({})),
   }),
   'commands.list': operation({
     summary: 'Recent commands, newest first',

@@ -1,11 +1,17 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { withRawAccess } from '../../field/commands/raw-access.ts';
 import { AT_STATUSES, runAtCommands } from '../../wire/links/dtu/at.ts';
 import { dtuLayer } from '../../wire/links/dtu/index.ts';
 import { AT_DIALECTS, type DtuSettings } from '../../wire/links/dtu/settings.ts';
 import { millis, operation } from '../operation.ts';
 
 const oneLine = z.string().regex(/^\P{Cc}+$/u, 'must be one line of text');
+
+/** What follows "=" may be a password. */
+function auditedAt({ link, dtu, commands }: { link: string; dtu?: string | undefined; commands: string[] }): object {
+  return { link, dtu, commands: commands.map((text) => text.replace(/=.+/s, '=…')) };
+}
 
 export const dtuOperations = {
   'dtu.at': operation({
@@ -30,9 +36,8 @@ export const dtuOperations = {
       transcript: z.array(z.object({ command: z.string(), reply: z.array(z.string()), status: z.enum(AT_STATUSES) })),
       transparent: z.boolean().describe('False when the DTU did not confirm that it has left AT mode'),
     }),
-    // What follows "=" may be a password.
-    audit: ({ link, dtu, commands }) => ({ link, dtu, commands: commands.map((text) => text.replace(/=.+/s, '=…')) }),
-    run({ link, dtu, commands, timeout, ...given }, { gateway, signal, progress }) {
+    audit: auditedAt,
+    run({ link, dtu, commands, timeout, ...given }, { gateway, caller, signal, progress }) {
       const { layers } = gateway.links.require(link).plan;
       const settings = layers.find(({ layer }) => layer === dtuLayer)?.settings as DtuSettings | undefined;
       const keyword = given.keyword ?? settings?.atKeyword;
@@ -41,10 +46,11 @@ export const dtuOperations = {
         throw new SwitchyardError('invalid', `link "${link}" names no AT dialect: give usr or ebyte, or a keyword`);
       }
       let done = 0;
-      return gateway.borrow({ link, dtu: dtu ?? settings?.id, confidential: true }, (raw) =>
+      const detail = auditedAt({ link, dtu, commands });
+      return withRawAccess(gateway, { kind: 'at', actor: caller, link, dtu: dtu ?? settings?.id, detail }, (raw) =>
         runAtCommands(raw, commands, {
           ...{ dialect, keyword, timeout, signal, heartbeat: settings?.heartbeat },
-          answered: (detail) => progress({ done: ++done, total: commands.length, detail }),
+          answered: (answer) => progress({ done: ++done, total: commands.length, detail: answer }),
         }),
       );
     },

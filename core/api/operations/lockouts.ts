@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { lockoutShape } from '../../features/lockouts/feature.ts';
+import { lockoutShape } from '../../features/lockouts/lockout.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
 
 const id = z.string().describe('The device');

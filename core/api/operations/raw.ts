@@ -4,6 +4,7 @@ import { hex } from '../../base/schema.ts';
 import { checksumNames } from '../../commissioning/designer/checksum-search.ts';
 import { LONGEST_WAIT, MAX_RAW_BYTES, rawResult, sendRaw } from '../../commissioning/designer/raw-send.ts';
 import { readLines } from '../../commissioning/designer/samples.ts';
+import { devicesReached } from '../../field/commands/raw-access.ts';
 import { CHECKSUMS } from '../../wire/protocols/frames/checksums.ts';
 import { pcapngHead, pcapngPacket } from '../../wire/trace/pcapng.ts';
 import { millis, noInput, operation, time } from '../operation.ts';
@@ -87,8 +88,9 @@ export const rawOperations = {
       notAfter: time.optional(),
     }),
     output: rawResult,
-    audit: ({ link, peer, hex }) => ({ link, peer, hex }),
-    run: (input, { gateway, signal }) => sendRaw(gateway, { ...input, bytes: Buffer.from(input.hex, 'hex') }, signal),
+    audit: ({ link, peer, hex }, gateway) => ({ ...devicesReached(gateway, { link, peer }), link, peer, hex }),
+    run: (input, { gateway, caller, signal }) =>
+      sendRaw(gateway, { ...input, actor: caller, bytes: Buffer.from(input.hex, 'hex') }, signal),
   }),
   'trace.pcapng': operation({
     summary: 'Entries of the trace as pcapng: a file is `head`, then the `packets` of calls with the same links',

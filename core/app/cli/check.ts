@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { formatProblem } from '../../base/problems.ts';
 import { siteFileOf } from '../catalog.ts';
 
 export function checkCommand(program: Command): void {
@@ -10,6 +11,7 @@ export function checkCommand(program: Command): void {
       const file = siteFileOf(path);
       const { site } = await file.compile(await file.readText());
       const count = (key: string): string => `${key}: ${(site.raw[key] as unknown[] | undefined)?.length ?? 0}`;
+      for (const warning of site.warnings) console.log(`Warning: ${file.path}: ${formatProblem(warning)}`);
       console.log(`The site file is valid (${['links', 'models', 'devices', 'sinks'].map(count).join(', ')}).`);
     });
 }

@@ -18,6 +18,7 @@ export interface PointFlags extends Record<string, unknown> {
   readonly protocol?: string;
   readonly set?: readonly string[];
   readonly timeout?: number;
+  readonly data?: string;
 }
 
 export interface Result {

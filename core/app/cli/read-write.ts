@@ -1,9 +1,12 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Command } from 'commander';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { Checker } from '../../base/problems.ts';
 import { BadValue, type JsonValue, toJson } from '../../base/values/point.ts';
 import { linkUp, Probe, Unreachable } from '../../commissioning/probe/probe.ts';
 import { anyTargetOf, stationOf } from '../../commissioning/probe/protocols.ts';
+import { guardOfOtherGateways } from '../../features/lockouts/elsewhere.ts';
 import type { PolledModel } from '../../site/model.ts';
 import { Refusal } from '../../wire/protocols/polled.ts';
 import type { Gateway } from '../gateway.ts';
@@ -48,12 +51,13 @@ async function read(gateway: Gateway, timeout: number): Promise<Result & { value
   }
 }
 
-async function write(gateway: Gateway, value: unknown, timeout: number): Promise<Result> {
+async function write(gateway: Gateway, value: unknown, timeout: number, data: string | undefined): Promise<Result> {
   try {
     await linkUp(gateway.links.require(ONLY), NEVER);
   } catch (error) {
     return { outcome: 'not-sent', reason: messageOf(error) };
   }
+  gateway.gate.guards.add(await guardOfOtherGateways(data));
   const options = { deadline: TIMEOUTS_BEFORE_WRITE * timeout };
   const { outcome, reason } = await gateway.commands.startWrite(gateway.device(ONLY), POINT, value, options).result;
   return { outcome, reason };
@@ -74,9 +78,15 @@ export function readWriteCommands(program: Command): void {
     .argument('<address>', 'such as hr:0, DB1.DBD4, D100 or a tag')
     .argument('<value>')
     .option('--no-verify', 'do not read it back')
+    .option(
+      '--data <folder>',
+      "a gateway's data folder, whose lock-outs then hold; those of a running gateway always do",
+    )
     .action((address: string, typed: string, flags: PointFlags) => {
       const { timeout = USUAL_TIMEOUT, verify } = flags;
-      const { type } = flags;
+      const { type, data } = flags;
+      if (data !== undefined && !existsSync(join(data, 'state')))
+        throw new SwitchyardError('invalid', `${data} is not a gateway's data folder`);
       if (type === undefined)
         throw new SwitchyardError('invalid', 'a write needs --type, such as bool, int16 or float32');
       const value = type === 'string' || type === 'bytes' ? typed : typedValue(typed);
@@ -84,6 +94,6 @@ export function readWriteCommands(program: Command): void {
         point: { address, type, writable: true, verify },
         device: { every: '1d', timeout: `${timeout}ms` },
       };
-      return runOnPoint(flags, entries, (gateway) => write(gateway, value, timeout));
+      return runOnPoint(flags, entries, (gateway) => write(gateway, value, timeout, data));
     });
 }

@@ -2,8 +2,7 @@
 import type { DeviceView, PresenceView } from '../../api/views.ts';
 import { Emitter } from '../../base/emitter.ts';
 import { SwitchyardError } from '../../base/errors.ts';
-import type { CommandRecord } from '../../field/commands/command-log.ts';
-import type { CommandResult } from '../../field/commands/commands.ts';
+import type { CommandRecord, CommandResult } from '../../field/connections/command-record.ts';
 import type { Fault } from '../../field/devices/events.ts';
 import { type Cancellable, type Queries, queriesOver } from '../library/queries.ts';
 import { GatewayConnection, unlessAborted } from './connection.ts';

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { within } from '../../base/async.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { formatTime, type Instant, type Micros, parseTime } from '../../base/time.ts';
-import type { CommandRecord } from '../../field/commands/command-log.ts';
 import { keyConflict, meaningOf } from '../../field/commands/idempotency.ts';
+import type { CommandRecord } from '../../field/connections/command-record.ts';
 import { ConnectionLost, type GatewayConnection, unlessAborted } from './connection.ts';
 import type { SendOptions, SendResult } from './types.ts';
 

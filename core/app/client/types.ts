@@ -1,5 +1,5 @@
 // Apart from the sender, whose declarations would make users install the types of `ws`.
-import type { CommandRecord } from '../../field/commands/command-log.ts';
+import type { CommandRecord } from '../../field/connections/command-record.ts';
 import type { Outcome } from '../../field/connections/outcome.ts';
 
 export interface SendOptions {

@@ -4,8 +4,8 @@ import type { ApiServer, ServerOptions } from '../../api/server.ts';
 import { type DeviceView, viewOf } from '../../api/views.ts';
 import { SwitchyardError } from '../../base/errors.ts';
 import { nowMicros } from '../../base/time.ts';
-import type { CommandRecord } from '../../field/commands/command-log.ts';
-import type { CommandOptions, CommandResult, StartedCommand } from '../../field/commands/commands.ts';
+import type { StartedCommand } from '../../field/commands/commands.ts';
+import type { CommandOptions, CommandRecord, CommandResult } from '../../field/connections/command-record.ts';
 import type { Fault } from '../../field/devices/events.ts';
 import type { Handler } from '../../field/reporting/handlers.ts';
 import type { SiteChange } from '../../site/changes.ts';
@@ -62,7 +62,10 @@ const NEVER = new AbortController().signal;
 export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   for (const key of ['site', 'data'] as const)
     if (!options?.[key]) throw new SwitchyardError('invalid', `createGateway needs "${key}"`);
-  const host = await openHost(options);
+  let stopDeferring = (): void => {};
+  const host = await openHost(options, ({ links }) => (stopDeferring = links.defer()));
+  // The caller adds its handlers and listeners as soon as this resolves, and they must not miss the first reports.
+  setImmediate(stopDeferring);
   const core = host.real;
   const dialled = new Dialled(core);
   const servers: ApiServer[] = [];

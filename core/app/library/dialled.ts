@@ -90,5 +90,5 @@ function compile(entries: readonly Pick<Entry, 'link' | 'device'>[], site: Site,
   const devices = entries.flatMap(
     ({ device }) => compileDevice(device, { models: site.models, links }, checker, []) ?? [],
   );
-  return { links: [...links.values()], devices };
+  return { links: [...links.values()], devices: devices.map((plan) => ({ ...plan, temporary: true })) };
 }

@@ -11,7 +11,12 @@ export class BadValue {
   constructor(readonly reason: string) {}
 }
 
-/** A point's value in one message; undefined when the message does not include it. */
+/** A value that its device says is not current. It is shown as stale, and not stored. */
+export class StaleValue {
+  constructor(readonly value: Value) {}
+}
+
+/** What a message says of one point; undefined when it says nothing. */
 export type Reading = Value | BadValue | undefined;
 
 /** Settings that a point has under every protocol. */

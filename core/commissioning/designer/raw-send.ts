@@ -1,9 +1,10 @@
-// An engineer's own bytes, written once on a borrowed connection.
+// An engineer's own bytes, written once on a connection that is held for them.
+
 import { z } from 'zod';
-import { SwitchyardError } from '../../base/errors.ts';
+import { messageOf } from '../../base/errors.ts';
 import { type Micros, nowMicros } from '../../base/time.ts';
-import type { Channel, RawAccess } from '../../field/connections/channel.ts';
-import type { LinkManager } from '../../field/link-manager.ts';
+import type { Actor } from '../../field/commands/action.ts';
+import { devicesReached, type RawAccess, type RawContext, withRawAccess } from '../../field/commands/raw-access.ts';
 
 /** As many as one value in the audit journal holds in hex, so that nothing is sent unrecorded. */
 export const MAX_RAW_BYTES = 300;
@@ -21,7 +22,8 @@ export const rawResult = z.object({
 });
 export type RawResult = z.infer<typeof rawResult>;
 
-export interface RawRequest {
+interface RawBytes {
+  readonly actor: Actor;
   readonly link: string;
   readonly peer: string;
   readonly bytes: Buffer;
@@ -58,31 +60,21 @@ function listen(raw: RawAccess, wait: number, cancelled: AbortSignal): Promise<R
   });
 }
 
-interface Gateway {
-  readonly links: LinkManager;
-  borrow<Result>(where: { link: string; peer: string }, work: (raw: RawAccess) => Promise<Result>): Promise<Result>;
-}
-
-export async function sendRaw(gateway: Gateway, request: RawRequest, cancelled: AbortSignal): Promise<RawResult> {
-  const { link, peer, bytes, wait, notAfter = Infinity } = request;
+export async function sendRaw(context: RawContext, request: RawBytes, signal: AbortSignal): Promise<RawResult> {
+  const { actor, link, peer, bytes, wait, notAfter = Infinity } = request;
   const deadline = performance.now() + Math.min(SEND_WITHIN, (notAfter - nowMicros()) / 1000);
-  const channel: Channel | undefined = [...gateway.links.require(link).channels].find((one) => one.peer === peer);
-  if (!channel) return notSent(`${peer} is no longer connected`);
-  if (channel.lent) return notSent('the connection is in use by an engineer');
+  const channel = [...context.links.require(link).channels].find((one) => one.peer === peer);
+  if (channel?.inRawUse) return notSent('the connection is in use by an engineer');
+  const detail = { ...devicesReached(context, { link, peer }), link, peer, hex: bytes.toString('hex') };
   let written = false;
   try {
-    return await gateway.borrow({ link, peer }, async (raw) => {
-      if (cancelled.aborted) return notSent('it was cancelled');
-      if (performance.now() >= deadline) return notSent('its deadline had passed');
-      if (channel.connection.backlog() > 0) return notSent('the peer is not taking what was written before');
+    return await withRawAccess(context, { kind: 'raw', actor, link, peer, detail, deadline, signal }, async (raw) => {
+      if (channel?.connection.backlog()) return notSent('the peer is not taking what was written before');
       written = raw.write(bytes);
-      if (!written) return notSent(channel.connection.refusal ?? 'the connection cannot carry it');
-      channel.dropBacklogAt(deadline);
-      return listen(raw, wait, cancelled);
+      return written ? listen(raw, wait, signal) : notSent('the connection closed first');
     });
   } catch (error) {
-    // Such as a lock-out.
-    if (error instanceof SwitchyardError && !written) return notSent(error.message);
-    throw error;
+    if (written) throw error;
+    return notSent(messageOf(error));
   }
 }

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { SwitchyardError } from '../../base/errors.ts';
 import type { Channel } from '../../field/connections/channel.ts';
 import type { RunningLink } from '../../field/connections/running-link.ts';
-import type { RequestQueue } from '../../field/polling/request-queue.ts';
+import { RequestQueue } from '../../field/polling/request-queue.ts';
 import type { RawEntry } from '../../site/site.ts';
 import type { Client, PolledProtocol } from '../../wire/protocols/polled.ts';
 import { admitDtu } from './admit-dtu.ts';
@@ -52,12 +52,12 @@ export class Probe {
 
   async ask<Result>(station: unknown, work: (client: Client) => Promise<Result>): Promise<Result> {
     const channel = await this.channel();
-    const line = channel.line(this.protocol);
+    const line = RequestQueue.of(channel, this.protocol);
     if (!line) {
       throw new SwitchyardError('conflict', `this connection carries another protocol than ${this.protocol.name}`);
     }
     await this.letPollsPass(line);
-    const job = { purpose: 'probe', timeout: this.timeoutFor(station), veto: () => 'a probe never writes' } as const;
+    const job = { purpose: 'probe', timeout: this.timeoutFor(station) } as const;
     let askedAt = Infinity;
     try {
       return await line.run(job, (client) => {
@@ -87,7 +87,7 @@ export class Probe {
     do {
       await line.run({ purpose: 'poll', timeout: this.options.timeout }, async () => {});
       await nextTurn();
-    } while (!line.idle && performance.now() < until);
+    } while (line.busy && performance.now() < until);
   }
 
   /** With a shorter timeout, a polled station's late reply could be taken for the answer to its next poll. */

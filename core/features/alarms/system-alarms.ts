@@ -164,7 +164,7 @@ export class SystemAlarms {
   private *conflicts(now: Instant): Generator<Condition> {
     const { devices, links } = this.context;
     for (const device of this.contested.devices) {
-      const detail = devices.get(device)?.rivalry?.conflict(now);
+      const detail = devices.get(device)?.conflict?.describe(now);
       if (detail) yield { kind: 'identity-conflict', device, detail };
       else this.contested.devices.delete(device);
     }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { formatTime, type Micros } from '../../base/time.ts';
-import type { CommandRecord } from '../../field/commands/command-log.ts';
+import { INTERRUPTED, type RawRecord } from '../../field/commands/command-log.ts';
+import type { CommandRecord } from '../../field/connections/command-record.ts';
 import { redact } from './redact.ts';
 
 /** An action through the API that changes something, for the audit journal. */
@@ -119,4 +120,9 @@ export function commandEntry({ id, at, by, device, kind, name, input, outcome, r
       ? { action: 'points.write', detail: `${name} = ${JSON.stringify(written)}` }
       : { action: 'commands.send', detail: input === undefined ? name : `${name} (${inWords(input)})` };
   return { at, by, kind: 'command', device, ...about, outcome: outcome ?? 'unknown', reason, command: id };
+}
+
+export function rawEntry({ at, by, kind, detail, outcome = 'unknown' }: RawRecord): NewEntry {
+  const operation = kind === 'at' ? 'dtu.at' : 'raw.send';
+  return { ...actionEntry({ at: 0, by, operation, detail, outcome, reason: INTERRUPTED }), at };
 }

@@ -7,12 +7,13 @@ import type { Log } from '../../base/log.ts';
 import { ACTORS } from '../../base/roles.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import { nowMicros } from '../../base/time.ts';
-import type { CommandRecord } from '../../field/commands/command-log.ts';
+import type { RawRecord } from '../../field/commands/command-log.ts';
+import type { CommandRecord } from '../../field/connections/command-record.ts';
 import { OUTCOMES } from '../../field/connections/outcome.ts';
 import type { FieldEvents } from '../../field/events.ts';
 import type { Feature } from '../feature.ts';
 import { AuditJournal } from './audit-journal.ts';
-import { type Action, type AuditEntry, actionEntry, commandEntry, type NewEntry } from './entry.ts';
+import { type Action, type AuditEntry, actionEntry, commandEntry, type NewEntry, rawEntry } from './entry.ts';
 import { redact } from './redact.ts';
 import { DENIALS, Refusals } from './refusals.ts';
 import { describeAttempt, describeRevision } from './site-changes.ts';
@@ -34,6 +35,8 @@ export interface AuditContext {
   readonly events: EventSource<Pick<FieldEvents, 'command' | 'revised' | 'fault'> & { action: Action }>;
   /** The site as it is at the start, and whether it comes from a file. */
   readonly site: { readonly raw: unknown; readonly isFile: boolean };
+  /** Raw bytes and AT commands that were under way when the last run ended. */
+  readonly interrupted: readonly RawRecord[];
   /** Newest first. */
   recentCommands(limit: number): CommandRecord[];
   publish(event: AuditEvent): void;
@@ -60,6 +63,7 @@ export class Audit implements Feature {
   async start(): Promise<void> {
     const { events, site } = this.context;
     const clean = await this.catchUp();
+    for (const record of this.context.interrupted) this.write(rawEntry(record));
     this.note(
       ACTORS.gateway,
       'gateway.start',

@@ -1,26 +1,21 @@
 import { join } from 'node:path';
-import { z } from 'zod';
+import { isDeepStrictEqual } from 'node:util';
 import { Mutex } from '../../base/async.ts';
 import type { EventBus } from '../../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
-import { StateFile } from '../../base/state/state-file.ts';
+import type { Log } from '../../base/log.ts';
+import type { StateFile } from '../../base/state/state-file.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
-import type { CommandGuard, Commands } from '../../field/commands/commands.ts';
-import type { Channel, RawAccess } from '../../field/connections/channel.ts';
+import { type Guard, isElsewhere } from '../../field/commands/action.ts';
+import type { Gate } from '../../field/commands/gate.ts';
 import type { Device } from '../../field/devices/device.ts';
 import type { DeviceLookup } from '../../field/devices/device-registry.ts';
-import type { DeviceEvents } from '../../field/devices/events.ts';
+import type { FieldEvents } from '../../field/events.ts';
+import type { LinkLookup } from '../../field/link-manager.ts';
+import { type Equipment, EquipmentIndex } from '../../site/equipment.ts';
 import type { Feature } from '../feature.ts';
-
-export const lockoutShape = z.object({
-  device: z.string(),
-  by: z.string(),
-  at: z.string(),
-  note: z.string(),
-  link: z.string().describe('Where the device was when it was locked out'),
-  dtu: z.string().optional(),
-});
-export type Lockout = Readonly<z.infer<typeof lockoutShape>>;
+import { advertise } from './elsewhere.ts';
+import { inWords, type Lockout, openLockoutsFile, reaching, type StoredLockout } from './lockout.ts';
 
 /** A device was locked out or released. */
 export interface LockoutEvent {
@@ -29,68 +24,66 @@ export interface LockoutEvent {
   readonly lockout?: Lockout | undefined;
 }
 
-type RawWork<Result> = (raw: RawAccess) => Promise<Result>;
-
-const MAX_LOCKOUTS = 10_000;
-
-const inWords = ({ by, note }: Lockout): string => `locked out by ${by}: ${note}`;
-const dtuOf = ({ plan, channel }: Device): string | undefined => plan.dtu ?? channel?.connection.dtu;
-
-/** In doubt, it may. A device that has left the site is taken to be where it was. */
-function mayReach(link: string, channel: Channel, lockout: Lockout, device: Device | undefined): boolean {
-  if ((device?.plan.link ?? lockout.link) !== link) return false;
-  const dtu = device ? dtuOf(device) : lockout.dtu;
-  if (dtu !== undefined) return dtu === channel.connection.dtu;
-  const heardOn = device?.online && device.channel?.open ? device.channel : channel;
-  return heardOn.peer === channel.peer;
-}
-
 export interface LockoutsContext {
   readonly stateFolder: string;
+  readonly log: Log;
   readonly devices: DeviceLookup;
-  readonly events: EventBus<DeviceEvents>;
-  readonly commands: Commands;
+  readonly links: LinkLookup;
+  readonly events: EventBus<Pick<FieldEvents, 'values' | 'online' | 'site' | 'link'>>;
+  readonly gate: Pick<Gate, 'guards' | 'recheck' | 'equipmentOf'>;
   publish(event: LockoutEvent): void;
 }
 
-/** Devices to which nothing may be sent. They are kept by id, whether or not the site has such a device. */
+const MAX_LOCKOUTS = 10_000;
+
+const shown = ({ equipment: _, ...lockout }: StoredLockout): Lockout => lockout;
+
+/** Equipment to which nothing may be sent, under any id. A lock-out stays whether or not the site still has its device. */
 export class Lockouts implements Feature {
-  private readonly held: Map<string, Lockout>;
+  private readonly held: Map<string, StoredLockout>;
+  private readonly index = new EquipmentIndex<StoredLockout>();
   private readonly mutex = new Mutex();
-  private readonly guard: CommandGuard = ({ id }) => {
-    const lockout = this.held.get(id);
-    return lockout && inWords(lockout);
-  };
+  private readonly stops: (() => unknown)[];
 
   constructor(
     private readonly context: LockoutsContext,
-    private readonly file: StateFile<Lockout[]>,
+    private readonly path: string,
+    private readonly file: StateFile<StoredLockout[]>,
   ) {
+    const { gate, events } = context;
     this.held = new Map(file.content.map((lockout) => [lockout.device, lockout]));
-    context.commands.guards.add(this.guard);
+    for (const lockout of file.content) for (const equipment of lockout.equipment) this.index.add(equipment, lockout);
+    gate.guards.add(this.guard);
+    this.stops = [
+      () => gate.guards.delete(this.guard),
+      events.on('site', () => this.follow(this.held.values())),
+      events.on('link', () => this.follow(this.held.values())),
+      events.on('online', ({ id }) => this.follow([this.held.get(id) ?? []].flat())),
+    ];
   }
 
   list(): Lockout[] {
-    return [...this.held.values()];
+    return [...this.held.values()].map(shown);
   }
 
   /** It holds from this call on, even if it then cannot be saved. */
   async lock(device: Device, by: string, note: string): Promise<Lockout> {
-    const { id, plan } = device;
+    const { id, plan, dtu } = device;
     const earlier = this.held.get(id);
     if (earlier) throw new SwitchyardError('conflict', `"${id}" is already ${inWords(earlier)}`);
     if (this.held.size >= MAX_LOCKOUTS) throw new SwitchyardError('too-many', `${MAX_LOCKOUTS} devices are locked out`);
-    const lockout = { device: id, by, at: formatTime(nowMicros()), note, link: plan.link, dtu: dtuOf(device) };
+    const lockout = { device: id, by, at: formatTime(nowMicros()), note, link: plan.link, dtu, equipment: [] };
     this.held.set(id, lockout);
-    this.context.commands.recheck();
+    this.cover(lockout);
+    this.context.gate.recheck();
     this.announce(id);
     await this.mutex
-      .run(() => this.file.update(() => this.list()))
+      .run(() => this.save())
       .catch((error: unknown) => {
         const message = `"${id}" is locked out, but only until the gateway restarts: ${messageOf(error)}`;
         throw new SwitchyardError('unavailable', message);
       });
-    return lockout;
+    return shown(lockout);
   }
 
   /** It holds until its release is saved. With `at`, only the lock-out of that time is released, never a later one. */
@@ -100,40 +93,76 @@ export class Lockouts implements Feature {
       if (!lockout) throw new SwitchyardError('not-found', `"${id}" is not locked out`);
       if ((at ?? lockout.at) !== lockout.at)
         throw new SwitchyardError('conflict', `"${id}" has meanwhile been ${inWords(lockout)}`);
-      await this.file.update(() => this.list().filter((other) => other !== lockout));
+      await this.save(lockout);
       this.held.delete(id);
+      for (const equipment of lockout.equipment) this.index.delete(equipment, lockout);
       this.announce(id);
     });
   }
 
-  /** `work`, unless its raw bytes could reach a locked-out device. A lock-out that comes later stops its next write. */
-  guarded<Result>(link: string, channel: Channel, work: RawWork<Result>): RawWork<Result> {
-    return async (raw) => {
-      let refusal = this.refusalOn(link, channel);
-      if (refusal) throw refusal;
-      const write: RawAccess['write'] = (bytes) => {
-        refusal ??= this.refusalOn(link, channel);
-        return !refusal && raw.write(bytes);
-      };
-      return work({ ...raw, write }).finally(() => refusal && Promise.reject(refusal));
-    };
-  }
-
-  private refusalOn(link: string, channel: Channel): SwitchyardError | undefined {
-    const lockout = this.list().find((one) => mayReach(link, channel, one, this.context.devices.get(one.device)));
-    return (
-      lockout &&
-      new SwitchyardError('conflict', `this connection may reach "${lockout.device}", which is ${inWords(lockout)}`)
+  /** Tells `switchyard write` where the lock-outs are. That is a second line of defence, so a failure is only logged. */
+  advertise(present = this.held.size > 0): Promise<void> {
+    return advertise(this.path, present).catch((error: unknown) =>
+      this.context.log.warn({ error: messageOf(error) }, 'the command line could not be told of lock-outs'),
     );
   }
 
   stop(): Promise<void> {
-    return this.mutex.run(async () => void this.context.commands.guards.delete(this.guard));
+    for (const stop of this.stops) stop();
+    return this.mutex.run(() => this.advertise(false));
+  }
+
+  private readonly guard: Guard = (action) => {
+    if (this.held.size === 0) return undefined;
+    const own = action.device && this.held.get(action.device.id);
+    if (own) return inWords(own);
+    // Before a real write only, not for every view: the site may have changed, or a device moved, in this very turn.
+    if (!action.device || action.request) this.follow(this.held.values());
+    const found = this.index.find(action.equipment);
+    if (action.device)
+      return found[0] && `it is the same equipment as "${found[0].device}", which is ${inWords(found[0])}`;
+    const reached = found.find(({ device }) => !isElsewhere(this.context.devices.get(device), action.channel));
+    return reached && reaching(reached);
+  };
+
+  /** Extends lock-outs to the equipment that their devices name now. */
+  private follow(lockouts: Iterable<StoredLockout>): void {
+    if ([...lockouts].filter((lockout) => this.cover(lockout)).length === 0) return;
+    this.mutex
+      .run(() => this.save())
+      .catch((error: unknown) => this.context.log.error({ error: messageOf(error) }, 'lock-outs could not be saved'));
+  }
+
+  /** True when that is more than before. */
+  private cover(lockout: StoredLockout): boolean {
+    const equipment = this.equipmentOf(lockout);
+    if (!equipment?.endpoints.length || lockout.equipment.some((known) => isDeepStrictEqual(known, equipment)))
+      return false;
+    lockout.equipment.push(equipment);
+    this.index.add(equipment, lockout);
+    return true;
+  }
+
+  private equipmentOf({ device: id, link, dtu, equipment }: StoredLockout): Equipment | undefined {
+    const { devices, links, gate } = this.context;
+    const device = devices.get(id);
+    // A device that is not heard since the start is taken to be behind the DTU where it was locked out.
+    const behind = device && device.dtu === undefined && device.plan.link === link ? dtu : undefined;
+    if (device && behind === undefined) return gate.equipmentOf(device);
+    if (equipment.length > 0) return undefined;
+    // An earlier release kept no station, so this one bars only what reaches the whole connection.
+    return { endpoints: links.get(link)?.endpoints(dtu) ?? [], station: `id ${id}` };
+  }
+
+  private async save(without?: StoredLockout): Promise<void> {
+    await this.file.update(() => [...this.held.values()].filter((lockout) => lockout !== without));
+    await this.advertise(this.file.content.length > 0);
   }
 
   private announce(id: string): void {
-    const { events, devices } = this.context;
-    this.context.publish({ type: 'lockout', device: id, lockout: this.held.get(id) });
+    const { events, devices, publish } = this.context;
+    const lockout = this.held.get(id);
+    publish({ type: 'lockout', device: id, lockout: lockout && shown(lockout) });
     // Its view says why commands are blocked.
     const device = devices.get(id);
     if (device) events.emit('values', device);
@@ -142,5 +171,7 @@ export class Lockouts implements Feature {
 
 export async function startLockouts(context: LockoutsContext): Promise<Lockouts> {
   const path = join(context.stateFolder, 'lockouts.json');
-  return new Lockouts(context, await StateFile.open(path, { version: 1, schema: z.array(lockoutShape), empty: [] }));
+  const lockouts = new Lockouts(context, path, await openLockoutsFile(path));
+  await lockouts.advertise();
+  return lockouts;
 }

@@ -1,30 +1,31 @@
-import { z } from 'zod';
 import { within } from '../../base/async.ts';
 import { messageOf } from '../../base/errors.ts';
 import { Journal } from '../../base/state/journal.ts';
 import { nowMicros, parseTime } from '../../base/time.ts';
-import { OUTCOMES } from '../connections/outcome.ts';
+import type { CommandRecord } from '../connections/command-record.ts';
 
-export const commandRecordShape = z.object({
-  id: z.string(),
-  at: z.string(),
-  by: z.string(),
-  device: z.string(),
-  kind: z.enum(['command', 'write']),
-  name: z.string().describe('The command, or the point written'),
-  input: z.unknown().optional().describe("The command's arguments, or the value written"),
-  key: z.string().optional().describe('The idempotency key'),
-  outcome: z.enum(OUTCOMES).optional().describe('Absent while it is under way'),
-  reason: z.string().optional(),
-  endedAt: z.string().optional(),
-  unrecorded: z.string().optional().describe('Why it is missing from the journal'),
-});
-export type CommandRecord = Readonly<z.infer<typeof commandRecordShape>>;
+/** An engineer's own bytes or AT commands. They are journalled like commands, and listed only by the audit. */
+export interface RawRecord {
+  readonly id: string;
+  readonly at: string;
+  readonly by: string;
+  readonly kind: 'raw' | 'at';
+  /** What the audit shows of it. */
+  readonly detail: object;
+  readonly outcome?: 'sent' | 'not-sent' | 'unknown';
+}
+
+export type JournalledAction = CommandRecord | RawRecord;
+
+const isCommand = (record: JournalledAction): record is CommandRecord =>
+  record.kind === 'command' || record.kind === 'write';
 
 export interface CommandEvents {
   /** Once when it starts, and again with its outcome. */
   command: CommandRecord;
 }
+
+export const INTERRUPTED = 'the gateway stopped before the outcome was known';
 
 const MAX_RECENT = 10_000;
 const MAX_KEYS = 200_000;
@@ -34,29 +35,32 @@ const LONGEST_WRITE = 1000;
 
 /** Every command, on disk before it is sent and again with its outcome. */
 export class CommandLog {
+  /** What was under way when the last run ended, so that nobody knows what came of it. */
+  readonly interrupted = { commands: [] as CommandRecord[], raw: [] as RawRecord[] };
   private readonly recent = new Map<string, CommandRecord>();
   private readonly keyed = new Map<string, CommandRecord>();
 
-  private constructor(private readonly journal: Journal<CommandRecord>) {}
+  private constructor(private readonly journal: Journal<JournalledAction>) {}
 
   static async open(folder: string): Promise<CommandLog> {
     const log = new CommandLog(await Journal.open(folder));
-    const latest = new Map<string, CommandRecord>();
+    const latest = new Map<string, JournalledAction>();
     const keysFrom = nowMicros() - KEYS_LAST;
     for await (const record of log.journal.newestFirst()) {
       const enough = latest.size >= MAX_RECENT && (parseTime(record.at) ?? 0) < keysFrom;
       if (enough || latest.size >= MAX_KEYS) break;
-      if (!latest.has(record.id) && (latest.size < MAX_RECENT || record.key !== undefined))
+      if (!latest.has(record.id) && (latest.size < MAX_RECENT || (isCommand(record) && record.key !== undefined)))
         latest.set(record.id, record);
     }
-    const reason = 'the gateway stopped before the outcome was known';
-    const unfinished: Promise<unknown>[] = [];
+    const { commands, raw } = log.interrupted;
     for (const record of [...latest.values()].reverse()) {
-      const ended: CommandRecord = record.outcome ? record : { ...record, outcome: 'unknown', reason };
-      log.remember(ended);
-      if (ended !== record) unfinished.push(log.write(ended));
+      if (isCommand(record)) {
+        const ended: CommandRecord = record.outcome ? record : { ...record, outcome: 'unknown', reason: INTERRUPTED };
+        log.remember(ended);
+        if (ended !== record) commands.push(ended);
+      } else if (!record.outcome) raw.push({ ...record, outcome: 'unknown' });
     }
-    await Promise.all(unfinished);
+    await Promise.all([...commands, ...raw].map((record) => log.write(record)));
     return log;
   }
 
@@ -68,7 +72,7 @@ export class CommandLog {
   }
 
   /** Resolves with the reason if it could not be written. */
-  write(record: CommandRecord): Promise<string | undefined> {
+  write(record: JournalledAction): Promise<string | undefined> {
     const written = this.journal.append(record).then(() => undefined, messageOf);
     return within(LONGEST_WRITE, written, 'the disk did not answer');
   }

@@ -1,31 +1,28 @@
 import { randomUUID } from 'node:crypto';
+import type { EventBus } from '../../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { ACTORS, type Role } from '../../base/roles.ts';
 import { formatTime, type Micros, nowMicros } from '../../base/time.ts';
-import type { FieldContext } from '../connections/context.ts';
-import type { Attempt, Conclusion, Outcome } from '../connections/outcome.ts';
+import { sameAddressing } from '../../site/devices.ts';
+import { channelOf } from '../connections/channel.ts';
+import type { CommandOptions, CommandRecord, CommandResult } from '../connections/command-record.ts';
+import type { ConnectionEvents, FieldContext } from '../connections/context.ts';
+import { type Conclusion, notSent } from '../connections/outcome.ts';
 import type { RunningLink } from '../connections/running-link.ts';
 import type { Device } from '../devices/device.ts';
-import type { CommandLog, CommandRecord } from './command-log.ts';
+import type { DeviceAction } from './action.ts';
+import type { CommandEvents, CommandLog } from './command-log.ts';
 import { type Dispatch, prepareCommand, prepareWrite } from './dispatch.ts';
+import type { Doubts } from './doubts.ts';
+import type { Gate, Limits } from './gate.ts';
 import { inputText, keyConflict, meaningOf } from './idempotency.ts';
-
-export interface CommandOptions {
-  /** Milliseconds from now, after which it is not written. */
-  readonly deadline?: number | undefined;
-  /** A repeated call with this key gives the first call's outcome and sends nothing. */
-  readonly key?: string | undefined;
-  /** Who asks, for the record. */
-  readonly by?: string | undefined;
-  /** Stops it if it has not been written yet. */
-  readonly signal?: AbortSignal | undefined;
-}
 
 export interface ApiCommandOptions extends CommandOptions {
   /** On the gateway's clock. It is not written later than this either. */
   readonly notAfter?: Micros | undefined;
+  /** Of whoever asks. Code in the gateway's own process has every right. */
+  readonly role?: Role | undefined;
 }
-
-export type CommandResult = CommandRecord & { readonly outcome: Outcome };
 
 export interface StartedCommand {
   readonly id: string;
@@ -33,27 +30,26 @@ export interface StartedCommand {
   readonly result: Promise<CommandResult>;
 }
 
-/** A reason why no command may go to this device now, such as a lock-out. */
-export type CommandGuard = (device: Device) => string | undefined;
+interface CommandsContext extends FieldContext {
+  readonly events: EventBus<ConnectionEvents & CommandEvents>;
+  readonly links: { get(id: string): RunningLink | undefined };
+  readonly gate: Gate;
+  readonly doubts: Doubts;
+}
 
 const LONGEST_DEADLINE = 600_000;
 const SHORTEST_POLLED_DEADLINE = 5000;
 const MAX_UNDER_WAY = 10_000;
 const MAX_INPUT_LENGTH = 16_384;
 
-/** Takes every command from its request to its one outcome. Nothing here ever repeats one. */
+/** Takes every command from its request, through the gate, to its one outcome. Nothing here ever repeats one. */
 export class Commands {
-  readonly guards = new Set<CommandGuard>();
   private readonly underWay = new Map<string, Promise<CommandResult>>();
-  private readonly waiting = new Set<() => void>();
 
   constructor(
     readonly log: CommandLog,
-    private readonly context: FieldContext,
-    private readonly linkOf: (device: Device) => RunningLink | undefined,
-  ) {
-    context.events.on('site', () => this.recheck());
-  }
+    private readonly context: CommandsContext,
+  ) {}
 
   /** Throws when the device or the command does not exist. Every other failure is an outcome. */
   start(
@@ -72,23 +68,6 @@ export class Commands {
     );
   }
 
-  /** Why a command to this device would not be sent, whatever its connection. */
-  obstacle(device: Device): string | undefined {
-    if (!this.context.running()) return 'the gateway is stopping';
-    if (!device.plan.enabled) return 'the device is switched off in the site file';
-    for (const guard of this.guards) {
-      const reason = guard(device);
-      if (reason !== undefined) return reason;
-    }
-    const dtu = device.plan.dtu ?? device.channel?.connection.dtu;
-    return device.rivalry?.conflict(performance.now()) ?? this.linkOf(device)?.conflictOf(dtu);
-  }
-
-  /** A guard or the site has changed: commands that are now forbidden and that are not written yet end now, for good. */
-  recheck(): void {
-    for (const endIfVetoed of this.waiting) endIfVetoed();
-  }
-
   /** Resolves when those under way have their outcomes. */
   async drain(): Promise<void> {
     await Promise.all(this.underWay.values());
@@ -104,7 +83,7 @@ export class Commands {
     options: ApiCommandOptions,
     prepare: () => Dispatch | string,
   ): StartedCommand {
-    const { key, deadline, by = 'a program' } = options;
+    const { key, deadline, by = ACTORS.program } = options;
     if (deadline !== undefined && !(deadline > 0 && deadline <= LONGEST_DEADLINE)) {
       throw new SwitchyardError('invalid', `a deadline is 1 to ${LONGEST_DEADLINE} milliseconds from now`);
     }
@@ -140,75 +119,90 @@ export class Commands {
     dispatch: Dispatch | string,
     options: ApiCommandOptions,
   ): Promise<CommandResult> {
-    const { plan } = device;
-    const { context } = this;
+    const { links, doubts, events } = this.context;
     const queuedAt = performance.now();
-    const usual = plan.model.mode === 'polled' ? Math.max(SHORTEST_POLLED_DEADLINE, 3 * plan.timeout) : plan.timeout;
-    const left = ((options.notAfter ?? Infinity) - nowMicros()) / 1000;
-    const deadline = queuedAt + Math.min(options.deadline ?? usual, left);
-    // The monotonic clock stands still while the PC sleeps.
-    const latest = nowMicros() + (deadline - queuedAt) * 1000;
-    let acted = false;
-    let vetoed: string | undefined;
-    const attempt: Attempt = {
-      deadline,
-      answerBy: options.deadline === undefined ? undefined : queuedAt + options.deadline,
-      acted: () => (acted = true),
-      veto: () => {
-        if (vetoed !== undefined) return vetoed;
-        if (!(left > 0)) return 'it reached the gateway after its deadline';
-        if (nowMicros() > latest) return 'the deadline passed first';
-        if (options.signal?.aborted) return 'it was cancelled';
-        const same = device.plan.fingerprint === plan.fingerprint && device.model === plan.model;
-        if (!same || context.devices.get(device.id) !== device) return "the device's settings changed meanwhile";
-        return this.obstacle(device);
-      },
-    };
-
-    const link = this.linkOf(device);
-    const obstacle = typeof dispatch === 'string' ? dispatch : attempt.veto();
-    let verdict: Conclusion = { outcome: 'not-sent', reason: obstacle ?? 'its link is gone' };
-    if (obstacle === undefined && typeof dispatch !== 'string' && link) {
-      // If this fails the operator can still switch; the record of the outcome below holds all of this one.
-      await this.log.write(record);
-      const sending = dispatch(link, attempt, context).catch(
-        (error: unknown): Conclusion => ({ outcome: acted ? 'unknown' : 'not-sent', reason: messageOf(error) }),
-      );
-      verdict = await new Promise((resolve) => {
-        // The veto keeps it from the wire, so its outcome need not wait for its turn.
-        const endIfVetoed = (): void => {
-          if (!acted) vetoed = attempt.veto();
-          if (vetoed !== undefined) resolve({ outcome: 'not-sent', reason: vetoed });
-        };
-        endIfVetoed();
-        this.waiting.add(endIfVetoed);
-        options.signal?.addEventListener('abort', endIfVetoed);
-        void sending.then(resolve).finally(() => {
-          this.waiting.delete(endIfVetoed);
-          options.signal?.removeEventListener('abort', endIfVetoed);
-        });
-      });
-    }
-    if (verdict.outcome === 'not-sent' && link) {
+    const link = links.get(device.plan.link);
+    const action = typeof dispatch === 'string' ? undefined : this.actionOf(device, record, dispatch, options);
+    const conclusion =
+      typeof dispatch !== 'string' && action
+        ? await this.send(action, record, dispatch, options)
+        : notSent(String(dispatch));
+    if (conclusion.outcome === 'not-sent' && link) {
       const exchange = { id: link.trace.nextExchangeId(), queuedAt, endedAt: performance.now() };
-      const text = `${record.name} was not sent: ${verdict.reason}`;
-      link.trace.note(device.channel?.peer ?? '', text, device.id, {
+      const text = `${record.name} was not sent: ${conclusion.reason}`;
+      link.trace.note(channelOf(device)?.peer ?? '', text, device.id, {
         ...exchange,
         purpose: 'command',
         state: 'not-sent',
       });
     }
 
-    const ended: CommandResult = { ...record, ...verdict, endedAt: formatTime(nowMicros()) };
+    const ended: CommandResult = { ...record, ...conclusion, endedAt: formatTime(nowMicros()) };
+    // First, so that no crash leaves an `unknown` in the journal without its doubt.
+    if (action?.request) await doubts.follow(ended, action.equipment, action.request.effect);
     const unrecorded = await this.log.write(ended);
     const result = unrecorded === undefined ? ended : { ...ended, unrecorded };
     this.log.remember(result);
-    context.log.info({ ...result }, 'command');
+    this.context.log.info({ ...result }, 'command');
     if (unrecorded !== undefined) {
       const message = `${record.name} on ${device.id} went unrecorded: ${unrecorded}`;
-      context.events.emit('fault', { code: 'command-unrecorded', device: device.id, message });
+      events.emit('fault', { code: 'command-unrecorded', device: device.id, message });
     }
-    context.events.emit('command', result);
+    events.emit('command', result);
     return result;
+  }
+
+  private actionOf(
+    device: Device,
+    { kind, name, input, by }: CommandRecord,
+    { effect, unaddressed }: Dispatch,
+    { role = 'engineer' }: ApiCommandOptions,
+  ): DeviceAction {
+    const own = this.context.gate.equipmentOf(device);
+    // A frame that names no device reaches everything behind a shared connection.
+    const shared = device.dtu !== undefined || this.context.links.get(device.plan.link)?.plan.destination !== undefined;
+    const equipment = unaddressed && shared ? { endpoints: own.endpoints } : own;
+    return { kind, device, actor: { name: by, role }, equipment, request: { name, input, effect } };
+  }
+
+  private send(
+    action: DeviceAction,
+    record: CommandRecord,
+    dispatch: Dispatch,
+    options: ApiCommandOptions,
+  ): Promise<Conclusion> {
+    const { context } = this;
+    const link = context.links.get(action.device.plan.link);
+    return context.gate.pass(action, record, this.limitsOf(action.device, options), {
+      refused: notSent,
+      send(permit) {
+        if (!link) return Promise.resolve(notSent('its link is gone'));
+        const sending = dispatch.send(link, permit, context).catch(
+          (error: unknown): Conclusion => ({
+            outcome: permit.acted ? 'unknown' : 'not-sent',
+            reason: messageOf(error),
+          }),
+        );
+        // A withdrawn permit keeps it from the wire, so its outcome need not wait for its turn.
+        return Promise.race([permit.withdrawn.then(notSent), sending]);
+      },
+    });
+  }
+
+  private limitsOf(device: Device, { deadline, notAfter = Infinity, signal }: ApiCommandOptions): Limits {
+    const { plan } = device;
+    const now = performance.now();
+    const usual = plan.model.mode === 'polled' ? Math.max(SHORTEST_POLLED_DEADLINE, 3 * plan.timeout) : plan.timeout;
+    const left = (notAfter - nowMicros()) / 1000;
+    return {
+      signal,
+      deadline: now + Math.min(deadline ?? usual, left),
+      answerBy: deadline === undefined ? undefined : now + deadline,
+      veto: () => {
+        if (!(left > 0)) return 'it reached the gateway after its deadline';
+        const same = this.context.devices.get(device.id) === device && sameAddressing(device.plan, plan);
+        return same ? undefined : "the device's settings changed meanwhile";
+      },
+    };
   }
 }

@@ -1,20 +1,26 @@
 // Checks a command against its model, and finds its way to the wire.
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { BadValue, fitValue, type Value } from '../../base/values/point.ts';
-import type { PolledModel, ReportingModel } from '../../site/model.ts';
+import type { PolledModel } from '../../site/model.ts';
 import { type PolledCommand, rawToWrite } from '../../site/polled-model.ts';
 import type { Command } from '../../wire/protocols/protocol.ts';
-import type { Channel } from '../connections/channel.ts';
 import type { FieldContext } from '../connections/context.ts';
-import type { Attempt, Conclusion } from '../connections/outcome.ts';
+import { type Conclusion, notSent } from '../connections/outcome.ts';
+import type { Permit } from '../connections/permit.ts';
 import type { RunningLink } from '../connections/running-link.ts';
 import type { Device } from '../devices/device.ts';
+import { RequestQueue } from '../polling/request-queue.ts';
+import { type Effect, effectOfCommand, effectOfWrite } from './effect.ts';
 import { writePoints } from './polled-writes.ts';
+import { reportedCommand } from './reported-commands.ts';
 
-export type Dispatch = (link: RunningLink, attempt: Attempt, context: FieldContext) => Promise<Conclusion>;
-
-/** Starts from the clock, so that a reply to a command from before a restart matches none after it. */
-let sequence = Date.now() % 2 ** 30;
+/** A command that is ready for the gate. */
+export interface Dispatch {
+  readonly effect: Effect;
+  /** Its frame does not say which device it is for. */
+  readonly unaddressed?: boolean | undefined;
+  send(link: RunningLink, permit: Permit, context: FieldContext): Promise<Conclusion>;
+}
 
 /** The way to send it, or why it cannot be sent. */
 export function prepareCommand(
@@ -22,27 +28,33 @@ export function prepareCommand(
   name: string,
   args: Readonly<Record<string, unknown>>,
 ): Dispatch | string {
-  const { model } = device;
+  const { model, plan } = device;
   const command = model.commands.find((candidate) => candidate.name === name);
   if (!command) throw new SwitchyardError('not-found', `model "${model.id}" has no command "${name}"`);
   try {
     const values = checkArguments(command, args);
-    return model.mode === 'polled'
-      ? polled(device, model, command as PolledCommand)
-      : reported(device, model, name, values);
+    return {
+      effect: effectOfCommand(plan, command, command.arguments.length > 0 ? values : undefined),
+      unaddressed: command.unaddressed,
+      send:
+        model.mode === 'polled'
+          ? polled(device, model, command as PolledCommand)
+          : reportedCommand(device, model, command, values),
+    };
   } catch (error) {
     return messageOf(error);
   }
 }
 
 export function prepareWrite(device: Device, name: string, value: unknown): Dispatch | string {
-  const { model } = device;
+  const { model, plan } = device;
   const index = model.indexOf.get(name);
   if (index === undefined) throw new SwitchyardError('not-found', `model "${model.id}" has no point "${name}"`);
   const point = model.mode === 'polled' ? model.points[index] : undefined;
   if (model.mode !== 'polled' || !point?.writable) return `${name} is not writable`;
   try {
-    return polled(device, model, { writes: [{ index, raw: rawToWrite(point, value) }] });
+    const send = polled(device, model, { writes: [{ index, raw: rawToWrite(point, value) }] });
+    return { effect: effectOfWrite(plan, index), send };
   } catch (error) {
     return `${name}: ${messageOf(error)}`;
   }
@@ -66,29 +78,16 @@ function checkArguments(command: Command, args: Readonly<Record<string, unknown>
   );
 }
 
-function polled(device: Device, model: PolledModel, command: Pick<PolledCommand, 'writes' | 'feedback'>): Dispatch {
-  return async (link, attempt, context) => {
-    const line = (await link.reach(device.plan.dtu, attempt.deadline))?.line(model.protocol);
-    if (!line) return { outcome: 'not-sent', reason: link.absence(device.plan.dtu) };
-    return writePoints(device, command, line, attempt, context);
+function polled(
+  device: Device,
+  model: PolledModel,
+  command: Pick<PolledCommand, 'writes' | 'feedback'>,
+): Dispatch['send'] {
+  const { plan } = device;
+  return async (link, permit, context) => {
+    const channel = await link.reach(plan.dtu, permit.deadline);
+    const queue = channel && RequestQueue.of(channel, model.protocol);
+    if (!queue) return notSent(link.absence(plan.dtu));
+    return writePoints({ device, plan }, command, queue, permit, context);
   };
-}
-
-function reported(device: Device, model: ReportingModel, name: string, args: Record<string, Value>): Dispatch {
-  if (!model.codec.command) throw new Error(`the protocol of "${model.id}" sends no commands`);
-  const { bytes, id } = model.codec.command(name, args, { device: device.id, sequence: ++sequence });
-  const request = { device: device.id, name, bytes, id, describe: model.codec.describe, timeout: device.plan.timeout };
-  return async (link, attempt) => {
-    const session = (await channelTo(device, link, attempt))?.session;
-    if (!session) return { outcome: 'not-sent', reason: link.absence(device.plan.dtu) };
-    return session.commands.send(request, attempt);
-  };
-}
-
-/** On a link that listens, only the connection on which the device or its DTU has named itself will do. */
-async function channelTo(device: Device, link: RunningLink, attempt: Attempt): Promise<Channel | undefined> {
-  const { dtu } = device.plan;
-  if (device.left) return undefined;
-  if (dtu !== undefined || (link.dials && !device.channel)) return link.reach(dtu, attempt.deadline);
-  return device.online || link.dials ? device.channel : undefined;
 }

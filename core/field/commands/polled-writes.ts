@@ -2,25 +2,27 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../base/errors.ts';
 import { formatSpan } from '../../base/time.ts';
 import { BadValue, type Value } from '../../base/values/point.ts';
+import { type DevicePlan, sameAddressing } from '../../site/devices.ts';
 import type { PolledModel } from '../../site/model.ts';
 import { type PolledCommand, type PolledPoint, valueRead, type Write } from '../../site/polled-model.ts';
 import { type Client, Refusal, type Target } from '../../wire/protocols/polled.ts';
 import type { FieldContext } from '../connections/context.ts';
-import type { Attempt, Conclusion } from '../connections/outcome.ts';
+import type { Conclusion } from '../connections/outcome.ts';
+import type { Permit } from '../connections/permit.ts';
 import type { Device } from '../devices/device.ts';
 import type { Job, RequestQueue } from '../polling/request-queue.ts';
+import { isSame } from './expected-values.ts';
 
 const FEEDBACK_EVERY = 100;
 
 /** Writes points of a polled device, once each, and reads back what shows whether that worked. */
 export async function writePoints(
-  device: Device,
+  { device, plan }: { device: Device; plan: DevicePlan },
   { writes, feedback }: Pick<PolledCommand, 'writes' | 'feedback'>,
-  line: RequestQueue,
-  attempt: Attempt,
+  queue: RequestQueue,
+  permit: Permit,
   context: FieldContext,
 ): Promise<Conclusion> {
-  const { plan } = device;
   const model = plan.model as PolledModel;
   const pointOf = (index: number): PolledPoint => model.points[index] as PolledPoint;
   const job: Job = { purpose: 'command', device, timeout: plan.timeout };
@@ -31,8 +33,8 @@ export async function writePoints(
   const unchanged = (): boolean =>
     context.running() &&
     context.devices.get(device.id) === device &&
-    device.plan.fingerprint === plan.fingerprint &&
-    device.model === model;
+    device.plan.enabled &&
+    sameAddressing(device.plan, plan);
 
   /** What was read before a write of unknown effect is no longer the present state. */
   function markStale(indexes: readonly number[]): void {
@@ -45,16 +47,8 @@ export async function writePoints(
     const [raw] = await client.read([plan.targets[index] as Target], plan.station);
     const value = valueRead(pointOf(index), raw);
     if (!unchanged()) return value;
-    const at = device.stamp();
     context.devices.seen(device, performance.now());
-    device.take(index, value, at, performance.now());
-    if (!(value instanceof BadValue))
-      context.devices.store(
-        device,
-        at,
-        model.points.map((_, other) => (other === index ? value : undefined)),
-      );
-    context.events.emit('values', device);
+    context.ingest.update(device, [{ index, reading: value }]);
     return value;
   }
 
@@ -86,7 +80,7 @@ export async function writePoints(
     const index = model.indexOf.get(point) as number;
     const until = performance.now() + within;
     for (;;) {
-      const reading = line.run(job, (client) => readBack(client, index));
+      const reading = queue.run(job, (client) => readBack(client, index));
       const fault = await check(index, value, reading);
       if (!fault) return { outcome: 'confirmed' };
       if (performance.now() >= until || !context.running()) {
@@ -96,24 +90,17 @@ export async function writePoints(
     }
   }
 
-  const acted = (): void => {
-    acts++;
-    attempt.acted();
-  };
   try {
-    const verdict = await line.run(
-      { ...job, deadline: attempt.deadline, veto: attempt.veto, acted },
-      async (client) => {
-        for (const { index, raw } of writes) {
-          await client.write(plan.targets[index] as Target, raw, plan.station);
-          done++;
-        }
-        // A command's coil may reset itself, so where there is feedback, that alone is the proof.
-        // Otherwise the points are read back in this same turn, before another command can change them.
-        return feedback ?? verify(client);
-      },
-    );
-    return 'outcome' in verdict ? verdict : awaitFeedback(verdict);
+    const conclusion = await queue.run({ ...job, permit, acted: () => void acts++ }, async (client) => {
+      for (const { index, raw } of writes) {
+        await client.write(plan.targets[index] as Target, raw, plan.station);
+        done++;
+      }
+      // A command's coil may reset itself, so where there is feedback, that alone is the proof.
+      // Otherwise the points are read back in this same turn, before another command can change them.
+      return feedback ?? verify(client);
+    });
+    return 'outcome' in conclusion ? conclusion : awaitFeedback(conclusion);
   } catch (error) {
     const reason = messageOf(error);
     if (acts === 0) return { outcome: 'not-sent', reason };
@@ -121,18 +108,10 @@ export async function writePoints(
     // The outcome stays unknown, but the operator should see the true state as soon as it can be had.
     const shown = feedback ? (model.indexOf.get(feedback.point) as number) : (writes[done] as Write).index;
     markStale([shown, ...writes.slice(0, done + 1).map(({ index }) => index)]);
-    line.run(job, (client) => readBack(client, shown)).catch(() => {});
+    queue.run(job, (client) => readBack(client, shown)).catch(() => {});
     return {
       outcome: 'unknown',
       reason: done > 0 ? `${done} of ${writes.length} writes were made, then: ${reason}` : reason,
     };
   }
-}
-
-function isSame({ type, offset = 0, scale = 1 }: PolledPoint, value: Value, wanted: Value): boolean {
-  if (type === 'bytes') return String(value).toLowerCase() === String(wanted).toLowerCase();
-  if (type !== 'float32') return value === wanted;
-  // The device keeps the nearest float32 to what was asked.
-  const [held, asked] = [value, wanted].map((scaled) => (Number(scaled) - offset) / scale) as [number, number];
-  return Math.fround(held) === Math.fround(asked);
 }

@@ -1,114 +1,126 @@
 import { messageOf } from '../../base/errors.ts';
 import { formatSpan, type Instant } from '../../base/time.ts';
-import { type Filler, type FrameRule, Framer, type FrameSink } from '../../wire/framing/framer.ts';
-import type { Connection, ConnectionListener, Delivery, Route } from '../../wire/links/link.ts';
-import type { PolledProtocol } from '../../wire/protocols/polled.ts';
+import { type Filler, Framer, type FrameSink } from '../../wire/framing/framer.ts';
+import type { Connection, ConnectionListener, Delivery } from '../../wire/links/link.ts';
 import type { LinkTrace } from '../../wire/trace/trace.ts';
-import type { Device } from '../devices/device.ts';
-import { RequestQueue } from '../polling/request-queue.ts';
-import { ReportSession } from '../reporting/report-session.ts';
+import type { Device, DeviceChannel } from '../devices/device.ts';
+import type { ReportSource } from '../devices/ingest.ts';
 import type { FieldContext } from './context.ts';
+import type { ExpectedDevices } from './expected-devices.ts';
+import { FlowControl } from './flow-control.ts';
+import { Outbound } from './outbound.ts';
+import type { ProtocolSession } from './protocol-session.ts';
 import type { RunningLink } from './running-link.ts';
 
-/** Whoever makes sense of a connection's frames: a ReportSession or a RequestQueue. */
-export interface ProtocolSession {
-  readonly dialect: string;
-  readonly rule: FrameRule;
-  frame(bytes: Buffer): void;
+/** Takes a connection's bytes in place of its framer and protocol. */
+export interface RawReader {
+  data(bytes: Buffer): void;
   closed(reason: string): void;
-}
-
-/** A connection's bytes, past every framer and protocol. */
-export interface RawAccess {
-  write(bytes: Buffer): boolean;
-  onData(listener: (bytes: Buffer) => void): void;
-  /** Aborts when the connection ends. */
-  readonly signal: AbortSignal;
-}
-
-interface Loan {
-  readonly end: AbortController;
-  /** Its bytes may hold a password, so the trace keeps only their count. */
-  readonly confidential: boolean;
-  listener?: (bytes: Buffer) => void;
 }
 
 /** Skipping more than this of a too-long frame would leave the peer unheard for too long. */
 const LONGEST_SKIP = 2 ** 20;
-
-const BACKLOG_CHECK = 5;
+/** While its link is deferring, a connection is not read past this many chunks. */
+const MAX_DEFERRED = 256;
 
 let channelCount = 0;
 
+/** The connection on which a device was last heard. */
+export function channelOf(device: Device): Channel | undefined {
+  return device.channel as Channel | undefined;
+}
+
 /** The gateway's end of one connection: frames it, traces it, and knows which devices are on it. */
-export class Channel implements ConnectionListener, FrameSink {
-  /** Rises with each connection, so that the newer of two can be told. */
+export class Channel implements ConnectionListener, FrameSink, DeviceChannel, ReportSource {
   readonly serial = ++channelCount;
+  /** Writing goes through `outbound`. */
+  readonly connection: Omit<Connection, 'write'>;
+  readonly outbound: Outbound;
+  readonly flow: FlowControl;
   readonly peer: string;
   readonly trace: LinkTrace;
   readonly devices = new Set<Device>();
   open = true;
+  named: boolean;
   /** When the bytes in hand arrived. */
   lastByteAt: Instant = performance.now();
-  private speaker: ProtocolSession | undefined;
+  session: ProtocolSession | undefined;
   private framer: Framer | undefined;
   private silenceTimer: NodeJS.Timeout | undefined;
-  private loan: Loan | undefined;
-  private pauses = 0;
+  private rawReader: RawReader | undefined;
+  private deferred: (() => void)[] | undefined;
+  private heldForDeferral = false;
   private heldForStorage = false;
 
   constructor(
-    readonly connection: Connection,
+    connection: Connection,
     readonly link: RunningLink,
     readonly context: FieldContext,
   ) {
+    this.connection = connection;
+    this.outbound = new Outbound(connection, this);
+    this.flow = new FlowControl(connection, () => (this.lastByteAt = performance.now()));
     this.peer = connection.peer;
     this.trace = link.trace;
+    this.named = this.registered;
+    if (link.deferring) this.deferred = [];
   }
 
-  get session(): ReportSession | undefined {
-    return this.speaker instanceof ReportSession ? this.speaker : undefined;
+  /** A DTU has said who it is. */
+  get registered(): boolean {
+    return this.connection.dtu !== undefined && !this.connection.dtuAssumed;
   }
 
-  /** Its raw bytes are lent out, so no command may be written. */
-  get lent(): boolean {
-    return this.loan !== undefined;
+  get expected(): ExpectedDevices {
+    return this.link.expectedOn(this);
   }
 
-  /** The line on which `protocol` is asked. Undefined when the connection speaks another. */
-  line(protocol: PolledProtocol): RequestQueue | undefined {
-    const current = this.speaker instanceof RequestQueue ? this.speaker : undefined;
-    if (current?.protocol === protocol) return current;
-    if (this.speaker && (!current?.idle || this.link.rosterOf(this).dialect !== undefined)) return undefined;
-    this.speaker?.closed('another protocol was tried');
-    return this.adopt(new RequestQueue(this, protocol));
+  /** An engineer has its raw bytes, so no poll or command may be written. */
+  get inRawUse(): boolean {
+    return this.rawReader !== undefined;
   }
 
   /** Follows a change of the site. The connection is kept unless its frames are now cut another way. */
   refresh(): void {
-    const roster = this.link.rosterOf(this);
-    if (this.speaker && this.speaker.dialect !== roster.dialect) {
-      if (!(this.speaker instanceof RequestQueue)) return void this.connection.close('its protocol has changed');
-      this.speaker.closed('its protocol has changed');
-      this.speaker = this.framer = undefined;
+    if (this.session && this.session.dialect !== this.expected.dialect) {
+      if (this.session.unsolicited) return void this.connection.close('its protocol has changed');
+      this.session.closed('its protocol has changed');
+      this.session = this.framer = undefined;
     }
-    if (roster.reporting.length === 0) return;
-    if (this.session) this.session.roster = roster;
-    else this.adopt(new ReportSession(this, roster));
+    if (this.session) return this.session.refresh?.();
+    const session = this.context.sessionFor(this);
+    if (session) this.adopt(session);
   }
 
-  private adopt<Kind extends ProtocolSession>(speaker: Kind): Kind {
-    this.speaker = speaker;
-    this.framer = new Framer(speaker.rule, this, [...(this.connection.fillers ?? []), ...this.link.fillers]);
-    return speaker;
+  adopt<Kind extends ProtocolSession>(session: Kind): Kind {
+    this.session = session;
+    this.framer = new Framer(session.rule, this, [...(this.connection.fillers ?? []), ...this.link.fillers]);
+    return session;
   }
 
   data(bytes: Buffer, delivery?: Delivery): void {
-    this.lastByteAt = performance.now();
+    const now = performance.now();
+    if (!this.deferred) return this.receive(bytes, delivery, now);
+    if (this.deferred.push(() => this.receive(bytes, delivery, now)) < MAX_DEFERRED || this.heldForDeferral) return;
+    this.heldForDeferral = true;
+    this.flow.hold();
+  }
+
+  /** Takes what arrived while its link was deferring. */
+  catchUp(): void {
+    const { deferred = [] } = this;
+    this.deferred = undefined;
+    for (const event of deferred) event();
+    if (this.heldForDeferral) this.flow.release();
+    this.heldForDeferral = false;
+  }
+
+  private receive(bytes: Buffer, delivery: Delivery | undefined, at: Instant): void {
+    this.lastByteAt = at;
+    this.flow.received(bytes.length);
     if (this.connection.dtu !== undefined) this.link.heardDtu(this);
-    if (this.loan) {
-      this.traceRaw('in', bytes, this.loan);
-      this.loan.listener?.(bytes);
+    if (this.rawReader) {
+      this.rawReader.data(bytes);
       return delivery?.settle?.({ status: 'failed', reason: 'the connection is in use by an engineer' });
     }
     if (bytes.length === 0 && this.connection.dtu !== undefined) {
@@ -118,7 +130,7 @@ export class Channel implements ConnectionListener, FrameSink {
     }
     const { framer, session } = this;
     if (!framer) return this.unexpected(bytes, delivery);
-    session?.begin(delivery);
+    session?.begin?.(bytes, delivery);
     try {
       if (this.connection.carrier === 'messages') framer.pushMessage(bytes);
       else framer.push(bytes, this.lastByteAt);
@@ -127,7 +139,7 @@ export class Channel implements ConnectionListener, FrameSink {
       this.discarded(bytes, `the framer failed: ${messageOf(error)}`, false);
       if (this.connection.carrier === 'stream') this.connection.close('its framer failed');
     }
-    session?.end();
+    session?.end?.();
     if (framer.skipping > LONGEST_SKIP) this.connection.close('it announced a frame far over the limit');
     else if (framer.due !== undefined) this.awaitSilence(framer);
   }
@@ -146,7 +158,7 @@ export class Channel implements ConnectionListener, FrameSink {
 
   private unexpected(bytes: Buffer, delivery: Delivery | undefined): void {
     const { dtu } = this.connection;
-    const polled = this.link.rosterOf(this).dialect !== undefined;
+    const polled = this.expected.dialect !== undefined;
     const where = dtu === undefined ? 'this link, and it has no "accept"' : `DTU "${dtu}"`;
     const reason = polled ? 'nothing was asked' : `no device is declared on ${where}`;
     if (polled) this.trace.discarded(this.peer, bytes, reason);
@@ -155,13 +167,17 @@ export class Channel implements ConnectionListener, FrameSink {
   }
 
   frame(bytes: Buffer): void {
-    if (this.open) this.speaker?.frame(bytes);
+    if (this.open) this.session?.frame(bytes);
     else this.trace.discarded(this.peer, bytes, 'the connection had closed');
   }
 
   discarded(bytes: Buffer, reason: string, continued: boolean): void {
-    if (this.session && !continued) this.session.reject(bytes, reason);
+    if (this.session?.reject && !continued) this.session.reject(bytes, reason);
     else this.trace.discarded(this.peer, bytes, reason);
+  }
+
+  note(text: string, device: string): void {
+    this.trace.note(this.peer, text, device);
   }
 
   filler(bytes: Buffer, filler: Filler): void {
@@ -171,31 +187,17 @@ export class Channel implements ConnectionListener, FrameSink {
   }
 
   private heartbeat(): void {
-    if (this.session) this.session.heartbeat();
+    if (this.session?.heartbeat) this.session.heartbeat();
     else for (const device of this.devices) this.context.events.emit('heartbeat', device);
   }
 
-  sendLabelled(bytes: Buffer, label: string, route?: Route): boolean {
-    const sent = this.open && this.connection.write(bytes, route);
-    if (sent) this.trace.labelled('out', this.peer, bytes, label);
-    return sent;
+  private sendLabelled(bytes: Buffer, label: string): void {
+    if (this.outbound.housekeeping(bytes)) this.trace.labelled('out', this.peer, bytes, label);
   }
 
   /** Sends the link's own heartbeat, unless it would land in the middle of other work. */
   sendHeartbeat(bytes: Buffer): void {
-    const busy = this.lent || (this.speaker instanceof RequestQueue && !this.speaker.idle);
-    if (!busy && !this.connection.transient) this.sendLabelled(bytes, 'heartbeat');
-  }
-
-  /** Follows a command's write: bytes that the system did not take at once must not leave after `deadline`. */
-  dropBacklogAt(deadline: Instant): void {
-    if (this.connection.backlog() === 0) return;
-    const watch = setInterval(() => {
-      const stuck = this.open && this.connection.backlog() > 0;
-      if (stuck && performance.now() < deadline - BACKLOG_CHECK) return;
-      clearInterval(watch);
-      if (stuck) this.connection.close('it did not take a command before its deadline');
-    }, BACKLOG_CHECK);
+    if (!this.inRawUse && !this.session?.busy && !this.connection.transient) this.sendLabelled(bytes, 'heartbeat');
   }
 
   /** Drops the start of a frame that never ended. */
@@ -203,67 +205,39 @@ export class Channel implements ConnectionListener, FrameSink {
     this.framer?.flush(reason);
   }
 
-  /** Hands the connection's bytes to `work`, holding polls and commands meanwhile. */
-  lend<Result>(work: (raw: RawAccess) => Promise<Result>, confidential = false): Promise<Result> {
-    const borrow = async (): Promise<Result> => {
-      if (this.loan) throw new Error('the connection is already in use by an engineer');
-      const loan: Loan = { end: new AbortController(), confidential };
-      this.flush('the connection was lent out');
-      this.loan = loan;
+  /** Gives `reader` the connection's bytes while `work` runs, and holds polls and commands meanwhile. */
+  withRawReader<Result>(reader: RawReader, work: () => Promise<Result>): Promise<Result> {
+    const divert = async (): Promise<Result> => {
+      if (this.rawReader) throw new Error('the connection is already in use by an engineer');
+      this.flush('an engineer took the connection');
+      this.rawReader = reader;
       try {
-        return await work({
-          write: (bytes) => {
-            const sent = this.loan === loan && this.open && this.connection.write(bytes, { purpose: 'command' });
-            if (sent) this.traceRaw('out', bytes, loan);
-            return sent;
-          },
-          onData: (listener) => {
-            loan.listener = listener;
-          },
-          signal: loan.end.signal,
-        });
+        return await this.flow.whileAwaiting(work);
       } finally {
-        this.loan = undefined;
+        this.rawReader = undefined;
       }
     };
-    return this.speaker instanceof RequestQueue
-      ? this.speaker.run({ purpose: 'probe', timeout: 1000 }, borrow)
-      : borrow();
+    return this.session?.exclusively ? this.session.exclusively(divert) : divert();
   }
 
-  private traceRaw(direction: 'in' | 'out', bytes: Buffer, { confidential }: Loan): void {
-    if (confidential) this.trace.labelled(direction, this.peer, Buffer.alloc(0), `${bytes.length} raw bytes, not kept`);
-    else this.trace.labelled(direction, this.peer, bytes, 'raw');
-  }
-
-  /** Several reasons may hold it at once: it reads again when each has let go. */
-  pause(): void {
-    if (this.pauses++ === 0) this.connection.pause();
-  }
-
-  resume(): void {
-    if (--this.pauses > 0) return;
-    this.lastByteAt = performance.now();
-    this.connection.resume();
-  }
-
-  /** A polled line is not paused: it carries only what we ask for, and commands still need it. */
+  /** A polled line is not held: it carries only what we ask for. */
   setStorageBehind(behind: boolean): void {
-    const hold = behind && this.session !== undefined;
+    const hold = behind && this.session?.unsolicited === true;
     if (hold === this.heldForStorage) return;
     this.heldForStorage = hold;
-    if (hold) this.pause();
-    else this.resume();
+    if (hold) this.flow.hold();
+    else this.flow.release();
   }
 
   closeIfIdle(now: Instant, idle: number): void {
-    if (this.pauses > 0 || now - this.lastByteAt <= idle) return;
+    if (this.flow.held || now - this.lastByteAt <= idle) return;
     this.connection.close(`nothing was heard for ${formatSpan(idle)}`);
   }
 
   attach(device: Device): void {
     device.channel?.release(device);
     device.channel = this;
+    device.lastDtu = this.connection.dtu;
     this.devices.add(device);
   }
 
@@ -273,6 +247,7 @@ export class Channel implements ConnectionListener, FrameSink {
   }
 
   gone(id: string, reason: string): void {
+    if (this.deferred) return void this.deferred.push(() => this.gone(id, reason));
     const device = this.context.devices.get(id);
     if (device?.plan.link !== this.link.id) return;
     this.context.devices.offline(device, reason);
@@ -281,13 +256,14 @@ export class Channel implements ConnectionListener, FrameSink {
 
   closed(reason: string): void {
     if (!this.open) return;
+    if (this.deferred) return void this.deferred.push(() => this.closed(reason));
     clearTimeout(this.silenceTimer);
     // Nothing more can come, which is all the silence that a frame needs.
     this.framer?.tick(Infinity);
     this.open = false;
     this.flush('the connection closed inside a frame');
-    this.loan?.end.abort(new Error(reason));
-    this.speaker?.closed(reason);
+    this.rawReader?.closed(reason);
+    this.session?.closed(reason);
     for (const device of this.devices) {
       this.release(device);
       this.context.devices.offline(device, reason);

@@ -4,8 +4,9 @@ import type { History } from '../../history/contract.ts';
 import type { LinkState } from '../../wire/links/link.ts';
 import type { DeviceRegistry } from '../devices/device-registry.ts';
 import type { DeviceEvents } from '../devices/events.ts';
-import type { FieldEvents } from '../events.ts';
-import type { Handlers } from '../reporting/handlers.ts';
+import type { Ingest } from '../devices/ingest.ts';
+import type { Channel } from './channel.ts';
+import type { ProtocolSession } from './protocol-session.ts';
 import type { UnknownPeers } from './unknown-peers.ts';
 
 export interface ConnectionEvents extends DeviceEvents {
@@ -15,11 +16,14 @@ export interface ConnectionEvents extends DeviceEvents {
 /** What the field side of the gateway shares. */
 export interface FieldContext {
   readonly log: Log;
-  readonly events: EventBus<FieldEvents>;
-  readonly history: History;
+  readonly events: EventBus<ConnectionEvents>;
+  /** Readings reach it only through `ingest`. */
+  readonly history: Pick<History, 'group' | 'behind'>;
+  readonly ingest: Ingest;
   readonly devices: DeviceRegistry;
-  readonly handlers: Handlers;
   readonly unknownPeers: UnknownPeers;
+  /** The session that a connection needs from its start. A polled one gets its own with the first request. */
+  sessionFor(channel: Channel): ProtocolSession | undefined;
   /** False once the gateway has begun to stop. */
   running(): boolean;
   secret(name: string): string;

@@ -1,6 +1,8 @@
+import { socketDestination } from '../../base/addresses.ts';
 import { messageOf } from '../../base/errors.ts';
 import type { Instant } from '../../base/time.ts';
 import { DEFAULT_IDLE, type DevicePlan } from '../../site/devices.ts';
+import { endpointOf } from '../../site/equipment.ts';
 import type { LinkPlan } from '../../site/links.ts';
 import type { Site } from '../../site/site.ts';
 import { exactFiller, type Filler } from '../../wire/framing/framer.ts';
@@ -9,7 +11,8 @@ import type { LinkTrace } from '../../wire/trace/trace.ts';
 import { IdentityConflict } from '../devices/identity-conflict.ts';
 import { Channel } from './channel.ts';
 import type { FieldContext } from './context.ts';
-import { type ExpectedDevices, rosterOf } from './expected-devices.ts';
+import { type ExpectedDevices, expectedOf } from './expected-devices.ts';
+import { SolePeer } from './sole-peer.ts';
 
 const REDIAL_EVERY = 200;
 
@@ -20,16 +23,27 @@ export class RunningLink {
   readonly fillers: readonly Filler[];
   /** By DTU: before then, a new connection asks nothing. */
   readonly quietUntil = new Map<string | undefined, Instant>();
+  /** The DTUs, or undefined for the link itself, whose line was seen to send back what is written. */
+  readonly echoing = new Set<string | undefined>();
+  /** Nothing that arrives is looked at yet: a program has not had its turn to add handlers. */
+  deferring = false;
   state: LinkState = 'stopped';
   detail: string | undefined;
   private link: Link | undefined;
   private catalog: Site['catalog'] | undefined;
-  private rosters = new Map<string | undefined, ExpectedDevices>();
+  private expected = new Map<string | undefined, ExpectedDevices>();
   private knownDtus = new Set<string>();
   private idle = DEFAULT_IDLE;
-  /** The newest connection of each DTU; under undefined, the newest that has no DTU. */
-  private readonly newest = new Map<string | undefined, Channel>();
-  private readonly rivalries = new Map<string, IdentityConflict>();
+  /** The connection that is in use for each DTU; under undefined, for devices that have no DTU. */
+  private readonly current = new Map<string | undefined, Channel>();
+  private readonly dtuConflicts = new Map<string, IdentityConflict>();
+  private readonly solePeer = new SolePeer(() =>
+    [...this.channels].filter(({ registered, connection }) => !registered && !connection.transient),
+  );
+  /** The DTU that peers without a registration are taken for, if the link's settings name one. */
+  private assumedDtu: string | undefined;
+  /** The address that its host name led to last. */
+  private resolved: string | undefined;
   private readonly waiters = new Set<() => void>();
   private redialling: NodeJS.Timeout | undefined;
   private heartbeats: NodeJS.Timeout | undefined;
@@ -56,6 +70,12 @@ export class RunningLink {
     return this.link?.dial !== undefined;
   }
 
+  /** The names of the place that it leads to, for devices behind `dtu`. */
+  endpoints(dtu: string | undefined): string[] {
+    const declared = endpointOf(this.plan, dtu);
+    return this.resolved === undefined || this.resolved === declared ? [declared] : [declared, this.resolved];
+  }
+
   /** Takes the settings that need no restart, and the devices declared on it. */
   configure(plan: LinkPlan, devices: readonly DevicePlan[], site: Pick<Site, 'models' | 'catalog'>): void {
     this.plan = plan;
@@ -67,7 +87,7 @@ export class RunningLink {
       this.idle = Math.max(this.idle, device.idle);
     }
     const accepted = plan.accept === undefined ? undefined : site.models.get(plan.accept);
-    this.rosters = new Map([...byDtu].map(([dtu, declared]) => [dtu, rosterOf(declared, accepted)]));
+    this.expected = new Map([...byDtu].map(([dtu, declared]) => [dtu, expectedOf(declared, accepted)]));
     this.knownDtus = new Set([...byDtu.keys()].filter((dtu) => dtu !== undefined));
     for (const channel of this.channels) this.refresh(channel);
   }
@@ -84,8 +104,8 @@ export class RunningLink {
     }
   }
 
-  rosterOf({ connection }: Channel): ExpectedDevices {
-    return (this.rosters.get(connection.dtu) ?? this.rosters.get(undefined)) as ExpectedDevices;
+  expectedOn({ connection }: Channel): ExpectedDevices {
+    return (this.expected.get(connection.dtu) ?? this.expected.get(undefined)) as ExpectedDevices;
   }
 
   async start(): Promise<void> {
@@ -123,7 +143,10 @@ export class RunningLink {
     await link
       ?.stop()
       .catch((error: unknown) => this.context.log.error({ link: this.id, error: messageOf(error) }, 'stop failed'));
-    for (const channel of this.channels) channel.closed('the link was stopped');
+    for (const channel of this.channels) {
+      channel.catchUp();
+      channel.closed('the link was stopped');
+    }
     this.setState('stopped');
     this.wake();
   }
@@ -170,13 +193,54 @@ export class RunningLink {
     if (this.paused) queueMicrotask(() => channel.setStorageBehind(this.paused));
     if (connection.transient) return channel;
     this.trace.labelled('in', channel.peer, Buffer.alloc(0), 'connected');
+    const scheme = /^(tcp|udp):/.exec(this.plan.destination ?? '')?.[1];
+    if (scheme) this.resolved = socketDestination(scheme, channel.peer);
+    if (!channel.registered) this.assumedDtu = connection.dtu;
     if (connection.dtu !== undefined) this.heardDtu(channel);
-    this.becomeNewest(channel);
+    const bound = !channel.registered && this.keepsSolePeer && this.current.get(connection.dtu);
+    if (bound) queueMicrotask(() => this.challenge(bound));
+    else this.bind(channel);
     return channel;
   }
 
-  private becomeNewest(channel: Channel): void {
-    this.newest.set(channel.connection.dtu, channel);
+  /** Finds out whether a second peer is the first one dialling again: then the first no longer answers. */
+  private challenge(bound: Channel): void {
+    if (!bound.open || !this.solePeer.isChallenged(bound)) return;
+    const polled = bound.expected.declared.filter(({ enabled }) => enabled).map(({ id }) => id);
+    if (this.solePeer.isDead(polled)) bound.connection.close('it stopped answering, and another peer has connected');
+    else this.onReturn(bound);
+  }
+
+  /** It listens for polled devices that have no registration. */
+  private get keepsSolePeer(): boolean {
+    return !this.dials && this.expected.get(this.assumedDtu)?.declared[0]?.model.mode === 'polled';
+  }
+
+  private isSolePeer(channel: Channel): boolean {
+    return !channel.registered && this.keepsSolePeer && this.current.get(this.assumedDtu) === channel;
+  }
+
+  /** A request on `channel` was answered. */
+  answered(channel: Channel): void {
+    if (!this.isSolePeer(channel) || !this.solePeer.answered(channel)) return;
+    this.announceConflict(channel, this.solePeer.conflict(channel) as string);
+  }
+
+  /** A request to `device` on `channel` timed out. */
+  unanswered(channel: Channel, device: string): void {
+    if (!this.isSolePeer(channel)) return;
+    this.solePeer.missed(device);
+    // After the poll that failed has ended.
+    setImmediate(() => this.challenge(channel));
+  }
+
+  private announceConflict(channel: Channel, message: string): void {
+    this.trace.note(channel.peer, message);
+    this.context.events.emit('fault', { code: 'identity-conflict', link: this.id, message });
+  }
+
+  private bind(channel: Channel): void {
+    this.current.set(channel.connection.dtu, channel);
     // The link has not been handed its listener yet, so nothing may be written in this turn.
     queueMicrotask(() => {
       if (!channel.open) return;
@@ -187,43 +251,44 @@ export class RunningLink {
 
   heardDtu(channel: Channel): void {
     const dtu = channel.connection.dtu as string;
-    const rivalry = this.rivalries.get(dtu);
-    if (!this.newest.has(dtu) && rivalry) this.becomeNewest(channel);
-    if (!rivalry) this.rivalries.set(dtu, new IdentityConflict(channel));
-    else if (rivalry.heard(channel, channel.lastByteAt)) {
-      const message = `DTU "${dtu}": ${rivalry.conflict(channel.lastByteAt)}`;
-      this.trace.note(channel.peer, message);
-      this.context.events.emit('fault', { code: 'identity-conflict', link: this.id, message });
+    const conflict = this.dtuConflicts.get(dtu);
+    if (!channel.registered && this.keepsSolePeer) return;
+    if (!this.current.has(dtu) && conflict) this.bind(channel);
+    if (!conflict) this.dtuConflicts.set(dtu, new IdentityConflict(channel));
+    else if (conflict.heard(channel, channel.lastByteAt)) {
+      this.announceConflict(channel, `DTU "${dtu}": ${conflict.describe(channel.lastByteAt)}`);
     }
   }
 
+  /** Why it is not known which peer is `dtu` or, without one, which has the polled devices. */
   conflictOf(dtu: string | undefined): string | undefined {
-    return dtu === undefined ? undefined : this.rivalries.get(dtu)?.conflict(performance.now());
+    if (dtu === this.assumedDtu && this.keepsSolePeer) return this.solePeer.conflict(this.current.get(dtu));
+    return dtu === undefined ? undefined : this.dtuConflicts.get(dtu)?.describe(performance.now());
   }
 
   closed(channel: Channel, reason: string): void {
     const { dtu, transient } = channel.connection;
     this.channels.delete(channel);
-    if (this.newest.get(dtu) === channel) {
-      this.newest.delete(dtu);
-      if (dtu === undefined) this.returnToFormer(channel);
+    if (this.current.get(dtu) === channel) {
+      this.current.delete(dtu);
+      if (!channel.registered) this.replace(channel);
     }
     if (!transient) this.trace.labelled('in', channel.peer, Buffer.alloc(0), `closed: ${reason}`);
-    if (dtu === undefined || this.knownDtus.has(dtu) || this.newest.has(dtu)) return;
+    if (dtu === undefined || this.knownDtus.has(dtu) || this.current.has(dtu)) return;
     // Anyone can make up registrations, so nothing is kept of those that no device names.
-    this.rivalries.delete(dtu);
+    this.dtuConflicts.delete(dtu);
     this.quietUntil.delete(dtu);
   }
 
   /** A polled device never speaks first, so it could not take its place back from a peer that came and went. */
-  private returnToFormer(closed: Channel): void {
-    if (!this.link || this.rosterOf(closed).reporting.length > 0) return;
-    const former = [...this.channels].filter(({ connection }) => connection.dtu === undefined && !connection.transient);
-    if (former.length > 0) this.becomeNewest(former.at(-1) as Channel);
+  private replace(closed: Channel): void {
+    if (!this.link || this.expectedOn(closed).reporting.length > 0) return;
+    const successor = this.solePeer.successor(closed);
+    if (successor) this.bind(successor);
   }
 
   channelOf(dtu: string | undefined): Channel | undefined {
-    return this.newest.get(dtu);
+    return this.current.get(dtu);
   }
 
   /** Why there is no connection to `dtu`, or none at all. */
@@ -232,7 +297,7 @@ export class RunningLink {
     if (this.state === 'failed' || this.state === 'connecting') {
       return `link "${this.id}" is down${this.detail ? `: ${this.detail}` : ''}`;
     }
-    return dtu === undefined ? 'it is not connected' : `DTU "${dtu}" is not connected`;
+    return this.conflictOf(dtu) ?? (dtu === undefined ? 'it is not connected' : `DTU "${dtu}" is not connected`);
   }
 
   /**
@@ -259,6 +324,12 @@ export class RunningLink {
 
   private wake(): void {
     for (const waiter of this.waiters) waiter();
+  }
+
+  stopDeferring(): void {
+    this.deferring = false;
+    for (const channel of [...this.channels]) channel.catchUp();
+    for (const channel of this.current.values()) this.onReturn(channel);
   }
 
   setPaused(paused: boolean): void {

@@ -1,8 +1,7 @@
 import type { EventBus } from '../../base/emitter.ts';
 import { SwitchyardError } from '../../base/errors.ts';
 import { formatSpan, type Instant, nowMicros } from '../../base/time.ts';
-import { BadValue, fitValue, type Value } from '../../base/values/point.ts';
-import type { CommitGroup, History, StoredRow } from '../../history/contract.ts';
+import type { History } from '../../history/contract.ts';
 import { acceptedDevice, type DevicePlan } from '../../site/devices.ts';
 import type { Site } from '../../site/site.ts';
 import { Device } from './device.ts';
@@ -16,11 +15,9 @@ export class DeviceRegistry {
   onlineCount = 0;
   private readonly devices = new Map<string, Device>();
   private readonly acceptedCounts = new Map<string, number>();
-  /** With `store: change`: the group of a device's last row, until it settles. */
-  private readonly uncommitted = new Map<Device, CommitGroup>();
 
   constructor(
-    private readonly history: History,
+    private readonly history: Pick<History, 'devices'>,
     private readonly events: EventBus<DeviceEvents>,
   ) {}
 
@@ -74,7 +71,7 @@ export class DeviceRegistry {
       const device = this.devices.get(plan.id);
       if (!device) this.devices.set(plan.id, new Device(plan));
       else this.replan(device, plan);
-      if (!plan.enabled) this.offline(this.devices.get(plan.id) as Device, 'it is switched off in the site file');
+      if (!plan.enabled) this.offline(this.devices.get(plan.id) as Device, 'it is disabled in settings');
     }
     this.acceptedCounts.clear();
     for (const { declared, link } of plans.values()) if (!declared) this.count(link, 1);
@@ -89,6 +86,7 @@ export class DeviceRegistry {
       old.model.id !== plan.model.id ||
       (plan.declared && old.declared && old.dtu !== plan.dtu);
     const readdressed = JSON.stringify(old.station) !== JSON.stringify(plan.station);
+    if (moved) device.lastDtu = undefined;
     if (moved || readdressed || !plan.enabled) {
       device.channel?.release(device);
       this.offline(device, 'its settings have changed');
@@ -146,50 +144,6 @@ export class DeviceRegistry {
       this.events.emit('offline', device);
     }
     this.events.emit('values', device);
-  }
-
-  /** Adds a row to history's open group. True when the row's acknowledgement has to wait for that group. */
-  store(device: Device, at: number, row: (Value | undefined)[]): boolean {
-    return device.plan.store === 'change' ? this.storeChanges(device, at, row) : this.append(device, at, row);
-  }
-
-  private append(device: Device, at: number, row: (Value | undefined)[]): boolean {
-    let index = 0;
-    while (index < row.length && row[index] === undefined) index++;
-    if (index === row.length) return false;
-    device.series ??= this.history.series(device.model.id, device.id, device.plan.link);
-    device.series.append(at, row);
-    return true;
-  }
-
-  /** A value that is left out must not be acknowledged before its first copy is on disk. */
-  private storeChanges(device: Device, at: number, row: (Value | undefined)[]): boolean {
-    const pending = this.uncommitted.get(device);
-    // A commit that is under way may still fail, and no later one would tell.
-    if (pending && pending !== this.history.group && device.model.mode === 'reporting') device.forgetStored();
-    device.keepChanges(row, at);
-    if (!this.append(device, at, row)) return pending === this.history.group;
-    const { group } = this.history;
-    if (group === pending) return true;
-    this.uncommitted.set(device, group);
-    group.onSettled((error) => {
-      if (this.uncommitted.get(device) === group) this.uncommitted.delete(device);
-      if (error) device.forgetStored();
-    });
-    return true;
-  }
-
-  /** Shows what history last held, as stale. */
-  recall(rows: readonly StoredRow[]): void {
-    for (const { device: id, model, at, values } of rows) {
-      const device = this.devices.get(id);
-      if (device?.model.id !== model) continue;
-      device.model.points.forEach(({ name, kind }, index) => {
-        const value = Object.hasOwn(values, name) ? fitValue(kind, values[name]) : undefined;
-        if (value !== undefined && !(value instanceof BadValue)) device.recall(index, value, at);
-      });
-      this.events.emit('values', device);
-    }
   }
 
   /** Applies idle limits and ages values. Time since `listeningSince` counts: a paused device is not idle. */

@@ -3,8 +3,7 @@ import { BadValue, type Reading, type Value } from '../../base/values/point.ts';
 import type { Series } from '../../history/contract.ts';
 import type { DevicePlan } from '../../site/devices.ts';
 import type { Model } from '../../site/model.ts';
-import type { Channel } from '../connections/channel.ts';
-import type { IdentityConflict } from './identity-conflict.ts';
+import type { Claimant, IdentityConflict } from './identity-conflict.ts';
 
 export type Quality = 'good' | 'stale' | 'bad';
 
@@ -13,6 +12,13 @@ export interface PointState {
   readonly quality: Quality;
   readonly reason: string | undefined;
   readonly at: Micros | undefined;
+}
+
+/** The connection on which a device was last heard. */
+export interface DeviceChannel extends Claimant {
+  /** Rises with each connection, so that the newer of two can be told. */
+  readonly serial: number;
+  release(device: Device): void;
 }
 
 /** A device's clock may be this far ahead before its times stop counting as "newer". */
@@ -38,8 +44,10 @@ export class Device {
   warning: string | undefined;
   /** Polls that were skipped because the one before had not finished. */
   overruns = 0;
-  channel: Channel | undefined;
-  rivalry: IdentityConflict | undefined;
+  channel: DeviceChannel | undefined;
+  /** The DTU that it was last heard through. */
+  lastDtu: string | undefined;
+  conflict: IdentityConflict | undefined;
   series: Series | undefined;
 
   values: (Value | undefined)[] = [];
@@ -58,6 +66,11 @@ export class Device {
 
   get model(): Model {
     return this.plan.model;
+  }
+
+  /** The DTU that it is behind, as far as that is known. */
+  get dtu(): string | undefined {
+    return this.plan.dtu ?? this.lastDtu;
   }
 
   /** Takes new settings. If the model changed, what points keep their name and kind keep their value, as stale. */

@@ -1,9 +1,17 @@
 import { hostOf } from '../../base/addresses.ts';
 import type { Instant } from '../../base/time.ts';
 
-interface Claimant {
+export interface Claimant {
   readonly open: boolean;
   readonly peer: string;
+  readonly lastByteAt: Instant;
+  /** Its peer has said who it is, in a frame, a topic or a registration. */
+  readonly named: boolean;
+  readonly connection: { readonly carrier: 'stream' | 'messages' };
+}
+
+export function unnamedPeers(one: string, other: string): string {
+  return `two peers are connected (${one} and ${other}), and nothing tells which is the device`;
 }
 
 const MEMORY = 300_000;
@@ -19,13 +27,17 @@ export class IdentityConflict {
   /** When it last went back, up to three times. */
   private returns: Instant[] = [];
 
-  constructor(private holder: Claimant) {}
+  /** A peer that never says who it is counts as alive for `patience` milliseconds after its last byte. */
+  constructor(
+    private holder: Claimant,
+    private readonly patience = 0,
+  ) {}
 
   /** True when this makes the identity contested. */
   heard(claimant: Claimant, now: Instant): boolean {
     const { holder } = this;
     if (claimant === holder) return false;
-    const was = this.conflict(now);
+    const was = this.describe(now);
     // Twins that redial come back on new sockets, but from their old addresses.
     const sameAddress = (other: Claimant): boolean =>
       hostOf(other.peer) === hostOf(claimant.peer) && hostOf(other.peer) !== hostOf(holder.peer);
@@ -34,11 +46,26 @@ export class IdentityConflict {
     }
     this.former = [...this.former.filter((other) => other !== claimant).slice(1 - MAX_FORMER), holder];
     this.holder = claimant;
-    return !was && this.conflict(now) !== undefined;
+    return !was && this.describe(now) !== undefined;
   }
 
   /** Says who the rivals are, until one of them leaves or the alternation has stopped for a while. */
-  conflict(now: Instant): string | undefined {
+  describe(now: Instant): string | undefined {
+    return this.unnamedRival(now) ?? this.alternation(now);
+  }
+
+  /** Without a name, a peer that dials again cannot be told from a second one. Datagrams may change their port. */
+  private unnamedRival(now: Instant): string | undefined {
+    const { holder } = this;
+    const rival = this.former.find((other) => {
+      if (!holder.open || !other.open || (holder.named && other.named)) return false;
+      const apart = holder.connection.carrier === 'stream' || hostOf(other.peer) !== hostOf(holder.peer);
+      return apart && now - other.lastByteAt < this.patience;
+    });
+    return rival && unnamedPeers(rival.peer, holder.peer);
+  }
+
+  private alternation(now: Instant): string | undefined {
     const [first] = this.returns;
     const last = this.returns.at(-1);
     if (first === undefined || last === undefined || this.returns.length < 2 || !this.holder.open) return undefined;

@@ -1,55 +1,190 @@
-import { type Micros, nowMicros } from '../../base/time.ts';
-import { BadValue, fitValue, type Point, type Reading, type Value } from '../../base/values/point.ts';
+// The one way in for readings: from here they reach the live value, history, alarms and subscribers.
+import type { EventBus } from '../../base/emitter.ts';
+import { type Instant, type Micros, nowMicros } from '../../base/time.ts';
+import { BadValue, fitValue, type Point, type Reading, StaleValue, type Value } from '../../base/values/point.ts';
+import type { CommitGroup, History } from '../../history/contract.ts';
 import type { Message } from '../../wire/protocols/protocol.ts';
-import type { Channel } from '../connections/channel.ts';
 import type { Device } from './device.ts';
+import type { DeviceEvents } from './events.ts';
+
+type Values = NonNullable<Message['values']>;
+type Row = (Value | undefined)[];
+
+/** The connection that a report came on. */
+export interface ReportSource {
+  readonly lastByteAt: Instant;
+  /** Puts a remark into the trace. */
+  note(text: string, device: string): void;
+}
+
+/** One point's reading, with a time and a quality of its own. */
+export interface Update {
+  /** The point's place in its model. */
+  readonly index: number;
+  readonly reading: Reading | StaleValue;
+  /** By the device's clock. Without it, the reading was made just now. */
+  readonly at?: Micros | undefined;
+}
+
+/** One pass over a polled device. Each answer is shown at once, and all are stored as one row. */
+export interface Scan {
+  add(indexes: readonly number[], readings: readonly Reading[]): void;
+  end(): void;
+}
 
 /** What a message says of one point, checked: a user's protocol or handler may give anything. */
-export function readingOf(values: NonNullable<Message['values']>, point: Point, index: number): Reading {
+export function readingOf(values: Values, point: Point, index: number): Reading {
   const named = values as Readonly<Record<string, Reading>>;
   const given = Array.isArray(values)
     ? values[index]
     : Object.hasOwn(named, point.name)
       ? named[point.name]
       : undefined;
+  return checked(given, point);
+}
+
+function checked(given: Reading | null, point: Point): Reading {
   if (typeof given === 'number' && point.kind === 'number' && Number.isFinite(given)) return given;
   return given === undefined || given === null || given instanceof BadValue
     ? (given ?? undefined)
     : fitValue(point.kind, given);
 }
 
-/** Reused for every row, since history copies it. */
-const row: (Value | undefined)[] = [];
+/** This is the hot path: it makes no promise, and nothing for the garbage collector. */
+export class Ingest {
+  /** Reused for every report, since history copies it. */
+  private readonly row: Row = [];
+  /** What came too late to be shown, of the row in hand. */
+  private late: Row | undefined;
+  /** With `store: change`: the group of a device's last row, until it settles. */
+  private readonly uncommitted = new Map<Device, CommitGroup>();
 
-/** The default handler: shows a report's values and hands them to history. True when a row was added. */
-export function takeReport(
-  channel: Channel,
-  device: Device,
-  values: NonNullable<Message['values']>,
-  ownTime: Micros | undefined,
-): boolean {
-  const { points } = device.model;
-  const { devices, events } = channel.context;
-  const now = channel.lastByteAt;
-  const at = ownTime ?? device.stamp();
-  let late: (Value | undefined)[] | undefined;
-  let spoiled: string | undefined;
-  if (row.length !== points.length) row.length = points.length;
-  for (let index = 0; index < points.length; index++) {
-    const point = points[index] as Point;
-    const reading = readingOf(values, point, index);
-    if (ownTime === undefined) device.take(index, reading, at, now);
-    const bad = reading instanceof BadValue;
-    if (ownTime !== undefined && device.takeDated(index, reading, at, now) && !bad && reading !== undefined) {
-      late ??= [];
-      late[index] = reading;
+  constructor(
+    private readonly history: Pick<History, 'series' | 'group'>,
+    private readonly events: EventBus<DeviceEvents>,
+  ) {}
+
+  /** Takes values that share one time. True when their acknowledgement has to wait for history's open group. */
+  report(device: Device, values: Values, ownTime: Micros | undefined, source: ReportSource): boolean {
+    const { row } = this;
+    const { points } = device.model;
+    const at = ownTime ?? device.stamp();
+    let faults: string | undefined;
+    if (row.length !== points.length) row.length = points.length;
+    for (let index = 0; index < points.length; index++) {
+      const point = points[index] as Point;
+      const reading = readingOf(values, point, index);
+      row[index] = this.show(device, index, reading, at, ownTime !== undefined, source.lastByteAt);
+      if (reading instanceof BadValue) faults = `${faults ? `${faults}; ` : ''}${point.name}: ${reading.reason}`;
     }
-    row[index] = bad ? undefined : reading;
-    if (bad) spoiled = `${spoiled ? `${spoiled}; ` : ''}${point.name}: ${reading.reason}`;
+    if (faults) source.note(`not stored: ${faults.slice(0, 500)}`, device.id);
+    return this.finish(device, at, row);
   }
-  if (spoiled) channel.trace.note(channel.peer, `not stored: ${spoiled.slice(0, 500)}`, device.id);
-  const stored = devices.store(device, at, row);
-  events.emit('values', device);
-  if (late) events.emit('late', { device, at, receivedAt: nowMicros(), values: late });
-  return stored;
+
+  /** Takes readings in their order. Neighbours that share a time share a row, unless they are of the same point. */
+  update(device: Device, updates: readonly Update[]): boolean {
+    const now = performance.now();
+    const { points } = device.model;
+    let stored = false;
+    for (let next = 0; next < updates.length; ) {
+      const ownTime = updates[next]?.at;
+      const at = ownTime ?? device.stamp();
+      const row: Row = new Array(points.length);
+      for (; next < updates.length; next++) {
+        const { index, reading, at: time } = updates[next] as Update;
+        if (time !== ownTime || index in row) break;
+        const stale = reading instanceof StaleValue;
+        const value = checked(stale ? reading.value : reading, points[index] as Point);
+        if (stale) device.take(index, value, at, -Infinity);
+        row[index] = stale ? undefined : this.show(device, index, value, at, ownTime !== undefined, now);
+      }
+      if (this.finish(device, at, row)) stored = true;
+    }
+    return stored;
+  }
+
+  scan(device: Device): Scan {
+    const read: number[] = [];
+    let at = 0;
+    return {
+      add: (indexes, readings) => {
+        const now = performance.now();
+        const [stamp, before] = [device.stamp(), read.length];
+        indexes.forEach((index, place) => {
+          if (this.show(device, index, readings[place], stamp, false, now) !== undefined) read.push(index);
+        });
+        if (read.length > before) at = stamp;
+      },
+      end: () => {
+        // From the live values, since a command's read-back may have brought newer ones meanwhile.
+        const row: Row = new Array(device.model.points.length).fill(undefined);
+        for (const index of read) row[index] = device.values[index];
+        this.finish(device, at, row);
+      },
+    };
+  }
+
+  /** Shows values of unknown age, from history or a broker's memory, as stale where there are none yet. */
+  recall(device: Device, values: Values, at: Micros | undefined): void {
+    device.model.points.forEach((point, index) => {
+      const reading = readingOf(values, point, index);
+      if (reading !== undefined && !(reading instanceof BadValue)) device.recall(index, reading, at);
+    });
+    this.events.emit('values', device);
+  }
+
+  /** Updates one live value, and returns what is to be stored for it. */
+  private show(
+    device: Device,
+    index: number,
+    reading: Reading,
+    at: Micros,
+    dated: boolean,
+    now: Instant,
+  ): Value | undefined {
+    if (reading === undefined) return undefined;
+    const value = reading instanceof BadValue ? undefined : reading;
+    if (!dated) device.take(index, reading, at, now);
+    else if (device.takeDated(index, reading, at, now) && value !== undefined) {
+      this.late ??= [];
+      this.late[index] = value;
+    }
+    return value;
+  }
+
+  /** Stores and announces. History keeps an exact repeat only once, since only it knows what is on disk. */
+  private finish(device: Device, at: Micros, row: Row): boolean {
+    const { late } = this;
+    this.late = undefined;
+    const stored = device.plan.store === 'change' ? this.storeChanges(device, at, row) : this.append(device, at, row);
+    this.events.emit('values', device);
+    if (late) this.events.emit('late', { device, at, receivedAt: nowMicros(), values: late });
+    return stored;
+  }
+
+  private append(device: Device, at: Micros, row: Row): boolean {
+    let index = 0;
+    while (index < row.length && row[index] === undefined) index++;
+    if (index === row.length) return false;
+    device.series ??= this.history.series(device.model.id, device.id, device.plan.link);
+    device.series.append(at, row);
+    return true;
+  }
+
+  /** A value that is left out must not be acknowledged before its first copy is on disk. */
+  private storeChanges(device: Device, at: Micros, row: Row): boolean {
+    const pending = this.uncommitted.get(device);
+    // A commit that is under way may still fail, and no later one would tell.
+    if (pending && pending !== this.history.group && device.model.mode === 'reporting') device.forgetStored();
+    device.keepChanges(row, at);
+    if (!this.append(device, at, row)) return pending === this.history.group;
+    const { group } = this.history;
+    if (group === pending) return true;
+    this.uncommitted.set(device, group);
+    group.onSettled((error) => {
+      if (this.uncommitted.get(device) === group) this.uncommitted.delete(device);
+      if (error) device.forgetStored();
+    });
+    return true;
+  }
 }

@@ -1,5 +1,5 @@
 import { messageOf } from '../../base/errors.ts';
-import type { Instant, Micros } from '../../base/time.ts';
+import type { Instant } from '../../base/time.ts';
 import { BadValue, type Value } from '../../base/values/point.ts';
 import type { DevicePlan } from '../../site/devices.ts';
 import type { PolledModel } from '../../site/model.ts';
@@ -8,7 +8,8 @@ import { Refusal, type Target } from '../../wire/protocols/polled.ts';
 import type { FieldContext } from '../connections/context.ts';
 import type { RunningLink } from '../connections/running-link.ts';
 import type { Device } from '../devices/device.ts';
-import { type Job, NoAnswer, type RequestQueue } from './request-queue.ts';
+import type { Scan } from '../devices/ingest.ts';
+import { type Job, NoAnswer, RequestQueue } from './request-queue.ts';
 
 /** A dead station costs its neighbours a timeout at each try, so on a shared line it is tried rarely. */
 const LONGEST_BACKOFF = { shared: 30_000, alone: 3000 };
@@ -16,9 +17,7 @@ const LONGEST_BACKOFF = { shared: 30_000, alone: 3000 };
 const REPLAN_AFTER = 600_000;
 
 interface Cycle {
-  /** The points that were read well. */
-  readonly read: number[];
-  at: Micros;
+  readonly scan: Scan;
   answered: boolean;
   fault?: unknown;
   warning?: string;
@@ -76,12 +75,12 @@ export class Poller {
     this.due += (missed + 1) * this.plan.every;
     this.schedule();
     if (this.failures === 0 && (this.busy || this.device.online)) this.device.overruns += missed + Number(this.busy);
-    if (this.busy || now < this.retryAt || this.context.history.behind) return;
+    if (this.busy || now < this.retryAt || this.context.history.behind || this.link.deferring) return;
 
     const channel = this.link.channelOf(this.plan.dtu);
-    const line = channel?.line(this.model.protocol);
+    const line = channel && RequestQueue.of(channel, this.model.protocol);
     if (!channel || !line) return this.context.devices.offline(this.device, this.link.absence(this.plan.dtu));
-    if (channel.lent) return;
+    if (channel.inRawUse) return;
     if (this.device.channel !== channel) channel.attach(this.device);
     this.busy = true;
     void this.poll(line).finally(() => (this.busy = false));
@@ -89,7 +88,7 @@ export class Poller {
 
   private async poll(line: RequestQueue): Promise<void> {
     const { device, plan, context } = this;
-    const cycle: Cycle = { read: [], at: 0, answered: false };
+    const cycle: Cycle = { scan: context.ingest.scan(device), answered: false };
     const warn = (message: string): void => {
       cycle.warning = message;
     };
@@ -98,17 +97,14 @@ export class Poller {
       await this.readAll(line, job, await this.groupsFor(line, job), cycle);
     } catch (error) {
       cycle.fault = error;
-      if (!this.stopped) this.markUnread(plan.targets, error);
+      if (!this.stopped) this.markUnread(plan.targets, error, cycle);
     }
     if (this.stopped) return;
     if (cycle.answered) device.warning = cycle.warning;
     this.timedOut = cycle.fault instanceof NoAnswer;
     if (cycle.answered) this.failures = 0;
     else this.failed(cycle.fault, line);
-    const row = new Array<Value | undefined>(this.model.points.length).fill(undefined);
-    for (const index of cycle.read) row[index] = device.values[index];
-    context.devices.store(device, cycle.at, row);
-    context.events.emit('values', device);
+    cycle.scan.end();
   }
 
   /** Changes `groups` as it learns which requests the device will not take. */
@@ -133,11 +129,11 @@ export class Poller {
           continue;
         }
         cycle.fault = error;
-        this.markUnread(group, error);
+        this.markUnread(group, error, cycle);
         if (!(error instanceof NoAnswer)) continue;
         // Some devices stay silent on a bad address. Asked last, that request holds up no other; if it
         // goes unanswered twice while others are answered, it is split.
-        for (const skipped of groups.slice(next + 1)) this.markUnread(skipped, error);
+        for (const skipped of groups.slice(next + 1)) this.markUnread(skipped, error, cycle);
         if (cycle.answered && this.unanswered.has(group) && group.length > 1) split();
         else groups.push(...groups.splice(next, 1));
         if (cycle.answered) this.unanswered.add(group);
@@ -148,24 +144,18 @@ export class Poller {
 
   private show(group: readonly Target[], raws: readonly (Value | BadValue)[], cycle: Cycle): void {
     if (this.stopped) return;
-    const { device } = this;
-    const now = performance.now();
-    this.context.devices.seen(device, now);
+    this.context.devices.seen(this.device, performance.now());
     cycle.answered = true;
-    cycle.at = device.stamp();
-    group.forEach((target, place) => {
-      const index = this.indexOf(target);
-      const value = valueRead(this.model.points[index] as PolledPoint, raws[place]);
-      device.take(index, value, cycle.at, now);
-      if (!(value instanceof BadValue)) cycle.read.push(index);
-    });
+    const indexes = group.map((target) => this.indexOf(target));
+    const values = indexes.map((index, place) => valueRead(this.model.points[index] as PolledPoint, raws[place]));
+    cycle.scan.add(indexes, values);
   }
 
   /** Without an answer the last values are stale. With a refusal or a senseless answer they are bad. */
-  private markUnread(targets: readonly Target[], error: unknown): void {
+  private markUnread(targets: readonly Target[], error: unknown, cycle: Cycle): void {
     const indexes = targets.map((target) => this.indexOf(target));
     if (error instanceof NoAnswer) this.device.markStale(indexes);
-    else for (const index of indexes) this.device.take(index, new BadValue(messageOf(error)), 0, 0);
+    else cycle.scan.add(indexes, new Array(indexes.length).fill(new BadValue(messageOf(error))));
   }
 
   private async groupsFor(line: RequestQueue, job: Job): Promise<Target[][]> {
@@ -190,7 +180,7 @@ export class Poller {
   private failed(error: unknown, line: RequestQueue): void {
     const { device, context } = this;
     // The failure of a connection that was replaced meanwhile says nothing of the new one.
-    if (this.link.channelOf(this.plan.dtu)?.line(this.model.protocol) !== line && device.online) return;
+    if (this.link.channelOf(this.plan.dtu)?.session !== line && device.online) return;
     // One lost reply makes values stale; the second in a row makes the device offline.
     if (++this.failures < 2 && device.online && error instanceof NoAnswer) return;
     context.devices.offline(device, messageOf(error));

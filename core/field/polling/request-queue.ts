@@ -3,7 +3,9 @@ import { dialectOf } from '../../site/model.ts';
 import type { FrameRule } from '../../wire/framing/framer.ts';
 import type { Accepts, Client, PolledProtocol } from '../../wire/protocols/polled.ts';
 import type { Exchange } from '../../wire/trace/ring.ts';
-import type { Channel, ProtocolSession } from '../connections/channel.ts';
+import type { Channel } from '../connections/channel.ts';
+import type { Permit } from '../connections/permit.ts';
+import type { ProtocolSession } from '../connections/protocol-session.ts';
 import type { Device } from '../devices/device.ts';
 
 /** A request got no answer: it timed out, the connection ended, or it could not be written. */
@@ -16,10 +18,8 @@ export interface Job {
   readonly device?: Device | undefined;
   /** Of each exchange. */
   readonly timeout: number;
-  /** It leaves the queue then, and nothing that acts is written later. */
-  readonly deadline?: Instant | undefined;
-  /** Asked at the last moment before a request that acts; a reason stops it. */
-  veto?(): string | undefined;
+  /** Without one, nothing that acts is written. The job leaves the queue at its deadline. */
+  readonly permit?: Permit;
   /** A request that acts has been written. */
   acted?(): void;
   warn?(message: string): void;
@@ -36,6 +36,8 @@ interface Pending {
   readonly exchange: Exchange;
   readonly accepts: Accepts;
   readonly timer: NodeJS.Timeout;
+  /** The request, while its echo is still to come. */
+  echo: Buffer | undefined;
   resolve(frame: Buffer): void;
   reject(error: Error): void;
 }
@@ -50,6 +52,7 @@ const DEAF_AFTER = 15_000;
 export class RequestQueue implements ProtocolSession {
   readonly dialect: string;
   readonly rule: FrameRule;
+  readonly unsolicited = false;
   private readonly client: Client;
   private readonly urgent: Waiting[] = [];
   private readonly routine: Waiting[] = [];
@@ -57,10 +60,12 @@ export class RequestQueue implements ProtocolSession {
   private pending: Pending | undefined;
   private quietUntil: Instant;
   private quietTimer: NodeJS.Timeout | undefined;
+  /** What of the last read request has not come back, while all that has arrived since looks like its echo. */
+  private unechoed: Buffer | undefined;
   private timeoutsInARow = 0;
   private endedBecause: string | undefined;
 
-  constructor(
+  private constructor(
     private readonly channel: Channel,
     readonly protocol: PolledProtocol,
   ) {
@@ -76,8 +81,22 @@ export class RequestQueue implements ProtocolSession {
     this.rule = this.client.framing;
   }
 
-  get idle(): boolean {
-    return !this.current && this.urgent.length + this.routine.length === 0;
+  /** The queue on which `protocol` is asked. Undefined when the connection speaks another. */
+  static of(channel: Channel, protocol: PolledProtocol): RequestQueue | undefined {
+    const { session } = channel;
+    const current = session instanceof RequestQueue ? session : undefined;
+    if (current?.protocol === protocol) return current;
+    if (session && (!current || current.busy || channel.expected.dialect !== undefined)) return undefined;
+    session?.closed('another protocol was tried');
+    return channel.adopt(new RequestQueue(channel, protocol));
+  }
+
+  get busy(): boolean {
+    return this.current !== undefined || this.urgent.length + this.routine.length > 0;
+  }
+
+  exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.run({ purpose: 'probe', timeout: 1000 }, work);
   }
 
   /** Gives `work` the client when its turn comes. */
@@ -106,14 +125,14 @@ export class RequestQueue implements ProtocolSession {
         queue.splice(queue.indexOf(waiting), 1);
         reject(new NoAnswer('the line stayed busy until the deadline'));
       };
-      if (job.deadline !== undefined) timer = setTimeout(expire, job.deadline - waiting.queuedAt);
+      if (job.permit) timer = setTimeout(expire, job.permit.deadline - waiting.queuedAt);
       queue.push(waiting);
       this.next();
     });
   }
 
   private next(): void {
-    if (this.current || this.quietTimer || this.idle) return;
+    if (this.current || this.quietTimer || !this.busy) return;
     const wait = this.quietUntil - performance.now();
     if (wait > 0) {
       this.quietTimer = setTimeout(() => {
@@ -145,27 +164,27 @@ export class RequestQueue implements ProtocolSession {
 
     // From these checks to the write nothing else runs.
     if (this.endedBecause) throw new NoAnswer(this.endedBecause);
-    if (channel.lent) throw new NoAnswer('the connection is in use by an engineer');
+    if (channel.inRawUse) throw new NoAnswer('the connection is in use by an engineer');
     if (this.protocol.afterTimeout !== 'continue') channel.flush('it was not part of a reply');
     if (channel.connection.backlog() > 0) throw new NoAnswer('the peer is not reading');
-    const veto = acts ? job.veto?.() : undefined;
-    if (veto !== undefined) throw new NoAnswer(veto);
-    const sentAt = performance.now();
-    if (acts && sentAt >= (job.deadline ?? Infinity)) throw new NoAnswer('the deadline passed first');
     const device = job.device?.id;
-    if (!channel.connection.write(request, { purpose: 'command', device }))
-      throw new NoAnswer('the connection is closed');
-    if (acts) job.acted?.();
+    if (acts) {
+      const refusal = channel.outbound.act(request, job.permit, device);
+      if (refusal !== undefined) throw new NoAnswer(refusal);
+      job.acted?.();
+    } else if (!channel.outbound.ask(request, device)) throw new NoAnswer('the connection is closed');
+    this.unechoed = acts ? undefined : request;
 
+    const sentAt = performance.now();
     const id = channel.trace.nextExchangeId();
     const exchange: Exchange = { id, purpose: job.purpose, state: 'sent', queuedAt, sentAt, request };
     channel.trace.frame('out', channel.peer, request, device, this.protocol.describe, exchange);
-    if (acts) channel.dropBacklogAt(job.deadline ?? sentAt + job.timeout);
     return new Promise((resolve, reject) => {
       if (this.endedBecause) return reject(new NoAnswer(this.endedBecause));
       // setImmediate lets a reply that arrived while we were busy be read first.
       const timer = setTimeout(() => setImmediate(() => this.timedOut(exchange, job)), job.timeout);
-      this.pending = { exchange, accepts, timer, resolve, reject };
+      const echo = acts && channel.link.echoing.has(channel.connection.dtu) ? request : undefined;
+      this.pending = { exchange, accepts, timer, echo, resolve, reject };
     });
   }
 
@@ -179,8 +198,24 @@ export class RequestQueue implements ProtocolSession {
     return pending;
   }
 
+  /** Notices a line that echoes although its link has no `echo`: a write's echo looks just like its confirmation. */
+  begin(bytes: Buffer): void {
+    const { unechoed } = this;
+    if (!unechoed) return;
+    const { link, connection } = this.channel;
+    const length = Math.min(bytes.length, unechoed.length);
+    const echoes = bytes.compare(unechoed, 0, length, 0, length) === 0;
+    this.unechoed = echoes && length < unechoed.length ? unechoed.subarray(length) : undefined;
+    if (!echoes) link.echoing.delete(connection.dtu);
+    else if (!this.unechoed) link.echoing.add(connection.dtu);
+  }
+
   frame(bytes: Buffer): void {
     const { channel } = this;
+    if (this.pending?.echo?.equals(bytes)) {
+      this.pending.echo = undefined;
+      return channel.trace.discarded(channel.peer, bytes, 'the line echoes what is written: set "echo" on the link');
+    }
     const { describe, afterTimeout } = this.protocol;
     const device = this.current?.job.device?.id;
     const pending = this.isReply(bytes) ? this.finish('answered') : undefined;
@@ -190,6 +225,7 @@ export class RequestQueue implements ProtocolSession {
     }
     channel.trace.frame('in', channel.peer, bytes, device, describe, pending.exchange);
     this.timeoutsInARow = 0;
+    channel.link.answered(channel);
     const gap = channel.link.plan.gap ?? (afterTimeout === 'settle' ? USUAL_GAP : 0);
     if (gap > 0) this.quietUntil = channel.lastByteAt + gap;
     pending.resolve(bytes);
@@ -213,6 +249,7 @@ export class RequestQueue implements ProtocolSession {
     this.finish('timed-out')?.reject(new NoAnswer(reason));
     if (afterTimeout !== 'continue') this.quietUntil = now + job.timeout;
     this.timeoutsInARow++;
+    if (job.device) channel.link.unanswered(channel, job.device.id);
     channel.flush('the rest of it did not come in time');
     const deaf = channel.link.dials && this.timeoutsInARow >= 3 && now - channel.lastByteAt > DEAF_AFTER;
     if (afterTimeout === 'reconnect' || deaf) channel.connection.close(reason);

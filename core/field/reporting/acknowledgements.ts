@@ -28,33 +28,33 @@ const FAILED: Answer = { ok: false };
 /** Writes replies only after the commit: one write for all of a connection's frames in a group. */
 export class Acknowledgements {
   private group: CommitGroup | undefined;
-  private owed: PendingAck[] = [];
+  private pending: PendingAck[] = [];
 
   constructor(private readonly channel: Channel) {}
 
   /** Replies when the rows appended last are on disk. */
-  afterCommit(owed: PendingAck): void {
+  afterCommit(ack: PendingAck): void {
     const { group } = this.channel.context.history;
     if (group !== this.group) {
       const batch: PendingAck[] = [];
       this.group = group;
-      this.owed = batch;
+      this.pending = batch;
       group.onSettled((error) => {
-        if (this.group === group) [this.group, this.owed] = [undefined, []];
+        if (this.group === group) [this.group, this.pending] = [undefined, []];
         this.write(batch, error ? FAILED : undefined);
       });
     }
-    this.owed.push(owed);
+    this.pending.push(ack);
   }
 
   /** Replies to a frame that left nothing to store, but not ahead of replies that still wait. */
-  inTurn(owed: PendingAck): void {
-    if (this.group) this.owed.push(owed);
-    else this.write([owed], undefined);
+  inTurn(ack: PendingAck): void {
+    if (this.group) this.pending.push(ack);
+    else this.write([ack], undefined);
   }
 
   private write(batch: readonly PendingAck[], override: Answer | undefined): void {
-    const { connection, trace, peer, open } = this.channel;
+    const { connection, outbound, trace, peer, open } = this.channel;
     if (!open) return;
     const replies: Buffer[] = [];
     for (const { answerer, describe, frame, device, answer } of batch) {
@@ -66,10 +66,10 @@ export class Acknowledgements {
       }
       if (!reply) continue;
       if (connection.carrier === 'stream') replies.push(reply);
-      else if (!connection.write(reply, { purpose: 'reply', device })) continue;
+      else if (!outbound.reply(reply, device)) continue;
       trace.frame('out', peer, reply, device, describe);
     }
-    if (replies.length > 0) connection.write(replies.length === 1 ? (replies[0] as Buffer) : Buffer.concat(replies));
+    if (replies.length > 0) outbound.reply(replies.length === 1 ? (replies[0] as Buffer) : Buffer.concat(replies));
   }
 }
 

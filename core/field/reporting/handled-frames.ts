@@ -3,7 +3,8 @@ import { BadValue, type Reading, type Value } from '../../base/values/point.ts';
 import type { Answer, Message } from '../../wire/protocols/protocol.ts';
 import type { Channel } from '../connections/channel.ts';
 import type { Device } from '../devices/device.ts';
-import { readingOf, takeReport } from '../devices/ingest.ts';
+import { readingOf } from '../devices/ingest.ts';
+import type { Handlers } from './handlers.ts';
 
 /** A connection is not read while this many of its frames are with handlers. */
 const MAX_WITH_HANDLERS = 256;
@@ -30,7 +31,10 @@ export class HandledFrames {
   /** Each device's last frame of those that must end in order. */
   private readonly lastInOrder = new Map<Device, Promise<void>>();
 
-  constructor(private readonly channel: Channel) {}
+  constructor(
+    private readonly channel: Channel,
+    private readonly handlers: Handlers,
+  ) {}
 
   /** A frame of this device has yet to get a reply that later ones must not overtake. */
   holdsUp(device: Device): boolean {
@@ -53,9 +57,9 @@ export class HandledFrames {
     earlier: Promise<void> | undefined,
     done: (handled: Handled) => void,
   ): Promise<void> {
-    const { channel } = this;
-    const { handlers, events, devices: registry, running } = channel.context;
-    if (++this.underWay === MAX_WITH_HANDLERS) channel.pause();
+    const { channel, handlers } = this;
+    const { ingest, events, devices: registry, running } = channel.context;
+    if (++this.underWay === MAX_WITH_HANDLERS) channel.flow.hold();
     const inputs = messages.map((message, index) => inputOf(message, devices[index] as Device, arrivedAt));
     const kept: typeof inputs = [];
     const fields = {};
@@ -63,14 +67,14 @@ export class HandledFrames {
     for (const input of inputs) {
       const { device, model, type, id, at, values } = input;
       const shown = { device: device.id, model, type, id, at: formatTime(at), values, frame };
-      const verdict = await handlers.run(handlers.find(model, type) ?? [], shown);
-      failure = verdict.failure;
+      const result = await handlers.run(handlers.find(model, type) ?? [], shown);
+      failure = result.failure;
       if (failure !== undefined) break;
-      Object.assign(fields, verdict.fields);
-      if (verdict.store) kept.push(input);
+      Object.assign(fields, result.fields);
+      if (result.store) kept.push(input);
     }
     await earlier;
-    if (this.underWay-- === MAX_WITH_HANDLERS) channel.resume();
+    if (this.underWay-- === MAX_WITH_HANDLERS) channel.flow.release();
 
     if (
       !running() ||
@@ -80,8 +84,8 @@ export class HandledFrames {
     }
     let stored = false;
     if (failure === undefined) {
-      for (const { device, spoiled, values, at } of kept) {
-        if (takeReport(channel, device, { ...spoiled, ...values }, at)) stored = true;
+      for (const { device, unreadable, values, at } of kept) {
+        if (ingest.report(device, { ...unreadable, ...values }, at, channel)) stored = true;
       }
     } else {
       const device = devices[0]?.id;
@@ -95,12 +99,12 @@ export class HandledFrames {
 /** Handlers see only the values that could be read. */
 function inputOf(message: Message, device: Device, arrivedAt: Micros | undefined) {
   const values: Record<string, Value> = {};
-  const spoiled: Record<string, Reading> = {};
+  const unreadable: Record<string, Reading> = {};
   device.model.points.forEach((point, index) => {
     const reading = readingOf(message.values ?? [], point, index);
-    if (reading instanceof BadValue) spoiled[point.name] = reading;
+    if (reading instanceof BadValue) unreadable[point.name] = reading;
     else if (reading !== undefined) values[point.name] = reading;
   });
   const at = message.at ?? arrivedAt ?? device.stamp();
-  return { device, model: device.model.id, type: message.type, id: message.id, at, values, spoiled };
+  return { device, model: device.model.id, type: message.type, id: message.id, at, values, unreadable };
 }

@@ -2,7 +2,7 @@ import { within } from '../../base/async.ts';
 import { messageOf } from '../../base/errors.ts';
 import { formatSpan } from '../../base/time.ts';
 import type { Value } from '../../base/values/point.ts';
-import type { CommandOptions, CommandResult } from '../commands/commands.ts';
+import type { CommandOptions, CommandResult } from '../connections/command-record.ts';
 
 /** A report or heartbeat, as business logic sees it. */
 export interface DeviceMessage {

@@ -3,7 +3,8 @@ import { formatSpan, type Instant } from '../../base/time.ts';
 import type { Describe, Message } from '../../wire/protocols/protocol.ts';
 import type { Exchange } from '../../wire/trace/ring.ts';
 import type { Channel } from '../connections/channel.ts';
-import type { Attempt, Conclusion } from '../connections/outcome.ts';
+import { type Conclusion, notSent } from '../connections/outcome.ts';
+import type { Permit } from '../connections/permit.ts';
 
 export interface Request {
   readonly device: string;
@@ -13,12 +14,14 @@ export interface Request {
   readonly id: string | undefined;
   readonly describe: Describe | undefined;
   readonly timeout: number;
+  /** A reason against this connection, asked in the same turn as the write. */
+  veto(): string | undefined;
 }
 
 interface Awaited {
   readonly request: Request;
   readonly exchange: Exchange;
-  end(state: Exchange['state'], verdict: Conclusion): void;
+  end(state: Exchange['state'], conclusion: Conclusion): void;
 }
 
 interface Queued {
@@ -40,35 +43,36 @@ export class PendingCommands {
 
   constructor(private readonly channel: Channel) {}
 
-  send(request: Request, attempt: Attempt): Promise<Conclusion> {
+  send(request: Request, permit: Permit): Promise<Conclusion> {
     const queuedAt = performance.now();
-    if (request.id !== undefined) return this.exchange(request, attempt, queuedAt);
+    if (request.id !== undefined) return this.exchange(request, permit, queuedAt);
     const mutex = this.inOrder.get(request.device) ?? new Mutex();
     this.inOrder.set(request.device, mutex);
     return new Promise((resolve) => {
       const late = setTimeout(
         resolve,
-        attempt.deadline - queuedAt,
+        permit.deadline - queuedAt,
         notSent('an earlier command still awaited its reply'),
       );
       void mutex.run(async () => {
         clearTimeout(late);
-        const verdict = await this.exchange(request, attempt, queuedAt);
-        resolve(verdict);
+        const conclusion = await this.exchange(request, permit, queuedAt);
+        resolve(conclusion);
         // A late reply would be taken for the next command's, so that one waits as long again.
-        if (verdict.outcome === 'unknown') await new Promise((settled) => setTimeout(settled, request.timeout).unref());
+        if (conclusion.outcome === 'unknown')
+          await new Promise((settled) => setTimeout(settled, request.timeout).unref());
       });
     });
   }
 
   private get busy(): boolean {
-    const { open, lent, connection } = this.channel;
-    return open && (lent || connection.backlog() > 0);
+    const { open, inRawUse, connection } = this.channel;
+    return open && (inRawUse || connection.backlog() > 0);
   }
 
-  private exchange(request: Request, attempt: Attempt, queuedAt: Instant): Promise<Conclusion> {
+  private exchange(request: Request, permit: Permit, queuedAt: Instant): Promise<Conclusion> {
     return new Promise((resolve) => {
-      this.queue.add({ deadline: attempt.deadline, go: () => resolve(this.write(request, attempt, queuedAt)) });
+      this.queue.add({ deadline: permit.deadline, go: () => resolve(this.write(request, permit, queuedAt)) });
       if (!this.nextCheck) this.advance();
     });
   }
@@ -84,26 +88,22 @@ export class PendingCommands {
     this.nextCheck = this.queue.size > 0 ? setTimeout(() => this.advance(), BUSY_CHECK) : undefined;
   }
 
-  private async write(request: Request, attempt: Attempt, queuedAt: Instant): Promise<Conclusion> {
+  private async write(request: Request, permit: Permit, queuedAt: Instant): Promise<Conclusion> {
     const { channel } = this;
-    const { connection, trace, peer } = channel;
+    const { outbound, trace, peer } = channel;
     // From these checks to the write nothing else runs.
     if (!channel.open) return notSent('the connection closed first');
-    if (this.busy) return notSent(channel.lent ? 'the connection is in use by an engineer' : 'the peer is not reading');
+    if (this.busy)
+      return notSent(channel.inRawUse ? 'the connection is in use by an engineer' : 'the peer is not reading');
     if (this.awaited.size >= MAX_AWAITED) return notSent(`${MAX_AWAITED} commands already await a reply here`);
     if (request.id !== undefined && this.find(request.device, request.id)) {
       return notSent('every message id is taken by a command that awaits its reply');
     }
-    const veto = attempt.veto();
-    if (veto !== undefined) return notSent(veto);
-    const sentAt = performance.now();
-    // Timers may fire a millisecond early, and the caller may already have been told "not sent".
-    if (sentAt >= attempt.deadline - 2) return notSent('the deadline passed first');
     const { device, bytes } = request;
-    if (!connection.write(bytes, { purpose: 'command', device }))
-      return notSent(connection.refusal ?? 'this connection cannot carry a command');
-    attempt.acted();
+    const refusal = request.veto() ?? outbound.act(bytes, permit, device);
+    if (refusal !== undefined) return notSent(refusal);
 
+    const sentAt = performance.now();
     const exchange: Exchange = {
       id: trace.nextExchangeId(),
       purpose: 'command',
@@ -113,19 +113,18 @@ export class PendingCommands {
       request: bytes,
     };
     trace.frame('out', peer, bytes, device, request.describe, exchange);
-    channel.dropBacklogAt(attempt.deadline);
-    const patience = attempt.answerBy === undefined ? request.timeout : attempt.answerBy - sentAt;
+    const patience = permit.answerBy === undefined ? request.timeout : permit.answerBy - sentAt;
     return new Promise((resolve) => {
       const awaited: Awaited = {
         request,
         exchange,
-        end: (state, verdict) => {
+        end: (state, conclusion) => {
           if (!this.awaited.delete(awaited)) return;
           clearTimeout(timer);
           exchange.state = state;
           exchange.endedAt = performance.now();
-          if (state !== 'answered') trace.note(peer, verdict.reason ?? state, device, exchange);
-          resolve(verdict);
+          if (state !== 'answered') trace.note(peer, conclusion.reason ?? state, device, exchange);
+          resolve(conclusion);
         },
       };
       const reason = `no answer within ${formatSpan(patience)}`;
@@ -160,8 +159,4 @@ export class PendingCommands {
     for (const awaited of this.awaited)
       awaited.end('closed', { outcome: 'unknown', reason: `sent, but then ${reason}` });
   }
-}
-
-function notSent(reason: string): Conclusion {
-  return { outcome: 'not-sent', reason };
 }

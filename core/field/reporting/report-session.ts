@@ -1,25 +1,26 @@
-import { hostOf } from '../../base/addresses.ts';
 import { messageOf } from '../../base/errors.ts';
-import { BadValue } from '../../base/values/point.ts';
 import type { ReportingModel } from '../../site/model.ts';
 import type { FrameRule } from '../../wire/framing/framer.ts';
 import type { Delivery } from '../../wire/links/link.ts';
 import type { Message } from '../../wire/protocols/protocol.ts';
-import type { Channel, ProtocolSession } from '../connections/channel.ts';
+import type { Channel } from '../connections/channel.ts';
 import type { ExpectedDevices } from '../connections/expected-devices.ts';
+import type { ProtocolSession } from '../connections/protocol-session.ts';
 import type { Device } from '../devices/device.ts';
-import { readingOf, takeReport } from '../devices/ingest.ts';
 import { Acknowledgements, ackFor, type PendingAck, PendingReceipt } from './acknowledgements.ts';
 import { HandledFrames } from './handled-frames.ts';
-import { admit, heardOn } from './identity.ts';
+import type { Handlers } from './handlers.ts';
+import { admit, heardOn, onlyDevice, peerId } from './identity.ts';
 import { PendingCommands } from './pending-commands.ts';
 
 /** A connection whose devices report by themselves: from frame to device, history and reply. */
 export class ReportSession implements ProtocolSession {
   readonly dialect: string;
   readonly rule: FrameRule;
+  readonly unsolicited = true;
+  private expected: ExpectedDevices;
   private readonly acknowledgements: Acknowledgements;
-  private awaitedReplies: PendingCommands | undefined;
+  private pendingCommands: PendingCommands | undefined;
   /** Of the message in hand. */
   private delivery: Delivery | undefined;
   private receipt: PendingReceipt | undefined;
@@ -29,20 +30,33 @@ export class ReportSession implements ProtocolSession {
 
   constructor(
     private readonly channel: Channel,
-    public roster: ExpectedDevices,
+    private readonly handlers: Handlers,
   ) {
-    this.model = roster.reporting[0] as ReportingModel;
+    this.expected = channel.expected;
+    this.model = this.expected.reporting[0] as ReportingModel;
     this.dialect = this.model.dialect;
     this.rule = this.model.codec.framing(channel.connection.carrier);
     this.acknowledgements = new Acknowledgements(channel);
   }
 
   get commands(): PendingCommands {
-    this.awaitedReplies ??= new PendingCommands(this.channel);
-    return this.awaitedReplies;
+    this.pendingCommands ??= new PendingCommands(this.channel);
+    return this.pendingCommands;
   }
 
-  begin(delivery: Delivery | undefined): void {
+  refresh(): void {
+    this.expected = this.channel.expected;
+    // A device that is now declared behind this DTU takes the place of the one that was accepted under the DTU's id.
+    const { connection, devices } = this.channel;
+    const [declared] = this.expected.declared;
+    for (const device of connection.dtu !== undefined && declared?.dtu === connection.dtu ? devices : []) {
+      if (device.id !== connection.dtu || device.plan.dtu === connection.dtu) continue;
+      this.channel.release(device);
+      this.channel.context.devices.offline(device, `"${declared?.id}" is now declared behind its DTU`);
+    }
+  }
+
+  begin(_: Buffer, delivery: Delivery | undefined): void {
     this.delivery = delivery;
     this.receipt = delivery?.settle && new PendingReceipt(delivery);
   }
@@ -67,8 +81,8 @@ export class ReportSession implements ProtocolSession {
     // All or nothing, so that a reply never acknowledges a reading that was turned away.
     const devices = new Array<Device>(messages.length);
     for (let index = 0; index < messages.length; index++) {
-      const id = this.idOf(messages[index] as Message) ?? this.channel.connection.dtu ?? this.addressAsId();
-      const device = id === undefined ? 'it names no device' : admit(id, channel, this.roster);
+      const id = this.idOf(messages[index] as Message) ?? peerId(channel);
+      const device = id === undefined ? 'it names no device' : admit(id, channel, this.expected);
       if (typeof device === 'string') return this.reject(frame, device, id);
       if (device.model !== model) return this.reject(frame, `device "${id}" is of model "${device.model.id}"`, id);
       devices[index] = device;
@@ -79,7 +93,9 @@ export class ReportSession implements ProtocolSession {
     if (this.delivery?.retained && (first.at ?? 0) <= (devices[0] as Device).latest)
       return this.recall(messages, devices);
 
-    const { handlers, events } = channel.context;
+    const { handlers } = this;
+    const { ingest, events } = channel.context;
+    if ((first.device ?? this.delivery?.device) !== undefined) channel.named = true;
     let handled = this.handledFrames?.holdsUp(devices[0] as Device) ?? false;
     for (let index = 0; index < messages.length; index++) {
       const message = messages[index] as Message;
@@ -89,20 +105,20 @@ export class ReportSession implements ProtocolSession {
       if (message.kind === 'heartbeat') events.emit('heartbeat', sender);
       handled ||= handlers.find(model.id, message.type) !== undefined;
     }
-    const owed = ackFor(model.codec, first, frame, device);
-    if (handled) return this.handle(owed, messages, devices);
+    const ack = ackFor(model.codec, first, frame, device);
+    if (handled) return this.handle(ack, messages, devices);
     let stored = false;
     for (let index = 0; index < messages.length; index++) {
       const { values, at } = messages[index] as Message;
-      if (values && takeReport(channel, devices[index] as Device, values, at ?? this.delivery?.arrivedAt))
+      if (values && ingest.report(devices[index] as Device, values, at ?? this.delivery?.arrivedAt, channel))
         stored = true;
     }
-    this.acknowledge(owed, stored, this.receipt);
+    this.acknowledge(ack, stored, this.receipt);
   }
 
   /** Tries the connection's models in turn, and prefers that of the device which the frame names. */
   private decode(frame: Buffer): readonly Message[] {
-    const models = this.roster.reporting;
+    const models = this.expected.reporting;
     let fault: unknown;
     for (const model of models) {
       let messages: readonly Message[];
@@ -134,7 +150,7 @@ export class ReportSession implements ProtocolSession {
   }
 
   private idOf(message: Message): string | undefined {
-    return message.device ?? this.delivery?.device ?? this.loggedIn() ?? this.roster.only;
+    return message.device ?? this.delivery?.device ?? this.loggedIn() ?? onlyDevice(this.channel, this.expected);
   }
 
   /** Many devices name themselves once, in a login frame. A datagram or message has no such memory. */
@@ -143,18 +159,11 @@ export class ReportSession implements ProtocolSession {
     return connection.carrier === 'stream' && devices.size === 1 ? devices.values().next().value?.id : undefined;
   }
 
-  /** A socket that never names its device is known by its address. A message has no lasting address. */
-  private addressAsId(): string | undefined {
-    const { connection, link, peer } = this.channel;
-    if (connection.carrier === 'messages') return undefined;
-    return link.dials ? link.id : hostOf(peer);
-  }
-
   private answered(frame: Buffer, reply: Message): void {
     const { channel, model } = this;
     const id = this.idOf(reply);
     const names = new Set(model.commands.map(({ name }) => name));
-    const awaited = this.delivery?.retained ? undefined : this.awaitedReplies?.answer(reply, id, names);
+    const awaited = this.delivery?.retained ? undefined : this.pendingCommands?.answer(reply, id, names);
     this.receipt?.taken();
     const { describe } = model.codec;
     if (awaited) channel.trace.frame('in', channel.peer, frame, awaited.request.device, describe, awaited.exchange);
@@ -167,41 +176,39 @@ export class ReportSession implements ProtocolSession {
         describe,
       );
     const device = channel.context.devices.get(awaited?.request.device ?? id ?? '');
-    if (device?.model !== model || this.delivery?.retained || admit(device.id, channel, this.roster) !== device) return;
+    if (device?.model !== model || this.delivery?.retained || admit(device.id, channel, this.expected) !== device)
+      return;
+    if ((reply.device ?? this.delivery?.device) !== undefined) channel.named = true;
     heardOn(device, channel);
     // Even a late reply's readings count: its carrier will acknowledge them.
-    if (reply.values && takeReport(channel, device, reply.values, reply.at)) this.receiptAfterCommit(this.receipt);
+    if (reply.values && channel.context.ingest.report(device, reply.values, reply.at, channel))
+      this.receiptAfterCommit(this.receipt);
   }
 
   /** A broker's memory of a reading, of unknown age or known already: shown as stale, never stored. */
   private recall(messages: readonly Message[], devices: readonly Device[]): void {
     const { channel } = this;
-    devices.forEach((device, index) => {
-      device.model.points.forEach((point, place) => {
-        const reading = readingOf(messages[index]?.values ?? [], point, place);
-        if (reading !== undefined && !(reading instanceof BadValue)) device.recall(place, reading, undefined);
-      });
-      channel.context.events.emit('values', device);
-    });
+    for (const [index, device] of devices.entries())
+      channel.context.ingest.recall(device, messages[index]?.values ?? [], undefined);
     channel.trace.note(channel.peer, 'not stored: a retained message, which is not known to be new', devices[0]?.id);
   }
 
-  private handle(owed: PendingAck, messages: readonly Message[], devices: readonly Device[]): void {
+  private handle(ack: PendingAck, messages: readonly Message[], devices: readonly Device[]): void {
     const { receipt } = this;
     receipt?.wait();
-    this.handledFrames ??= new HandledFrames(this.channel);
-    const { frame, answerer } = owed;
+    this.handledFrames ??= new HandledFrames(this.channel, this.handlers);
+    const { frame, answerer } = ack;
     const arrival = { frame, messages, devices, arrivedAt: this.delivery?.arrivedAt, answered: answerer !== undefined };
     this.handledFrames.take(arrival, ({ answer, failure, stored }) => {
-      this.acknowledge({ ...owed, answer }, stored, receipt);
+      this.acknowledge({ ...ack, answer }, stored, receipt);
       receipt?.done(failure);
     });
   }
 
-  private acknowledge(owed: PendingAck, stored: boolean, receipt: PendingReceipt | undefined): void {
-    if (owed.answerer) {
-      if (stored) this.acknowledgements.afterCommit(owed);
-      else this.acknowledgements.inTurn(owed);
+  private acknowledge(ack: PendingAck, stored: boolean, receipt: PendingReceipt | undefined): void {
+    if (ack.answerer) {
+      if (stored) this.acknowledgements.afterCommit(ack);
+      else this.acknowledgements.inTurn(ack);
     }
     if (stored) this.receiptAfterCommit(receipt);
   }
@@ -239,7 +246,8 @@ export class ReportSession implements ProtocolSession {
   /** The link's or the DTU's heartbeat vouches for the devices that have spoken on this connection. */
   heartbeat(): void {
     const { channel } = this;
-    const only = this.roster.only === undefined ? undefined : admit(this.roster.only, channel, this.roster);
+    const id = onlyDevice(channel, this.expected);
+    const only = id === undefined ? undefined : admit(id, channel, this.expected);
     const anonymous = channel.connection.dtu !== undefined || channel.link.dials;
     if (typeof only === 'object' && anonymous) heardOn(only, channel);
     this.receipt?.taken();
@@ -250,6 +258,6 @@ export class ReportSession implements ProtocolSession {
   }
 
   closed(reason: string): void {
-    this.awaitedReplies?.closed(reason);
+    this.pendingCommands?.closed(reason);
   }
 }

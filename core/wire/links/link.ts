@@ -19,6 +19,8 @@ export interface Connection {
   readonly transient?: boolean;
   /** The DTU that registered on it. */
   readonly dtu?: string;
+  /** No registration came: `dtu` is what the link's settings give every peer. */
+  readonly dtuAssumed?: boolean;
   /** What may stand between its frames. */
   readonly fillers?: readonly Filler[];
   /** Why the last `write` gave false, where there is more to say than "closed". */
@@ -113,6 +115,10 @@ export interface LinkKind<Settings = unknown> {
   readonly builtInLayers?: readonly string[];
   /** Where it listens or dials, for people, without any secret. */
   address(settings: Settings): string;
+  /** The one place that all its writes go to, if there is one. Two links that give the same text reach the same equipment. */
+  destination?(settings: Settings): string | undefined;
+  /** It delivers each command to one device by itself, as a topic with the device's id does. */
+  routesByDevice?(settings: Settings): boolean;
   create(settings: Settings, host: LinkHost): Link;
 }
 

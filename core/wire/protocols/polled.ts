@@ -65,6 +65,8 @@ export interface PolledProtocol<Address = unknown, Station = unknown> {
   readonly mode: 'polled';
   /** A strict object of the protocol's own keys, each with a default. A model sets them; a device overrides them. */
   readonly station: z.ZodType<Station>;
+  /** Which unit behind a connection these settings reach, such as `station 2`. Equal text means the same equipment. */
+  stationName?(station: Station): string;
   readonly defaultOrder: ByteOrder;
   /** For the console's forms. */
   readonly hints: { readonly title: string; readonly port: number; readonly addresses: readonly string[] };

@@ -67,8 +67,17 @@ export interface Command {
   readonly arguments: readonly CommandArgument[];
   /** Sent twice, it undoes itself. */
   readonly toggles?: boolean | undefined;
-  /** The point that shows its effect, and the value that it should then have. */
-  readonly feedback?: { readonly point: string; readonly value: Value } | undefined;
+  /** Its frame does not say which device it is for, so it is sent only on a connection that carries no other. */
+  readonly unaddressed?: boolean | undefined;
+  readonly feedback?: Feedback | undefined;
+}
+
+/** The point that shows a command's effect, and the value that it should then have. */
+export interface Feedback {
+  readonly point: string;
+  readonly value: Value;
+  /** Milliseconds to wait for that value. */
+  readonly within?: number | undefined;
 }
 
 export interface Answer {

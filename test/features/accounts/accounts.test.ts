@@ -86,7 +86,7 @@ describe('roles', () => {
     const socket = await openSocket(yard.url, token);
     socket.subscribe('audit', 'lockout');
     let giveBack;
-    const lent = yard.gateway.borrow({ link: 'in' }, () => new Promise((resolve) => (giveBack = resolve)));
+    const lent = yard.withRawAccess({ link: 'in' }, () => new Promise((resolve) => (giveBack = resolve)));
     const waiting = [
       socket.call('commands.send', { id: '1', name: 'switch' }),
       yard.http(token, 'POST /api/devices/1/commands/switch').then(({ body }) => body),

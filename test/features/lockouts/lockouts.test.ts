@@ -72,20 +72,20 @@ it('holds when the disk fails, and is not released then', async () => {
 });
 
 /** For each of the link's connections, in the order they came: whether raw bytes may go on it. */
-function rawAllowed({ gateway }, link) {
+function rawAllowed({ gateway, withRawAccess }, link) {
   const refused = ({ message }) => {
     expect(message).toBe(`this connection may reach "1", which is ${NOT_SENT.reason}`);
     return false;
   };
   const peers = [...gateway.links.require(link).channels].map(({ peer }) => peer);
-  return Promise.all(peers.map((peer) => gateway.borrow({ link, peer }, async () => true).catch(refused)));
+  return Promise.all(peers.map((peer) => withRawAccess({ link, peer }, async () => true).catch(refused)));
 }
 
 it('stops the next write of an engineer who already has the connection', async () => {
   const yard = await startYard();
   await yard.breaker();
   const written = [];
-  const loan = yard.gateway.borrow({ link: 'in' }, async (raw) => {
+  const loan = yard.withRawAccess({ link: 'in' }, async (raw) => {
     written.push(raw.write(Buffer.of(0xff)));
     await lock(yard);
     written.push(raw.write(Buffer.of(0xff)));

@@ -50,7 +50,7 @@ const textTarget: Target = {
 };
 
 function workbooks(): Buffer[] {
-  const folder = new URL('test/point-lists/workbooks/', ROOT);
+  const folder = new URL('test/commissioning/point-lists/workbooks/', ROOT);
   const names = readdirSync(folder).filter((name) => name.endsWith('.xlsx'));
   return names.sort().map((name) => readFileSync(new URL(name, folder)));
 }

@@ -23,6 +23,7 @@ export class Tunnel implements Connection {
   readonly carrier: Connection['carrier'];
   readonly transient: boolean | undefined;
   readonly dtu: string | undefined;
+  readonly dtuAssumed: boolean;
   readonly fillers: Filler[] = [];
   private readonly repeat: Filler | undefined;
   private readonly unescaper: Unescaper | undefined;
@@ -45,6 +46,7 @@ export class Tunnel implements Connection {
     this.carrier = outer.carrier;
     this.transient = outer.transient;
     this.dtu = received.id;
+    this.dtuAssumed = received.bytes.length === 0;
     if (received.bytes.length > 0) this.lineEnd = received.bytes.at(-1) === 0x0d ? '\n' : '\r\n';
     this.unescaper = table && new Unescaper(table);
     this.bareHeartbeat = heartbeat?.length === 1 && table?.has(heartbeat.readUInt8(0)) ? heartbeat[0] : undefined;

@@ -81,6 +81,9 @@ export const serial: LinkKind<SerialSettings> = {
   // A local adapter echoes every byte, a DTU's registration reply included, at a speed that only the port knows.
   builtInLayers: ['echo'],
   settings: serialSettings,
+  // Windows takes COM3, com3 and \\.\COM3 for one port.
+  destination: ({ path, serialNumber }) =>
+    `serial:${path?.replace(/^(?:\\\\\.\\)?com(\d+)$/i, 'COM$1') ?? serialNumber}`,
   address: ({ path, serialNumber, baud, dataBits, parity, stopBits }) =>
     `${path ?? `adapter ${serialNumber}`} ${baud} ${dataBits}${parity.charAt(0).toUpperCase()}${stopBits}`,
   create: (settings, host) => serialLink(settings, host, loadDriver),

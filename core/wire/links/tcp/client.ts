@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { z } from 'zod';
+import { socketDestination } from '../../../base/addresses.ts';
 import { SwitchyardError } from '../../../base/errors.ts';
 import { duration, port, text } from '../../../base/schema.ts';
 import type { LinkHost, LinkKind } from '../link.ts';
@@ -52,6 +53,7 @@ export const tcpClient: LinkKind<Settings> = {
   carriesBytes: true,
   settings,
   address: ({ host, port }) => formatEndpoint(host, port),
+  destination: ({ host, port }) => socketDestination('tcp', formatEndpoint(host, port)),
   create: (settings, host) =>
     redial(host, async (attach, signal) => {
       const connection = new SocketConnection(await open(settings, host, signal));

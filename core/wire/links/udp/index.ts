@@ -3,6 +3,7 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
 import { z } from 'zod';
+import { socketDestination } from '../../../base/addresses.ts';
 import { SwitchyardError } from '../../../base/errors.ts';
 import { flag, port } from '../../../base/schema.ts';
 import type { LinkHost, LinkKind } from '../link.ts';
@@ -146,6 +147,7 @@ export const udp: LinkKind<Settings> = {
   carriesBytes: true,
   settings,
   address: ({ host, port }) => formatEndpoint(host, port),
+  destination: ({ dial, host, port }) => (dial ? socketDestination('udp', formatEndpoint(host, port)) : undefined),
   create: (settings, host) =>
     settings.dial ? redial(host, dialOut(settings, host)) : keepListening(host, settings, () => serve(settings, host)),
 };

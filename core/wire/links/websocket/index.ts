@@ -10,5 +10,6 @@ export const websocket: LinkKind<DiallingSettings | ListeningSettings> = {
   carriesBytes: true,
   settings,
   address: (given) => ('url' in given ? plainUrl(given.url) : webAddress('ws', given)),
+  destination: (given) => ('url' in given ? plainUrl(given.url) : undefined),
   create: (given, host) => ('url' in given ? dialWebSocket(given, host) : serveWebSocket(given, host)),
 };

@@ -32,6 +32,7 @@ export const cip: PolledProtocol<TagAddress, CipStation> = {
   name: 'cip',
   mode: 'polled',
   station: cipStation,
+  stationName: ({ family, slot }) => `slot ${family === 'micro800' ? 0 : slot}`,
   defaultOrder: 'DCBA',
   hints: {
     title: 'Rockwell EtherNet/IP (CIP)',

@@ -9,6 +9,9 @@ import { tcpTransport, udpTransport } from './transports.ts';
 
 const common = {
   mode: 'polled',
+  // Node 0 and the PLC's own number are the same PLC, so on the local network the node does not tell units apart.
+  stationName: ({ network, node, unit }: FinsStation): string =>
+    network === 0 ? `unit ${unit}` : `network ${network}, node ${node}, unit ${unit}`,
   defaultOrder: 'CDAB',
   afterTimeout: 'continue',
   parseAddress: parseFinsAddress,

@@ -22,6 +22,7 @@ function feedbackOf({ feedback }: CommandDefinition, points: readonly Point[], p
   if (!point) throw new SettingError([...path, 'feedback', 'point'], `no report has a point "${feedback.point}"`);
   return {
     point: point.name,
+    within: feedback.within,
     value: blaming([...path, 'feedback', 'value'], () => parseTyped(point.kind, feedback.value)),
   };
 }
@@ -45,6 +46,7 @@ export function senderOf(
       name,
       description,
       toggles,
+      unaddressed: device === undefined,
       feedback: feedbackOf(definition, model.points, shape.path),
       arguments: quantities.map((quantity) => {
         const { unit, min, max, labels } = quantity.meaning;

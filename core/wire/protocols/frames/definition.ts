@@ -90,7 +90,7 @@ const command = report.extend({
   refusal: body.optional(),
   match: z.enum(['id', 'order']).optional(),
   toggles: flag.optional(),
-  feedback: z.strictObject({ point: filled, value: text }).optional(),
+  feedback: z.strictObject({ point: filled, value: text, within: duration.optional() }).optional(),
 });
 
 export const definition = z.strictObject({

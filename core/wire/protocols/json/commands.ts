@@ -26,7 +26,7 @@ function feedbackOf({ feedback }: CommandSettings, points: PointSettings[], wher
   const point = points.find(({ name }) => name === feedback.point);
   if (!point) throw new SettingError([...where, 'point'], `the model has no point "${feedback.point}"`);
   const type = isScaled(point) ? 'float64' : point.type;
-  return { point: point.name, value: settingValue(type, feedback.value, [...where, 'value']) };
+  return { point: point.name, value: settingValue(type, feedback.value, [...where, 'value']), within: feedback.within };
 }
 
 export function commandsOf({ commands, points }: Settings): Command[] {

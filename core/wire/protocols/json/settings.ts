@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { byteSize, columnName, flag, integer, number, span, text } from '../../../base/schema.ts';
+import { byteSize, columnName, duration, flag, integer, number, span, text } from '../../../base/schema.ts';
 import { pointSettings } from '../../../base/values/point.ts';
 import { path } from './path.ts';
 
@@ -41,7 +41,7 @@ const command = z.strictObject({
   description: text.optional(),
   arguments: z.array(argument).default([]),
   toggles: flag.optional(),
-  feedback: z.strictObject({ point: text, value: text }).optional(),
+  feedback: z.strictObject({ point: text, value: text, within: duration.optional() }).optional(),
 });
 
 const paths = z.strictObject({

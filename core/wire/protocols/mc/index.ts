@@ -10,6 +10,8 @@ export const mc: PolledProtocol<Place, McStation> = {
   name: 'mc',
   mode: 'polled',
   station: mcStation,
+  stationName: ({ network, pc, moduleIo, moduleStation }) =>
+    `network ${network}, station ${pc}, module ${moduleIo}.${moduleStation}`,
   defaultOrder: 'CDAB',
   hints: {
     title: 'Mitsubishi MC (3E binary)',

@@ -11,6 +11,8 @@ export const modbusTcp: PolledProtocol<ModbusAddress, ModbusStation> = {
   name: 'modbus-tcp',
   mode: 'polled',
   station: tcpStation,
+  // Over TCP, both 0 and 255 mean the server itself.
+  stationName: ({ station }) => `station ${station || 255}`,
   defaultOrder: 'ABCD',
   hints: { title: 'Modbus TCP', port: 502, addresses },
   afterTimeout: 'continue',
@@ -23,6 +25,7 @@ export const modbusRtu: PolledProtocol<ModbusAddress, ModbusStation> = {
   name: 'modbus-rtu',
   mode: 'polled',
   station: rtuStation,
+  stationName: ({ station }) => `station ${station}`,
   defaultOrder: 'ABCD',
   hints: { title: 'Modbus RTU', port: 502, addresses },
   afterTimeout: 'settle',

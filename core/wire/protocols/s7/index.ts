@@ -2,12 +2,13 @@ import type { PolledProtocol } from '../polled.ts';
 import { parseAddress, type S7Address } from './address.ts';
 import { S7Client } from './client.ts';
 import { describe } from './describe.ts';
-import { type S7Station, s7Station } from './station.ts';
+import { type S7Station, s7Station, s7StationName } from './station.ts';
 
 export const s7: PolledProtocol<S7Address, S7Station> = {
   name: 's7',
   mode: 'polled',
   station: s7Station,
+  stationName: s7StationName,
   defaultOrder: 'ABCD',
   hints: {
     title: 'Siemens S7',

@@ -40,6 +40,12 @@ export function routeOf(station: S7Station): Route {
   };
 }
 
+/** The TSAP's high byte is only the type of connection. */
+export function s7StationName(station: S7Station): string {
+  const place = routeOf(station).remoteTSAP & 0xff;
+  return `rack ${place >> 5}, slot ${place & 31}`;
+}
+
 function tsapNumber(typed: string): number {
   return Number.parseInt(typed.replace('.', ''), 16);
 }

@@ -1,0 +1,52 @@
+import type { Role } from '../../base/roles.ts';
+import { stationNameOf } from '../../site/devices.ts';
+import type { Equipment } from '../../site/equipment.ts';
+import { type Channel, channelOf } from '../connections/channel.ts';
+import type { RunningLink } from '../connections/running-link.ts';
+import type { Device } from '../devices/device.ts';
+import type { Effect } from './effect.ts';
+
+export interface Actor {
+  readonly name: string;
+  readonly role: Role;
+}
+
+/** A command, or a write to a point. */
+export interface DeviceAction {
+  readonly kind: 'command' | 'write';
+  readonly actor: Actor;
+  readonly equipment: Equipment;
+  readonly device: Device;
+  /** Undefined when the question is whether any command could go to the device. */
+  readonly request?: { readonly name: string; readonly input: unknown; readonly effect: Effect };
+}
+
+/** An engineer's own bytes, or AT commands. They reach everything behind a connection. */
+export interface RawAction {
+  readonly kind: 'raw' | 'at';
+  readonly actor: Actor;
+  readonly equipment: Equipment;
+  readonly device?: undefined;
+  readonly channel: Channel;
+}
+
+/** Who asks, what for, and which equipment that reaches. */
+export type Action = DeviceAction | RawAction;
+
+/** A reason why the action must not reach the wire now, such as a lock-out. It is asked up to the moment of each write. */
+export type Guard = (action: Action) => string | undefined;
+
+export function equipmentOf(device: Device, link: RunningLink | undefined): Equipment {
+  return { endpoints: link?.endpoints(device.dtu) ?? [], station: stationNameOf(device.plan) };
+}
+
+/** Everything behind a connection. A device whose DTU is not known may be behind any, so the link itself counts too. */
+export function equipmentBehind({ link, connection }: Channel): Equipment {
+  return { endpoints: [...new Set([...link.endpoints(connection.dtu), ...link.endpoints(undefined)])] };
+}
+
+/** A link that listens has many peers. A device that is online on one of them is not behind another. */
+export function isElsewhere(device: Device | undefined, { link, peer }: Channel): boolean {
+  const own = device?.online ? channelOf(device) : undefined;
+  return own?.open === true && own.link === link && own.peer !== peer;
+}

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { breakerOn, dial, dialBreaker, listenFor, unusedPort } from '../support/field-peers.ts';
 import { startGateway } from '../support/gateway.ts';
-import { device, point, registerBank, site } from './support.ts';
+import { device, point, registerBank, site, steadyBreaker } from './support.ts';
 
 const LIMIT = [point('a', 0, { writable: true })];
 const LATER = { deadline: '1m', wait: false };
@@ -28,12 +28,19 @@ describe('commands that wait', () => {
   });
 
   it('for an engineer to finish go out in the order asked', async () => {
-    const yard = await startGateway({ links: [{ id: 'in', kind: 'tcp-server', port: 0, accept: 'breaker' }] });
+    const yard = await startGateway({
+      links: [{ id: 'in', kind: 'tcp-server', port: 0, accept: 'breaker' }],
+      models: [steadyBreaker],
+    });
     const breaker = await dialBreaker(yard.port('in'));
     breaker.report(7);
     await expect.poll(() => breaker.acks).toHaveLength(1);
-    const engineer = gate();
-    void yard.withRawAccess({ link: 'in' }, () => engineer.opened);
+    const [held, engineer] = [gate(), gate()];
+    void yard.withRawAccess({ link: 'in' }, () => {
+      held.open();
+      return engineer.opened;
+    });
+    await held.opened;
     for (let count = 0; count < 12; count++) await yard.command('7', 'switch', LATER).then(() => sleep(7));
     engineer.open();
     await expect.poll(() => breaker.commands).toHaveLength(12);

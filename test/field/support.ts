@@ -1,3 +1,4 @@
+import { breakerModel } from '../../core/wire/protocols/frames/breaker.ts';
 import { listenFor } from '../support/field-peers.ts';
 
 /** A Modbus TCP device by hand. `decide` may answer a request with 'silence', or hold it with a promise. */
@@ -37,3 +38,36 @@ export const site = (port, points, settings, commands) => ({
   models: [{ id: 'meter', protocol: 'modbus-tcp', points, commands }],
   devices: [{ id: 'm', model: 'meter', link: 'line', every: '30ms', timeout: '20s', ...settings }],
 });
+
+/** The built-in breaker with a `switch` that is no toggle, so that several may be under way at once. */
+export const steadyBreaker = { ...breakerModel, commands: [{ ...breakerModel.commands[0], toggles: false }] };
+
+/** Frames of two bytes that carry no device id. */
+export const nameless = {
+  id: 'nameless',
+  protocol: 'frames',
+  framing: { kind: 'fixed', length: 2 },
+  header: [{ name: 'type', type: 'uint8', role: 'type' }],
+  reports: [{ name: 'report', type: 1, fields: [{ name: 'level', type: 'uint8' }] }],
+  commands: [
+    {
+      name: 'toggle',
+      type: 2,
+      toggles: true,
+      fields: [{ name: 'tag', type: 'uint8', default: 0 }],
+      reply: { fields: [{ name: 'status', type: 'uint8', role: 'status', ok: 0 }] },
+    },
+  ],
+};
+
+/** A device of that model on `socket`. `toggles` holds the tag of each command that reached it. */
+export function namelessOn(socket) {
+  const toggles = [];
+  socket.on('data', (bytes) => {
+    for (let at = 0; at < bytes.length; at += 2) {
+      toggles.push(bytes[at + 1]);
+      socket.write(Buffer.of(2, 0));
+    }
+  });
+  return { socket, toggles, report: (level) => socket.write(Buffer.of(1, level)) };
+}

@@ -8,9 +8,6 @@ import { scratchFolder } from '../support/gateway.ts';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const LAYERS = ['base', 'wire', 'history', 'site', 'field', 'features', 'commissioning', 'simulators', 'api', 'app'];
 
-/** Folders that still have circles inside them. */
-const PENDING = ['core/field', 'renderer'];
-
 /** Matches imports and re-exports of values and types, dynamic imports and module augmentations. */
 const SPECIFIER = /\b(?:from|import|require|declare module)\s*\(?\s*['"`](\.\.?\/[^'"`?]*)/g;
 
@@ -53,9 +50,7 @@ function circlesIn(imports) {
 const imports = [...importsUnder('core'), ...importsUnder('renderer')];
 
 it('has no circle of imports that involves a folder', () => {
-  const pending = (folder) => PENDING.some((parent) => folder.startsWith(`${parent}/`) && folder !== `${parent}/`);
-  const circles = Object.entries(circlesIn(imports)).filter(([folder]) => !pending(folder));
-  expect(Object.fromEntries(circles)).toEqual({});
+  expect(circlesIn(imports)).toEqual({});
 });
 
 it('names each imported file in full, so that no import escapes this check', () => {

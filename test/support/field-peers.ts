@@ -60,8 +60,9 @@ export function breakerOn(socket, onSwitch = (command, self) => self.answer(comm
   return self;
 }
 
-export async function dial(port) {
-  const socket = connect({ port, host: '127.0.0.1', noDelay: true }).on('error', () => {});
+/** `localAddress` is another loopback address, for a peer that is to come from elsewhere. */
+export async function dial(port, localAddress = '127.0.0.1') {
+  const socket = connect({ port, host: '127.0.0.1', localAddress, noDelay: true }).on('error', () => {});
   onTestFinished(() => void socket.destroy());
   await once(socket, 'connect');
   return socket;

@@ -176,7 +176,8 @@ describe('a request to a host and port that no link declares', () => {
       ...(await Promise.all([gateway.request(request), gateway.request(request)])),
       await gateway.request(request),
     ];
-    expect(results.map(({ outcome }) => outcome)).toEqual(['confirmed', 'confirmed', 'confirmed']);
+    // The second toggle comes while the first is under way.
+    expect(results.map(({ outcome }) => outcome)).toEqual(['confirmed', 'not-sent', 'confirmed']);
     expect(sockets).toHaveLength(1);
     const nobody = { ...request, port: await unusedPort(), device: '8', deadline: 200 };
     expect((await gateway.request(nobody)).outcome).toBe('not-sent');

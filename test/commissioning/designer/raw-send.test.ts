@@ -52,7 +52,7 @@ it('does not repeat bytes that get no answer, or whose connection then closes', 
 it('sends nothing for an operator, after the deadline, or to a locked-out device', async () => {
   const { yard, send, received, audited } = await connected();
   await expect(send({}, { role: 'operator' })).rejects.toThrow(/engineer/);
-  expect(await send({ notAfter: '2020-01-01T00:00:00Z' })).toMatchObject({ reason: 'its deadline had passed' });
+  expect(await send({ notAfter: '2020-01-01T00:00:00Z' })).toMatchObject({ reason: 'the deadline passed first' });
   await yard.call('lockouts.lock', { id: '1', note: 'crew inside' });
   expect(await send()).toMatchObject({ outcome: 'not-sent', reason: expect.stringContaining('crew inside') });
   expect(await received()).toEqual([]);

@@ -241,7 +241,7 @@ describe('trying an address', () => {
       new AbortController().signal,
     );
     const write = (client) => client.write(anyTargetOf(modbusRtu, 'coil:0', station), false, station);
-    await expect(probe.ask(station, write)).rejects.toThrow('a probe never writes');
+    await expect(probe.ask(station, write)).rejects.toThrow('only a command may write this');
     expect((await site.trace({ direction: 'out' })).filter(({ hex }) => hex.startsWith('0105'))).toEqual([]);
   });
 });

@@ -1,14 +1,19 @@
 import { Unplug } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { reconnect, useConnection, useHealth } from '../gateway/index.ts';
+import { reconnect, useCan, useConnection, useHealth } from '../gateway/index.ts';
 import { formatTime, t } from '../i18n/index.ts';
 import { Button, Notice } from '../ui/index.ts';
 import { Slot } from './screens.tsx';
 import styles from './shell.module.css';
 
+const SHOWN_WARNINGS = 3;
+
 export function Banners(): ReactNode {
   const lostAt = useConnection((connection) => connection.lostAt);
   const siteProblem = useHealth(({ site }) => site.problem);
+  // Only an engineer can do anything about them.
+  const warnings = useHealth(({ site }) => site.warnings?.slice(0, SHOWN_WARNINGS).join('\n'));
+  const canEdit = useCan('engineer');
   const storageFault = useHealth(({ storage }) => (storage.state === 'failed' ? (storage.detail ?? '') : undefined));
   return (
     <>
@@ -41,6 +46,15 @@ export function Banners(): ReactNode {
           title={t('The site file has a mistake, so the settings from before are still in force.')}
         >
           {siteProblem}
+        </Notice>
+      )}
+      {canEdit && warnings && (
+        <Notice
+          banner
+          tone="warning"
+          title={t('Check these settings. A command could reach more than the device that it names.')}
+        >
+          {warnings}
         </Notice>
       )}
       <Slot name="banner" />

@@ -91,3 +91,18 @@ test('a screen that fails to load leaves the others working', async ({ page, ope
   await page.getByRole('navigation').getByRole('link', { name: 'Devices' }).click();
   await expect(page.getByRole('heading', { name: 'No devices yet' })).toBeVisible();
 });
+
+test.describe('a site in which two ids name one station', () => {
+  test.use({
+    site: `version: 1
+links: [{ id: bus, kind: tcp-server, host: 127.0.0.1, port: 0 }]
+models: [{ id: meter, protocol: modbus-tcp, points: [{ name: a, address: "hr:0", type: uint16 }] }]
+devices: [{ id: m1, model: meter, link: bus, station: 1 }, { id: m2, model: meter, link: bus }]
+`,
+  });
+
+  test('opens, with a warning that names both', async ({ page, open }) => {
+    await open('devices');
+    await expect(page.getByText('"m2" and "m1" name the same station')).toBeVisible();
+  });
+});

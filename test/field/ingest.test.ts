@@ -3,12 +3,15 @@ import { formatTime } from '../../core/base/time.ts';
 import { BadValue, StaleValue } from '../../core/base/values/point.ts';
 import { startGateway } from '../support/gateway.ts';
 
-async function relay() {
-  const yard = await startGateway({
-    links: [{ id: 'in', kind: 'tcp-server', port: 0 }],
-    models: [{ id: 'relay', protocol: 'json', points: [{ name: 'trip', type: 'bool' }, { name: 'amps' }] }],
-    devices: [{ id: 'r', model: 'relay', link: 'in' }],
-  });
+async function relay(settings, options) {
+  const yard = await startGateway(
+    {
+      links: [{ id: 'in', kind: 'tcp-server', port: 0 }],
+      models: [{ id: 'relay', protocol: 'json', points: [{ name: 'trip', type: 'bool' }, { name: 'amps' }] }],
+      devices: [{ id: 'r', model: 'relay', link: 'in', ...settings }],
+    },
+    options,
+  );
   const { ingest, history, devices } = yard.gateway;
   devices.seen(yard.gateway.device('r'), performance.now());
   const update = async (...updates) => {
@@ -50,4 +53,24 @@ it('stores a late reading and announces it, but does not show it over a newer on
   yard.gateway.events.on('late', ({ at, values }) => late.push([at, values[1]]));
   await update({ index: 1, reading: 2, at: now }, { index: 1, reading: 1, at: now - 5e6 });
   expect([await yard.good('r'), late, (await yard.rows('r')).length]).toEqual([{ amps: 2 }, [[now - 5e6, 1]], 2]);
+});
+
+it('with store: change, stores a dated reading that is sent again only once, also after a restart', async () => {
+  const { yard, update, now } = await relay({ store: 'change' });
+  const reading = (trip, amps, at) => [
+    { index: 0, reading: trip, at },
+    { index: 1, reading: amps, at },
+  ];
+  const readings = [reading(false, 1, now - 3000), reading(true, 1, now - 2000), reading(true, 2, now - 1000)];
+  for (const one of [...readings, ...readings.slice(1)]) await update(...one);
+  const stored = await yard.rows('r');
+  expect(stored.map(({ trip, amps }) => [trip ?? null, amps ?? null])).toEqual([
+    [false, 1],
+    [true, null],
+    [null, 2],
+  ]);
+  await yard.stop();
+  const again = await relay({ store: 'change' }, { folder: yard.folder });
+  await again.update(...readings[2]);
+  expect(await again.yard.rows('r')).toEqual(stored);
 });

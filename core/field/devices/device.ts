@@ -4,6 +4,7 @@ import type { Series } from '../../history/contract.ts';
 import type { DevicePlan } from '../../site/devices.ts';
 import type { Model } from '../../site/model.ts';
 import type { Claimant, IdentityConflict } from './identity-conflict.ts';
+import type { RecentRows } from './recent-rows.ts';
 
 export type Quality = 'good' | 'stale' | 'bad';
 
@@ -49,6 +50,8 @@ export class Device {
   lastDtu: string | undefined;
   conflict: IdentityConflict | undefined;
   series: Series | undefined;
+  /** With `store: change`: the last readings that it dated. */
+  recentRows: RecentRows | undefined;
 
   values: (Value | undefined)[] = [];
   private times: Micros[] = [];
@@ -93,6 +96,7 @@ export class Device {
     this.freshUntil = sources.map(() => 0);
     this.faults = [];
     this.stored = [];
+    this.recentRows = undefined;
   }
 
   /** The time of a reading that arrives now: never the same as the one before. */

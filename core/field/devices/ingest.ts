@@ -1,4 +1,5 @@
 // The one way in for readings: from here they reach the live value, history, alarms and subscribers.
+
 import type { EventBus } from '../../base/emitter.ts';
 import { type Instant, type Micros, nowMicros } from '../../base/time.ts';
 import { BadValue, fitValue, type Point, type Reading, StaleValue, type Value } from '../../base/values/point.ts';
@@ -6,6 +7,7 @@ import type { CommitGroup, History } from '../../history/contract.ts';
 import type { Message } from '../../wire/protocols/protocol.ts';
 import type { Device } from './device.ts';
 import type { DeviceEvents } from './events.ts';
+import { RecentRows } from './recent-rows.ts';
 
 type Values = NonNullable<Message['values']>;
 type Row = (Value | undefined)[];
@@ -78,7 +80,7 @@ export class Ingest {
       if (reading instanceof BadValue) faults = `${faults ? `${faults}; ` : ''}${point.name}: ${reading.reason}`;
     }
     if (faults) source.note(`not stored: ${faults.slice(0, 500)}`, device.id);
-    return this.finish(device, at, row);
+    return this.finish(device, at, row, ownTime !== undefined);
   }
 
   /** Takes readings in their order. Neighbours that share a time share a row, unless they are of the same point. */
@@ -98,7 +100,7 @@ export class Ingest {
         if (stale) device.take(index, value, at, -Infinity);
         row[index] = stale ? undefined : this.show(device, index, value, at, ownTime !== undefined, now);
       }
-      if (this.finish(device, at, row)) stored = true;
+      if (this.finish(device, at, row, ownTime !== undefined)) stored = true;
     }
     return stored;
   }
@@ -119,17 +121,21 @@ export class Ingest {
         // From the live values, since a command's read-back may have brought newer ones meanwhile.
         const row: Row = new Array(device.model.points.length).fill(undefined);
         for (const index of read) row[index] = device.values[index];
-        this.finish(device, at, row);
+        this.finish(device, at, row, false);
       },
     };
   }
 
   /** Shows values of unknown age, from history or a broker's memory, as stale where there are none yet. */
   recall(device: Device, values: Values, at: Micros | undefined): void {
-    device.model.points.forEach((point, index) => {
+    const row = device.model.points.map((point, index) => {
       const reading = readingOf(values, point, index);
-      if (reading !== undefined && !(reading instanceof BadValue)) device.recall(index, reading, at);
+      if (reading === undefined || reading instanceof BadValue) return undefined;
+      device.recall(index, reading, at);
+      return reading;
     });
+    // After a restart, the last reading is the one that a device is most likely to send again.
+    if (at !== undefined && device.plan.store === 'change') this.remember(device, at, row, row);
     this.events.emit('values', device);
   }
 
@@ -153,16 +159,17 @@ export class Ingest {
   }
 
   /** Stores and announces. History keeps an exact repeat only once, since only it knows what is on disk. */
-  private finish(device: Device, at: Micros, row: Row): boolean {
+  private finish(device: Device, at: Micros, row: Row, dated: boolean): boolean {
     const { late } = this;
     this.late = undefined;
-    const stored = device.plan.store === 'change' ? this.storeChanges(device, at, row) : this.append(device, at, row);
+    const stored =
+      device.plan.store === 'change' ? this.storeChanges(device, at, row, dated) : this.append(device, at, row);
     this.events.emit('values', device);
     if (late) this.events.emit('late', { device, at, receivedAt: nowMicros(), values: late });
     return stored;
   }
 
-  private append(device: Device, at: Micros, row: Row): boolean {
+  private append(device: Device, at: Micros, row: Readonly<Row>): boolean {
     let index = 0;
     while (index < row.length && row[index] === undefined) index++;
     if (index === row.length) return false;
@@ -172,19 +179,34 @@ export class Ingest {
   }
 
   /** A value that is left out must not be acknowledged before its first copy is on disk. */
-  private storeChanges(device: Device, at: Micros, row: Row): boolean {
+  private storeChanges(device: Device, at: Micros, row: Row, dated: boolean): boolean {
     const pending = this.uncommitted.get(device);
     // A commit that is under way may still fail, and no later one would tell.
     if (pending && pending !== this.history.group && device.model.mode === 'reporting') device.forgetStored();
-    device.keepChanges(row, at);
-    if (!this.append(device, at, row)) return pending === this.history.group;
+    if (!this.append(device, at, this.changesIn(device, at, row, dated))) return pending === this.history.group;
     const { group } = this.history;
     if (group === pending) return true;
     this.uncommitted.set(device, group);
     group.onSettled((error) => {
       if (this.uncommitted.get(device) === group) this.uncommitted.delete(device);
-      if (error) device.forgetStored();
+      if (!error) return;
+      device.forgetStored();
+      device.recentRows = undefined;
     });
     return true;
+  }
+
+  private changesIn(device: Device, at: Micros, row: Row, dated: boolean): Readonly<Row> {
+    const repeat = dated ? device.recentRows?.storedOf(at, row) : undefined;
+    if (repeat?.some((value) => value !== undefined)) return repeat;
+    const sent = dated && [...row];
+    device.keepChanges(row, at);
+    if (sent && !repeat) this.remember(device, at, sent, [...row]);
+    return row;
+  }
+
+  private remember(device: Device, at: Micros, sent: Row, stored: Row): void {
+    device.recentRows ??= new RecentRows();
+    device.recentRows.add(at, sent, stored);
   }
 }

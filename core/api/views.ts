@@ -92,6 +92,7 @@ export function viewOf(device: Device, gateway: Services): DeviceView {
 
 const valueTraits = {
   name: z.string(),
+  label: z.string().optional().describe('Shown in place of the name'),
   kind: z.enum(['boolean', 'number', 'int64', 'uint64', 'text']),
   unit: z.string().optional(),
   labels: z.record(z.string(), z.string()).optional(),
@@ -129,14 +130,14 @@ export function modelView({ id, description, raw, mode, points, commands }: Mode
   return {
     ...{ id, description, protocol: String(raw.protocol), mode },
     points: points.map((point) => {
-      const { name, kind, unit, labels, description, decimals } = point;
+      const { name, label, kind, unit, labels, description, decimals } = point;
       const {
         address,
         writable = false,
         min,
         max,
       } = mode === 'polled' ? (point as PolledPoint) : ({} as Partial<PolledPoint>);
-      return { name, kind, unit, labels, description, decimals, address, writable, min, max };
+      return { name, label, kind, unit, labels, description, decimals, address, writable, min, max };
     }),
     commands: commands.map(({ name, description, toggles = false, arguments: args, feedback }) => ({
       ...{ name, description, toggles },
@@ -171,6 +172,7 @@ export const healthShape = z.object({
   at: z.string(),
   site: z.object({
     name: z.string().optional(),
+    zone: z.string().describe('The time zone of its days and exports'),
     simulated: z.boolean(),
     problem: z.string().optional().describe('Why the site file on disk is not in force'),
     warnings: z.array(z.string()).optional().describe('Hazards in the site that is in force'),
@@ -198,6 +200,7 @@ export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simu
     at: formatTime(Date.now() * 1000),
     site: {
       name: site.name,
+      zone: site.zone,
       simulated,
       problem: liveSite.problem,
       warnings: site.warnings.length > 0 ? site.warnings.map(({ message }) => message) : undefined,

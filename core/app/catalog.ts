@@ -1,9 +1,13 @@
 import { SwitchyardError } from '../base/errors.ts';
+import { addTranslations } from '../base/messages.ts';
 import { sinksSectionOf } from '../features/sinks/section.ts';
 import type { Catalog } from '../site/catalog.ts';
 import { SiteFile } from '../site/site-file.ts';
 import { type Extensions, loadPlugins } from './plugins.ts';
 import { builtInModels, linkKinds, linkLayers, protocols, sections, sinkKinds } from './registries.ts';
+import { chinese } from './translations.ts';
+
+for (const table of chinese) addTranslations('zh', table);
 
 /** The built-in parts, with those of programs and plug-ins. */
 export function catalogOf(extensions: readonly Extensions[] = []): Catalog {

@@ -13,7 +13,11 @@ export const siteChange = z.discriminatedUnion('action', [
   z.strictObject({ action: z.literal('patch'), section, id, settings }).describe('Sets some keys; null removes one'),
   z.strictObject({ action: z.literal('remove'), section, id }),
   z
-    .strictObject({ action: z.literal('set'), key: z.enum(['name', 'history']), value: z.unknown() })
+    .strictObject({
+      action: z.literal('set'),
+      key: z.enum(['name', 'zone', 'language', 'history']),
+      value: z.unknown(),
+    })
     .describe('Replaces a top-level setting; null removes it'),
 ]);
 export type SiteChange = z.output<typeof siteChange>;

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
+import { LANGUAGES } from '../base/messages.ts';
 import { Checker } from '../base/problems.ts';
 import { byteSize, number, plainText, span, text } from '../base/schema.ts';
 import { refuseNewer } from '../base/state/files.ts';
+import { localZoneName, zoneSetting } from '../base/zones.ts';
 import type { Catalog } from './catalog.ts';
 import { compileDevice, type DevicePlan } from './devices.ts';
 import { warnOfSharedEquipment } from './hazards.ts';
@@ -18,6 +20,8 @@ export const pluginList = z.array(text).max(100).default([]);
 export const siteSettings = z.strictObject({
   version: number.pipe(z.literal(SITE_VERSION)),
   name: text.optional(),
+  zone: zoneSetting.optional(),
+  language: z.enum(LANGUAGES).default('en'),
   plugins: pluginList,
   history: z.strictObject({ keep: span.prefault('365d'), maxSize: byteSize.prefault('50GB') }).prefault({}),
   links: entries(5000),
@@ -37,7 +41,7 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
   checker.throwIfAny();
   const given = checker.parse(siteSettings, own, []);
   checker.throwIfAny();
-  const { name, history, ...lists } = given as z.output<typeof siteSettings>;
+  const { name, zone = localZoneName(), language, history, ...lists } = given as z.output<typeof siteSettings>;
 
   const modelOf = (model: RawEntry, path: SettingPath): Model | undefined => {
     const old = previous?.catalog === catalog ? previous.models.get(plainText(model.id)) : undefined;
@@ -62,7 +66,18 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
 
   warnOfSharedEquipment([...devices.values()], links, checker);
 
-  const site = { raw, name, catalog, retention: history, models, links, devices, warnings: checker.warnings };
+  const site = {
+    raw,
+    name,
+    zone,
+    language,
+    catalog,
+    retention: history,
+    models,
+    links,
+    devices,
+    warnings: checker.warnings,
+  };
   const sections = new Map(
     catalog.sections.map((section) => [section.key, section.compile(raw[section.key], site, checker)]),
   );

@@ -1,3 +1,4 @@
+import type { Language } from '../base/messages.ts';
 import type { Checker, Problem } from '../base/problems.ts';
 import type { Retention } from '../history/contract.ts';
 import type { Catalog } from './catalog.ts';
@@ -13,6 +14,10 @@ export type RawEntry = Readonly<Record<string, unknown>>;
 export interface Site {
   readonly raw: RawEntry;
   readonly name: string | undefined;
+  /** Of days, months, schedules and exports. `zoneOf` takes it. */
+  readonly zone: string;
+  /** Of what the gateway says with no console to ask, such as notifications. */
+  readonly language: Language;
   readonly catalog: Catalog;
   readonly retention: Retention;
   readonly models: ReadonlyMap<string, Model>;

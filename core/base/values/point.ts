@@ -22,6 +22,8 @@ export type Reading = Value | BadValue | undefined;
 /** Settings that a point has under every protocol. */
 export const pointSettings = z.strictObject({
   name: columnName,
+  /** Free text that is shown in place of the name. */
+  label: text.optional(),
   description: text.optional(),
   unit: text.optional(),
   decimals: integer(0, 12).optional(),

@@ -1,3 +1,4 @@
+import { socketDestination } from '../../base/addresses.ts';
 import { SwitchyardError } from '../../base/errors.ts';
 import { Checker } from '../../base/problems.ts';
 import type { Device } from '../../field/devices/device.ts';
@@ -5,6 +6,7 @@ import type { Additions } from '../../field/live-site.ts';
 import { compileDevice } from '../../site/devices.ts';
 import { compileLink } from '../../site/links.ts';
 import type { RawEntry, Site } from '../../site/site.ts';
+import { formatEndpoint } from '../../wire/links/network-errors.ts';
 import type { Gateway } from '../gateway.ts';
 
 /** A device at a host and port that no link declares. */
@@ -29,6 +31,9 @@ interface Entry {
   expiry?: NodeJS.Timeout;
 }
 
+const partOfSite = (id: string): SwitchyardError =>
+  new SwitchyardError('conflict', `device "${id}" is part of the site: command it by its id`);
+
 /** Links made on request. Each is reused, and goes a minute after its last use. */
 export class Dialled {
   private readonly entries = new Map<string, Entry>();
@@ -47,7 +52,12 @@ export class Dialled {
     entry.users++;
     try {
       await entry.ready;
-      return await work(this.gateway.device(id));
+      // The site's own entries go before ours, and it may have been edited since ours were added.
+      const target = this.gateway.device(id);
+      if (!target.plan.temporary) throw partOfSite(id);
+      if (this.gateway.site.links.get(link.id)?.destination !== socketDestination('tcp', formatEndpoint(host, port)))
+        throw new SwitchyardError('conflict', `the site has a link "${link.id}" that leads to another address`);
+      return await work(target);
     } finally {
       if (--entry.users === 0) entry.expiry = setTimeout(() => this.remove(id), KEPT_FOR).unref();
     }
@@ -55,8 +65,7 @@ export class Dialled {
 
   private add(id: string, link: RawEntry, device: RawEntry): Entry {
     const { devices, site } = this.gateway;
-    if (devices.has(id))
-      throw new SwitchyardError('conflict', `device "${id}" is part of the site: command it by its id`);
+    if (devices.has(id)) throw partOfSite(id);
     if (this.entries.size >= MAX_DESTINATIONS)
       throw new SwitchyardError('too-many', `${MAX_DESTINATIONS} destinations are in use`);
     const checker = new Checker();

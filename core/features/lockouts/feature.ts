@@ -121,7 +121,11 @@ export class Lockouts implements Feature {
     const found = this.index.find(action.equipment);
     if (action.device)
       return found[0] && `it is the same equipment as "${found[0].device}", which is ${inWords(found[0])}`;
-    const reached = found.find(({ device }) => !isElsewhere(this.context.devices.get(device), action.channel));
+    const { link, connection, registered } = action.channel;
+    // What was locked out behind a DTU stays so, even if its id is now online behind another.
+    const [behindDtu] = registered ? this.index.find({ endpoints: link.endpoints(connection.dtu) }) : [];
+    const reached =
+      behindDtu ?? found.find(({ device }) => !isElsewhere(this.context.devices.get(device), action.channel));
     return reached && reaching(reached);
   };
 

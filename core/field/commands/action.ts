@@ -1,9 +1,11 @@
+import { hostOf } from '../../base/addresses.ts';
 import type { Role } from '../../base/roles.ts';
 import { stationNameOf } from '../../site/devices.ts';
 import type { Equipment } from '../../site/equipment.ts';
 import { type Channel, channelOf } from '../connections/channel.ts';
 import type { RunningLink } from '../connections/running-link.ts';
 import type { Device } from '../devices/device.ts';
+import { peerId } from '../reporting/identity.ts';
 import type { Effect } from './effect.ts';
 
 export interface Actor {
@@ -37,7 +39,20 @@ export type Action = DeviceAction | RawAction;
 export type Guard = (action: Action) => string | undefined;
 
 export function equipmentOf(device: Device, link: RunningLink | undefined): Equipment {
-  return { endpoints: link?.endpoints(device.dtu) ?? [], station: stationNameOf(device.plan) };
+  const endpoints = link?.endpoints(device.dtu) ?? [];
+  // Until it is heard, a device may be one that was accepted under its DTU's id.
+  const mayBeDtu = device.dtu === undefined && device.model.mode === 'reporting' && link?.plan.raw.dtu !== undefined;
+  return {
+    endpoints: mayBeDtu ? [...new Set([...endpoints, ...link.endpoints(device.id)])] : endpoints,
+    station: stationNameOf(device.plan),
+  };
+}
+
+/** True when a frame that names no device reaches whatever is at the endpoint, under any id. */
+export function hasWholeEndpoint(device: Device, link: RunningLink | undefined): boolean {
+  if (device.dtu !== undefined || link?.plan.destination !== undefined) return true;
+  const channel = channelOf(device);
+  return channel !== undefined && !channel.named && peerId(channel) !== device.id;
 }
 
 /** Everything behind a connection. A device whose DTU is not known may be behind any, so the link itself counts too. */
@@ -46,7 +61,10 @@ export function equipmentBehind({ link, connection }: Channel): Equipment {
 }
 
 /** A link that listens has many peers. A device that is online on one of them is not behind another. */
-export function isElsewhere(device: Device | undefined, { link, peer }: Channel): boolean {
+export function isElsewhere(device: Device | undefined, { link, peer, connection, devices }: Channel): boolean {
   const own = device?.online ? channelOf(device) : undefined;
-  return own?.open === true && own.link === link && own.peer !== peer;
+  if (!own?.open || own.link !== link || own.peer === peer) return false;
+  if (connection.dtu !== own.connection.dtu) return true;
+  // The same DTU, or a connection from the same address that carries no other device, may be it dialling again.
+  return !own.registered && (devices.size > 0 || hostOf(own.peer) !== hostOf(peer));
 }

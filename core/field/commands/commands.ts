@@ -10,7 +10,7 @@ import type { ConnectionEvents, FieldContext } from '../connections/context.ts';
 import { type Conclusion, notSent } from '../connections/outcome.ts';
 import type { RunningLink } from '../connections/running-link.ts';
 import type { Device } from '../devices/device.ts';
-import type { DeviceAction } from './action.ts';
+import { type DeviceAction, hasWholeEndpoint } from './action.ts';
 import type { CommandEvents, CommandLog } from './command-log.ts';
 import { type Dispatch, prepareCommand, prepareWrite } from './dispatch.ts';
 import type { Doubts } from './doubts.ts';
@@ -159,9 +159,8 @@ export class Commands {
     { role = 'engineer' }: ApiCommandOptions,
   ): DeviceAction {
     const own = this.context.gate.equipmentOf(device);
-    // A frame that names no device reaches everything behind a shared connection.
-    const shared = device.dtu !== undefined || this.context.links.get(device.plan.link)?.plan.destination !== undefined;
-    const equipment = unaddressed && shared ? { endpoints: own.endpoints } : own;
+    const whole = unaddressed && hasWholeEndpoint(device, this.context.links.get(device.plan.link));
+    const equipment = whole ? { endpoints: own.endpoints } : own;
     return { kind, device, actor: { name: by, role }, equipment, request: { name, input, effect } };
   }
 

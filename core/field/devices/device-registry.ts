@@ -84,7 +84,7 @@ export class DeviceRegistry {
     const moved =
       old.link !== plan.link ||
       old.model.id !== plan.model.id ||
-      (plan.declared && old.declared && old.dtu !== plan.dtu);
+      (old.dtu !== plan.dtu && (old.declared || plan.dtu !== device.dtu));
     const readdressed = JSON.stringify(old.station) !== JSON.stringify(plan.station);
     if (moved) device.lastDtu = undefined;
     if (moved || readdressed || !plan.enabled) {

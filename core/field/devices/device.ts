@@ -17,8 +17,6 @@ export interface PointState {
 
 /** The connection on which a device was last heard. */
 export interface DeviceChannel extends Claimant {
-  /** Rises with each connection, so that the newer of two can be told. */
-  readonly serial: number;
   release(device: Device): void;
 }
 

@@ -2,6 +2,8 @@ import { hostOf } from '../../base/addresses.ts';
 import type { Instant } from '../../base/time.ts';
 
 export interface Claimant {
+  /** Rises with each connection, so that the newer of two can be told. */
+  readonly serial: number;
   readonly open: boolean;
   readonly peer: string;
   readonly lastByteAt: Instant;
@@ -60,7 +62,8 @@ export class IdentityConflict {
     const rival = this.former.find((other) => {
       if (!holder.open || !other.open || (holder.named && other.named)) return false;
       const apart = holder.connection.carrier === 'stream' || hostOf(other.peer) !== hostOf(holder.peer);
-      return apart && now - other.lastByteAt < this.patience;
+      // Commands go to the newer connection, so its silence settles nothing while the older one speaks.
+      return apart && (other.serial > holder.serial || now - other.lastByteAt < this.patience);
     });
     return rival && unnamedPeers(rival.peer, holder.peer);
   }

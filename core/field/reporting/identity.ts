@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { hostOf } from '../../base/addresses.ts';
 import { idProblem } from '../../base/schema.ts';
 import { acceptedDevice } from '../../site/devices.ts';
@@ -41,7 +42,8 @@ export function onlyDevice(channel: Channel, { declared, accept }: ExpectedDevic
   if (!only || own === undefined || own === only.id) return only?.id;
   const { link, context } = channel;
   if (only.dtu !== undefined) return only.id;
-  if (channel.registered) return undefined;
+  // A device that is named by an address came from there.
+  if (channel.registered || (!link.dials && isIP(only.id))) return undefined;
   const hasOwnDevice = context.devices.get(own)?.plan.link === link.id;
   return hasOwnDevice || (accept && !link.dials) ? undefined : only.id;
 }

@@ -117,6 +117,7 @@ export const modelShape = z.object({
   commands: z.array(
     z.object({
       name: z.string(),
+      label: z.string().optional().describe('Shown in place of the name'),
       description: z.string().optional(),
       toggles: z.boolean(),
       arguments: z.array(z.object({ ...valueTraits, default: jsonValue.optional() })),
@@ -139,8 +140,8 @@ export function modelView({ id, description, raw, mode, points, commands }: Mode
       } = mode === 'polled' ? (point as PolledPoint) : ({} as Partial<PolledPoint>);
       return { name, label, kind, unit, labels, description, decimals, address, writable, min, max };
     }),
-    commands: commands.map(({ name, description, toggles = false, arguments: args, feedback }) => ({
-      ...{ name, description, toggles },
+    commands: commands.map(({ name, label, description, toggles = false, arguments: args, feedback }) => ({
+      ...{ name, label, description, toggles },
       arguments: args.map(({ name, kind, unit, labels, min, max, default: usual }) => ({
         ...{ name, kind, unit, labels, min, max },
         default: toJson(usual) ?? undefined,

@@ -41,6 +41,7 @@ export const polledSettings = z.strictObject({
     .array(
       z.strictObject({
         name: id,
+        label: text.optional(),
         description: text.optional(),
         toggles: flag.optional(),
         writes: z.array(assignment).min(1, 'needs at least one write').max(16),

@@ -12,9 +12,10 @@ export {
   useConnection,
 } from './connection.ts';
 export { useEvent } from './events.ts';
+export * from './names.ts';
 export { usePages } from './pages.ts';
 export { type Query, useFetch, useQuery, useSettled, useTypedQuery } from './queries.ts';
-export { deviceLabel, matchesSearch, useDevices, useHealth, useModel, useModels, useSchemas } from './site.ts';
+export { useDevices, useHealth, useModel, useModels, useSchemas } from './site.ts';
 export { useTask } from './task.ts';
 export { storedToken, tokenIn } from './token.ts';
 export type * from './types.ts';

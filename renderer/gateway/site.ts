@@ -110,20 +110,3 @@ export function useModel(id: string | undefined): ModelView | undefined {
 export function useSchemas(): Schemas | undefined {
   return useSite(({ schemas }) => schemas);
 }
-
-/** For sentences: the name with the id, since names need not be unique. */
-export function deviceLabel({ id, name }: Pick<DeviceSummary, 'id' | 'name'>): string {
-  return name && name !== id ? `${name} (${id})` : id;
-}
-
-/** Every word of `search` is somewhere in the device's id, name, model, link, DTU or `tag=value`. */
-export function matchesSearch({ id, name = '', model, link, dtu = '', tags }: DeviceSummary, search: string): boolean {
-  if (!search) return true;
-  const text = `${id} ${name} ${model} ${link} ${dtu} ${Object.entries(tags)
-    .map((tag) => tag.join('='))
-    .join(' ')}`.toLowerCase();
-  return search
-    .toLowerCase()
-    .split(/\s+/)
-    .every((word) => text.includes(word));
-}

@@ -10,6 +10,7 @@ export * from './menu.tsx';
 export * from './plain-table.tsx';
 export * from './table.tsx';
 export * from './tabs.tsx';
+export * from './unsaved.tsx';
 export * from './use-action.ts';
 export { useAttempts } from './use-attempts.ts';
 export * from './use-rem.ts';

@@ -63,6 +63,8 @@ export interface CommandArgument {
 
 export interface Command {
   readonly name: string;
+  /** Shown in place of the name. */
+  readonly label?: string | undefined;
   readonly description?: string | undefined;
   readonly arguments: readonly CommandArgument[];
   /** Sent twice, it undoes itself. */

@@ -32,7 +32,7 @@ export function senderOf(
   writer: Writer,
   model: { readonly points: readonly Point[]; readonly counters: ReadonlySet<Part>; readonly byId: boolean },
 ): Sender {
-  const { name, description, toggles } = definition;
+  const { name, label, description, toggles } = definition;
   const { shape, parts } = writer;
   const quantities = shape.parts.filter((part) => !model.counters.has(part)).flatMap((part) => part.quantities);
   const device = parts.find((part) => part.kind === 'device');
@@ -44,6 +44,7 @@ export function senderOf(
   return {
     command: {
       name,
+      label,
       description,
       toggles,
       unaddressed: device === undefined,

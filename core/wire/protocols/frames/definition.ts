@@ -87,6 +87,7 @@ const fields = listOf(plainField.extend({ fields: listOf(innerField).min(1).opti
 const body = z.strictObject({ type: text.optional(), fields });
 const report = body.extend({ name: filled, description: text.optional(), reply: body.optional() });
 const command = report.extend({
+  label: text.optional(),
   refusal: body.optional(),
   match: z.enum(['id', 'order']).optional(),
   toggles: flag.optional(),

@@ -61,7 +61,7 @@ export function classify(field: Field, place: Place, path: SettingPath): FieldKi
   const { called, keys, places } = RULES[kind];
   if (!has(places, place)) throw new SettingError(path, `${called} cannot stand in ${PLACES[place]}`);
   for (const [key, value] of Object.entries(field)) {
-    if (value === undefined || has(`name description ${keys}`, key)) continue;
+    if (value === undefined || has(`name label description ${keys}`, key)) continue;
     throw new SettingError([...path, key], `does not apply to ${called}, which takes: ${keys.replaceAll(' ', ', ')}`);
   }
   if (field.optional && !has('report outcome', place)) {

@@ -18,9 +18,9 @@ export function collectPoints(
       if (!(meaning.point ?? !counters.has(part))) continue;
       const problem = columnName.safeParse(name).error?.issues[0]?.message;
       if (problem) throw new SettingError([...path, 'name'], problem);
-      const { description, unit, decimals, labels, deadband } = meaning;
+      const { label, description, unit, decimals, labels, deadband } = meaning;
       quantity.index =
-        indexes.get(name) ?? points.push({ name, kind, description, unit, decimals, labels, deadband }) - 1;
+        indexes.get(name) ?? points.push({ name, kind, label, description, unit, decimals, labels, deadband }) - 1;
       indexes.set(name, quantity.index);
       paths[quantity.index] ??= path;
       const first = points[quantity.index];

@@ -11,12 +11,13 @@ import { valueAt } from './path.ts';
 import { type PointSettings, type Settings, settings } from './settings.ts';
 
 function pointOf(point: PointSettings, index: number): Point {
-  const { name, description, unit, labels, deadband, type } = point;
+  const { name, label, description, unit, labels, deadband, type } = point;
   if (isScaled(point) && (type === 'bool' || type === 'string')) {
     throw new SettingError(['points', index, 'type'], `a ${type} cannot have a scale or an offset`);
   }
   return {
     name,
+    label,
     description,
     unit,
     labels,

@@ -38,6 +38,7 @@ const argument = pointSettings.pick({ name: true, unit: true, labels: true }).ex
 
 const command = z.strictObject({
   name: columnName,
+  label: text.optional(),
   description: text.optional(),
   arguments: z.array(argument).default([]),
   toggles: flag.optional(),

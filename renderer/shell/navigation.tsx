@@ -17,6 +17,7 @@ export function Navigation({ current, onSearch }: { current: Screen | undefined;
       key={screen.route}
       href={href(screen.route)}
       aria-label={screen.title()}
+      title={screen.title()}
       aria-current={screen === current || screen.route === current?.under ? 'page' : undefined}
       className={styles.link}
     >
@@ -24,6 +25,11 @@ export function Navigation({ current, onSearch }: { current: Screen | undefined;
       <span className="truncate">{screen.title()}</span>
     </a>
   );
+  const upper = screens.filter(({ order }) => order < FOOT_ORDER);
+  const groups = [
+    { title: t('Operation'), members: upper.filter(({ group }) => group !== 'setup') },
+    { title: t('Configuration'), members: upper.filter(({ group }) => group === 'setup') },
+  ].filter(({ members }) => members.length > 0);
   return (
     <nav aria-label={t('Screens')} className={styles.nav}>
       <div className={styles.brand}>
@@ -41,7 +47,12 @@ export function Navigation({ current, onSearch }: { current: Screen | undefined;
         <span>{t('Go to…')}</span>
         <kbd>{navigator.userAgent.includes('Mac') ? '⌘K' : 'Ctrl K'}</kbd>
       </button>
-      {screens.filter(({ order }) => order < FOOT_ORDER).map(link)}
+      {groups.map(({ title, members }) => (
+        <fieldset key={title} className={styles.group}>
+          <legend className={groups.length === 1 ? 'visually-hidden' : undefined}>{title}</legend>
+          {members.map(link)}
+        </fieldset>
+      ))}
       <div className={styles.navFoot}>
         <div className={styles.navExtras}>
           <Slot name="navigationFoot" />

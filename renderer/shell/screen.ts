@@ -58,6 +58,8 @@ export interface Screen extends Partial<Slots> {
   readonly icon: LucideIcon;
   /** The lowest is home. From 900 it stands at the foot of the navigation. */
   readonly order: number;
+  /** In the navigation. Only an engineer sees `setup` there; links still lead others to it. By default `running`. */
+  readonly group?: 'running' | 'setup';
   /** The least role that sees the screen and its contributions. The gateway enforces rights; this only hides. */
   readonly role: Role;
   readonly component?: ComponentType;

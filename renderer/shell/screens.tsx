@@ -1,7 +1,7 @@
 import { type ComponentProps, type ComponentType, type ReactNode, useRef } from 'react';
 import { shallow } from 'zustand/shallow';
 import type { ChartLine } from '../charts/series.ts';
-import { covers, useCaller } from '../gateway/index.ts';
+import { covers, useCaller, useCan } from '../gateway/index.ts';
 import { ErrorBoundary } from './error-boundary.tsx';
 import type { ChartedPoint, Screen, Slots } from './screen.ts';
 
@@ -22,7 +22,8 @@ export function useScreens(): Screen[] {
 
 /** Those in the navigation. The screens are fixed at build time, so the order of their hooks is too. */
 export function useListedScreens(): Screen[] {
-  const allowed = useScreens();
+  const setsUp = useCan('engineer');
+  const allowed = useScreens().filter(({ group }) => setsUp || group !== 'setup');
   return allScreens().filter(
     (screen) => (screen.useListed?.() ?? true) && screen.component && allowed.includes(screen),
   );

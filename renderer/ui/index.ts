@@ -8,6 +8,8 @@ export * from './hex-view.tsx';
 export * from './layout.tsx';
 export * from './menu.tsx';
 export * from './plain-table.tsx';
+export * from './printed-table.tsx';
+export * from './printing.ts';
 export * from './table.tsx';
 export * from './tabs.tsx';
 export * from './unsaved.tsx';

@@ -13,6 +13,7 @@ import {
   useState,
 } from 'react';
 import { classes } from './classes.ts';
+import { PrintedTable } from './printed-table.tsx';
 import styles from './table.module.css';
 import { useRem } from './use-rem.ts';
 
@@ -173,6 +174,7 @@ export function Table<Item>(props: TableProps<Item>): ReactNode {
           ))}
         </div>
       </div>
+      <PrintedTable columns={columns} rows={rows} rowKey={rowKey} />
       {rows.length === 0 && empty}
     </div>
   );

@@ -1,6 +1,5 @@
 import { Users } from 'lucide-react';
 import { lazy } from 'react';
-import { useCan } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import type { Screen } from '../../shell/index.ts';
 import { followCaller } from './session.ts';
@@ -13,10 +12,10 @@ export const screen: Screen = {
   route: 'accounts',
   title: () => t('Accounts'),
   icon: Users,
-  order: 950,
+  order: 890,
+  group: 'setup',
   // The screen is for engineers, but everyone has a name and a way to sign out.
   role: 'viewer',
-  useListed: () => useCan('engineer'),
   component: lazy(() => import('./accounts.tsx')),
   statusItem: SignedIn,
   gate: SignInPage,

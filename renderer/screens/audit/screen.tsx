@@ -7,7 +7,7 @@ export const screen: Screen = {
   route: 'audit',
   title: () => t('Audit'),
   icon: ScrollText,
-  order: 940,
+  order: 880,
   role: 'operator',
   component: lazy(() => import('./audit.tsx')),
 };

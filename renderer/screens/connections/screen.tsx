@@ -8,6 +8,7 @@ export const screen: Screen = {
   title: () => t('Connections'),
   icon: Cable,
   order: 60,
+  group: 'setup',
   role: 'viewer',
   component: lazy(() => import('./connections.tsx')),
 };

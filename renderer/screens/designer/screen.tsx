@@ -8,6 +8,7 @@ export const screen: Screen = {
   title: () => t('Frame designer'),
   icon: PencilRuler,
   order: 66,
+  group: 'setup',
   role: 'engineer',
   component: lazy(() => import('./designer.tsx')),
   frameAction: lazy(() => import('./frame-action.tsx')),

@@ -8,6 +8,7 @@ export const screen: Screen = {
   title: () => t('Models'),
   icon: Boxes,
   order: 65,
+  group: 'setup',
   role: 'engineer',
   component: lazy(() => import('./models.tsx')),
 };

@@ -8,6 +8,7 @@ export const screen: Screen = {
   title: () => t('Storage'),
   icon: Database,
   order: 70,
+  group: 'setup',
   role: 'viewer',
   component: lazy(() => import('./storage.tsx')),
 };

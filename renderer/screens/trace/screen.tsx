@@ -8,6 +8,7 @@ export const screen: Screen = {
   title: () => t('Trace'),
   icon: Binary,
   order: 50,
+  group: 'setup',
   role: 'viewer',
   component: lazy(() => import('./trace.tsx')),
 };

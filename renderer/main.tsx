@@ -2,6 +2,7 @@ import '@fontsource-variable/inter/wght.css';
 import '@fontsource-variable/jetbrains-mono/wght.css';
 import './theme/tokens.css';
 import './theme/base.css';
+import './ui/index.ts';
 import { type ReactNode, StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { startGateway } from './gateway/start.ts';
@@ -10,7 +11,7 @@ import { App } from './shell/app.tsx';
 import { ErrorBoundary } from './shell/error-boundary.tsx';
 import { usePreferences } from './theme/preferences.ts';
 import { followTheme } from './theme/theme.ts';
-import { followPrinting } from './ui/index.ts';
+import { followPrinting } from './ui/printing.ts';
 
 function applyLanguage(): void {
   const language = setLanguage(usePreferences.getState().language, navigator.language);

@@ -1,6 +1,10 @@
 // Written by `node scripts/messages.js`.
 import zhBase from '../base/zh.json';
+import zhBaseValues from '../base/values/zh.json';
+import zhWireProtocolsFrames from '../wire/protocols/frames/zh.json';
 
 export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhBase,
+  zhBaseValues,
+  zhWireProtocolsFrames,
 ];

@@ -22,7 +22,21 @@ describe('bytes and values', () => {
   });
 
   it('gives back every whole number in every order', () => {
-    const types = ['int8', 'uint8', 'int16', 'uint16', 'int24', 'int32', 'uint32', 'int64', 'uint64', 'bcd16', 'bcd32'];
+    const types = [
+      'int8',
+      'uint8',
+      'int16',
+      'uint16',
+      'int24',
+      'int32',
+      'uint32',
+      'int48',
+      'uint48',
+      'int64',
+      'uint64',
+      'bcd16',
+      'bcd32',
+    ];
     const cases = fc.constantFrom(...types).chain((type) => {
       const [min, max] = rangeOf({ type });
       return fc.tuple(fc.constant(type), fc.constantFrom(...BYTE_ORDERS), fc.bigInt({ min, max }));

@@ -1,6 +1,9 @@
 // A device's own time, as a count since an epoch or as calendar digits.
+import { FixedOffsetZone, type Zone } from 'luxon';
 import { messageOf, SettingError, type SettingPath } from '../../../base/errors.ts';
-import { formatTime, type Micros, parseTime } from '../../../base/time.ts';
+import { msg } from '../../../base/messages.ts';
+import { formatTime, type Micros, nowMicros, parseTime } from '../../../base/time.ts';
+import { fromLocalTime, zoneOf } from '../../../base/zones.ts';
 import { type Cell, cellOf } from './cell.ts';
 import type { Field } from './definition.ts';
 
@@ -52,11 +55,18 @@ function chooseClock(cell: Cell, field: Field, path: SettingPath): Clock {
     throw new SettingError([...path, key], `does not apply to a time given as ${counts ? 'a count' : 'a date'}`);
   }
   if (counts) return countingClock(cell, field, path);
-  const [, sign, hours, minutes] = /^([+-])([01]\d):?([0-5]\d)$/.exec(field.zone ?? '+00:00') ?? [];
-  if (!sign) throw new SettingError([...path, 'zone'], 'must be an offset from UTC, such as "+08:00"');
-  const ahead = Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * 6e7;
-  return pattern === undefined ? isoClock(cell, ahead) : calendarClock(cell, pattern, ahead, path);
+  const zone = clockZone(field.zone ?? 'UTC');
+  if (!zone) throw new SettingError([...path, 'zone'], msg`must be a time zone, such as Asia/Shanghai, UTC or +08:00`);
+  return pattern === undefined ? isoClock(cell, zone) : calendarClock(cell, pattern, zone, path);
 }
+
+/** Offsets go up to 19:59 here, beyond any real zone's, as stored site files may hold them. */
+function clockZone(name: string): Zone | undefined {
+  const [, sign, hours, minutes] = /^([+-])([01]\d):?([0-5]\d)$/.exec(name) ?? [];
+  return sign ? FixedOffsetZone.instance(Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes))) : zoneOf(name);
+}
+
+const localTime = (zone: Zone, at: Micros): string => formatTime(at + zone.offset(Math.floor(at / 1000)) * 6e7);
 
 function countingClock(cell: Cell, field: Field, path: SettingPath): Clock {
   if (!/int|float64/.test(cell.layout.type)) {
@@ -77,18 +87,19 @@ function countingClock(cell: Cell, field: Field, path: SettingPath): Clock {
   };
 }
 
-function isoClock(cell: Cell, ahead: number): Clock {
+function isoClock(cell: Cell, zone: Zone): Clock {
+  const utc = zone.isUniversal && zone.offset(0) === 0;
   return {
     read(bytes, start, end) {
       const typed = String(cell.read(bytes, start, end));
       const at = parseTime(typed);
-      return at === undefined || /:.*[Z+-]/i.test(typed) ? at : at - ahead;
+      return at === undefined || /:.*[Z+-]/i.test(typed) ? at : fromLocalTime(zone, at, nowMicros());
     },
-    write: (at) => cell.write(`${formatTime(at + ahead).slice(0, 19)}${ahead === 0 ? 'Z' : ''}`),
+    write: (at) => cell.write(`${localTime(zone, at).slice(0, 19)}${utc ? 'Z' : ''}`),
   };
 }
 
-function calendarClock(cell: Cell, pattern: string, ahead: number, path: SettingPath): Clock {
+function calendarClock(cell: Cell, pattern: string, zone: Zone, path: SettingPath): Clock {
   const places = [...pattern.matchAll(TOKEN)].map((match) => ({ token: match[0] as Token, at: match.index ?? 0 }));
   const tokens = places.map(({ token }) => token);
   if (
@@ -111,10 +122,10 @@ function calendarClock(cell: Cell, pattern: string, ahead: number, path: Setting
       for (const { token, at } of places)
         iso.splice(TOKENS[token][0], token.length, ...typed.slice(at, at + token.length));
       const local = parseTime(iso.join(''));
-      return local === undefined || !Number.isSafeInteger(local) ? undefined : local - ahead;
+      return local === undefined || !Number.isSafeInteger(local) ? undefined : fromLocalTime(zone, local, nowMicros());
     },
     write(at) {
-      const iso = formatTime(at + ahead);
+      const iso = localTime(zone, at);
       return digits.write(
         pattern.replace(TOKEN, (token) => iso.slice(...(TOKENS[token as Token] as [number, number]))),
       );

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { duration, flag, hex, integer, number, text } from '../../../base/schema.ts';
 import { BYTE_ORDERS, DATA_TYPES } from '../../../base/values/binary.ts';
 import { pointSettings } from '../../../base/values/point.ts';
+import { truthSettings } from '../../../base/values/truth.ts';
 import { CHECKSUMS, type ChecksumName } from './checksums.ts';
 
 /** Of one message, once its groups are numbered out. */
@@ -50,6 +51,7 @@ const crcParameters = z.strictObject({
 const plainField = z.strictObject({
   ...meaning,
   ...notation,
+  ...truthSettings,
   type: z.enum(DATA_TYPES).optional(),
   /** A number, `rest`, or the name of an earlier field. */
   length: filled.optional(),

@@ -11,13 +11,13 @@ const CELL = 'type length order format encoding';
 const ENVELOPE = 'header trailer';
 const BODIES = 'report answer command outcome';
 const ANYWHERE = `${ENVELOPE} ${BODIES} readings numbered`;
-const MEANING = 'unit decimals labels deadband scale offset point min max default';
+const MEANING = 'label unit decimals labels deadband scale offset point min max default';
 
 const RULES: Record<FieldKind, { called: string; keys: string; places: string }> = {
   marker: { called: 'a marker', keys: 'hex text send optional', places: ANYWHERE },
   skip: { called: 'a skipped field', keys: 'skip optional', places: ANYWHERE },
   constant: { called: 'a fixed value', keys: `value ${CELL} optional`, places: ANYWHERE },
-  value: { called: 'a value', keys: `${CELL} ${MEANING} invalid optional`, places: ANYWHERE },
+  value: { called: 'a value', keys: `${CELL} ${MEANING} invalid trueValue falseValue optional`, places: ANYWHERE },
   bits: { called: 'a field of bits', keys: `bits ${CELL} optional`, places: ANYWHERE },
   group: { called: 'a group', keys: 'repeat fields max as first every', places: `${BODIES} readings` },
   echo: { called: 'an echo', keys: 'echo', places: 'answer' },

@@ -63,7 +63,7 @@ export function amountOf(typed: string, path: SettingPath, context: PartContext)
 function usualType(kind: FieldKind, field: Field): DataType {
   if (kind === 'time') return field.unit || field.epoch ? 'uint64' : 'string';
   if (kind === 'id' || kind === 'length' || kind === 'bits') return 'uint32';
-  return kind === 'value' ? 'float64' : 'string';
+  return kind === 'value' && !field.trueValue ? 'float64' : 'string';
 }
 
 function checksumOf(field: Field, path: SettingPath): Checksum {
@@ -91,9 +91,10 @@ function cellFor(kind: FieldKind, field: Field, path: SettingPath, context: Part
   const { model } = context;
   const modelFormat = model.format ?? 'binary';
   const format = field.format ?? (checksum && modelFormat === 'text' ? 'hex' : modelFormat);
+  const worded = field.type === 'bool' && field.trueValue && (format === 'text' ? 'string' : 'uint8');
   const type = checksum
     ? UNSIGNED[checksum.size - 1]
-    : (field.type ?? (format === 'text' ? usualType(kind, field) : undefined));
+    : ((worded || field.type) ?? (format === 'text' ? usualType(kind, field) : undefined));
   if (!type) throw new SettingError([...path, 'type'], 'is needed, such as uint16');
   if (format === 'text' && type.startsWith('bcd')) throw new SettingError([...path, 'type'], 'BCD cannot be text');
   const lengthPath = [...path, 'length'];

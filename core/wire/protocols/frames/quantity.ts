@@ -1,9 +1,11 @@
 // What a field or a run of bits stands for: a point when it is read, an argument when it is written.
 import { SettingError, type SettingPath } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { number } from '../../../base/schema.ts';
 import { type Layout, rangeOf } from '../../../base/values/binary.ts';
 import { BadValue, type Reading, type Value, type ValueKind } from '../../../base/values/point.ts';
 import { decimalsOf, isScaled, kindOf, scalerOf, toRaw } from '../../../base/values/scaling.ts';
+import { truthReader } from '../../../base/values/truth.ts';
 import { type Cell, parseTyped, rawOf, refuse } from './cell.ts';
 import type { BitField, Field, Meaning } from './definition.ts';
 import { blaming } from './field-rules.ts';
@@ -73,8 +75,27 @@ function quantityOf(name: string, given: Meaning, layout: Shape, path: SettingPa
   };
 }
 
+/** True or false, in the device's own words or numbers. */
+function truthQuantity(name: string, field: Field, cell: Cell, path: SettingPath): Quantity {
+  const rawsOf = (key: 'trueValue' | 'falseValue'): Value[] =>
+    blaming(
+      [...path, key],
+      () =>
+        field[key]?.map((typed) => rawOf(cell, typed)) ?? refuse(msg`is needed: give both trueValue and falseValue`),
+    );
+  const [yes, no] = [rawsOf('trueValue'), rawsOf('falseValue')];
+  const read = blaming([...path, 'falseValue'], () => truthReader(yes, no));
+  const quantity = quantityOf(name, field, { type: 'bool' }, path);
+  return {
+    ...quantity,
+    convert: (raw) => (raw === undefined || raw instanceof BadValue ? raw : read(raw)),
+    toRaw: (given) => (quantity.toRaw(given) ? yes[0] : no[0]) as Value,
+  };
+}
+
 export function fieldQuantity(name: string, field: Field, cell: Cell, path: SettingPath): Quantity {
-  const quantity = quantityOf(name, field, cell.layout, path);
+  const worded = field.trueValue ?? field.falseValue;
+  const quantity = worded ? truthQuantity(name, field, cell, path) : quantityOf(name, field, cell.layout, path);
   const { invalid } = field;
   if (invalid === undefined) return quantity;
   const sentinel = blaming([...path, 'invalid'], () => rawOf(cell, invalid));

@@ -20,6 +20,10 @@ describe('a value is read and written', () => {
   it.each([
     ['type: bool', '01', true],
     ['type: int8', 'fe', -2],
+    ['type: int48, order: little', 'feffffffffff', -2],
+    ['type: uint48', 'ffffffffffff', 2 ** 48 - 1],
+    ['type: bool, trueValue: 0x55, falseValue: 0x99', '99', false],
+    ['type: string, length: 3, trueValue: [ON, RUN], falseValue: OFF', '4f4e00', true],
     ['type: int24, order: little', 'feffff', -2],
     ['type: uint16, scale: 0.1, offset: -40', '0267', 21.5],
     ['type: uint32, order: CDAB', '56781234', 0x12345678],

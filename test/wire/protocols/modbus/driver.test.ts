@@ -67,6 +67,8 @@ describe.each([TCP, RTU])('values over $name', (kind) => {
     ['int16', {}, -2, 'fffe'],
     ['uint16', { order: 'BADC' }, 0x1234, '3412'],
     ['uint16', {}, 0, '0000'],
+    ['int48', {}, -2, 'fffffffffffe'],
+    ['uint48', { order: 'CDAB' }, 0xa1b2c3d4e5f6, 'e5f6c3d4a1b2'],
     ['int24', {}, -2, 'fffffffe'],
     ['uint24', { order: 'CDAB' }, 0xabcdef, 'cdef00ab'],
     ['float32', {}, 123.456, '42f6e979'],

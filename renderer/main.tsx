@@ -1,3 +1,4 @@
+import { useHealth } from './gateway/index.ts';
 import '@fontsource-variable/inter/wght.css';
 import '@fontsource-variable/jetbrains-mono/wght.css';
 import './theme/tokens.css';
@@ -21,6 +22,8 @@ function applyLanguage(): void {
 /** A new language mounts everything afresh, which lets `t` be a plain function. */
 function Console(): ReactNode {
   const language = usePreferences((preferences) => preferences.language);
+  // A new zone only draws everything again, so that what is being typed stays.
+  useHealth(({ site }) => site.zone);
   return (
     <ErrorBoundary key={language}>
       <App />

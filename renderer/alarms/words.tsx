@@ -1,7 +1,7 @@
 import { BellOff, BellRing, Check, Info, OctagonAlert, TriangleAlert, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { deviceLabel, gatewayNow, useDevices, useModel } from '../gateway/index.ts';
-import { formatDateTime, formatTime, t } from '../i18n/index.ts';
+import { formatDateTime, formatTime, t, toSiteTime } from '../i18n/index.ts';
 import { href } from '../routing/router.ts';
 import { Badge, formatValue, type Option, Status } from '../ui/index.ts';
 import { type Alarm, PRIORITIES, type Priority } from './current.ts';
@@ -92,7 +92,7 @@ export function State({ alarm }: { alarm: Alarm }): ReactNode {
 
 /** With its day, unless that is today. */
 export function When({ at }: { at: string }): ReactNode {
-  const today = new Date(at).toDateString() === new Date(gatewayNow()).toDateString();
+  const today = toSiteTime(Date.parse(at)).slice(0, 10) === toSiteTime(gatewayNow()).slice(0, 10);
   return (
     <time dateTime={at} title={formatDateTime(at)}>
       {today ? formatTime(at) : `${formatTime(at, 'day')} ${formatTime(at, 'minute')}`}

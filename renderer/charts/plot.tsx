@@ -1,6 +1,6 @@
 import { memo, type ReactNode } from 'react';
 import { CartesianGrid, ComposedChart, ReferenceLine, XAxis, YAxis } from 'recharts';
-import { formatNumber, formatTime } from '../i18n/index.ts';
+import { formatNumber, formatTime, zoneOffset } from '../i18n/index.ts';
 import styles from './chart.module.css';
 import { pathsOf } from './paths.ts';
 import { extremes, type TimeRange } from './samples.ts';
@@ -57,8 +57,7 @@ export function layOut(
 }
 
 function tickLabel(at: number, step: number): string {
-  const date = new Date(at);
-  const midnight = at === date.setHours(0, 0, 0, 0);
+  const midnight = (at + zoneOffset(at)) % DAY === 0;
   if (midnight || step >= DAY) return formatTime(at, 'day');
   return formatTime(at, step >= MINUTE ? 'minute' : step >= SECOND ? 'second' : 'millisecond');
 }

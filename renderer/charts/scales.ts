@@ -1,3 +1,4 @@
+import { zoneOffset } from '../i18n/index.ts';
 import type { TimeRange } from './samples.ts';
 
 export const SECOND = 1000;
@@ -18,9 +19,7 @@ export function roundStep(span: number, count: number): number {
   return STEPS.find((step) => span / step <= count) ?? Math.ceil(span / count / DAY) * DAY;
 }
 
-const zoneOffset = (at: number): number => -new Date(at).getTimezoneOffset() * MINUTE;
-
-/** Round times on the local clock, on both sides of a change to or from summer time. */
+/** Round times on the site's clock, on both sides of a change to or from summer time. */
 export function timeTicks({ from, to }: TimeRange, count: number): { ticks: number[]; step: number } {
   const step = roundStep(to - from, count);
   const offset = zoneOffset(from);

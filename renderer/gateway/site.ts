@@ -3,6 +3,7 @@ import { QueryObserver, replaceEqualDeep } from '@tanstack/react-query';
 import { useSyncExternalStore } from 'react';
 import { create } from 'zustand';
 import { compareNames } from '../i18n/index.ts';
+import { setZone } from '../i18n/zone.ts';
 import { type Answer, cache, type Key, queryOf, refetch } from './cache.ts';
 import { setGatewayTime } from './clock.ts';
 import { call, listen, setCaller, useConnection } from './connection.ts';
@@ -22,6 +23,7 @@ const usePushed = create<{ readonly health?: Health | undefined }>(() => ({}));
 
 function takeHealth(health: Health): void {
   setGatewayTime(health.at);
+  if (health.site.zone !== usePushed.getState().health?.site.zone) setZone(health.site.zone);
   usePushed.setState({ health });
 }
 

@@ -1,4 +1,5 @@
 import { locale, t } from './translate.ts';
+import { zoneOffset } from './zone.ts';
 
 /** ISO 8601 as the API writes it, or milliseconds since the epoch. */
 export type Time = string | number;
@@ -29,10 +30,21 @@ export function formatNumber(value: number | bigint, decimals?: number): string 
   return format.format(value === 0 ? 0 : value);
 }
 
+/** 230.1 for a 32-bit float's 230.10000610351562, and 0.3 for 0.1 + 0.2. Whole numbers stay as they are. */
+export function withoutNoise(value: number): number {
+  if (Number.isInteger(value) || !Number.isFinite(value)) return value;
+  const wholeDigits = Math.ceil(Math.log10(Math.abs(value)));
+  const rounded = Number(value.toPrecision(Math.min(17, Math.max(12, wholeDigits + 3))));
+  if (rounded === value || Math.fround(value) !== value) return rounded;
+  const shorter = [6, 7, 8, 9].map((digits) => Number(value.toPrecision(digits)));
+  return shorter.find((short) => Math.fround(short) === value) ?? rounded;
+}
+
 export function toMillis(time: Time): number {
   return typeof time === 'number' ? time : Date.parse(time);
 }
 
+const LAST_DATE = 8.64e15;
 const CLOCK = { hour: '2-digit', minute: '2-digit', hourCycle: 'h23' } as const;
 const TIME_STYLES = {
   minute: CLOCK,
@@ -42,11 +54,15 @@ const TIME_STYLES = {
   full: { year: 'numeric', month: 'short', day: 'numeric', ...CLOCK, second: '2-digit' },
 } as const satisfies Record<string, Intl.DateTimeFormatOptions>;
 
-/** In the PC's time zone, on a 24-hour clock. */
+/** In the site's time zone, on a 24-hour clock. */
 export function formatTime(time: Time, style: keyof typeof TIME_STYLES = 'second'): string {
   const millis = toMillis(time);
   if (Number.isNaN(new Date(millis).getTime())) return String(time);
-  return cached(dateFormats, style, () => new Intl.DateTimeFormat(locale(), TIME_STYLES[style])).format(millis);
+  // Shifted by hand, because Chromium 114 takes no zone that is only an offset.
+  const make = () => new Intl.DateTimeFormat(locale(), { ...TIME_STYLES[style], timeZone: 'UTC' });
+  return cached(dateFormats, style, make).format(
+    Math.min(LAST_DATE, Math.max(-LAST_DATE, millis + (zoneOffset(millis) || 0))),
+  );
 }
 
 export function formatDateTime(time: Time): string {

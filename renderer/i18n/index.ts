@@ -1,2 +1,3 @@
 export * from './format.ts';
 export { locale, t } from './translate.ts';
+export { fromSiteTime, repeatedHourOffset, toSiteTime, zoneName, zoneOffset } from './zone.ts';

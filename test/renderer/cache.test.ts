@@ -111,7 +111,7 @@ test('another role sees nothing that was fetched for the one before', async () =
   await gateway.answer('caller.get', { name: 'li', role: 'engineer' });
   await gateway.answer('models.list', []);
   await gateway.answer('schemas.get', {});
-  await gateway.answer('health.get', { at: new Date().toISOString() });
+  await gateway.answer('health.get', { at: new Date().toISOString(), site: { zone: 'UTC' } });
   await gateway.answer('devices.summaries', [{ id: 'feeder' }]);
   expect(app.useConnection.getState().caller).toEqual({ name: 'li', role: 'engineer' });
   expect(kept()).toContain('feeder');

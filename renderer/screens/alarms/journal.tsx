@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import type { Priority } from '../../alarms/current.ts';
 import { Cause, PriorityBadge, priorityOptions, Source, titleOf } from '../../alarms/words.tsx';
 import { call, type InputOf, type OutputOf, usePages, useTask } from '../../gateway/index.ts';
-import { formatDateTime, formatNumber, t } from '../../i18n/index.ts';
+import { formatDateTime, formatNumber, fromSiteTime, t } from '../../i18n/index.ts';
 import { setQuery, useRoute } from '../../shell/index.ts';
 import {
   Button,
@@ -21,6 +21,7 @@ import {
   Table,
   TextField,
   Toolbar,
+  timeCell,
 } from '../../ui/index.ts';
 import styles from './alarms.module.css';
 import { useSteady } from './steady.ts';
@@ -55,10 +56,9 @@ const eventWords = (): Record<Entry['event'], string> => ({
   dropped: t('Dropped from a full list'),
 });
 
-/** The start of a day in this PC's zone, `later` days on. */
+/** The start of a day in the site's zone, `later` days on. */
 function startOf(day: string, later = 0): string | undefined {
-  const date = new Date(`${day}T00:00`);
-  date.setDate(date.getDate() + later);
+  const date = new Date(fromSiteTime(day, later));
   return /^[12]\d{3}-/.test(day) && !Number.isNaN(date.getTime()) ? date.toISOString() : undefined;
 }
 
@@ -72,7 +72,15 @@ async function exportJournal(filter: Filter, signal: AbortSignal): Promise<void>
       );
     const page = await call('alarms.journal', { ...filter, before, limit: 10_000 }, { signal });
     for (const { at, event, alarm, by, note } of page.entries)
-      rows.push([at, event, ...FIELDS.map((field) => alarm[field]), by, note, alarm.deviceAt, alarm.receivedAt]);
+      rows.push([
+        timeCell(at),
+        event,
+        ...FIELDS.map((field) => alarm[field]),
+        by,
+        note,
+        timeCell(alarm.deviceAt),
+        timeCell(alarm.receivedAt),
+      ]);
     before = page.next;
   } while (before !== undefined);
   saveCsv('alarms', rows);

@@ -1,7 +1,7 @@
 import { Database, SquarePen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { gatewayNow, useDevices } from '../../gateway/index.ts';
-import { compareNames, t } from '../../i18n/index.ts';
+import { compareNames, fromSiteTime, t, toSiteTime } from '../../i18n/index.ts';
 import { Button, EmptyState, FieldRow, Loading, Notice, Scroller, Select, TextField } from '../../ui/index.ts';
 import styles from './analysis.module.css';
 import { buildSql, type Choices, type Fill, unfitPoint } from './build-sql.ts';
@@ -175,10 +175,6 @@ function BuilderForm({ tables, choices }: { tables: readonly SqlTable[]; choices
   );
 }
 
-function localText(at: number): string {
-  return Number.isNaN(at) ? '' : new Date(at - new Date(at).getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
-}
-
 function PeriodFields({ period }: { period: Period }): ReactNode {
   const fixed = (): Period => {
     const to = Math.ceil(gatewayNow() / 1000) * 1000;
@@ -204,8 +200,8 @@ function PeriodFields({ period }: { period: Period }): ReactNode {
             type="datetime-local"
             step={1}
             max="9999-12-31T23:59:59"
-            value={localText(period[end])}
-            onChange={(text) => choose({ period: { ...period, [end]: Date.parse(text) } })}
+            value={toSiteTime(period[end]).slice(0, 19)}
+            onChange={(text) => choose({ period: { ...period, [end]: fromSiteTime(text) } })}
           />
         ))}
     </>

@@ -1,7 +1,7 @@
 // A result as lines of a chart, and as rows of a CSV file.
 import type { Sample, TimeRange } from '../../charts/samples.ts';
 import type { ChartSeries } from '../../charts/series.ts';
-import type { CsvCell } from '../../ui/files.ts';
+import { type CsvCell, timeCell } from '../../ui/files.ts';
 import { isBoolean, isNumeric, isTime, type SqlResult } from './dialects.ts';
 
 const MOST_LINES = 24;
@@ -74,7 +74,9 @@ export function chartOf({ columns, rows }: SqlResult): Charted | undefined {
 /** Long numbers travel as text, and must not be mistaken for it: "-5" would be guarded like a formula. */
 export function csvRowsOf({ columns, rows }: SqlResult): CsvCell[][] {
   const numeric = columns.map(isNumeric);
+  const times = columns.map(isTime);
   const cellOf = (cell: CsvCell, place: number): CsvCell => {
+    if (times[place] && typeof cell === 'string' && cell.endsWith('Z')) return timeCell(cell);
     if (!numeric[place] || typeof cell !== 'string' || !cell.startsWith('-')) return cell;
     return /^-\d+$/.test(cell) ? BigInt(cell) : Number(cell);
   };

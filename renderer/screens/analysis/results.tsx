@@ -2,7 +2,7 @@ import { ChartLine, Download, Table2 } from 'lucide-react';
 import { type ReactNode, useMemo } from 'react';
 import { TrendChart } from '../../charts/trend-chart.tsx';
 import type { JsonValue } from '../../gateway/index.ts';
-import { formatDateTime, formatDuration, t } from '../../i18n/index.ts';
+import { formatDateTime, formatDuration, t, toSiteTime } from '../../i18n/index.ts';
 import {
   Badge,
   Button,
@@ -87,11 +87,8 @@ export function Results({ sql }: { sql: string }): ReactNode {
   );
 }
 
-/** In the PC's zone, as everywhere in the console. */
 function shownTime(text: string): string {
-  const at = new Date(text);
-  if (!text.endsWith('Z') || Number.isNaN(at.getTime())) return text;
-  return new Date(at.getTime() - at.getTimezoneOffset() * 60_000).toISOString().replace('T', ' ').slice(0, -1);
+  return (text.endsWith('Z') && toSiteTime(Date.parse(text)).replace('T', ' ')) || text;
 }
 
 function Cell({ value, time }: { value: JsonValue | undefined; time: boolean }): ReactNode {

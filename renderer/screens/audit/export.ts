@@ -1,6 +1,6 @@
 import { call, type InputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { type CsvCell, saveCsv } from '../../ui/index.ts';
+import { type CsvCell, saveCsv, timeCell } from '../../ui/index.ts';
 
 const COLUMNS = ['seq', 'at', 'by', 'address', 'kind', 'action', 'device', 'detail', 'outcome', 'reason'] as const;
 const MAX_ROWS = 500_000;
@@ -17,7 +17,9 @@ export async function exportAudit(
     if (rows.length >= MAX_ROWS)
       throw new Error(t('More than {{most, number}} entries match. Export a shorter period.', { most: MAX_ROWS }));
     const { entries, next } = await call('audit.list', { ...filter, before, limit: 5000 }, { signal });
-    rows.push(...entries.map((entry) => COLUMNS.map((column) => entry[column])));
+    rows.push(
+      ...entries.map((entry) => COLUMNS.map((column) => (column === 'at' ? timeCell(entry.at) : entry[column]))),
+    );
     onCount(rows.length);
     before = next;
   } while (before !== undefined);

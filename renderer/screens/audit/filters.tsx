@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { InputOf } from '../../gateway/index.ts';
 import { useSettled } from '../../gateway/index.ts';
-import { t } from '../../i18n/index.ts';
+import { fromSiteTime, t } from '../../i18n/index.ts';
 import { Checkbox, SearchField, Select, TextField, Toolbar } from '../../ui/index.ts';
 import styles from './audit.module.css';
 import { type Entry, kindNames } from './words.tsx';
@@ -11,7 +11,7 @@ export const NO_FILTER = { text: '', by: '', kind: '' as Entry['kind'] | '', fro
 export type Filter = typeof NO_FILTER;
 
 function isoOf(local: string): string | undefined {
-  const at = Date.parse(local);
+  const at = fromSiteTime(local);
   return Number.isNaN(at) ? undefined : new Date(at).toISOString();
 }
 

@@ -1,6 +1,6 @@
 import { Monitor, Moon, Sun } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { t } from '../../i18n/index.ts';
+import { t, zoneName } from '../../i18n/index.ts';
 import { Slot } from '../../shell/index.ts';
 import { usePreferences } from '../../theme/preferences.ts';
 import { Facts, PageBody, PageHeader, Panel, Segmented, Stack } from '../../ui/index.ts';
@@ -83,7 +83,7 @@ function Appearance(): ReactNode {
           <h3>{t('Language')}</h3>
           <p className="muted">
             {t('Times are shown in the time zone {{zone}}.', {
-              zone: Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC',
+              zone: zoneName(),
             })}
           </p>
         </div>

@@ -2,7 +2,7 @@ import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { call, useQuery } from '../../gateway/index.ts';
 import { formatDateTime, t } from '../../i18n/index.ts';
-import { Button, Dialog, ErrorNotice, Loading, PlainTable, saveCsv, useAction } from '../../ui/index.ts';
+import { Button, Dialog, ErrorNotice, Loading, PlainTable, saveCsv, timeCell, useAction } from '../../ui/index.ts';
 import styles from './storage.module.css';
 
 const SHOWN = 100;
@@ -14,7 +14,14 @@ export function SetAsideDialog({ id, count, onClose }: { id: string; count: numb
     const { entries } = await call('sinks.setAside', { id, limit: EXPORTED });
     saveCsv('set-aside', [
       ['seq', 'at', 'model', 'device', 'values', 'reason'],
-      ...entries.map(({ row, reason }) => [row.seq, row.at, row.model, row.device, JSON.stringify(row.values), reason]),
+      ...entries.map(({ row, reason }) => [
+        row.seq,
+        timeCell(row.at),
+        row.model,
+        row.device,
+        JSON.stringify(row.values),
+        reason,
+      ]),
     ]);
   });
   return (

@@ -1,5 +1,5 @@
 import type { TraceEntry } from '../../gateway/index.ts';
-import type { CsvCell } from '../../ui/index.ts';
+import { type CsvCell, timeCell } from '../../ui/files.ts';
 
 export type Exchange = NonNullable<TraceEntry['exchange']>;
 
@@ -63,7 +63,7 @@ export function framesAsRows(frames: readonly TraceEntry[]): CsvCell[][] {
       'hex',
     ],
     ...frames.map(({ at, link, peer, device, direction, length, summary, fields, exchange, hex }) => [
-      at,
+      timeCell(at),
       link,
       peer,
       device,

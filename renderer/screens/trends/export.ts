@@ -1,5 +1,5 @@
 import type { ChartSeries } from '../../charts/series.ts';
-import type { CsvCell } from '../../ui/index.ts';
+import { type CsvCell, timeCell } from '../../ui/index.ts';
 
 /** A row for each bucket and a column for each line, with its extremes where they differ. A gap is an empty cell. */
 export function trendAsRows(series: readonly ChartSeries[], fn: string): CsvCell[][] {
@@ -12,7 +12,7 @@ export function trendAsRows(series: readonly ChartSeries[], fn: string): CsvCell
   return [
     ['at', ...columns.flatMap(({ heading, banded }) => (banded ? [fn, 'min', 'max'] : [fn]).map(heading))],
     ...times.map((at) => [
-      new Date(at).toISOString(),
+      timeCell(at),
       ...columns.flatMap(({ byTime, banded }) => {
         const { exact, value, min, max } = byTime.get(at) ?? {};
         return banded ? [exact ?? value, min, max] : [exact ?? value];

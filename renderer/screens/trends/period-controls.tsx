@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { type Trend, USUAL_PERIOD } from '../../charts/pens.ts';
 import type { TimeRange } from '../../charts/samples.ts';
 import { DAY, HOUR, MINUTE, panned, zoomed } from '../../charts/scales.ts';
-import { formatDuration, t } from '../../i18n/index.ts';
+import { formatDuration, fromSiteTime, t, toSiteTime } from '../../i18n/index.ts';
 import { Button, FormDialog, IconButton, Segmented, TextField } from '../../ui/index.ts';
 
 const SPANS = [MINUTE, 5 * MINUTE, HOUR, 8 * HOUR, DAY, 7 * DAY, 30 * DAY];
@@ -55,16 +55,11 @@ export function PeriodControls({ period, range, onChange }: PeriodProps): ReactN
   );
 }
 
-/** As a `datetime-local` field holds it. */
-function localText(at: number): string {
-  return new Date(at - new Date(at).getTimezoneOffset() * MINUTE).toISOString().slice(0, 19);
-}
-
 function PeriodDialog({ range, onChange, onClose }: Omit<PeriodProps, 'period'> & { onClose(): void }): ReactNode {
-  const [from, setFrom] = useState(localText(range.from));
-  const [to, setTo] = useState(localText(range.to));
+  const [from, setFrom] = useState(toSiteTime(range.from).slice(0, 19));
+  const [to, setTo] = useState(toSiteTime(range.to).slice(0, 19));
   const submit = (): void => {
-    const chosen = { from: Date.parse(from), to: Date.parse(to) };
+    const chosen = { from: fromSiteTime(from), to: fromSiteTime(to) };
     if (!(chosen.from < chosen.to)) throw new Error(t('Give two whole dates and times, the earlier one first.'));
     onChange(chosen);
   };

@@ -28,7 +28,7 @@ export class RunningGateway {
     const port = this.url ? new URL(this.url).port : '0';
     this.output = '';
     this.process = spawn(process.execPath, [CLI, ...command, '--data', join(this.folder, 'data'), '--port', port], {
-      env: { ...process.env, SWITCHYARD_TOKEN: this.token, ...this.env },
+      env: { ...process.env, TZ: 'UTC', SWITCHYARD_TOKEN: this.token, ...this.env },
     });
     this.url = await new Promise((resolve, reject) => {
       this.process.stderr.on('data', (text) => (this.output += text));

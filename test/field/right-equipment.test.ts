@@ -14,6 +14,8 @@ const linkShape = fc.record({
   boxes: fc.integer({ min: 1, max: 3 }),
   /** For each box: the `station` of each id that names it. Undefined is station 1. */
   stations: fc.array(fc.constantFrom(undefined, 1, 2), { minLength: 1, maxLength: 3 }),
+  /** The first of its accepted devices was renamed earlier, so it is the only one that the link declares. */
+  renamed: fc.boolean(),
 });
 
 const step = fc.record({
@@ -43,7 +45,7 @@ async function build(shapes) {
       ({ code, station, count }) => void (code === 6 && hits.push({ unit: `${box.name}/${station}`, tag: count })),
     ).serve(socket);
 
-  for (const [number, { kind, boxes: count, stations }] of shapes.entries()) {
+  for (const [number, { kind, boxes: count, stations, renamed }] of shapes.entries()) {
     const link = `link${number}`;
     const accepted = kind.startsWith('accepted');
     const registers = kind === 'dtus' || kind === 'accepted by DTU';
@@ -69,7 +71,8 @@ async function build(shapes) {
           socket.on('data', (bytes) => hits.push({ unit: box.name, tag: bytes[1] }));
           namelessOn(socket).report(place);
         };
-        ids.push({ id: registers ? box.name : box.address, unit: box.name, link, model: 'nameless' });
+        ids.push({ id: registers ? box.name : box.address, unit: box.name, link, model: 'nameless', level: place });
+        if (renamed && place === 0) devices.push({ id: ids.at(-1).id, model: 'nameless', link, name: 'Main' });
       }
       // On a link without registration the first box is the device, and the others have dialled the wrong port.
       box.intruder = kind === 'bare' && place > 0;
@@ -149,6 +152,9 @@ async function play(shapes, steps, totals) {
     if (!hurried || does !== 'command') await done;
   }
   await Promise.all(pending);
+  // Readings that are stored under another id show a wrong binding, also where no command happened to follow it.
+  for (const { id, level } of ids.filter(({ link }) => link))
+    expect((await yard.rows(id)).filter((row) => row.level !== level)).toEqual([]);
   await yard.stop();
 
   for (const { unit, tag, barred, outcome } of asked) {

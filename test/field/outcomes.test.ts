@@ -1,9 +1,11 @@
 // What makes an outcome honest: toggles that collide, doubt, feedback, and replies behind back-pressure.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { describe, expect, it } from 'vitest';
 import { dial, dialBreaker } from '../support/field-peers.ts';
 import { startGateway } from '../support/gateway.ts';
-import { device, point, site } from './support.ts';
+import { device, nameless, namelessOn, point, site } from './support.ts';
 
 const BREAKERS = { links: [{ id: 'in', kind: 'tcp-server', port: 0, accept: 'breaker' }] };
 const doubted = async (yard, id) => ((await yard.device(id)).doubts ?? []).map(({ command }) => command.name);
@@ -43,6 +45,44 @@ describe('doubt', () => {
     await again.call('commands.settle', { id: '7', command: id }, { role: 'operator' });
     expect(await doubted(again, '7')).toEqual([]);
     await expect(again.call('commands.settle', { id: '7', command: id })).rejects.toThrow(/not in doubt/);
+  });
+
+  it('over a command that a crash interrupted outlives a start that fails', async () => {
+    const { yard } = await withBreaker();
+    await yard.command('7', 'switch');
+    await yard.stop();
+    const state = join(yard.folder, 'data/state');
+    const journal = join(state, 'commands', readdirSync(join(state, 'commands'))[0]);
+    const [header, started] = readFileSync(journal, 'utf8').split('\n');
+    writeFileSync(journal, `${header}\n${started}\n`);
+    const restart = () => startGateway(BREAKERS, { folder: yard.folder });
+
+    writeFileSync(join(state, 'lockouts.json'), 'damaged');
+    await expect(restart()).rejects.toThrow(/damaged/);
+    rmSync(join(state, 'lockouts.json'));
+    const again = await restart();
+    expect(await doubted(again, '7')).toEqual(['switch']);
+    await again.call('commands.settle', { id: '7', command: JSON.parse(started).id });
+    await again.stop();
+    expect(await doubted(await restart(), '7')).toEqual([]);
+  });
+
+  it('is not ended by the same command with other arguments, which may choose another outlet', async () => {
+    const commands = [
+      { name: 'on', type: 2, fields: [{ name: 'outlet', type: 'uint8' }], reply: nameless.commands[0].reply },
+    ];
+    const links = [{ id: 'in', kind: 'tcp-server', port: 0, accept: 'nameless' }];
+    const yard = await startGateway({ links, models: [{ ...nameless, commands }] });
+    const id = '127.0.0.1';
+    const on = async (outlet) => (await yard.command(id, 'on', { args: { outlet } })).outcome;
+    const dropping = await dial(yard.port('in'));
+    dropping.on('data', () => dropping.destroy()).write(Buffer.of(1, 1));
+    await expect.poll(() => yard.good(id)).toEqual({ level: 1 });
+    expect(await on(1)).toBe('unknown');
+    namelessOn(await dial(yard.port('in'))).report(2);
+    await expect.poll(() => yard.good(id)).toEqual({ level: 2 });
+    expect([await on(2), await doubted(yard, id)]).toEqual(['confirmed', ['on']]);
+    expect([await on(1), await doubted(yard, id)]).toEqual(['confirmed', []]);
   });
 
   async function stuckFeeder() {

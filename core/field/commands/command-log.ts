@@ -60,7 +60,8 @@ export class CommandLog {
         if (ended !== record) commands.push(ended);
       } else if (!record.outcome) raw.push({ ...record, outcome: 'unknown' });
     }
-    await Promise.all([...commands, ...raw].map((record) => log.write(record)));
+    // The commands get their outcome on disk only once their doubts are there, since this start may yet fail.
+    await Promise.all(raw.map((record) => log.write(record)));
     return log;
   }
 

@@ -66,6 +66,7 @@ export class Doubts {
       if (device && effect) this.note(command, this.context.equipmentOf(device), effect);
     }
     if (first || log.interrupted.commands.length > 0) await this.save();
+    await Promise.all(log.interrupted.commands.map((command) => log.write(command)));
   }
 
   /** Takes a command's outcome. Resolves when what it changed is on disk. */

@@ -53,6 +53,7 @@ export function mayMoveTheSame(a: Effect, b: Effect): boolean {
 export function supersedes(later: Effect, earlier: Effect): boolean {
   if (later.feedback !== undefined && earlier.feedback !== undefined) return later.feedback === earlier.feedback;
   if (later.toggles || earlier.feedback !== undefined) return false;
-  if (earlier.writes.length === 0) return later.name === earlier.name;
+  // Its arguments may choose what it moves.
+  if (earlier.writes.length === 0) return later.name === earlier.name && later.input === earlier.input;
   return !earlier.toggles && earlier.writes.every((address) => later.writes.includes(address));
 }

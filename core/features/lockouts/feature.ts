@@ -42,6 +42,8 @@ const shown = ({ equipment: _, ...lockout }: StoredLockout): Lockout => lockout;
 export class Lockouts implements Feature {
   private readonly held: Map<string, StoredLockout>;
   private readonly index = new EquipmentIndex<StoredLockout>();
+  /** What each lock-out's equipment was last worked out from. Every write asks, so an unchanged one must cost little. */
+  private readonly covered = new WeakMap<StoredLockout, readonly unknown[]>();
   private readonly mutex = new Mutex();
   private readonly stops: (() => unknown)[];
 
@@ -139,6 +141,11 @@ export class Lockouts implements Feature {
 
   /** True when that is more than before. */
   private cover(lockout: StoredLockout): boolean {
+    const device = this.context.devices.get(lockout.device);
+    const link = this.context.links.get(device?.plan.link ?? lockout.link);
+    const basis = [device?.plan, device?.dtu, link?.plan, link?.resolved];
+    if (this.covered.get(lockout)?.every((part, place) => part === basis[place])) return false;
+    this.covered.set(lockout, basis);
     const equipment = this.equipmentOf(lockout);
     if (!equipment?.endpoints.length || lockout.equipment.some((known) => isDeepStrictEqual(known, equipment)))
       return false;

@@ -92,9 +92,9 @@ export class Gate {
     return this.devicesAt(equipmentBehind(channel)).filter((device) => !isElsewhere(device, channel));
   }
 
-  private devicesAt(equipment: Equipment): Device[] {
+  private devicesAt(equipment: Equipment, which: (device: Device) => boolean = () => true): Device[] {
     const index = new EquipmentIndex<Device>();
-    for (const device of this.context.devices.values()) index.add(this.equipmentOf(device), device);
+    for (const device of this.context.devices.values()) if (which(device)) index.add(this.equipmentOf(device), device);
     return index.find(equipment);
   }
 
@@ -131,6 +131,8 @@ export class Gate {
     const { device } = action;
     if (device && !device.plan.enabled) return 'the device is disabled in settings';
     if (device && !device.plan.temporary) return undefined;
+    // This is asked for every view of a temporary device, so the whole site is indexed only where it can matter.
+    if (this.devicesAt(action.equipment, ({ plan }) => !plan.enabled).length === 0) return undefined;
     const reached = action.device ? this.devicesAt(action.equipment) : this.devicesBehind(action.channel);
     const stationOf = (one: Device): string | undefined => this.equipmentOf(one).station;
     const inUse = new Set(reached.filter(({ plan }) => plan.enabled && !plan.temporary).map(stationOf));

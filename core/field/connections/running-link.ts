@@ -43,7 +43,7 @@ export class RunningLink {
   /** The DTU that peers without a registration are taken for, if the link's settings name one. */
   private assumedDtu: string | undefined;
   /** The address that its host name led to last. */
-  private resolved: string | undefined;
+  resolved: string | undefined;
   private readonly waiters = new Set<() => void>();
   private redialling: NodeJS.Timeout | undefined;
   private heartbeats: NodeJS.Timeout | undefined;

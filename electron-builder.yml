@@ -10,6 +10,7 @@ publish: null
 files:
   - dist/*.cjs
   - dist/workers
+  - dist/models
   - dist/console
 # Native modules are Node-API, so they need no rebuild; the system loads them only from real files.
 npmRebuild: false

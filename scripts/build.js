@@ -1,5 +1,5 @@
 // npm run build [-- PART...]: builds dist/. The parts are the keys of `parts` below; the default is all of them.
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { root, runOrExit, tool } from './lib/run.js';
@@ -65,8 +65,14 @@ async function buildWorkers() {
   await build({ ...selfContained, entryPoints });
 }
 
+/** The library of models is data, which the gateway reads from beside its bundle. */
+function copyModels() {
+  rmSync(join(dist, 'models'), { recursive: true, force: true });
+  cpSync(join(root, 'core/commissioning/library/models'), join(dist, 'models'), { recursive: true });
+}
+
 const parts = {
-  core: () => Promise.all([buildLibrary(), buildWorkers()]),
+  core: () => Promise.all([buildLibrary(), buildWorkers()]).then(copyModels),
   desktop: () =>
     Promise.all([
       build({ ...selfContained, entryPoints: { main: 'electron/main.ts' } }),

@@ -7,6 +7,7 @@ import { designerOperations } from './designer.ts';
 import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
 import { historyOperations } from './history.ts';
+import { libraryOperations } from './library.ts';
 import { lockoutOperations } from './lockouts.ts';
 import { overviewOperations } from './overview.ts';
 import { pointListOperations } from './point-lists.ts';
@@ -39,5 +40,6 @@ export const operations = {
   ...lockoutOperations,
   ...analysisOperations,
   ...designerOperations,
+  ...libraryOperations,
   ...rawOperations,
 };

@@ -12,6 +12,8 @@ const type = z
     'uint16',
     'int32',
     'uint32',
+    'int48',
+    'uint48',
     'int64',
     'uint64',
     'float32',

@@ -6,6 +6,7 @@ import './theme/base.css';
 import './ui/index.ts';
 import { type ReactNode, StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
+import { speak } from './gateway/connection.ts';
 import { startGateway } from './gateway/start.ts';
 import { setLanguage } from './i18n/translate.ts';
 import { App } from './shell/app.tsx';
@@ -17,6 +18,7 @@ import { followPrinting } from './ui/printing.ts';
 function applyLanguage(): void {
   const language = setLanguage(usePreferences.getState().language, navigator.language);
   document.documentElement.lang = language === 'zh' ? 'zh-CN' : 'en';
+  speak(language);
 }
 
 /** A new language mounts everything afresh, which lets `t` be a plain function. */
@@ -31,7 +33,7 @@ function Console(): ReactNode {
   );
 }
 
-usePreferences.subscribe(applyLanguage);
+usePreferences.subscribe((now, before) => now.language !== before.language && applyLanguage());
 applyLanguage();
 followTheme();
 followPrinting();

@@ -4,6 +4,7 @@ import { type ErrorCode, messageOf, SwitchyardError } from '../base/errors.ts';
 import { parseJson } from '../base/json.ts';
 import type { Bearer, Caller } from './access.ts';
 import { CONSOLE_FOLDER, CONSOLE_HEADERS } from './console-files.ts';
+import { knownLanguage, languageOf, localize } from './language.ts';
 import { openApiDocument } from './openapi.ts';
 import { mayCall, operationsByName, perform, toApiError } from './perform.ts';
 import type { ApiHost } from './services.ts';
@@ -53,14 +54,16 @@ export function httpApp(host: ApiHost, checkOrigin: (request: IncomingMessage) =
       if (!method || !path || open !== (role === 'anyone')) continue;
       app[method.toLowerCase() as 'get'](path.replace(/\{(\w+)\}/g, ':$1'), readBody, async (request, response) => {
         const key = 'key' in input.shape ? request.get('Idempotency-Key') : undefined;
-        const given = inputOf([queryOf(request), bodyOf(request), key === undefined ? {} : { key }, request.params]);
+        const language = languageOf(request.query.language);
+        const query = queryOf(request, 'language' in input.shape);
+        const given = inputOf([query, bodyOf(request), key === undefined ? {} : { key }, request.params]);
         const { token, address } = bearerOf(request);
         // Looked up again: the token may have been revoked while the body was on its way.
         const caller = (): Caller | undefined => host.access.authenticate(token);
         const ended = new AbortController();
         response.on('close', () => ended.abort());
         const unwatch = host.access.watch(() => mayCall(caller(), name) || ended.abort());
-        const call = { host, caller: caller(), address, signal: ended.signal, progress() {} };
+        const call = { host, caller: caller(), address, language, signal: ended.signal, progress() {} };
         response.json(await perform(name, given, call).finally(unwatch));
       });
     }
@@ -81,17 +84,19 @@ export function httpApp(host: ApiHost, checkOrigin: (request: IncomingMessage) =
   app.use((request) => {
     throw new SwitchyardError('not-found', `there is no route ${request.method} ${request.path.slice(0, 200)}`);
   });
-  app.use((thrown: unknown, _request: Request, response: Response, _next: NextFunction) => {
+  app.use((thrown: unknown, request: Request, response: Response, _next: NextFunction) => {
     const error = toApiError(fromExpress(thrown));
     if (error.code === 'unauthorized') response.set('WWW-Authenticate', 'Bearer');
-    response.status(STATUS[error.code]).json({ error });
+    response.status(STATUS[error.code]).json({ error: localize(error, knownLanguage(request.query.language)) });
   });
   return app;
 }
 
 /** A parameter that was left empty, as by a form or a URL template, was not given. */
-function queryOf({ query }: Request): object {
-  return Object.fromEntries(Object.entries(query).filter(([, value]) => value !== ''));
+function queryOf({ query }: Request, withLanguage: boolean): object {
+  return Object.fromEntries(
+    Object.entries(query).filter(([name, value]) => value !== '' && (withLanguage || name !== 'language')),
+  );
 }
 
 /** A request that names two devices, or two keys, is not guessed at. */

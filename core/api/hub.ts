@@ -1,5 +1,7 @@
+import type { Language } from '../base/messages.ts';
 import type { Device } from '../field/devices/device.ts';
 import type { ApiEvent } from './events.ts';
+import { localize } from './language.ts';
 import type { ApiHost } from './services.ts';
 import type { Subscriber } from './subscriber.ts';
 import { healthOf, viewOf } from './views.ts';
@@ -67,20 +69,23 @@ export class Hub {
   }
 
   private publish(event: ApiEvent): void {
-    let json: string | undefined;
+    const made = new Map<Language | undefined, string>();
     for (const subscriber of this.subscribers) {
       if (!subscriber.wants(event.type)) continue;
-      json ??= JSON.stringify(event);
+      const { language } = subscriber;
+      const json = made.get(language) ?? JSON.stringify(localize(event, language, this.host.simulated));
+      made.set(language, json);
       subscriber.send(json);
     }
   }
 
   private flush(): void {
     const { changed, moved, host } = this;
-    const views = new Map<Device, string>();
-    const jsonOf = (device: Device): string => {
-      const json = views.get(device) ?? JSON.stringify(viewOf(device, host.gateway));
-      views.set(device, json);
+    const views = new Map<Language | undefined, Map<Device, string>>();
+    const jsonOf = (device: Device, language: Language | undefined): string => {
+      const made = views.get(language) ?? new Map<Device, string>();
+      const json = made.get(device) ?? JSON.stringify(localize(viewOf(device, host.gateway), language, host.simulated));
+      views.set(language, made.set(device, json));
       return json;
     };
     // While thousands of devices dial in, a console would otherwise fetch its list ten times a second.

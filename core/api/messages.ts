@@ -1,9 +1,12 @@
 // What travels between a console and the gateway, as JSON, over IPC and WebSocket alike.
 import type { ErrorCode } from '../base/errors.ts';
+import type { Language, Phrase } from '../base/messages.ts';
 
 export interface ApiError {
   readonly code: ErrorCode;
   readonly message: string;
+  /** For a caller that named a language. */
+  readonly phrases?: { readonly message?: Phrase };
 }
 
 export interface Progress {
@@ -15,6 +18,8 @@ export interface Progress {
 export type ClientMessage =
   | { readonly type: 'call'; readonly id: number; readonly name: string; readonly input?: unknown }
   | { readonly type: 'cancel'; readonly id: number }
+  /** Messages are in this language from now on. */
+  | { readonly type: 'language'; readonly language: Language }
   /** Replaces the subscription. `devices` narrows `values`; `frames` narrows `frames`. */
   | ({ readonly type: 'subscribe' } & Subscription);
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Language } from '../base/messages.ts';
 import { plainText, span } from '../base/schema.ts';
 import { parseTime } from '../base/time.ts';
 import type { Caller, Role } from './access.ts';
@@ -13,6 +14,8 @@ export interface Call {
   readonly address?: string | undefined;
   /** Makes the connection go on under another token. HTTP has no connection to keep. */
   readonly adopt?: ((token: string) => void) | undefined;
+  /** The caller's, if it has named one. Answers are translated afterwards, so only a search needs it. */
+  readonly language?: Language | undefined;
   /** Aborts when the caller cancels, leaves, or loses the right to this call. */
   readonly signal: AbortSignal;
   progress(progress: Progress): void;
@@ -27,6 +30,8 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   readonly role: Role | 'anyone';
   /** It belongs in the real gateway's audit journal even while the simulated plant is shown. */
   readonly alwaysReal?: boolean;
+  /** Its answer is stored data, or a part of the site that may be saved back, so nothing in it is translated. */
+  readonly verbatim?: boolean;
   /** Over HTTP: the path's parameters, with the query (GET, DELETE) or the body. */
   readonly input: Input;
   readonly output: Output;

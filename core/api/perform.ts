@@ -1,9 +1,11 @@
 import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { joined } from '../base/messages.ts';
 import { formatProblem, plainWords, problemsOf } from '../base/problems.ts';
 import { ACTORS, covers } from '../base/roles.ts';
 import { nowMicros } from '../base/time.ts';
 import { scrub } from '../features/audit/redact.ts';
 import type { Caller } from './access.ts';
+import { localize } from './language.ts';
 import type { ApiError } from './messages.ts';
 import type { Call, Operation } from './operation.ts';
 import { operations } from './operations/registry.ts';
@@ -48,11 +50,11 @@ export async function perform(name: string, given: unknown, request: Request): P
         : new SwitchyardError('unauthorized', 'sign in first');
     }
     if (!parsed.success)
-      throw new SwitchyardError('invalid', problemsOf(parsed.error).slice(0, 5).map(formatProblem).join('; '));
+      throw new SwitchyardError('invalid', joined(problemsOf(parsed.error).slice(0, 5).map(formatProblem), '; '));
     const output = await declared.run(parsed.data, { ...request, caller, gateway });
     const { outcome = 'done', reason } = output as { outcome?: string; reason?: string };
     report(outcome, reason && scrub(reason, given));
-    return output;
+    return declared.verbatim ? output : localize(output, request.language, host.simulated);
   } catch (error) {
     if (error instanceof SwitchyardError) error.message = scrub(error.message, given);
     const { code, message } = toApiError(error);

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../base/errors.ts';
 import { parseJson } from '../base/json.ts';
+import { LANGUAGES, type Language } from '../base/messages.ts';
 import { covers, type Role } from '../base/roles.ts';
 import type { Bearer, Caller } from './access.ts';
+import { localize } from './language.ts';
 import type { CallMessage, ClientMessage, Subscription } from './messages.ts';
 import { mayCall, perform, toApiError } from './perform.ts';
 import type { ApiHost } from './services.ts';
@@ -16,6 +18,7 @@ const MAX_OPEN_CALLS = 256;
 const clientMessage: z.ZodType<ClientMessage> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('call'), id: z.number(), name: z.string(), input: z.unknown().optional() }),
   z.object({ type: z.literal('cancel'), id: z.number() }),
+  z.object({ type: z.literal('language'), language: z.enum(LANGUAGES) }),
   z.object({
     type: z.literal('subscribe'),
     topics: z.array(z.string()).max(64),
@@ -75,6 +78,10 @@ export class ApiSession {
     this.subscriber.subscribe({ ...subscription, topics }, this.host.gateway);
   }
 
+  speak(language: Language | undefined): void {
+    this.subscriber.speak(language, this.host.gateway);
+  }
+
   receive(json: string): void {
     if (this.closed) return;
     let message: ClientMessage;
@@ -85,10 +92,11 @@ export class ApiSession {
       const cause = error instanceof z.ZodError ? 'it is no call, cancel or subscribe' : toApiError(error).message;
       return this.reply({
         type: 'error',
-        error: { code: 'invalid', message: `the message was not understood: ${cause}` },
+        error: this.localize({ code: 'invalid', message: `the message was not understood: ${cause}` }),
       });
     }
     if (message.type === 'subscribe') this.subscribe(message);
+    else if (message.type === 'language') this.speak(message.language);
     else if (message.type === 'cancel') this.calls.get(message.id)?.cancel.abort();
     else void this.call(message.id, message.name, message.input);
   }
@@ -127,13 +135,18 @@ export class ApiSession {
         caller: this.caller,
         address: 'token' in this.who ? this.who.address : undefined,
         adopt: (token) => this.adopt(token),
+        language: this.subscriber.language,
         signal: cancel.signal,
-        progress: (progress) => this.reply({ type: 'progress', id, progress }),
+        progress: (progress) => this.reply({ type: 'progress', id, progress: this.localize(progress) }),
       }).finally(() => this.calls.delete(id));
       this.reply({ type: 'result', id, output });
     } catch (error) {
-      this.reply({ type: 'error', id, error: toApiError(error) });
+      this.reply({ type: 'error', id, error: this.localize(toApiError(error)) });
     }
+  }
+
+  private localize<Value>(value: Value): Value {
+    return localize(value, this.subscriber.language);
   }
 
   private reply(message: CallMessage): void {

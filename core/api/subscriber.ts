@@ -1,4 +1,6 @@
+import type { Language } from '../base/messages.ts';
 import type { Device } from '../field/devices/device.ts';
+import { localize } from './language.ts';
 import type { Subscription } from './messages.ts';
 import type { Services } from './services.ts';
 import { presenceOf } from './views.ts';
@@ -19,6 +21,7 @@ const FRAMES_A_FLUSH = 50;
 
 /** One listener's topics. A slow one gets fewer updates, each the latest, and never slows the gateway. */
 export class Subscriber {
+  language: Language | undefined;
   private topics = new Set<string>();
   private devices: ReadonlySet<string> | undefined;
   private frames: Subscription['frames'];
@@ -42,6 +45,15 @@ export class Subscriber {
     for (const id of devices ?? []) {
       const device = gateway.devices.get(id);
       if (device && !had?.has(id) && this.wantsValuesOf(device)) this.changed.add(device);
+    }
+  }
+
+  /** The devices that it has named are sent again, with their reasons in the new language. */
+  speak(language: Language | undefined, gateway: Services): void {
+    this.language = language;
+    for (const id of this.devices ?? []) {
+      const device = gateway.devices.get(id);
+      if (device && this.wantsValuesOf(device)) this.changed.add(device);
     }
   }
 
@@ -69,21 +81,31 @@ export class Subscriber {
     gateway: Services,
     changed: ReadonlySet<Device>,
     moved: ReadonlySet<Device>,
-    jsonOf: (device: Device) => string,
+    jsonOf: (device: Device, language: Language | undefined) => string,
   ): void {
     if (this.wants('values')) for (const device of changed) if (this.wantsValuesOf(device)) this.changed.add(device);
     if (this.wants('presence')) for (const device of moved) this.moved.add(device);
     if (this.port.backlog() > THIN_ABOVE) return;
 
+    const { language } = this;
     if (this.moved.size > 0)
-      this.send(JSON.stringify({ type: 'presence', devices: takeSome(this.moved).map(presenceOf) }));
-    if (this.changed.size > 0) this.send(`{"type":"values","devices":[${takeSome(this.changed).map(jsonOf).join()}]}`);
+      this.send(
+        JSON.stringify({ type: 'presence', devices: localize(takeSome(this.moved).map(presenceOf), language) }),
+      );
+    if (this.changed.size > 0) {
+      const views = takeSome(this.changed).map((device) => jsonOf(device, language));
+      this.send(`{"type":"values","devices":[${views.join()}]}`);
+    }
     if (!this.wants('frames') || gateway.trace.lastSeq === this.lastFrame) return;
     const found = gateway.trace.query({ ...this.frames, after: this.lastFrame, limit: FRAMES_A_FLUSH + 1 });
     this.lastFrame = gateway.trace.lastSeq;
     if (found.length === 0) return;
     this.send(
-      JSON.stringify({ type: 'frames', entries: found.slice(-FRAMES_A_FLUSH), skipped: found.length > FRAMES_A_FLUSH }),
+      JSON.stringify({
+        type: 'frames',
+        entries: localize(found.slice(-FRAMES_A_FLUSH), language),
+        skipped: found.length > FRAMES_A_FLUSH,
+      }),
     );
   }
 }

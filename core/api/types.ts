@@ -18,3 +18,4 @@ type Operations = typeof operations;
 export type OperationName = keyof Operations;
 export type InputOf<Name extends OperationName> = z.input<Operations[Name]['input']>;
 export type OutputOf<Name extends OperationName> = z.output<Operations[Name]['output']>;
+export type { Language } from '../base/messages.ts';

@@ -4,6 +4,7 @@ import { SwitchyardError } from '../base/errors.ts';
 import type { Bearer } from './access.ts';
 import { USUAL_TOPICS } from './events.ts';
 import { bearerOf, STATUS } from './http.ts';
+import { knownLanguage, languageOf } from './language.ts';
 import { toApiError } from './perform.ts';
 import type { ApiHost } from './services.ts';
 import { ApiSession, MAX_MESSAGE_BYTES, SIGNED_OUT } from './session.ts';
@@ -42,6 +43,7 @@ export function serveEvents(
       },
       bearer,
     );
+    session.speak(knownLanguage(query.get('language')));
     const devices = query.getAll('device');
     session.subscribe({
       topics: query.get('topics')?.split(',') ?? USUAL_TOPICS,
@@ -59,6 +61,7 @@ export function serveEvents(
       const url = new URL(request.url ?? '/', 'http://localhost');
       if (url.pathname !== '/api/events') throw new SwitchyardError('not-found', 'events are at /api/events');
       if (sockets.clients.size >= MAX_SOCKETS) throw new SwitchyardError('too-many', `${MAX_SOCKETS} sockets are open`);
+      languageOf(url.searchParams.get('language'));
       const offered = offeredToken(request);
       const { token = offered, address } = bearerOf(request);
       const caller = host.access.authenticate(token);

@@ -2,6 +2,7 @@
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { takePhrases, withNewPhrases } from './phrases.ts';
 
 /** The part of Electron's `UtilityProcess` that is used. */
 export interface Child {
@@ -47,11 +48,13 @@ export function launchChildrenWith(launcher: LaunchChild): void {
 export function startChild(folder: string, options: ChildOptions): Child {
   const here = import.meta.url;
   const script = here.endsWith('.ts') ? `../${folder}/worker.ts` : `workers/${folder.split('/').at(-1)}.cjs`;
-  return launch(fileURLToPath(new URL(script, here)), options);
+  const child = launch(fileURLToPath(new URL(script, here)), options);
+  child.on('message', takePhrases);
+  return child;
 }
 
 interface Parent {
-  send(message: unknown): void;
+  send(message: object): void;
   onMessage(listener: (message: unknown) => void): void;
 }
 
@@ -65,12 +68,12 @@ export function parentProcess(): Parent {
   const { parentPort } = process as { parentPort?: ParentPort };
   if (!parentPort) {
     return {
-      send: (message) => void process.send?.(message, undefined, undefined, () => {}),
+      send: (message) => void process.send?.(withNewPhrases(message), undefined, undefined, () => {}),
       onMessage: (listener) => void process.on('message', listener),
     };
   }
   return {
-    send: (message) => parentPort.postMessage(message),
+    send: (message) => parentPort.postMessage(withNewPhrases(message)),
     onMessage: (listener) => parentPort.on('message', ({ data }) => listener(data)),
   };
 }

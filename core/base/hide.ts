@@ -1,3 +1,5 @@
+import { rewrite } from './messages.ts';
+
 export const HIDDEN = '(hidden)';
 
 /** Anything shorter is likely to be an ordinary part of the message. */
@@ -14,8 +16,8 @@ export function hideIn(message: string, secrets: readonly string[]): string {
     new URLSearchParams({ '': secret }).toString().slice(1),
     ...secret.split(/[\s/:?&=@,;]+/).filter(({ length }) => length >= MIN_PART),
   ]);
-  return [...new Set(forms)]
+  const longestFirst = [...new Set(forms)]
     .filter(({ length }) => length >= MIN_LENGTH)
-    .sort((a, b) => b.length - a.length)
-    .reduce((rest, form) => rest.replaceAll(form, HIDDEN), message);
+    .sort((a, b) => b.length - a.length);
+  return rewrite(message, (text) => longestFirst.reduce((rest, form) => rest.replaceAll(form, HIDDEN), text));
 }

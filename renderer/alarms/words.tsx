@@ -33,6 +33,14 @@ export const builtInTitles = () => ({
   'handler-failed': t('A handler failed'),
 });
 
+/** What the screen shows for an alarm's codes, so that the gateway's search finds those words. */
+export const alarmGlossary = (): Record<string, string> => ({
+  ...builtInTitles(),
+  ...Object.fromEntries(PRIORITIES.map((priority) => [priority, priorityWord(priority)])),
+  outage: t('{{count, number}} devices went offline together', { count: 2 }).replace(/\d/g, ''),
+  overflow: t('There are more alarms than can be listed'),
+});
+
 export function titleOf({ kind, message, devices = 0 }: Alarm): string {
   if (kind === 'limit' || kind === 'state') return message;
   if (kind === 'outage') return t('{{count, number}} devices went offline together', { count: devices });

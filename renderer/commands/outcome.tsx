@@ -26,6 +26,11 @@ function lookOf({ outcome }: Pick<CommandRecord, 'outcome'>) {
   }
 }
 
+export const outcomeWords = (): Record<string, string> =>
+  Object.fromEntries(
+    (['confirmed', 'refused', 'not-sent', 'unknown'] as const).map((outcome) => [outcome, lookOf({ outcome }).word]),
+  );
+
 export function OutcomeStatus({ record }: { record: Pick<CommandRecord, 'outcome'> }): ReactNode {
   const { tone, icon, word } = lookOf(record);
   return (

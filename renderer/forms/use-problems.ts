@@ -34,6 +34,14 @@ export interface Checked {
 
 const inEntry = ({ path, message }: Problem): Problem => ({ path: path.slice(2), message });
 
+/** Whether anything has been typed where a problem is. */
+function isGiven(changes: readonly SiteChange[], [section, , ...keys]: Problem['path']): boolean {
+  const entries = changes.flatMap((change) => ('entry' in change && change.section === section ? [change.entry] : []));
+  const valueIn = (entry: unknown): unknown =>
+    keys.reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key], entry);
+  return entries.length === 0 || entries.some((entry) => valueIn(entry) !== undefined);
+}
+
 /** Checks a form as it is typed. What is merely missing is not complained of until `verify`. */
 export function useChecked(changes: SiteChange[]): Checked {
   const json = JSON.stringify(changes);
@@ -41,9 +49,7 @@ export function useChecked(changes: SiteChange[]): Checked {
   const [tried, setTried] = useState(false);
   return {
     of: (section) =>
-      problems
-        .filter(({ path, message }) => path[0] === section && (tried || !/^is (missing|needed)/.test(message)))
-        .map(inEntry),
+      problems.filter(({ path }) => path[0] === section && (tried || isGiven(changes, path))).map(inEntry),
     async verify() {
       setTried(true);
       const [first] = changes.length > 0 ? (await call('site.check', { changes })).problems : [];

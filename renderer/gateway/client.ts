@@ -1,4 +1,4 @@
-import type { ApiError, CallMessage, ClientMessage, Progress } from '../../core/api/types.ts';
+import type { ApiError, CallMessage, ClientMessage, Language, Progress } from '../../core/api/types.ts';
 import { t } from '../i18n/index.ts';
 import type { Carrier } from './carriers.ts';
 import { type Interest, mergeInterests } from './subscriptions.ts';
@@ -52,6 +52,8 @@ export class GatewayClient {
   private session: ReturnType<Carrier> | undefined;
   private readonly calls = new Map<number, PendingCall>();
   private readonly listeners = new Set<{ interest: Interest; listener(event: Event): void }>();
+  private language: Language | undefined;
+  private greeted = false;
   private lastId = 0;
   private subscribedTo = '';
   private quietWatches = 0;
@@ -65,7 +67,7 @@ export class GatewayClient {
   connect(): void {
     this.end(this.state === 'lost' ? 'lost' : 'connecting');
     const session = this.options.carrier({
-      opened: () => this.session === session && this.probe(),
+      opened: () => this.session === session && this.greet(),
       message: (json) => this.session === session && this.receive(JSON.parse(json)),
       closed: (refused) => this.session === session && (refused ? this.disconnect() : this.lose()),
     });
@@ -76,6 +78,12 @@ export class GatewayClient {
   /** Stays disconnected until `connect`. */
   disconnect(): void {
     this.end('signed-out');
+  }
+
+  /** The gateway's messages come in this language from now on. */
+  speak(language: Language): void {
+    this.language = language;
+    if (this.greeted) this.send({ type: 'language', language });
   }
 
   call(name: string, input: unknown, options: CallOptions = {}): Promise<unknown> {
@@ -147,6 +155,12 @@ export class GatewayClient {
     this.session?.send(JSON.stringify(message));
   }
 
+  private greet(): void {
+    this.greeted = true;
+    if (this.language) this.speak(this.language);
+    this.probe();
+  }
+
   private probe(): void {
     this.send({ type: 'call', id: ++this.lastId, name: this.options.probe });
   }
@@ -170,6 +184,7 @@ export class GatewayClient {
     const session = this.session;
     this.session = undefined;
     session?.close();
+    this.greeted = false;
     this.subscribedTo = '';
     this.quietWatches = 0;
     for (const id of [...this.calls.keys()]) {

@@ -1,4 +1,5 @@
 import { create } from 'zustand';
+import type { Language } from '../i18n/translate.ts';
 import { type Carrier, desktopCarrier, socketCarrier } from './carriers.ts';
 import { type CallOptions, type ConnectionState, GatewayClient } from './client.ts';
 import type { Interest } from './subscriptions.ts';
@@ -73,6 +74,12 @@ export function setCaller(caller: Caller): void {
   const { caller: known, generation } = useConnection.getState();
   if (known?.name === caller.name && known.role === caller.role) return;
   useConnection.setState({ caller, generation: known ? generation + 1 : generation });
+}
+
+/** Tells the gateway the console's language, and fetches again what it has said in another. */
+export function speak(language: Language): void {
+  client.speak(language);
+  if (client.state === 'open') useConnection.setState(({ epoch }) => ({ epoch: epoch + 1 }));
 }
 
 export function reconnect(): void {

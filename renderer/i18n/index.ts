@@ -1,3 +1,3 @@
 export * from './format.ts';
-export { locale, t } from './translate.ts';
+export { language, locale, t } from './translate.ts';
 export { fromSiteTime, repeatedHourOffset, toSiteTime, zoneName, zoneOffset } from './zone.ts';

@@ -36,6 +36,10 @@ export function t(text: string, values?: Readonly<Record<string, string | number
   return translated;
 }
 
+export function language(): Language {
+  return translator.language as Language;
+}
+
 /** For dates and numbers: the system's own region where it goes with the console's language. */
 export function locale(): string {
   return currentLocale;

@@ -12,9 +12,10 @@ export function keysIn(source) {
   const keys = [];
   new Visitor({
     TaggedTemplateExpression({ tag, quasi }) {
-      if (tag.name !== 'msg') return;
+      if (tag.name !== 'msg' && tag.name !== 'term') return;
       const parts = quasi.quasis.map(({ value }) => value.cooked);
-      keys.push(parts.reduce((key, part, index) => `${key}{${index - 1}}${part}`));
+      // One that only puts other messages together has nothing to translate.
+      if (/[a-z]/i.test(parts.join(''))) keys.push(parts.reduce((key, part, index) => `${key}{${index - 1}}${part}`));
     },
   }).visit(parseSync('source.ts', source).program);
   return keys;
@@ -32,7 +33,7 @@ export function messagesByFolder() {
   for (const file of coreFiles().sort()) {
     if (posix.basename(file) === 'zh.json') of(file);
     const source = file.endsWith('.ts') ? readFileSync(join(core, file), 'utf8') : '';
-    if (source.includes('msg`')) for (const key of keysIn(source)) of(file).keys.add(key);
+    if (/(msg|term)`/.test(source)) for (const key of keysIn(source)) of(file).keys.add(key);
   }
   return folders;
 }

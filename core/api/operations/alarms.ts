@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { integer } from '../../base/schema.ts';
+import { glossaryShape, type Reader, searchFor } from '../../base/search.ts';
 import {
   ALARM_EVENTS,
   type Alarm,
   alarmShape,
   byUrgency,
+  type Entry,
   entryShape,
   PRIORITIES,
 } from '../../features/alarms/alarm.ts';
@@ -42,11 +44,13 @@ function countsOf(alarms: readonly Alarm[]): z.infer<typeof counts> {
   };
 }
 
-function mentions(words: readonly string[], alarm: Alarm, ...more: (string | undefined)[]): boolean {
-  if (words.length === 0) return true;
-  const { message, detail, rule, device, name, point, link, dtu, sink, kind } = alarm;
-  const text = [message, detail, rule, device, name, point, link, dtu, sink, kind, ...more].join(' ').toLowerCase();
-  return words.every((word) => text.includes(word));
+function mentions(words: readonly string[], reader: Reader): (alarm: Alarm, entry?: Entry) => boolean {
+  const has = searchFor(words, reader);
+  return ({ message, detail, rule, device, name, point, link, dtu, sink, kind, priority }, entry) =>
+    has(
+      [message, detail, rule, device, name, point, link, dtu, sink, kind, entry?.by, entry?.note],
+      [kind, priority, entry?.event],
+    );
 }
 
 const filter = {
@@ -58,6 +62,7 @@ const filter = {
     .default('')
     .transform((typed) => typed.toLowerCase().split(/\s+/).filter(Boolean))
     .describe('Words that must all occur'),
+  glossary: glossaryShape,
 };
 
 const passes = (alarm: Alarm, wanted: { device?: string | undefined; priority?: string | undefined }): boolean =>
@@ -78,11 +83,12 @@ export const alarmOperations = {
       matching: z.number().describe('How many there would be without `limit`'),
       counts: counts.describe('Of the whole site'),
     }),
-    run(input, { gateway }) {
+    run(input, { gateway, language }) {
+      const isFound = mentions(input.search, { ...input, language });
       const all = [...gateway.features.alarms.list.all()];
       const found = all
         .filter(({ shelved }) => input.show === 'all' || (input.show === 'shelved') === (shelved !== undefined))
-        .filter((alarm) => passes(alarm, input) && mentions(input.search, alarm));
+        .filter((alarm) => passes(alarm, input) && isFound(alarm));
       return { alarms: found.sort(byUrgency).slice(0, input.limit), matching: found.length, counts: countsOf(all) };
     },
   }),
@@ -146,14 +152,16 @@ export const alarmOperations = {
       entries: z.array(entryShape),
       next: z.number().optional().describe('There may be more, even after a short page'),
     }),
-    run: (input, { gateway, signal }) =>
-      gateway.features.alarms.store.journal.page({
+    run(input, { gateway, signal, language }) {
+      const isFound = mentions(input.search, { ...input, language });
+      return gateway.features.alarms.store.journal.page({
         ...input,
         signal,
         maxSearched: MAX_SEARCHED,
-        matches: ({ event, alarm, by, note }) =>
-          (input.event ?? event) === event && passes(alarm, input) && mentions(input.search, alarm, by, note),
-      }),
+        matches: (entry) =>
+          (input.event ?? entry.event) === entry.event && passes(entry.alarm, input) && isFound(entry.alarm, entry),
+      });
+    },
   }),
   'alarms.limits': operation({
     summary: 'The limits and states that are watched on these points',

@@ -17,6 +17,7 @@ export const analysisOperations = {
     summary: "Runs one SELECT on local history in DuckDB's dialect, or on a sink in TDengine's",
     route: 'POST /api/query',
     role: 'viewer',
+    verbatim: true,
     input: z.strictObject({
       sql,
       source,
@@ -56,6 +57,7 @@ export const analysisOperations = {
     summary: 'The saved queries',
     route: 'GET /api/queries',
     role: 'viewer',
+    verbatim: true,
     input: noInput,
     output: z.array(savedQueryShape),
     run: (_, { gateway }) => gateway.features.analysis.saved,

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { flag, integer } from '../../base/schema.ts';
+import { glossaryShape } from '../../base/search.ts';
 import { auditEntryShape, KINDS } from '../../features/audit/entry.ts';
 import { operation, time } from '../operation.ts';
 
@@ -10,6 +11,7 @@ export const auditOperations = {
     role: 'operator',
     input: z.object({
       text: z.string().max(200).optional().describe('Words that must all be somewhere in the entry'),
+      glossary: glossaryShape,
       by: z.string().optional(),
       kind: z.enum(KINDS).optional(),
       device: z.string().optional(),
@@ -25,10 +27,10 @@ export const auditOperations = {
       next: z.number().optional().describe('Absent on the last page'),
       unrecorded: z.number().describe('Entries since the start that could not be written'),
     }),
-    async run(query, { gateway, host, caller, signal }) {
+    async run(query, { gateway, host, caller, signal, language }) {
       const { audit } = (query.real ? host.real : gateway).features;
       return {
-        ...(await audit.journal.search({ ...query, restricted: caller.role !== 'engineer' }, signal)),
+        ...(await audit.journal.search({ ...query, language, restricted: caller.role !== 'engineer' }, signal)),
         unrecorded: audit.unrecorded,
       };
     },

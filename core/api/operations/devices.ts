@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { localize } from '../language.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
 import { deviceShape, deviceSummaryShape, modelShape, modelView, summaryOf, viewOf } from '../views.ts';
 
@@ -51,6 +52,9 @@ export const deviceOperations = {
     role: 'viewer',
     input: noInput,
     output: z.array(modelShape),
-    run: (_, { gateway }) => [...gateway.site.models.values()].map(modelView),
+    run: (_, { gateway: { site }, language }) =>
+      [...site.models.values()].map((model) =>
+        site.catalog.builtInModels.includes(model.raw) ? localize(modelView(model), language, true) : modelView(model),
+      ),
   }),
 };

@@ -21,6 +21,7 @@ export const historyOperations = {
     summary: "A device's readings from `from` up to, but not including, `to`; oldest first",
     route: 'GET /api/devices/{id}/history',
     role: 'viewer',
+    verbatim: true,
     input: z.object({
       id: z.string(),
       from: time.optional(),
@@ -54,6 +55,7 @@ export const historyOperations = {
     summary: 'One point of a model in buckets of time. A bucket without a reading has no row.',
     route: 'GET /api/models/{id}/trend',
     role: 'viewer',
+    verbatim: true,
     input: z.object({
       id: z.string(),
       point: z.string(),

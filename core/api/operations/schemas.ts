@@ -115,6 +115,7 @@ export const schemaOperations = {
   'schemas.get': operation({
     summary: 'The default and the choices of each setting in the site file, for forms',
     role: 'viewer',
+    verbatim: true,
     input: noInput,
     output: schemasShape,
     run: (_, { gateway }) => describeSite(gateway.site),

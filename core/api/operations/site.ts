@@ -11,6 +11,7 @@ export const siteOperations = {
   'site.get': operation({
     summary: 'The site file as data, with its entries as they were written. Only an engineer is given its secrets.',
     role: 'viewer',
+    verbatim: true,
     input: noInput,
     output: z.object({
       path: z.string().optional(),

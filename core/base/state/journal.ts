@@ -1,6 +1,7 @@
 import { type FileHandle, mkdir, open, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Mutex } from '../async.ts';
+import { takePhrases, withPhrases } from '../phrases.ts';
 import { readIfPresent, refuseNewer, replaceFile } from './files.ts';
 
 const VERSION = 1;
@@ -49,14 +50,14 @@ export class Journal<Entry> {
       this.batch = { lines, written };
       void this.mutex.run(() => this.makeRoom());
     }
-    this.batch.lines.push(`${JSON.stringify(entry)}\n`);
+    this.batch.lines.push(`${JSON.stringify(withPhrases(entry))}\n`);
     return this.batch.written;
   }
 
   async *newestFirst(): AsyncGenerator<Entry> {
     for (const file of await this.files()) {
       for (const line of (await this.linesOf(file)).reverse()) {
-        const entry = parseLine(line);
+        const entry = takePhrases(parseLine(line));
         if (entry !== undefined) yield entry as Entry;
       }
     }

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../errors.ts';
+import { takePhrases } from '../phrases.ts';
 import { formatTime, type Micros } from '../time.ts';
 import { Journal, parseLine } from './journal.ts';
 import { type FileRange, JournalIndex, widen } from './journal-index.ts';
@@ -142,14 +143,16 @@ export class NumberedJournal<Entry extends Numbered> {
   /** Newest first. */
   async page({ limit, maxSearched = Infinity, matches, ...range }: PageQuery<Entry>): Promise<Page<Entry>> {
     const entries: Entry[] = [];
+    // Again, since a long search may have pushed the messages of its first finds out of memory.
+    const found = (): Entry[] => entries.map(takePhrases);
     let searched = 0;
     for await (const entry of this.newestFirst(range)) {
-      if (++searched > maxSearched) return { entries, next: entry.seq + 1 };
+      if (++searched > maxSearched) return { entries: found(), next: entry.seq + 1 };
       if (matches && !matches(entry)) continue;
-      if (entries.length === limit) return { entries, next: entries.at(-1)?.seq };
+      if (entries.length === limit) return { entries: found(), next: entries.at(-1)?.seq };
       entries.push(entry);
     }
-    return { entries };
+    return { entries: found() };
   }
 
   /** The first entries with a higher `seq`, oldest first. Numbers that the journal no longer has are left out. */
@@ -227,7 +230,7 @@ export class NumberedJournal<Entry extends Numbered> {
   }
 
   private entryOf(lines: readonly string[], file: number, line: number): Entry | undefined {
-    const stored = parseLine(lines[line]) as Partial<Entry> | null | undefined;
+    const stored = takePhrases(parseLine(lines[line])) as Partial<Entry> | null | undefined;
     const entry = stored && this.options.revive ? this.options.revive(stored, file * LINES_A_FILE + line) : stored;
     return typeof entry?.seq === 'number' && typeof entry.at === 'string' ? (entry as Entry) : undefined;
   }

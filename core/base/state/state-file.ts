@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { Mutex } from '../async.ts';
 import { messageOf, SwitchyardError } from '../errors.ts';
+import { takePhrases, withPhrases } from '../phrases.ts';
 import { readIfPresent, refuseNewer, replaceFile } from './files.ts';
 
 /** A small versioned JSON document that is replaced whole. */
@@ -21,7 +22,7 @@ export class StateFile<Content> {
     const bytes = await readIfPresent(path);
     if (!bytes) return new StateFile(path, format.version, format.empty);
     try {
-      const stored = JSON.parse(bytes.toString()) as { version?: unknown; content?: unknown };
+      const stored = takePhrases(JSON.parse(bytes.toString())) as { version?: unknown; content?: unknown };
       refuseNewer(path, stored.version, format.version);
       return new StateFile(path, format.version, format.schema.parse(stored.content));
     } catch (error) {
@@ -39,7 +40,7 @@ export class StateFile<Content> {
   update(change: (content: Content) => Content): Promise<void> {
     return this.mutex.run(async () => {
       const content = change(this.current);
-      await replaceFile(this.path, `${JSON.stringify({ version: this.version, content })}\n`);
+      await replaceFile(this.path, `${JSON.stringify(withPhrases({ version: this.version, content }))}\n`);
       this.current = content;
     });
   }

@@ -22,7 +22,7 @@ function onThread<Result>(job: Job, signal: AbortSignal): Promise<Result> {
       resourceLimits: { maxOldGenerationSizeMb: 1024 },
     });
     try {
-      return (await once(worker, 'message', { signal }))[0] as Result;
+      return (await once(worker, 'message', { signal }))[0].result as Result;
     } finally {
       await worker.terminate();
     }

@@ -1,5 +1,6 @@
 // Reads or writes one point list, and ends.
-import { parentPort, workerData } from 'node:worker_threads';
+import { workerData } from 'node:worker_threads';
+import { postToParent } from '../../base/workers.ts';
 import { readWithAllProblems } from './read.ts';
 import { anyPolledRules, jsonRules } from './rules.ts';
 import type { Job } from './worker-client.ts';
@@ -10,4 +11,4 @@ const work =
   job.to === 'write'
     ? writePointList(job.points, job.format, job.json)
     : readWithAllProblems(Buffer.from(job.bytes), { ...job.options, rules: job.json ? jsonRules : anyPolledRules });
-void work.then((result) => parentPort?.postMessage(result));
+void work.then((result) => postToParent({ result }));

@@ -1,13 +1,14 @@
 import { join } from 'node:path';
 import { within } from '../../base/async.ts';
 import { SwitchyardError } from '../../base/errors.ts';
+import { type Reader, searchFor } from '../../base/search.ts';
 import { NumberedJournal, type Page } from '../../base/state/numbered-journal.ts';
 import type { Micros } from '../../base/time.ts';
 import { type AuditEntry, bounded, type Kind, type NewEntry } from './entry.ts';
 import { publicAuditEntry } from './public-view.ts';
 import { DENIALS } from './refusals.ts';
 
-export interface AuditQuery {
+export interface AuditQuery extends Reader {
   readonly text?: string | undefined;
   readonly by?: string | undefined;
   readonly kind?: Kind | undefined;
@@ -24,16 +25,14 @@ export interface AuditQuery {
 const MAX_SEARCHES = 8;
 const LONGEST_WRITE = 1000;
 
-function matcherOf({ text = '', by, kind, device, denied }: AuditQuery): (entry: AuditEntry) => boolean {
-  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+function matcherOf({ text = '', by, kind, device, denied, ...reader }: AuditQuery): (entry: AuditEntry) => boolean {
+  const has = searchFor(text.toLowerCase().split(/\s+/).filter(Boolean), reader);
   const who = by?.toLowerCase();
   return (entry) => {
     if ((kind && entry.kind !== kind) || (device !== undefined && entry.device !== device)) return false;
     if ((who && entry.by.toLowerCase() !== who) || (denied && !DENIALS.has(entry.outcome))) return false;
-    if (words.length === 0) return true;
     const parts = [entry.by, entry.address, entry.action, entry.device, entry.detail, entry.outcome, entry.reason];
-    const all = parts.join(' ').toLowerCase();
-    return words.every((word) => all.includes(word));
+    return has(parts, [entry.action, entry.outcome]);
   };
 }
 

@@ -1,4 +1,5 @@
 import { HIDDEN } from '../../base/hide.ts';
+import { rewrite } from '../../base/messages.ts';
 import { secretName } from '../../wire/links/credentials.ts';
 
 /** Keys whose value is a secret. */
@@ -20,12 +21,12 @@ function isSecret(key: string, value: unknown): boolean {
 }
 
 export function redactText(text: string): string {
-  return SECRETS_IN_URL.reduce((rest, pattern) => rest.replace(pattern, `$1${HIDDEN}`), text);
+  return rewrite(text, (all) => SECRETS_IN_URL.reduce((rest, pattern) => rest.replace(pattern, `$1${HIDDEN}`), all));
 }
 
 /** For readers who need no query: a token may be in one under any name. */
 export function withoutQueries(text: string): string {
-  return text.replace(/(:\/\/[^\s?"]{0,2048}\?)[^\s"]+/g, `$1${HIDDEN}`);
+  return rewrite(text, (all) => all.replace(/(:\/\/[^\s?"]{0,2048}\?)[^\s"]+/g, `$1${HIDDEN}`));
 }
 
 /** A copy as plain JSON data, without what looks like a secret by its key or by its place in a URL. */
@@ -52,5 +53,7 @@ export function scrub(message: string, input: unknown): string {
   const secrets = [...secretsIn(input)].filter(({ length }) => length >= MIN_SECRET_LENGTH).slice(0, MAX_SECRETS);
   const quotesOne = (quoted: string): boolean =>
     secrets.some((secret) => quoted.includes(JSON.stringify(secret.slice(0, PREFIX_LENGTH)).slice(1, -1)));
-  return redactText(message).replace(/"(?:[^"\\\n]|\\.)*"/g, (quoted) => (quotesOne(quoted) ? HIDDEN : quoted));
+  return rewrite(redactText(message), (text) =>
+    text.replace(/"(?:[^"\\\n]|\\.)*"/g, (quoted) => (quotesOne(quoted) ? HIDDEN : quoted)),
+  );
 }

@@ -1,6 +1,7 @@
 // The thread that owns DuckDB.
 import { parentPort, workerData } from 'node:worker_threads';
 import { type ErrorCode, messageOf, SwitchyardError } from '../../base/errors.ts';
+import { postToParent } from '../../base/workers.ts';
 import { isFatal } from '../archive/database.ts';
 import { deviceRows, latestRows, type RowsQuery } from '../archive/row-queries.ts';
 import { trend } from '../archive/trend.ts';
@@ -48,12 +49,12 @@ async function answer({ id, name, input, inputs }: Request & { kind: 'call' }, s
     store = await opening;
     store.inputs = inputs;
     const result = await operationsOn(store, signal)[name](input as never);
-    parentPort?.postMessage({ id, result } satisfies Reply);
+    postToParent({ id, result } satisfies Reply);
   } catch (error) {
     // The call stays unanswered, and goes to the next worker.
     if (closing) return;
     const code = error instanceof SwitchyardError ? error.code : 'unavailable';
-    parentPort?.postMessage({ id, error: { code, message: messageOf(error) } } satisfies Reply);
+    postToParent({ id, error: { code, message: messageOf(error) } } satisfies Reply);
     if (!store || (isFatal(error) && !(error instanceof SwitchyardError))) void close();
   } finally {
     running.delete(id);

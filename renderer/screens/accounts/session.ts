@@ -1,7 +1,7 @@
 import { call, listen, reconnect, setCaller, signIn, signOut } from '../../gateway/connection.ts';
 import { type ApiError, type CallMessage, type DesktopBridge, GatewayError } from '../../gateway/index.ts';
 import { storeToken } from '../../gateway/token.ts';
-import { t } from '../../i18n/index.ts';
+import { language, t } from '../../i18n/index.ts';
 
 interface Credentials {
   readonly name: string;
@@ -14,8 +14,6 @@ export function followCaller(): void {
 }
 
 function refusal({ code, message }: ApiError): GatewayError {
-  const seconds = /again in (\d+) s/.exec(message)?.[1];
-  if (seconds) return new GatewayError(code, t('Too many wrong passwords. Try again in {{seconds}} s.', { seconds }));
   return new GatewayError(code, code === 'unauthorized' ? t('The name or the password is wrong.') : message);
 }
 
@@ -36,12 +34,13 @@ function signInAtDesk(bridge: DesktopBridge, input: Credentials): Promise<void> 
       (json) => hear(JSON.parse(json)),
       () => reject(unanswered()),
     );
+    bridge.send(JSON.stringify({ type: 'language', language: language() }));
     bridge.send(JSON.stringify({ type: 'call', id: SIGN_IN_CALL, name: 'session.signIn', input }));
   });
 }
 
 async function fetchToken(credentials: Credentials): Promise<string> {
-  const answer: { token: string } | { error: ApiError } = await fetch('api/sign-in', {
+  const answer: { token: string } | { error: ApiError } = await fetch(`api/sign-in?language=${language()}`, {
     method: 'POST',
     headers: { 'Content-Type': 'application/json' },
     body: JSON.stringify(credentials),

@@ -1,7 +1,17 @@
 import { Bell, BellOff, CheckCheck, CircleCheck, CircleQuestionMark, SearchX } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Alarm, Priority } from '../../alarms/current.ts';
-import { Cause, PriorityBadge, priorityOptions, Source, State, sourceOf, titleOf, When } from '../../alarms/words.tsx';
+import {
+  alarmGlossary,
+  Cause,
+  PriorityBadge,
+  priorityOptions,
+  Source,
+  State,
+  sourceOf,
+  titleOf,
+  When,
+} from '../../alarms/words.tsx';
 import { useCan, useConnected, useQuery } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import {
@@ -34,7 +44,8 @@ export function AlarmTable({ show }: { show: 'current' | 'shelved' }): ReactNode
   const [open, setOpen] = useState<Open>();
   const connected = useConnected();
   const canAct = useCan('operator') && connected;
-  const list = useQuery('alarms.list', { show, search, priority: priority || undefined }, { on: ['alarm'] });
+  const glossary = search ? alarmGlossary() : undefined;
+  const list = useQuery('alarms.list', { show, search, glossary, priority: priority || undefined }, { on: ['alarm'] });
   const alarms = list.data?.alarms ?? [];
   const { rows, hover } = useSteady(alarms, JSON.stringify([show, search, priority]));
   const action = useAttempts();

@@ -1,7 +1,7 @@
 import { ChevronLeft, ChevronRight, Download, ScrollText } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Priority } from '../../alarms/current.ts';
-import { Cause, PriorityBadge, priorityOptions, Source, titleOf } from '../../alarms/words.tsx';
+import { alarmGlossary, Cause, PriorityBadge, priorityOptions, Source, titleOf } from '../../alarms/words.tsx';
 import { call, type InputOf, type OutputOf, usePages, useTask } from '../../gateway/index.ts';
 import { formatDateTime, formatNumber, fromSiteTime, t } from '../../i18n/index.ts';
 import { setQuery, useRoute } from '../../shell/index.ts';
@@ -91,7 +91,8 @@ export function Journal(): ReactNode {
   const [typed, setTyped] = useState({ search: '', priority: '' as Priority | '', from: '', to: '' });
   const set = (change: Partial<typeof typed>): void => setTyped({ ...typed, ...change });
   const { search, priority, from, to } = typed;
-  const filter = { search, device, priority: priority || undefined, from: startOf(from), to: startOf(to, 1) };
+  const glossary = search ? { ...alarmGlossary(), ...eventWords() } : undefined;
+  const filter = { search, glossary, device, priority: priority || undefined, from: startOf(from), to: startOf(to, 1) };
   // A search can read the whole journal, which is too much to repeat at every alarm.
   const live = !Object.values(filter).some(Boolean);
   const page = usePages('alarms.journal', { ...filter, limit: PAGE }, { on: live ? ['alarm'] : [] });

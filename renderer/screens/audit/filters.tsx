@@ -4,7 +4,7 @@ import { useSettled } from '../../gateway/index.ts';
 import { fromSiteTime, t } from '../../i18n/index.ts';
 import { Checkbox, SearchField, Select, TextField, Toolbar } from '../../ui/index.ts';
 import styles from './audit.module.css';
-import { type Entry, kindNames } from './words.tsx';
+import { auditGlossary, type Entry, kindNames } from './words.tsx';
 
 /** As the fields hold it. */
 export const NO_FILTER = { text: '', by: '', kind: '' as Entry['kind'] | '', from: '', to: '', denied: false };
@@ -18,7 +18,16 @@ function isoOf(local: string): string | undefined {
 /** The filter as a query, once the typing has paused. */
 export function useSettledQuery(filter: Filter): InputOf<'audit.list'> {
   const { text, by, kind, from, to, denied } = useSettled(filter);
-  return { text, by: by.trim() || undefined, kind: kind || undefined, from: isoOf(from), to: isoOf(to), denied };
+  const glossary = text ? auditGlossary() : undefined;
+  return {
+    text,
+    glossary,
+    by: by.trim() || undefined,
+    kind: kind || undefined,
+    from: isoOf(from),
+    to: isoOf(to),
+    denied,
+  };
 }
 
 interface FiltersProps {

@@ -1,6 +1,6 @@
 import { ShieldX } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { OutcomeStatus } from '../../commands/index.ts';
+import { OutcomeStatus, outcomeWords } from '../../commands/index.ts';
 import type { Outcome, OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Status } from '../../ui/index.ts';
@@ -53,10 +53,33 @@ export function actionNames(): Readonly<Record<string, string>> {
   };
 }
 
+const DENIALS = ['unauthorized', 'forbidden', 'too-many'];
+const FAILURES = [
+  'invalid',
+  'not-found',
+  'conflict',
+  'too-large',
+  'unavailable',
+  'timeout',
+  'cancelled',
+  'internal',
+  'failed',
+];
+
+/** What the screen shows for actions and outcomes, so that the gateway's search finds those words. */
+export const auditGlossary = (): Record<string, string> => ({
+  ...actionNames(),
+  ...outcomeWords(),
+  done: t('Done'),
+  ok: t('Done'),
+  ...Object.fromEntries(DENIALS.map((code) => [code, t('Not allowed')])),
+  ...Object.fromEntries(FAILURES.map((code) => [code, t('Not done')])),
+});
+
 export function EntryOutcome({ entry: { outcome, command } }: { entry: Entry }): ReactNode {
   if (command) return <OutcomeStatus record={{ outcome: outcome as Outcome }} />;
   if (outcome === 'done' || outcome === 'ok') return <Status tone="good">{t('Done')}</Status>;
-  const denied = ['unauthorized', 'forbidden', 'too-many'].includes(outcome);
+  const denied = DENIALS.includes(outcome);
   return (
     <Status tone="warning" icon={denied ? ShieldX : undefined} title={outcome}>
       {denied ? t('Not allowed') : t('Not done')}

@@ -1,4 +1,5 @@
 import type { TraceEntry } from '../../gateway/index.ts';
+import { t } from '../../i18n/index.ts';
 import { type CsvCell, timeCell } from '../../ui/files.ts';
 
 export type Exchange = NonNullable<TraceEntry['exchange']>;
@@ -20,12 +21,16 @@ export function mergeFrames(known: readonly TraceEntry[], arrived: readonly Trac
   });
 }
 
+export const directionWord = (direction: TraceEntry['direction']): string =>
+  ({ in: t('Received'), out: t('Sent'), discarded: t('Discarded'), note: t('Note') })[direction];
+
 /** Finds words in what is shown of a frame, and bytes typed with or without spaces. */
 export function frameMatches(frame: TraceEntry, search: string): boolean {
   const wanted = search.trim().toLowerCase();
   if (!wanted) return true;
   const texts = [
     frame.summary,
+    directionWord(frame.direction),
     frame.device,
     frame.link,
     frame.peer,

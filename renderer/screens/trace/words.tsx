@@ -3,22 +3,23 @@ import type { ReactNode } from 'react';
 import type { TraceEntry } from '../../gateway/index.ts';
 import { formatDuration, t } from '../../i18n/index.ts';
 import { Status } from '../../ui/index.ts';
-import type { Exchange } from './frames.ts';
+import { directionWord, type Exchange } from './frames.ts';
 
 export function Direction({ direction }: Pick<TraceEntry, 'direction'>): ReactNode {
+  const word = directionWord(direction);
   switch (direction) {
     case 'in':
-      return <Status icon={ArrowDownLeft}>{t('Received')}</Status>;
+      return <Status icon={ArrowDownLeft}>{word}</Status>;
     case 'out':
-      return <Status icon={ArrowUpRight}>{t('Sent')}</Status>;
+      return <Status icon={ArrowUpRight}>{word}</Status>;
     case 'discarded':
       return (
         <Status tone="warning" icon={Ban}>
-          {t('Discarded')}
+          {word}
         </Status>
       );
     case 'note':
-      return <Status icon={Info}>{t('Note')}</Status>;
+      return <Status icon={Info}>{word}</Status>;
   }
 }
 

@@ -27,6 +27,7 @@ export async function startFeatures(
   const started = async <Kind extends Feature>(starting: Promise<Kind>): Promise<Kind> => {
     const feature = await starting;
     onStarted(feature);
+    if (feature.references) liveSite.dependents.push(feature.references);
     return feature;
   };
 
@@ -49,7 +50,7 @@ export async function startFeatures(
       sinks: () => sinks.health(),
     }),
   );
-  const overview = await started(startOverview({ stateFolder, publish }));
+  const overview = await started(startOverview({ stateFolder, lookup: () => liveSite.lookup, publish }));
   const audit = await started(
     startAudit({
       ...{ dataFolder, log, events },
@@ -61,6 +62,6 @@ export async function startFeatures(
     }),
   );
   const lockouts = await started(startLockouts({ stateFolder, log, devices, links, events, gate, publish }));
-  const analysis = await started(startAnalysis({ stateFolder, publish }));
+  const analysis = await started(startAnalysis({ stateFolder, site, publish }));
   return { sinks, alarms, overview, audit, lockouts, analysis };
 }

@@ -3,6 +3,7 @@ import zhApi from '../api/zh.json';
 import zhBase from '../base/zh.json';
 import zhBaseValues from '../base/values/zh.json';
 import zhCommissioningLibrary from '../commissioning/library/zh.json';
+import zhSite from '../site/zh.json';
 import zhWireProtocolsFrames from '../wire/protocols/frames/zh.json';
 
 export const chinese: readonly Readonly<Record<string, string>>[] = [
@@ -10,5 +11,6 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhBase,
   zhBaseValues,
   zhCommissioningLibrary,
+  zhSite,
   zhWireProtocolsFrames,
 ];

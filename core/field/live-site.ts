@@ -2,9 +2,10 @@ import { Mutex } from '../base/async.ts';
 import type { EventBus } from '../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
 import type { History } from '../history/contract.ts';
-import { applyChange, type SiteChange } from '../site/changes.ts';
+import { applyChanges, type SiteChange } from '../site/changes.ts';
 import type { DevicePlan } from '../site/devices.ts';
 import type { LinkPlan } from '../site/links.ts';
+import { type Dependent, type Lookup, type Thing, type User, usersOf } from '../site/references.ts';
 import type { Site } from '../site/site.ts';
 import type { Revision, SiteFile } from '../site/site-file.ts';
 import type { FieldContext } from './connections/context.ts';
@@ -27,6 +28,8 @@ export class LiveSite {
   site: Site;
   /** Why the file on disk is not the one in force. */
   problem: string | undefined;
+  /** Features that name points or devices outside the site file add themselves. */
+  readonly dependents: Dependent[] = [];
   private readonly mutex = new Mutex();
   private state: 'opened' | 'running' | 'stopped' = 'opened';
   private additions: (site: Site) => Additions = () => ({ links: [], devices: [] });
@@ -43,6 +46,14 @@ export class LiveSite {
 
   get text(): string {
     return this.revision.text;
+  }
+
+  get lookup(): Lookup {
+    return { site: this.site, modelOf: (id) => this.context.devices.get(id)?.model.id };
+  }
+
+  usersOf(things: readonly Thing[]): User[][] {
+    return usersOf(things, this.lookup, this.dependents);
   }
 
   start(): Promise<void> {
@@ -71,7 +82,7 @@ export class LiveSite {
           `the site file was edited by hand and is wrong; mend it first.\n${this.problem}`,
         );
       }
-      const revision = await this.file.draft(this.revision, (raw) => changes.reduce(applyChange, raw));
+      const revision = await this.file.draft(this.revision, (raw) => applyChanges(raw, changes, this.lookup));
       if (!dryRun) await this.adopt(revision, () => this.file.write(revision.text));
     });
   }

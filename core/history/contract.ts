@@ -4,7 +4,11 @@ import type { JsonValue, Value, ValueKind } from '../base/values/point.ts';
 
 export interface TableShape {
   readonly id: string;
-  readonly points: readonly { readonly name: string; readonly kind: ValueKind }[];
+  readonly points: readonly {
+    readonly name: string;
+    readonly kind: ValueKind;
+    readonly storedAs?: string | undefined;
+  }[];
 }
 
 /** Appends one device's rows. Get a new one after its model was defined again. */
@@ -133,8 +137,8 @@ export interface History extends TrendSource {
   devices(): { id: string; model: string; link: string }[];
   /** Takes a device off that list. Its rows stay. */
   forget(model: string, device: string): Promise<void>;
-  /** Each device's most recent row. */
-  latest(model: string): Promise<StoredRow[]>;
+  /** The most recent row of each device on that list, or of each of `devices`. */
+  latest(model: string, devices?: readonly string[]): Promise<StoredRow[]>;
   /** The oldest `limit` rows in the range or, with `newest`, the last `limit`; oldest first either way. */
   rows(
     query: { model: string; device: string; from: Micros; to: Micros; limit: number; newest?: boolean | undefined },
@@ -143,7 +147,7 @@ export interface History extends TrendSource {
 
   /** The sequence number of the last row on disk; 0 before the first. It never repeats, even after retention or a crash. */
   readonly lastSeq: number;
-  /** Up to `limit` rows after `seq`, of all models, in sequence. Empty only when there are none. */
+  /** Up to `limit` rows after `seq`, of all models, in sequence and by stored names. Empty only when there are none. */
   after(seq: number, limit: number): Promise<StoredRow[]>;
   /** As `after`, with the sequence numbers in between that went to repeats. Any other gap means lost rows. */
   page(seq: number, limit: number): Promise<RowPage>;

@@ -8,6 +8,7 @@ import type { Codec, Command } from '../wire/protocols/protocol.ts';
 import type { Catalog } from './catalog.ts';
 import { compilePolled, type PolledParts } from './polled-model.ts';
 import { type RawEntry, splitKeys } from './site.ts';
+import { applyStoredAs, storedAsOf, storedAsSetting } from './stored-names.ts';
 
 /** Columns that every table has. */
 export const RESERVED_NAMES = ['at', 'ts', 'seq', 'device'];
@@ -39,7 +40,12 @@ export function dialectOf(protocol: string, framing?: unknown, more = ''): strin
   return JSON.stringify([protocol, Object.entries(framing ?? {}).sort(), more]);
 }
 
-const modelSettings = z.strictObject({ id: columnName, protocol: text, description: text.optional() });
+const modelSettings = z.strictObject({
+  id: columnName,
+  protocol: text,
+  description: text.optional(),
+  storedAs: storedAsSetting.optional(),
+});
 
 export function compileModel(raw: RawEntry, catalog: Catalog, checker: Checker, path: SettingPath): Model | undefined {
   const before = checker.problems.length;
@@ -66,9 +72,12 @@ export function compileModel(raw: RawEntry, catalog: Catalog, checker: Checker, 
     'name',
   ]);
   if (parts.points.length > MAX_POINTS) checker.add([...path, 'points'], `a model has at most ${MAX_POINTS} points`);
+  const points = applyStoredAs(parts.points, storedAsOf(raw), checker, [...path, 'storedAs']);
+  // A sink has a column of the stored name, so no tag may take that either.
+  for (const { storedAs } of points) if (storedAs) lowerCaseNames.add(storedAs.toLowerCase());
   if (checker.problems.length > before) return undefined;
   return {
-    ...parts,
+    ...({ ...parts, points } as typeof parts),
     id: given.id,
     description: given.description,
     raw,

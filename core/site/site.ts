@@ -5,6 +5,7 @@ import type { Catalog } from './catalog.ts';
 import type { DevicePlan } from './devices.ts';
 import type { LinkPlan } from './links.ts';
 import type { Model } from './model.ts';
+import type { References } from './references.ts';
 
 export const SITE_VERSION = 1;
 
@@ -38,6 +39,8 @@ export interface SectionKey<Content> {
 export interface SiteSection<Content = unknown> extends SectionKey<Content> {
   /** `raw` is undefined when the key is absent. Problems go to `checker`, with paths that start at the key. */
   compile(raw: unknown, site: Omit<Site, 'section'>, checker: Checker): Content;
+  /** What each of its entries names, so that a rename is followed and a removal can say what it affects. */
+  readonly references?: References;
 }
 
 /** Splits an entry into the keys of `shape` and the rest. */

@@ -168,9 +168,12 @@ function merged(document: Document, node: unknown, value: unknown, held?: unknow
   if (isSeq(node) && Array.isArray(value)) {
     const items = Array.isArray(held) ? held : [];
     const places = new Map(items.map((item, index) => [identityOf(item) ?? index, index]));
+    const kept = new Set(value.map((item, index) => identityOf(item) ?? index));
     node.items = value.map((item, index) => {
       const key = identityOf(item) ?? index;
-      const place = places.get(key) ?? -1;
+      // An entry that was renamed where it stands keeps its comments.
+      const renamed = !kept.has(identityOf(items[index]) ?? index) && value.length === items.length;
+      const place = places.get(key) ?? (renamed ? index : -1);
       places.delete(key);
       return merged(document, node.items[place], item, items[place]);
     });

@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'react';
 import { call, type SiteChange, useFetch, useSettled } from '../gateway/index.ts';
-import { describeProblem, listAt, type Problem } from './entry.ts';
+import { describeProblem, listAt, type Problem, without } from './entry.ts';
 
 const TYPING_PAUSE_MS = 350;
 const NONE: readonly Problem[] = [];
@@ -10,8 +10,10 @@ const MANY_POINTS = 200;
 
 function check(changes: SiteChange[], signal: AbortSignal): Promise<{ problems: Problem[] }> {
   const [only] = changes;
-  return changes.length === 1 && only && 'entry' in only && listAt(only.entry, 'points').length > MANY_POINTS
-    ? call('probe.checkModel', { entry: only.entry }, { signal })
+  const entry = changes.length === 1 && (only?.action === 'add' || only?.action === 'put') ? only.entry : {};
+  // Stored names are the gateway's to work out when it saves.
+  return listAt(entry, 'points').length > MANY_POINTS
+    ? call('probe.checkModel', { entry: without(entry, 'storedAs') }, { signal })
     : call('site.check', { changes }, { signal });
 }
 

@@ -19,12 +19,14 @@ import { sinkOperations } from './sinks.ts';
 import { siteOperations } from './site.ts';
 import { statusOperations } from './status.ts';
 import { tdengineOperations } from './tdengine.ts';
+import { usesOperations } from './uses.ts';
 
 export const operations = {
   ...commandOperations,
   ...deviceOperations,
   ...historyOperations,
   ...siteOperations,
+  ...usesOperations,
   ...schemaOperations,
   ...statusOperations,
   ...serialOperations,

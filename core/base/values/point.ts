@@ -35,7 +35,12 @@ export const pointSettings = z.strictObject({
 
 export interface Point extends z.output<typeof pointSettings> {
   readonly kind: ValueKind;
+  /** Only where it is not `name`, as after a rename. */
+  readonly storedAs?: string | undefined;
 }
+
+/** What history, sinks and state files call a point. A rename does not change it. */
+export const storedName = ({ name, storedAs }: Pick<Point, 'name' | 'storedAs'>): string => storedAs ?? name;
 
 const MAX_TEXT_LENGTH = 4000;
 

@@ -1,5 +1,5 @@
 import { formatTime, type Instant, type Micros } from '../../base/time.ts';
-import { toJson, type Value } from '../../base/values/point.ts';
+import { storedName, toJson, type Value } from '../../base/values/point.ts';
 import type { Device } from '../../field/devices/device.ts';
 import type { DeviceLookup } from '../../field/devices/device-registry.ts';
 import type { LateReading } from '../../field/devices/events.ts';
@@ -152,7 +152,7 @@ export class LimitAlarms {
     const watches = (this.checks.get(model.id) ?? []).flatMap((check): Watch[] => {
       const index = model.indexOf.get(check.point.name);
       if (index === undefined || !plan.enabled || !covers(check, plan)) return [];
-      const key = keyOf(kindOf(check), check.rule, check.point.name, check.test, plan.id);
+      const key = keyOf(kindOf(check), check.rule, storedName(check.point), check.test, plan.id);
       const alarm = this.list.get(key);
       const outdated = alarm?.active === true && !wasRaisedBy(check, alarm);
       // An edit elsewhere in the site file does not start a delay afresh.
@@ -251,7 +251,7 @@ export class LimitAlarms {
     const active = isNewest && !this.list.get(key)?.active && this.list.raise(facts);
     if (active) watch.active = true;
     else {
-      const pastKey = keyOf(facts.kind, check.rule, check.point.name, check.test, plan.id, facts.deviceAt);
+      const pastKey = keyOf(facts.kind, check.rule, storedName(check.point), check.test, plan.id, facts.deviceAt);
       this.list.recordPast({ ...facts, key: pastKey }, this.list.get(key)?.shelved);
     }
     run.excursion = this.excursions.begin(key, at, isNewest ? Infinity : shown);

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { SettingPath } from '../../base/errors.ts';
 import type { Checker } from '../../base/problems.ts';
 import { byteSize, columnName, duration, flag, id, number, plainText, text } from '../../base/schema.ts';
-import type { Point, Value } from '../../base/values/point.ts';
+import { type Point, storedName, type Value } from '../../base/values/point.ts';
 import type { DevicePlan } from '../../site/devices.ts';
 import type { RawEntry, Site, SiteSection } from '../../site/site.ts';
 import { BUILT_IN_KINDS, type BuiltInKind, PRIORITIES, type Priority } from './alarm.ts';
@@ -165,7 +165,7 @@ function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
       {
         ...{ rule: given.id, model: given.model, point, test, raiseAt, tags: given.tags },
         ...{ clearAt, delay },
-        criteria: `${given.model}.${point.name} ${test} ${raiseAt}, deadband ${deadband}, delay ${delay} ms`,
+        criteria: `${given.model}.${storedName(point)} ${test} ${raiseAt}, deadband ${deadband}, delay ${delay} ms`,
         devices: given.devices && new Set(given.devices),
         priority: given.priority ?? DEFAULT_PRIORITY,
         message: given.message || `${point.name} ${SIGNS[test]} ${formatValue(point, raiseAt, state !== undefined)}`,
@@ -188,6 +188,11 @@ function compileTuning(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
 
 export const alarmsSection: SiteSection<Rules> = {
   key: 'alarms',
+  references(rule, refer) {
+    refer.device(rule.devices);
+    refer.link(rule.links);
+    return { ...rule, point: refer.point({ model: rule.model }, rule.point) };
+  },
   compile(raw, site, checker) {
     const checks = new Map<string, Check[]>();
     const tunings: Tuning[] = [];

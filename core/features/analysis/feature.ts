@@ -2,6 +2,8 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { StateFile } from '../../base/state/state-file.ts';
+import type { Dependent } from '../../site/references.ts';
+import type { Site } from '../../site/site.ts';
 import type { Feature } from '../feature.ts';
 
 /** The saved queries have changed. */
@@ -10,6 +12,7 @@ export interface QueriesEvent {
 }
 
 const MAX_SAVED = 200;
+const SQL_WORD = /["`]([^"`]*)["`]|[\p{L}\p{N}_]+/gu;
 
 export const savedQueryShape = z.object({
   name: z.string(),
@@ -22,6 +25,7 @@ export type SavedQuery = z.output<typeof savedQueryShape>;
 
 export interface AnalysisContext {
   readonly stateFolder: string;
+  site(): Site;
   publish(event: QueriesEvent): void;
 }
 
@@ -35,6 +39,19 @@ export class Analysis implements Feature {
   get saved(): SavedQuery[] {
     return this.file.content;
   }
+
+  /** SQL is the user's own text, so it is never rewritten: a query counts if it has a point's name and its model's. */
+  readonly references: Dependent = (referFor) => {
+    for (const { name: id, sql } of this.saved) {
+      const words = new Set(Array.from(sql.matchAll(SQL_WORD), ([word, quoted]) => (quoted ?? word).toLowerCase()));
+      const refer = referFor({ section: 'queries', id });
+      for (const { id: model, points } of this.context.site().models.values()) {
+        if (!words.has(model.toLowerCase())) continue;
+        refer.model(model);
+        for (const { name } of points) if (words.has(name.toLowerCase())) refer.point({ model }, name);
+      }
+    }
+  };
 
   save(query: SavedQuery, replace: boolean): Promise<void> {
     return this.change((saved) => {

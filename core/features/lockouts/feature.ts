@@ -13,6 +13,7 @@ import type { DeviceLookup } from '../../field/devices/device-registry.ts';
 import type { FieldEvents } from '../../field/events.ts';
 import type { LinkLookup } from '../../field/link-manager.ts';
 import { type Equipment, EquipmentIndex } from '../../site/equipment.ts';
+import type { Dependent } from '../../site/references.ts';
 import type { Feature } from '../feature.ts';
 import { advertise } from './elsewhere.ts';
 import { inWords, type Lockout, openLockoutsFile, reaching, type StoredLockout } from './lockout.ts';
@@ -63,6 +64,10 @@ export class Lockouts implements Feature {
       events.on('online', ({ id }) => this.follow([this.held.get(id) ?? []].flat())),
     ];
   }
+
+  readonly references: Dependent = (referFor) => {
+    for (const { device } of this.list()) referFor({ section: 'lockouts', id: device }).device(device);
+  };
 
   list(): Lockout[] {
     return [...this.held.values()].map(shown);

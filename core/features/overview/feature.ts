@@ -1,9 +1,11 @@
 import { join } from 'node:path';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { StateFile } from '../../base/state/state-file.ts';
+import type { Dependent, Lookup } from '../../site/references.ts';
 import type { Feature } from '../feature.ts';
 import { type Board, boardShape } from './board.ts';
 import { DEMO_BOARD } from './demo-board.ts';
+import { referencesOf, withPresentNames, withStoredNames } from './points.ts';
 
 /** What is pinned has changed. */
 export interface OverviewEvent {
@@ -12,6 +14,7 @@ export interface OverviewEvent {
 
 export interface OverviewContext {
   readonly stateFolder: string;
+  lookup(): Lookup;
   publish(event: OverviewEvent): void;
 }
 
@@ -24,12 +27,12 @@ export class Overview implements Feature {
   ) {}
 
   board(simulated: boolean): Board {
-    return this.file.content ?? (simulated ? DEMO_BOARD : { pins: [] });
+    return withPresentNames(this.file.content ?? (simulated ? DEMO_BOARD : { pins: [] }), this.context.lookup());
   }
 
   async change(simulated: boolean, edit: (board: Board) => Board): Promise<Board> {
     try {
-      await this.file.update(() => edit(this.board(simulated)));
+      await this.file.update(() => withStoredNames(edit(this.board(simulated)), this.context.lookup()));
     } catch (error) {
       if (error instanceof SwitchyardError) throw error;
       throw new SwitchyardError('unavailable', `the overview could not be saved: ${messageOf(error)}`);
@@ -37,6 +40,8 @@ export class Overview implements Feature {
     this.context.publish({ type: 'overview' });
     return this.board(simulated);
   }
+
+  readonly references: Dependent = (referFor) => referencesOf(this.board(false), this.context.lookup(), referFor);
 
   async stop(): Promise<void> {}
 }

@@ -4,7 +4,8 @@ import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { Checker } from '../../base/problems.ts';
 import type { Device } from '../../field/devices/device.ts';
 import type { FieldEvents } from '../../field/events.ts';
-import type { History, TrendSource } from '../../history/contract.ts';
+import type { History, TrendQuery, TrendSource } from '../../history/contract.ts';
+import { storedShape } from '../../history/stored-names.ts';
 import type { RawEntry, Site } from '../../site/site.ts';
 import type { Feature } from '../feature.ts';
 import { type Cursor, Cursors } from './cursors.ts';
@@ -37,7 +38,10 @@ function contextOf({ log, secret, resolvePath, devices, site }: SinksContext): S
     log,
     secret,
     resolvePath,
-    model: (id) => site().models.get(id),
+    model: (id) => {
+      const model = site().models.get(id);
+      return model && storedShape(model);
+    },
     devices: () => [...devices.values()].map(sinkDevice),
     device(id) {
       const device = devices.get(id);
@@ -76,7 +80,13 @@ export class Sinks implements Feature {
   /** Undefined when the sink cannot answer trends now. */
   trendSource(id: string): TrendSource | undefined {
     const sink = this.get(id)?.sink;
-    return sink?.trend && { trend: sink.trend.bind(sink) };
+    const trend = sink?.trend?.bind(sink);
+    const stored = ({ model, point }: TrendQuery): string =>
+      this.context
+        .site()
+        .models.get(model)
+        ?.points.find(({ name }) => name === point)?.storedAs ?? point;
+    return trend && { trend: (query, signal) => trend({ ...query, point: stored(query) }, signal) };
   }
 
   health(forEngineer = false): SinkHealth[] {

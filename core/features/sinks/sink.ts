@@ -22,6 +22,7 @@ export interface Sink {
   /**
    * Delivers rows, connecting first if need be, and resolves when the other side has them. If it throws,
    * the same rows are offered again later, so a repeat must be harmless. One call at a time.
+   * Points go by their stored names, which a rename does not change.
    * A row may hold a point that its model has since lost, or a value of the kind that the point had then.
    */
   // biome-ignore lint/suspicious/noConfusingVoidType: most sinks return nothing

@@ -140,6 +140,9 @@ export class Doubts {
     for (const doubt of this.byDevice.get(device.id) ?? []) {
       // A device that was given another address meanwhile shows other equipment.
       if (!this.byEquipment.find(this.context.equipmentOf(device)).includes(doubt)) continue;
+      // After a rename, the name that was written may be another point's.
+      if (doubt.command.kind === 'write' && effectOf(device, doubt.command)?.writes[0] !== doubt.effect.writes[0])
+        continue;
       const sentAt = parseTime(doubt.command.at) ?? Infinity;
       const expected = expectedValues(device, doubt.command);
       const shown = expected.every(({ index, matches }) => {

@@ -1,5 +1,6 @@
 // What a command moves, so that two commands can be told to concern the same thing, also under two device ids.
 import { z } from 'zod';
+import { storedName } from '../../base/values/point.ts';
 import type { DevicePlan } from '../../site/devices.ts';
 import type { PolledCommand } from '../../site/polled-model.ts';
 import type { Command } from '../../wire/protocols/protocol.ts';
@@ -18,7 +19,7 @@ export const effectShape = z.object({
 export type Effect = z.infer<typeof effectShape>;
 
 function addressOf(plan: DevicePlan, index: number): string {
-  return inputText(plan.targets[index]?.address) ?? plan.model.points[index]?.name ?? '';
+  return inputText(plan.targets[index]?.address) ?? storedName(plan.model.points[index] ?? { name: '' });
 }
 
 export function effectOfCommand(plan: DevicePlan, command: Command, input: unknown): Effect {

@@ -1,5 +1,5 @@
 import { type Instant, type Micros, nowMicros } from '../../base/time.ts';
-import { BadValue, type Reading, type Value } from '../../base/values/point.ts';
+import { BadValue, type Reading, storedName, type Value } from '../../base/values/point.ts';
 import type { Series } from '../../history/contract.ts';
 import type { DevicePlan } from '../../site/devices.ts';
 import type { Model } from '../../site/model.ts';
@@ -74,15 +74,16 @@ export class Device {
     return this.plan.dtu ?? this.lastDtu;
   }
 
-  /** Takes new settings. If the model changed, what points keep their name and kind keep their value, as stale. */
+  /** Takes new settings. If the model changed, what points keep their stored name and kind keep their value, as stale. */
   replan(plan: DevicePlan): void {
     const old = this.model;
     this.plan = plan;
     this.series = undefined;
     if (plan.model === old) return;
+    const places = new Map(old.points.map((point, index) => [storedName(point), index]));
     this.rearrange((index) => {
       const point = plan.model.points[index];
-      const from = plan.model.id === old.id ? old.indexOf.get(point?.name ?? '') : undefined;
+      const from = point && plan.model.id === old.id ? places.get(storedName(point)) : undefined;
       return from !== undefined && old.points[from]?.kind === point?.kind ? from : undefined;
     });
   }

@@ -28,8 +28,8 @@ const CELLS_IN_A_ROW_GROUP = 500_000;
 
 /** A model's points from one file. Values of an earlier kind are converted where they can be. */
 export function pointsFrom(shape: TableShape, stored: TableInfo['points']): string {
-  const columns = shape.points.map(({ name, kind }, place) => {
-    const kinds = stored.filter((point) => point.name === name);
+  const columns = shape.points.map(({ name, kind, storedAs = name }, place) => {
+    const kinds = stored.filter((point) => point.name === storedAs);
     const values = kinds.map((point) => `TRY_CAST(${columnOf(point)} AS ${TYPES[kind]})`);
     return `, ${values.length > 1 ? `coalesce(${values.join()})` : (values[0] ?? `NULL::${TYPES[kind]}`)} AS p${place}`;
   });

@@ -28,6 +28,7 @@ import { KnownDevices } from '../log/known-devices.ts';
 import { SegmentWriter } from '../log/segments.ts';
 import { QueryProcess } from '../sql/process.ts';
 import { describeModels } from '../sql/schema.ts';
+import { storedShape, withPresentNames } from '../stored-names.ts';
 import type { StoreStatus } from './store.ts';
 import { WorkerClient } from './worker-client.ts';
 
@@ -156,7 +157,10 @@ class LocalHistory implements History {
 
   async define(models: readonly TableShape[]): Promise<void> {
     checkShapes(models);
-    const shapes = models.map(({ id, points }) => ({ id, points: points.map(({ name, kind }) => ({ name, kind })) }));
+    const shapes = models.map(({ id, points }) => ({
+      id,
+      points: points.map(({ name, kind, storedAs }) => ({ name, kind, ...(storedAs && { storedAs }) })),
+    }));
     this.shapes = new Map(shapes.map((shape) => [shape.id, shape]));
   }
 
@@ -168,7 +172,7 @@ class LocalHistory implements History {
 
   series(model: string, device: string, link: string): Series {
     const { intake } = this;
-    const source = { shape: this.shapeOf(model), device, listedIn: 0, place: 0 };
+    const source = { shape: storedShape(this.shapeOf(model)), device, listedIn: 0, place: 0 };
     this.knownDevices.set(model, device, link);
     if (this.knownDevices.dirty) intake.touch();
     return { append: (at, values) => intake.append(source, at, values) };
@@ -183,11 +187,11 @@ class LocalHistory implements History {
     return this.intake.flush();
   }
 
-  async latest(model: string): Promise<StoredRow[]> {
-    const devices = this.devices().flatMap((device) => (device.model === model ? device.id : []));
+  async latest(model: string, chosen?: readonly string[]): Promise<StoredRow[]> {
+    const devices = chosen?.slice() ?? this.devices().flatMap((device) => (device.model === model ? device.id : []));
     if (devices.length === 0 || this.lastSeq === 0) return [];
     const rows = rowsOf(await this.worker.call('latest', { model, devices })).sort((a, b) => a.at - b.at);
-    return [...new Map(rows.map((row) => [row.device, row])).values()];
+    return withPresentNames([...new Map(rows.map((row) => [row.device, row])).values()], this.shapes.get(model));
   }
 
   async rows(query: Parameters<History['rows']>[0], signal?: AbortSignal): Promise<StoredRow[]> {
@@ -195,7 +199,7 @@ class LocalHistory implements History {
     const limit = checkedLimit(query.limit);
     const blocks = await this.worker.call('rows', { model, device, newest, limit, ...checkedRange(query) }, signal);
     const rows = rowsOf(blocks).sort((a, b) => a.at - b.at);
-    return newest ? rows.slice(-limit) : rows.slice(0, limit);
+    return withPresentNames(newest ? rows.slice(-limit) : rows.slice(0, limit), this.shapes.get(model));
   }
 
   async trend(query: TrendQuery, signal?: AbortSignal): Promise<TrendSeries[]> {

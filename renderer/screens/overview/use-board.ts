@@ -10,7 +10,7 @@ export interface LiveBoard {
 
 /** A change shows as soon as it is answered, so that the next key press starts from it. */
 export function useBoard(): LiveBoard {
-  const { data, error, set } = useQuery('overview.get', {}, { on: ['overview'] });
+  const { data, error, set } = useQuery('overview.get', {}, { on: ['overview', 'site'] });
   const action = useAttempts();
   return { board: data, error: error ?? action.error, change: (work) => action.run(() => work().then(set)) };
 }

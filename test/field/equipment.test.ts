@@ -109,9 +109,9 @@ describe.each([
     expect(first.writes()).toHaveLength(1);
   });
 
-  it('does not pass to a peer that is known to be another when its own leaves', async () => {
+  it.each(['127.0.0.11', '127.0.0.12'])('does not pass to another box from %s when its own leaves', async (from) => {
     const { yard, first, join } = await bound();
-    const second = await join(2, '127.0.0.12');
+    const second = await join(2, from);
     await expect.poll(() => alarmKinds(yard)).toContain('identity-conflict');
     first.socket.destroy();
     await expect.poll(() => connections(yard)).toBe(1);

@@ -1,4 +1,3 @@
-import { hostOf } from '../../base/addresses.ts';
 import { unnamedPeers } from '../devices/identity-conflict.ts';
 import type { Channel } from './channel.ts';
 
@@ -45,11 +44,10 @@ export class SolePeer {
     return devices.every((device) => (this.misses.get(device) ?? 0) >= MISSES);
   }
 
-  /** Who takes the place of `closed`. A rival does only from the same address, where it may be the same box. */
+  /** Who takes the place of `closed`. Never a rival, even from the same address: two boxes may share a router. */
   successor(closed: Channel): Channel | undefined {
     this.misses.clear();
-    const sameHost = this.peers().filter(({ peer }) => hostOf(peer) === hostOf(closed.peer));
-    return this.newcomers(closed).at(-1) ?? sameHost.at(-1);
+    return this.newcomers(closed).at(-1);
   }
 
   private newcomers(bound: Channel): Channel[] {

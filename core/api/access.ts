@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import { ACTORS, type Role } from '../base/roles.ts';
 import { StateFile } from '../base/state/state-file.ts';
 import { nowMicros } from '../base/time.ts';
@@ -92,7 +93,7 @@ export class Access {
     if (!token) return;
     this.gateway.events.emit('action', {
       ...{ at: nowMicros(), by: ACTORS.unknown, address, operation: 'session.token', detail: undefined },
-      ...{ outcome: 'unauthorized', reason: 'the token is not valid' },
+      ...{ outcome: 'unauthorized', reason: msg`the token is not valid` },
     });
   }
 
@@ -115,7 +116,7 @@ export class Access {
   /** Resolves with the new session's token. `adopt` gets it at once, before open connections are looked at again. */
   async signIn(name: string, adopt?: (token: string) => void): Promise<string> {
     const account = this.accounts.find(name);
-    if (!account) throw new SwitchyardError('not-found', `there is no account "${name}"`);
+    if (!account) throw new SwitchyardError('not-found', msg`there is no account "${name}"`);
     const token = this.sessions.begin(account);
     adopt?.(token);
     this.changed();

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import express, { type Express, type NextFunction, type Request, type Response } from 'express';
 import { type ErrorCode, messageOf, SwitchyardError } from '../base/errors.ts';
 import { parseJson } from '../base/json.ts';
+import { msg } from '../base/messages.ts';
 import type { Bearer, Caller } from './access.ts';
 import { CONSOLE_FOLDER, CONSOLE_HEADERS } from './console-files.ts';
 import { knownLanguage, languageOf, localize } from './language.ts';
@@ -74,7 +75,7 @@ export function httpApp(host: ApiHost, checkOrigin: (request: IncomingMessage) =
     const bearer = bearerOf(request);
     if (host.access.authenticate(bearer.token)) return next();
     host.access.noteRefusal(bearer);
-    throw new SwitchyardError('unauthorized', 'send a valid token as "Authorization: Bearer TOKEN"');
+    throw new SwitchyardError('unauthorized', msg`send a valid token as "Authorization: Bearer TOKEN"`);
   });
   serve(false, MAX_BODY_BYTES);
 
@@ -82,7 +83,7 @@ export function httpApp(host: ApiHost, checkOrigin: (request: IncomingMessage) =
 
   app.use(express.static(CONSOLE_FOLDER));
   app.use((request) => {
-    throw new SwitchyardError('not-found', `there is no route ${request.method} ${request.path.slice(0, 200)}`);
+    throw new SwitchyardError('not-found', msg`there is no route ${request.method} ${request.path.slice(0, 200)}`);
   });
   app.use((thrown: unknown, request: Request, response: Response, _next: NextFunction) => {
     const error = toApiError(fromExpress(thrown));
@@ -104,7 +105,7 @@ function inputOf(parts: readonly object[]): object {
   const input = new Map<string, unknown>();
   for (const [name, value] of parts.flatMap((part) => Object.entries(part))) {
     if (input.has(name) && !isSame(input.get(name), value))
-      throw new SwitchyardError('invalid', `${name.slice(0, 80)}: is given twice, with two values`);
+      throw new SwitchyardError('invalid', msg`${name.slice(0, 80)}: is given twice, with two values`);
     input.set(name, value);
   }
   return Object.fromEntries(input);
@@ -122,16 +123,16 @@ function bodyOf({ body }: Request): object {
     // The parser quotes the text around the fault, which may be a password.
     throw new SwitchyardError(
       'invalid',
-      `the body is not JSON: ${messageOf(error).replace(/^not JSON: |,? (\.{3})?".*/gs, '')}`,
+      msg`the body is not JSON: ${messageOf(error).replace(/^not JSON: |,? (\.{3})?".*/gs, '')}`,
     );
   }
   if (typeof parsed === 'object' && parsed !== null && !Array.isArray(parsed)) return parsed;
-  throw new SwitchyardError('invalid', 'the body must be a JSON object');
+  throw new SwitchyardError('invalid', msg`the body must be a JSON object`);
 }
 
 function fromExpress(error: unknown): unknown {
   const { status = 500, limit } = (error ?? {}) as { status?: number; limit?: number };
   if (status === 413)
-    return new SwitchyardError('too-large', `the body is larger than ${limit === MAX_BODY_BYTES ? '1 MB' : '4 kB'}`);
+    return new SwitchyardError('too-large', msg`the body is larger than ${limit === MAX_BODY_BYTES ? '1 MB' : '4 kB'}`);
   return status < 500 ? new SwitchyardError('invalid', messageOf(error)) : error;
 }

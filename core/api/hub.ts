@@ -1,4 +1,4 @@
-import type { Language } from '../base/messages.ts';
+import { type Language, msg } from '../base/messages.ts';
 import type { Device } from '../field/devices/device.ts';
 import type { ApiEvent } from './events.ts';
 import { localize } from './language.ts';
@@ -43,7 +43,7 @@ export class Hub {
   }
 
   stop(): void {
-    for (const subscriber of this.subscribers) subscriber.drop('the gateway has stopped');
+    for (const subscriber of this.subscribers) subscriber.drop(msg`the gateway has stopped`);
   }
 
   private listen(): void {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Language } from '../base/messages.ts';
+import { type Language, msg } from '../base/messages.ts';
 import { plainText, span } from '../base/schema.ts';
 import { parseTime } from '../base/time.ts';
 import type { Caller, Role } from './access.ts';
@@ -57,7 +57,7 @@ export const jsonValue = z.union([z.boolean(), z.number(), z.string(), z.null()]
 export const time = z.string().transform((typed, context) => {
   // An unescaped "+" in a query arrives as a space.
   const at = parseTime(typed.replace(/(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$/, '$1+$2'));
-  if (at === undefined) context.addIssue({ code: 'custom', message: 'must be a time such as 2026-12-21T08:00:00Z' });
+  if (at === undefined) context.addIssue({ code: 'custom', message: msg`must be a time such as 2026-12-21T08:00:00Z` });
   return at ?? z.NEVER;
 });
 

@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { isLoopback } from '../base/addresses.ts';
 import { SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 
 /**
  * Keeps other people's web pages out. A page can make a browser call us under its own name (DNS
@@ -16,11 +17,11 @@ export function originCheck(listensOn: string, moreNames: readonly string[]): (r
     if (!isLoopback(name) && !names.has(name) && (local || !isIP(name))) {
       throw new SwitchyardError(
         'forbidden',
-        'this gateway does not answer to that host name; allow it with --allow-host',
+        msg`this gateway does not answer to that host name; allow it with --allow-host`,
       );
     }
     if (origin !== undefined && origin.toLowerCase().replace(/^https?:\/\//, '') !== host.toLowerCase()) {
-      throw new SwitchyardError('forbidden', 'pages from another origin may not use this API');
+      throw new SwitchyardError('forbidden', msg`pages from another origin may not use this API`);
     }
   };
 }

@@ -1,7 +1,7 @@
 import { messageOf, SwitchyardError } from '../base/errors.ts';
-import { joined } from '../base/messages.ts';
+import { joined, msg } from '../base/messages.ts';
 import { formatProblem, plainWords, problemsOf } from '../base/problems.ts';
-import { ACTORS, covers } from '../base/roles.ts';
+import { ACTORS, covers, lacksRole, type Role } from '../base/roles.ts';
 import { nowMicros } from '../base/time.ts';
 import { scrub } from '../features/audit/redact.ts';
 import type { Caller } from './access.ts';
@@ -31,7 +31,7 @@ export function mayCall(caller: Caller | undefined, name: string): boolean {
 /** Checks role and input, runs the operation and reports it for the audit. Every carrier goes through here. */
 export async function perform(name: string, given: unknown, request: Request): Promise<unknown> {
   const declared = operationsByName.get(name);
-  if (!declared) throw new SwitchyardError('not-found', `there is no operation "${name.slice(0, 80)}"`);
+  if (!declared) throw new SwitchyardError('not-found', msg`there is no operation "${name.slice(0, 80)}"`);
   const { host, address, caller = NOBODY } = request;
   const { gateway } = host;
   const at = nowMicros();
@@ -46,8 +46,8 @@ export async function perform(name: string, given: unknown, request: Request): P
   try {
     if (!mayCall(request.caller, name)) {
       throw request.caller
-        ? new SwitchyardError('forbidden', `this needs the role ${declared.role}, and ${caller.name} is ${caller.role}`)
-        : new SwitchyardError('unauthorized', 'sign in first');
+        ? new SwitchyardError('forbidden', lacksRole(declared.role as Role, caller))
+        : new SwitchyardError('unauthorized', msg`sign in first`);
     }
     if (!parsed.success)
       throw new SwitchyardError('invalid', joined(problemsOf(parsed.error).slice(0, 5).map(formatProblem), '; '));

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../base/errors.ts';
 import { parseJson } from '../base/json.ts';
-import { LANGUAGES, type Language } from '../base/messages.ts';
+import { LANGUAGES, type Language, msg } from '../base/messages.ts';
 import { covers, type Role } from '../base/roles.ts';
 import type { Bearer, Caller } from './access.ts';
 import { localize } from './language.ts';
@@ -28,7 +28,7 @@ const clientMessage: z.ZodType<ClientMessage> = z.discriminatedUnion('type', [
 ]);
 
 /** The reason that a port is closed with when its token has stopped being valid. */
-export const SIGNED_OUT = 'the token is no longer valid';
+export const SIGNED_OUT = msg`the token is no longer valid`;
 
 /** Topics that a viewer does not hear. */
 const TOPIC_ROLES: ReadonlyMap<string, Role> = new Map([['audit', 'operator']]);
@@ -86,13 +86,13 @@ export class ApiSession {
     if (this.closed) return;
     let message: ClientMessage;
     try {
-      if (json.length > MAX_MESSAGE_BYTES) throw new Error('it is larger than 8 MB');
+      if (json.length > MAX_MESSAGE_BYTES) throw new Error(msg`it is larger than 8 MB`);
       message = clientMessage.parse(parseJson(json));
     } catch (error) {
-      const cause = error instanceof z.ZodError ? 'it is no call, cancel or subscribe' : toApiError(error).message;
+      const cause = error instanceof z.ZodError ? msg`it is no call, cancel or subscribe` : toApiError(error).message;
       return this.reply({
         type: 'error',
-        error: this.localize({ code: 'invalid', message: `the message was not understood: ${cause}` }),
+        error: this.localize({ code: 'invalid', message: msg`the message was not understood: ${cause}` }),
       });
     }
     if (message.type === 'subscribe') this.subscribe(message);
@@ -126,9 +126,9 @@ export class ApiSession {
   private async call(id: number, name: string, input: unknown): Promise<void> {
     const cancel = new AbortController();
     try {
-      if (this.calls.has(id)) throw new SwitchyardError('conflict', `call ${id} is still open`);
+      if (this.calls.has(id)) throw new SwitchyardError('conflict', msg`call ${id} is still open`);
       if (this.calls.size >= MAX_OPEN_CALLS)
-        throw new SwitchyardError('too-many', `${MAX_OPEN_CALLS} calls are still open`);
+        throw new SwitchyardError('too-many', msg`${MAX_OPEN_CALLS} calls are still open`);
       this.calls.set(id, { name, cancel });
       const output = await perform(name, input, {
         host: this.host,

@@ -1,4 +1,4 @@
-import type { Language } from '../base/messages.ts';
+import { type Language, msg } from '../base/messages.ts';
 import type { Device } from '../field/devices/device.ts';
 import { localize } from './language.ts';
 import type { Subscription } from './messages.ts';
@@ -66,7 +66,7 @@ export class Subscriber {
   }
 
   send(json: string): void {
-    if (this.port.backlog() > DROP_ABOVE) this.drop('it does not read what it is sent');
+    if (this.port.backlog() > DROP_ABOVE) this.drop(msg`it does not read what it is sent`);
     else this.port.send(json);
   }
 

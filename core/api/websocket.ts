@@ -1,6 +1,7 @@
 import { type IncomingMessage, type Server, STATUS_CODES } from 'node:http';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import type { Bearer } from './access.ts';
 import { USUAL_TOPICS } from './events.ts';
 import { bearerOf, STATUS } from './http.ts';
@@ -59,19 +60,20 @@ export function serveEvents(
     try {
       checkOrigin(request);
       const url = new URL(request.url ?? '/', 'http://localhost');
-      if (url.pathname !== '/api/events') throw new SwitchyardError('not-found', 'events are at /api/events');
-      if (sockets.clients.size >= MAX_SOCKETS) throw new SwitchyardError('too-many', `${MAX_SOCKETS} sockets are open`);
+      if (url.pathname !== '/api/events') throw new SwitchyardError('not-found', msg`events are at /api/events`);
+      if (sockets.clients.size >= MAX_SOCKETS)
+        throw new SwitchyardError('too-many', msg`${MAX_SOCKETS} sockets are open`);
       languageOf(url.searchParams.get('language'));
       const offered = offeredToken(request);
       const { token = offered, address } = bearerOf(request);
       const caller = host.access.authenticate(token);
       if (!caller) host.access.noteRefusal({ token, address });
       // A browser sees no status of a failed upgrade, so it is told by a close code instead.
-      if (!caller && offered === undefined) throw new SwitchyardError('unauthorized', 'send a valid token');
+      if (!caller && offered === undefined) throw new SwitchyardError('unauthorized', msg`send a valid token`);
       sockets.handleUpgrade(request, stream, head, (socket) => {
         socket.on('error', () => socket.terminate());
         if (caller) converse(socket, { token, address }, url.searchParams);
-        else socket.close(UNAUTHORIZED, 'the token is not valid');
+        else socket.close(UNAUTHORIZED, msg`the token is not valid`);
       });
     } catch (thrown) {
       const error = toApiError(thrown);

@@ -1,5 +1,5 @@
 import { SwitchyardError } from '../base/errors.ts';
-import { addTranslations } from '../base/messages.ts';
+import { addTranslations, asTerm, msg } from '../base/messages.ts';
 import { sinksSectionOf } from '../features/sinks/section.ts';
 import type { Catalog } from '../site/catalog.ts';
 import { SiteFile } from '../site/site-file.ts';
@@ -13,14 +13,14 @@ for (const table of chinese) addTranslations('zh', table);
 export function catalogOf(extensions: readonly Extensions[] = []): Catalog {
   const added = <Item>(pick: (from: Extensions) => readonly Item[] | undefined): Item[] =>
     extensions.flatMap((from) => pick(from) ?? []);
-  const sinks = byName('kind of sink', [...sinkKinds, ...added((from) => from.sinks)], ({ kind }) => kind);
+  const sinks = byName(msg`kind of sink`, [...sinkKinds, ...added((from) => from.sinks)], ({ kind }) => kind);
   const dtuRules = added((from) => from.dtuRules);
   return {
     protocols: byName('protocol', [...protocols, ...added((from) => from.protocols)], ({ name }) => name),
-    links: byName('kind of link', linkKinds, ({ kind }) => kind),
+    links: byName(msg`kind of link`, linkKinds, ({ kind }) => kind),
     layers: linkLayers,
     framings: added((from) => from.framings),
-    dtuRules: byName('DTU rule', dtuRules, ({ name }) => name),
+    dtuRules: byName(msg`DTU rule`, dtuRules, ({ name }) => name),
     builtInModels,
     plugged: {
       protocols: new Set(added((from) => from.protocols).map(({ name }) => name)),
@@ -48,7 +48,8 @@ function byName<Item>(what: string, items: readonly Item[], nameOf: (item: Item)
   return new Map(
     items.map((item) => {
       const name: unknown = nameOf(item);
-      if (typeof name !== 'string' || name === '') throw new SwitchyardError('invalid', `a ${what} has no name`);
+      if (typeof name !== 'string' || name === '')
+        throw new SwitchyardError('invalid', msg`a ${asTerm(what)} has no name`);
       return [name, item];
     }),
   );

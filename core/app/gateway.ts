@@ -5,6 +5,7 @@ import { Emitter } from '../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import { openLogFile } from '../base/log-file.ts';
+import { msg } from '../base/messages.ts';
 import { lockFolder } from '../base/state/lock.ts';
 import { Secrets } from '../base/state/secrets.ts';
 import { CommandLog } from '../field/commands/command-log.ts';
@@ -125,7 +126,7 @@ export class Gateway implements Services {
     this.handlers = new Handlers(
       async (id, ...request) => this.commands.start(this.devices.require(id), ...request).result,
       (device, cause) =>
-        events.emit('fault', { code: 'handler-failed', device, message: `a handler's command: ${cause}` }),
+        events.emit('fault', { code: 'handler-failed', device, message: msg`a handler's command: ${cause}` }),
     );
     this.ingest = new Ingest(history, events);
     const { devices, ingest, unknownPeers, handlers } = this;
@@ -205,7 +206,7 @@ export class Gateway implements Services {
 
   model(id: string): Model {
     const model = this.site.models.get(id);
-    if (!model) throw new SwitchyardError('not-found', `there is no model "${id}"`);
+    if (!model) throw new SwitchyardError('not-found', msg`there is no model "${id}"`);
     return model;
   }
 }

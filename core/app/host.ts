@@ -5,6 +5,7 @@ import type { ApiHost } from '../api/services.ts';
 import { ApiSession, type Port } from '../api/session.ts';
 import { Mutex } from '../base/async.ts';
 import { SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import { readIfPresent, replaceFile } from '../base/state/files.ts';
 import { EMPTY_SITE } from '../site/site-file.ts';
 import { Gateway, type GatewayOptions } from './gateway.ts';
@@ -50,7 +51,7 @@ export class Host implements ApiHost {
       if (this.real.site.links.size > 0) {
         throw new SwitchyardError(
           'conflict',
-          'this site has links of its own; run "switchyard demo" beside it instead',
+          msg`this site has links of its own; run "switchyard demo" beside it instead`,
         );
       }
       const { startPlant } = await import('./plant.ts');

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { term } from '../base/messages.ts';
 import { replaceFile } from '../base/state/files.ts';
 import { plantParts } from '../simulators/plant-parts.ts';
 import type { PlantPart, Running } from '../simulators/simulator.ts';
@@ -10,6 +11,7 @@ export interface Plant extends Running {
   readonly gateway: Gateway;
 }
 
+// Not a message: a comment in a file.
 const HEADING = '# The simulated plant. This file is written anew at each start, since its ports change.\n';
 
 /** A gateway of its own, with simulated devices on real loopback sockets. Everything it keeps lies in `folder`. */
@@ -24,7 +26,7 @@ export async function startPlant(folder: string): Promise<Plant> {
     for (const start of plantParts) parts.push(await start());
     const all = (key: keyof PlantPart['site']): object[] => parts.flatMap(({ site }) => site[key] ?? []);
     const content = {
-      ...{ version: SITE_VERSION, name: 'Simulated plant', history: { keep: '7d', maxSize: '500MB' } },
+      ...{ version: SITE_VERSION, name: term`Simulated plant`, history: { keep: '7d', maxSize: '500MB' } },
       ...{ links: all('links'), models: all('models'), devices: all('devices') },
       ...(all('alarms').length > 0 && { alarms: all('alarms') }),
     };

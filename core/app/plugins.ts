@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as zod from 'zod';
 import { messageOf } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import { SiteError } from '../base/problems.ts';
 import type { SinkKind } from '../features/sinks/sink.ts';
 import type { Handler } from '../field/reporting/handlers.ts';
@@ -27,10 +28,12 @@ export async function loadPlugins(paths: readonly string[], folder: string): Pro
     try {
       const { default: plugin } = (await import(pathToFileURL(resolve(folder, path)).href)) as { default?: Plugin };
       const extensions = typeof plugin === 'function' ? await plugin({ z: zod.z }) : plugin;
-      if (typeof extensions !== 'object' || extensions === null) throw new Error('its default export is no object');
+      if (typeof extensions !== 'object' || extensions === null) throw new Error(msg`its default export is no object`);
       loaded.push(extensions);
     } catch (error) {
-      throw new SiteError([{ path: ['plugins', index], message: `${path} could not be loaded: ${messageOf(error)}` }]);
+      throw new SiteError([
+        { path: ['plugins', index], message: msg`${path} could not be loaded: ${messageOf(error)}` },
+      ]);
     }
   }
   return loaded;

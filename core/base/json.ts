@@ -1,5 +1,6 @@
 // Reads JSON from outside: nesting is limited, and whole numbers that a double would round stay exact.
 import { messageOf, SwitchyardError } from './errors.ts';
+import { msg } from './messages.ts';
 
 /** A whole number beyond ±(2^53 - 1) is a bigint; every other number is a double. */
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
@@ -30,7 +31,7 @@ export function parseJson(source: string | Uint8Array, maxDepth = MAX_JSON_DEPTH
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw new SwitchyardError('invalid', `not JSON: ${messageOf(error)}`);
+    throw new SwitchyardError('invalid', msg`not JSON: ${messageOf(error)}`);
   }
   return long.length === 0 ? value : restore(value, JSON.parse(quote(text, long)));
 }
@@ -39,7 +40,7 @@ function decode(bytes: Uint8Array): string {
   try {
     return utf8.decode(bytes);
   } catch {
-    throw new SwitchyardError('invalid', 'not JSON: the bytes are not valid UTF-8');
+    throw new SwitchyardError('invalid', msg`not JSON: the bytes are not valid UTF-8`);
   }
 }
 
@@ -67,7 +68,7 @@ function findLongIntegers(text: string, maxDepth: number): number[] {
     if (code === QUOTE) at = endOfString(text, start);
     else if (code === CLOSE_LIST || code === CLOSE_OBJECT) depth--;
     else if (code === OPEN_LIST || code === OPEN_OBJECT) {
-      if (++depth > maxDepth) throw new SwitchyardError('invalid', `JSON is nested deeper than ${maxDepth} levels`);
+      if (++depth > maxDepth) throw new SwitchyardError('invalid', msg`JSON is nested deeper than ${maxDepth} levels`);
     } else if (code === MINUS || (code >= ZERO && code <= NINE)) {
       while (continuesNumber(text.charCodeAt(at))) at++;
       if (at - start < FEWEST_UNSAFE_DIGITS) continue;

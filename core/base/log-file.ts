@@ -48,6 +48,7 @@ export function openLogFile(folder: string): { log: Log; close(): Promise<void> 
     if (now >= retryAt) stream ??= reopen();
     if (!stream || allowance-- <= 0 || stream.writableLength > 2 ** 20) return void dropped++;
     if (dropped > 0) {
+      // Not a message: a line of the log.
       stream.write(`${JSON.stringify({ level: 'warn', time: new Date(), dropped, msg: 'log lines were dropped' })}\n`);
       dropped = 0;
     }

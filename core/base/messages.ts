@@ -16,6 +16,8 @@ const PLACE = /\{(\d+)\}/g;
 const WORDLESS = /^[^a-z]*$/i;
 const CHINESE_MARKS: Readonly<Record<string, string>> = { ': ': '：', '; ': '；', ', ': '，', '. ': '。' };
 
+class Term extends String {}
+
 const keys = new WeakMap<TemplateStringsArray, string>();
 const phrases = new Map<string, Phrase>();
 /** By key, the texts that were last made from it, oldest first. */
@@ -46,13 +48,15 @@ function register(text: string, phrase: Phrase): string {
   return text;
 }
 
-function make(key: string, parts: readonly string[], values: readonly string[]): string {
+function make(key: string, parts: readonly string[], given: readonly unknown[]): string {
+  const values = given.map(String);
   const text = parts.reduce((made, part, index) => made + values[index - 1] + part);
   if (text.length > MAX_LENGTH || phrases.has(text)) return text;
   let end = 0;
   const params = values.map((value, index) => {
     const before = parts[index] as string;
     end += before.length + value.length;
+    if (given[index] instanceof Term) return phrases.get(value) ?? { key: value };
     // What stands in quotes is someone's own text, even if it reads like a message.
     const nested = before.endsWith('"') ? undefined : phrases.get(value);
     // Cut from the text, since a value may be a slice that would keep a whole request in memory.
@@ -72,13 +76,16 @@ export function msg(strings: TemplateStringsArray, ...values: unknown[]): string
     key = keyOf(strings);
     keys.set(strings, key);
   }
-  return make(key, strings, values.map(String));
+  return make(key, strings, values);
 }
 
-/** A label such as term`closed`. It is translated where it stands alone, and never inside a message, where it could be an id. */
+/** A label such as term`closed`. It is translated where it stands alone, and inside a message only through `asTerm`. */
 export function term(strings: TemplateStringsArray): string {
   return strings.join('');
 }
+
+/** A term as a message's parameter. Without this it stays as it is, since one word could as well be an id. */
+export const asTerm = (text: string): unknown => new Term(text);
 
 /** In place of `join`, which would lose the keys of the messages in the list. Empty items are left out. */
 export function joined(items: readonly (string | false | 0 | undefined)[], separator: string): string {
@@ -103,7 +110,9 @@ function fill({ key, params = [] }: Phrase, pattern: string, say: (nested: Phras
 
 /** The English of a phrase that was stored or sent, which is a message again from then on. */
 export function recall(phrase: Phrase): string {
-  return register(fill(phrase, phrase.key, recall), phrase);
+  const text = fill(phrase, phrase.key, recall);
+  // One word may be a term, which must not be taken for a message where it is an id.
+  return /\s/.test(text) || phrase.params ? register(text, phrase) : text;
 }
 
 /**
@@ -115,8 +124,10 @@ export function rewrite(text: string, change: (text: string) => string): string 
   const phrase = changed === text ? undefined : phrases.get(text);
   if (!phrase?.params) return changed;
   const params = phrase.params.map((param) => {
-    const made = typeof param === 'string' ? change(param) : rewrite(recall(param), change);
-    return (typeof param !== 'string' && phrases.get(made)) || made;
+    if (typeof param === 'string') return change(param);
+    const before = recall(param);
+    const after = rewrite(before, change);
+    return after === before ? param : (phrases.get(after) ?? after);
   });
   const rewritten = { key: phrase.key, params };
   return sayIn('en', rewritten) === changed ? register(changed, rewritten) : changed;

@@ -1,3 +1,5 @@
+import { asTerm, msg, term } from './messages.ts';
+
 /** Each role may do what those before it may. */
 export const ROLES = ['viewer', 'operator', 'engineer'] as const;
 export type Role = (typeof ROLES)[number];
@@ -7,6 +9,7 @@ export function covers(role: Role, least: Role): boolean {
 }
 
 /** The names that journals record for callers without an account. No account can have one of them. */
+// Not a message: these are stored as names, and filtered by.
 export const ACTORS = {
   administrator: 'administrator',
   desk: 'local console',
@@ -16,3 +19,13 @@ export const ACTORS = {
   gateway: 'gateway',
   unknown: 'unknown',
 } as const;
+
+const ROLE_TERMS: Readonly<Record<Role, string>> = {
+  viewer: term`viewer`,
+  operator: term`operator`,
+  engineer: term`engineer`,
+};
+
+export function lacksRole(needed: Role, { name, role }: { readonly name: string; readonly role: Role }): string {
+  return msg`this needs the role ${asTerm(ROLE_TERMS[needed])}, and ${name} is ${asTerm(ROLE_TERMS[role])}`;
+}

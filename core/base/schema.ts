@@ -1,6 +1,7 @@
 // Building blocks of every setting. The site file's reader hands over `0042`, `0x10` and `1.50` as
 // the text that was typed, so use these in place of z.string(), z.number() and z.boolean().
 import { z } from 'zod';
+import { msg } from './messages.ts';
 
 const asText = (value: unknown): unknown =>
   typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint' ? String(value) : value;
@@ -21,11 +22,11 @@ export const MAX_ID_LENGTH = 128;
 
 /** Why `candidate` cannot name a device, link or model; undefined when it can. Any script is allowed. */
 export function idProblem(candidate: string): string | undefined {
-  if (candidate.trim() === '') return 'is empty';
-  if (candidate.length > MAX_ID_LENGTH) return `is longer than ${MAX_ID_LENGTH} characters`;
-  if (/[\p{Cc}\p{Cs}]/u.test(candidate)) return 'holds a control character';
+  if (candidate.trim() === '') return msg`is empty`;
+  if (candidate.length > MAX_ID_LENGTH) return msg`is longer than ${MAX_ID_LENGTH} characters`;
+  if (/[\p{Cc}\p{Cs}]/u.test(candidate)) return msg`holds a control character`;
   // URL normalisation removes these, so no route could reach them.
-  if (candidate === '.' || candidate === '..') return 'is only dots';
+  if (candidate === '.' || candidate === '..') return msg`is only dots`;
   return undefined;
 }
 
@@ -37,15 +38,15 @@ export const id = text.superRefine((candidate, context) => {
 /** A name that becomes a table or a column, here and in TDengine. */
 export const columnName = text
   .refine((name) => /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_ -]*$/u.test(name) && name === name.trim(), {
-    message: 'may hold only letters, digits, "_", "-" and inner spaces',
+    message: msg`may hold only letters, digits, "_", "-" and inner spaces`,
   })
-  .refine((name) => name !== '__proto__', 'is reserved')
-  .refine((name) => new TextEncoder().encode(name).length <= 64, 'is longer than 64 bytes');
+  .refine((name) => name !== '__proto__', msg`is reserved`)
+  .refine((name) => new TextEncoder().encode(name).length <= 64, msg`is longer than 64 bytes`);
 
 /** Bytes in hex; gives lower case without spaces. */
 export const hex = text
   .transform((typed) => typed.replace(/0x|\s/gi, '').toLowerCase())
-  .refine((digits) => /^([\da-f]{2})+$/.test(digits), 'must be whole bytes in hex, such as "0d0a"');
+  .refine((digits) => /^([\da-f]{2})+$/.test(digits), msg`must be whole bytes in hex, such as "0d0a"`);
 
 export const number = z.preprocess(asNumber, z.number());
 
@@ -69,7 +70,7 @@ function quantity(units: Record<string, number>, example: string): z.ZodType<num
     const factor = Object.hasOwn(units, unit.toLowerCase()) ? units[unit.toLowerCase()] : undefined;
     const value = Math.round(Number(amount) * (factor ?? 0));
     if (value > 0 && Number.isSafeInteger(value)) return value;
-    context.addIssue({ code: 'custom', message: `must be an amount above zero with its unit, such as ${example}` });
+    context.addIssue({ code: 'custom', message: msg`must be an amount above zero with its unit, such as ${example}` });
     return z.NEVER;
   });
 }
@@ -78,7 +79,7 @@ function quantity(units: Record<string, number>, example: string): z.ZodType<num
 export const span = quantity({ ms: 1, s: 1e3, m: 6e4, min: 6e4, h: 36e5, d: 864e5 }, '500ms, 1s, 5m, 2h or 30d');
 
 /** A span that a timer can hold. */
-export const duration = span.refine((millis) => millis <= 24 * 864e5, 'must be at most 24d');
+export const duration = span.refine((millis) => millis <= 24 * 864e5, msg`must be at most 24d`);
 
 /** `500MB`, `20GB`; gives bytes. */
-export const byteSize = quantity({ b: 1, kb: 2 ** 10, mb: 2 ** 20, gb: 2 ** 30, tb: 2 ** 40 }, '500MB or 20GB');
+export const byteSize = quantity({ b: 1, kb: 2 ** 10, mb: 2 ** 20, gb: 2 ** 30, tb: 2 ** 40 }, msg`500MB or 20GB`);

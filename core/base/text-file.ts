@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { SwitchyardError } from './errors.ts';
+import { msg } from './messages.ts';
 
 interface DecodedText {
   readonly text: string;
@@ -27,13 +28,13 @@ export function decodeText(bytes: Buffer): string {
 }
 
 export function readText(bytes: Buffer, chosen?: string): DecodedText {
-  if (chosen !== undefined && !iconv.encodingExists(chosen)) refuse(`"${chosen}" is not a known encoding`);
+  if (chosen !== undefined && !iconv.encodingExists(chosen)) refuse(msg`"${chosen}" is not a known encoding`);
   const known = chosen ?? markOf(bytes) ?? wideEncoding(bytes);
   const encoding = known ?? (isUtf8(bytes) && !isGbkMistakenForUtf8(bytes) ? 'utf-8' : guessCodePage(bytes));
   const text = decode(bytes, encoding);
   const whole = /^utf-?16/i.test(encoding) ? bytes.length % 2 === 0 : !text.includes(LOST);
   if (!(/^utf-?8$/i.test(encoding) ? isUtf8(bytes) : whole)) {
-    refuse(`line ${lineAt(text, text.indexOf(LOST))} is not valid ${encoding}; save the file as UTF-8`);
+    refuse(msg`line ${lineAt(text, text.indexOf(LOST))} is not valid ${encoding}; save the file as UTF-8`);
   }
   return { text, encoding, guessed: !known && encoding !== 'utf-8' };
 }
@@ -98,7 +99,9 @@ function guessCodePage(bytes: Buffer): string {
   const lost = count(asUtf8, /\ufffd/g);
   if (lost > 0 && count(asUtf8, /[°²³µ\xc0-\xff\u2010-\u2122\u4e00-\u9fff]/g) >= lost) {
     const line = lineAt(asUtf8, asUtf8.indexOf(LOST));
-    refuse(`line ${line} is not UTF-8, though other parts of the file are; type it again and save the file as UTF-8`);
+    refuse(
+      msg`line ${line} is not UTF-8, though other parts of the file are; type it again and save the file as UTF-8`,
+    );
   }
 
   const sample = nonAsciiLines(bytes);
@@ -114,8 +117,7 @@ function guessCodePage(bytes: Buffer): string {
   };
   const plain = bytes.toString('latin1');
   return refuse(
-    `the encoding cannot be told: line ${lineAt(plain, plain.search(NOT_ASCII))} reads ${excerpt(chinese)} in GBK ` +
-      `and ${excerpt(western)} in Windows-1252; save the file as UTF-8`,
+    msg`the encoding cannot be told: line ${lineAt(plain, plain.search(NOT_ASCII))} reads ${excerpt(chinese)} in GBK and ${excerpt(western)} in Windows-1252; save the file as UTF-8`,
   );
 }
 

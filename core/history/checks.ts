@@ -1,5 +1,6 @@
 // Validates queries before any of their numbers become part of an SQL statement.
 import { SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import { formatSpan, type Micros } from '../base/time.ts';
 import { type HistoryOptions, type TableShape, TREND_FUNCTIONS, type TrendPlan, type TrendQuery } from './contract.ts';
 
@@ -11,12 +12,12 @@ const invalid = (message: string): SwitchyardError => new SwitchyardError('inval
 export function checkedRange({ from, to }: { from: Micros; to: Micros }): { from: Micros; to: Micros } {
   const whole = (at: Micros): Micros => Math.max(Number.MIN_SAFE_INTEGER, Math.min(2 ** 53, Math.ceil(at)));
   const range = { from: whole(from), to: whole(to) };
-  if (Number.isNaN(range.from + range.to)) throw invalid('"from" and "to" must be times.');
+  if (Number.isNaN(range.from + range.to)) throw invalid(msg`"from" and "to" must be times.`);
   return range;
 }
 
 export function checkedLimit(limit: number): number {
-  if (!(limit >= 1)) throw invalid('"limit" must be at least 1.');
+  if (!(limit >= 1)) throw invalid(msg`"limit" must be at least 1.`);
   return Math.min(Math.floor(limit), MAX_ROWS);
 }
 
@@ -26,7 +27,7 @@ export async function withinTime<T>(
   signal: AbortSignal | undefined,
   job: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  if (!(timeout > 0 && timeout < 2 ** 31)) throw invalid('"timeout" must be a span above zero.');
+  if (!(timeout > 0 && timeout < 2 ** 31)) throw invalid(msg`"timeout" must be a span above zero.`);
   const controller = new AbortController();
   const abort = (): void => controller.abort();
   const timer = setTimeout(abort, timeout);
@@ -38,7 +39,7 @@ export async function withinTime<T>(
     if (!controller.signal.aborted || signal?.aborted) throw error;
     throw new SwitchyardError(
       'timeout',
-      `The query took longer than ${formatSpan(timeout)}. Narrow its range of time.`,
+      msg`The query took longer than ${formatSpan(timeout)}. Narrow its range of time.`,
     );
   } finally {
     clearTimeout(timer);
@@ -52,22 +53,23 @@ export function checkShapes(models: readonly TableShape[]): void {
     return names.find((name) => seen.size === seen.add(name).size);
   };
   const model = repeated(models.map(({ id }) => id));
-  if (model !== undefined) throw invalid(`The model "${model}" is defined twice.`);
+  if (model !== undefined) throw invalid(msg`The model "${model}" is defined twice.`);
   for (const { id, points } of models) {
     const point = repeated(points.map(({ name }) => name));
-    if (point !== undefined) throw invalid(`The model "${id}" has two points named "${point}".`);
+    if (point !== undefined) throw invalid(msg`The model "${id}" has two points named "${point}".`);
   }
 }
 
 export function planTrend(query: TrendQuery, shape: TableShape, devicesOf: HistoryOptions['devicesOf']): TrendPlan {
   const { model, point, fn, every, by, devices, envelope } = query;
   const { kind, storedAs = point } = shape.points.find(({ name }) => name === point) ?? {};
-  if (!kind) throw new SwitchyardError('not-found', `The model "${model}" has no point "${point}".`);
-  if (!TREND_FUNCTIONS.includes(fn)) throw invalid(`"fn" must be one of ${TREND_FUNCTIONS.join(', ')}.`);
+  if (!kind) throw new SwitchyardError('not-found', msg`The model "${model}" has no point "${point}".`);
+  if (!TREND_FUNCTIONS.includes(fn)) throw invalid(msg`"fn" must be one of ${TREND_FUNCTIONS.join(', ')}.`);
   if (kind === 'text' && fn !== 'first' && fn !== 'last' && fn !== 'count') {
-    throw invalid(`"${point}" is text, so it has no ${fn}. Use first, last or count.`);
+    throw invalid(msg`"${point}" is text, so it has no ${fn}. Use first, last or count.`);
   }
-  if (!(every >= 0.001 && every * 1000 <= Number.MAX_SAFE_INTEGER)) throw invalid('"every" must be a span above zero.');
+  if (!(every >= 0.001 && every * 1000 <= Number.MAX_SAFE_INTEGER))
+    throw invalid(msg`"every" must be a span above zero.`);
   let tags: Map<string, string> | undefined;
   if (by !== undefined && by !== 'device') {
     tags = new Map();

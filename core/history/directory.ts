@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, open, readdir, rename, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 
 /** The format of the log, the list of devices and the manifest. */
 export const FORMAT = 1;
@@ -13,7 +14,7 @@ export function refuseNewer(version: number, path: string, newest = FORMAT): voi
   if (version <= newest) return;
   throw new SwitchyardError(
     'newer-format',
-    `${path} was written by a newer Switchyard (format ${version}; this one reads ${newest}). It was left untouched.`,
+    msg`${path} was written by a newer Switchyard (format ${version}; this one reads ${newest}). It was left untouched.`,
   );
 }
 

@@ -49,10 +49,10 @@ export function applyChange(site: RawEntry, change: Exclude<SiteChange, { action
   }
   if ('entry' in change) {
     if (index >= 0 && change.action === 'add') {
-      throw new SwitchyardError('conflict', `the id "${wanted}" is taken in ${change.section}`);
+      throw new SwitchyardError('conflict', msg`the id "${wanted}" is taken in ${change.section}`);
     }
     list[index < 0 ? list.length : index] = change.entry;
-  } else if (index < 0) throw new SwitchyardError('not-found', `there is no "${wanted}" in ${change.section}`);
+  } else if (index < 0) throw new SwitchyardError('not-found', msg`there is no "${wanted}" in ${change.section}`);
   else if (change.action === 'patch') list[index] = { ...list[index], ...change.settings };
   else list.splice(index, 1);
   if (change.section === 'models' && change.action !== 'remove') {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
-import { LANGUAGES } from '../base/messages.ts';
+import { LANGUAGES, msg } from '../base/messages.ts';
 import { Checker } from '../base/problems.ts';
 import { byteSize, number, plainText, span, text } from '../base/schema.ts';
 import { refuseNewer } from '../base/state/files.ts';
@@ -13,7 +13,7 @@ import { compileModel, type Model } from './model.ts';
 import { type RawEntry, type SectionKey, SITE_VERSION, type Site, splitKeys } from './site.ts';
 
 const entry = z.record(z.string(), z.unknown());
-const entries = (most: number) => z.array(entry).max(most, `holds more than ${most} entries`).default([]);
+const entries = (most: number) => z.array(entry).max(most, msg`holds more than ${most} entries`).default([]);
 
 export const pluginList = z.array(text).max(100).default([]);
 
@@ -33,7 +33,7 @@ export const siteSettings = z.strictObject({
 export function compileSite(input: unknown, catalog: Catalog, previous?: Site): Site {
   const checker = new Checker();
   const raw = checker.parse(entry, input ?? {}, []) ?? {};
-  refuseNewer('The site file', raw.version, SITE_VERSION);
+  refuseNewer(msg`The site file`, raw.version, SITE_VERSION);
   const [, own] = splitKeys(
     raw,
     catalog.sections.map(({ key }) => key),
@@ -97,7 +97,7 @@ function collect<Plan extends { readonly id: string }>(
   list.forEach((raw, index) => {
     const plan = compile(raw, [key, index]);
     if (!plan) return;
-    if (taken.has(sameAs(plan.id))) checker.add([key, index, 'id'], `two ${key} have the id "${plan.id}"`);
+    if (taken.has(sameAs(plan.id))) checker.add([key, index, 'id'], msg`two ${key} have the id "${plan.id}"`);
     taken.add(sameAs(plan.id));
     plans.set(plan.id, plan);
   });
@@ -115,7 +115,7 @@ function checkConnections(
   links.forEach(({ id, accept }, index) => {
     const path = ['links', index, 'accept'];
     const model = accept === undefined ? undefined : checker.find(models, accept, 'model', path);
-    if (model?.mode === 'polled') checker.add(path, `"${model.id}" is polled, so its devices must be declared`);
+    if (model?.mode === 'polled') checker.add(path, msg`"${model.id}" is polled, so its devices must be declared`);
     else if (model) spoken.set(JSON.stringify([id, undefined]), model);
   });
   devices.forEach(({ link, dtu, model }, index) => {
@@ -123,8 +123,8 @@ function checkConnections(
     const other = spoken.get(connection) ?? model;
     spoken.set(connection, other);
     if (other.dialect === model.dialect) return;
-    const where = dtu === undefined ? `link "${link}"` : `DTU "${dtu}"`;
-    checker.add(['devices', index, 'model'], `${where} carries "${other.id}", whose protocol or framing is another`);
+    const where = dtu === undefined ? msg`link "${link}"` : `DTU "${dtu}"`;
+    checker.add(['devices', index, 'model'], msg`${where} carries "${other.id}", whose protocol or framing is another`);
   });
 }
 
@@ -136,7 +136,7 @@ function checkTagSpelling(devices: readonly DevicePlan[], checker: Checker): voi
       const key = `${model.id}/${tag.toLowerCase()}`;
       const first = spellings.get(key) ?? tag;
       spellings.set(key, first);
-      if (first !== tag) checker.add(['devices', index, 'tags', tag], `is spelled "${first}" elsewhere`);
+      if (first !== tag) checker.add(['devices', index, 'tags', tag], msg`is spelled "${first}" elsewhere`);
     }
   });
 }

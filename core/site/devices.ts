@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import type { Checker } from '../base/problems.ts';
 import { columnName, duration, flag, id, text } from '../base/schema.ts';
 import type { Target } from '../wire/protocols/polled.ts';
@@ -20,7 +21,7 @@ export const deviceSettings = z.strictObject({
   link: id,
   dtu: id.optional(),
   enabled: flag.default(true),
-  every: duration.refine((millis) => millis >= 10, 'must be at least 10ms').optional(),
+  every: duration.refine((millis) => millis >= 10, msg`must be at least 10ms`).optional(),
   timeout: duration.optional(),
   idle: duration.optional(),
   stale: duration.optional(),
@@ -82,6 +83,7 @@ export function sameAddressing(a: DevicePlan, b: DevicePlan): boolean {
 
 /** What tells the device from others behind its connection. */
 export function stationNameOf({ id, model, station }: DevicePlan): string {
+  // Not a message: a key.
   if (model.mode !== 'polled') return `id ${id}`;
   return model.protocol.stationName?.(station) ?? JSON.stringify(station);
 }
@@ -100,13 +102,13 @@ export function compileDevice(
   if (!given || !model || !link) return undefined;
 
   if (given.dtu !== undefined && link.raw.dtu === undefined) {
-    checker.add([...path, 'dtu'], `link "${link.id}" has no "dtu" setting, so no DTU can register on it`);
+    checker.add([...path, 'dtu'], msg`link "${link.id}" has no "dtu" setting, so no DTU can register on it`);
   }
   for (const tag of Object.keys(given.tags)) {
     const lower = tag.toLowerCase();
-    if (RESERVED_NAMES.includes(lower)) checker.add([...path, 'tags', tag], 'is a reserved name');
+    if (RESERVED_NAMES.includes(lower)) checker.add([...path, 'tags', tag], msg`is a reserved name`);
     else if (model.lowerCaseNames.has(lower))
-      checker.add([...path, 'tags', tag], `is also a point of model "${model.id}"`);
+      checker.add([...path, 'tags', tag], msg`is also a point of model "${model.id}"`);
   }
   if (model.mode === 'reporting') checker.parse(z.strictObject({}), own, path);
   const polling = model.mode === 'polled' ? model.addressed(own, checker, path) : { targets: [] };

@@ -15,6 +15,7 @@ export function endpointOf(link: LinkPlan, dtu: string | undefined): string {
   if (link.destination !== undefined) return link.destination;
   const address = link.kind.address(link.settings);
   // Port 0 is another port at every start.
+  // Not a message: a key.
   const listener = /:0\b/.test(address) ? `link ${link.id}` : `${link.kind.kind} ${address}`;
   return dtu === undefined ? listener : `${listener}, DTU ${dtu}`;
 }

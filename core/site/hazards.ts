@@ -1,3 +1,4 @@
+import { msg } from '../base/messages.ts';
 import type { Checker } from '../base/problems.ts';
 import { type DevicePlan, stationNameOf } from './devices.ts';
 import { endpointOf } from './equipment.ts';
@@ -24,16 +25,16 @@ export function warnOfSharedEquipment(
       const first = firstAtStation.get(key) ?? device;
       firstAtStation.set(key, first);
       if (first === device) continue;
-      const pair = `"${device.id}" and "${first.id}" name the same station (${station} on link "${link.id}")`;
-      checker.warn(['devices', index], `${pair}, so a command to either reaches both, and they share lock-outs`);
+      const pair = msg`"${device.id}" and "${first.id}" name the same station (${station} on link "${link.id}")`;
+      checker.warn(['devices', index], msg`${pair}, so a command to either reaches both, and they share lock-outs`);
     }
     const command = device.model.commands.find(({ unaddressed }) => unaddressed);
     const shared = link.destination !== undefined || device.dtu !== undefined;
     if (!command || !shared || counts.get(endpoint) === 1) continue;
-    const hazard = `"${device.id}" shares its connection, and the frame of "${command.name}" names no device`;
+    const hazard = msg`"${device.id}" shares its connection, and the frame of "${command.name}" names no device`;
     checker.warn(
       ['devices', index],
-      `${hazard}, so that command is not sent: give the frame a field with role: device`,
+      msg`${hazard}, so that command is not sent: give the frame a field with role: device`,
     );
   }
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import type { Checker } from '../base/problems.ts';
 import { duration, flag, hex, id, integer, text } from '../base/schema.ts';
 import type { LinkKind, LinkLayer } from '../wire/links/link.ts';
@@ -52,7 +53,7 @@ export function compileLink(
   const before = checker.problems.length;
   const [shared, rest] = splitKeys(raw, Object.keys(linkSettings.shape));
   const common = checker.parse(linkSettings, shared, path);
-  const kind = common && checker.find(catalog.links, common.kind, 'kind of link', [...path, 'kind']);
+  const kind = common && checker.find(catalog.links, common.kind, msg`kind of link`, [...path, 'kind']);
   if (!common || !kind) return undefined;
   const layerKeys = catalog.layers.map(({ key }) => key).filter((key) => !kind.builtInLayers?.includes(key));
   const [layered, own] = splitKeys(rest, layerKeys);

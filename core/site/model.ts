@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import type { Checker } from '../base/problems.ts';
 import { columnName, text } from '../base/schema.ts';
 import type { Point } from '../base/values/point.ts';
@@ -71,7 +72,7 @@ export function compileModel(raw: RawEntry, catalog: Catalog, checker: Checker, 
     ...(codec?.pointPaths?.[index] ?? ['points', index]),
     'name',
   ]);
-  if (parts.points.length > MAX_POINTS) checker.add([...path, 'points'], `a model has at most ${MAX_POINTS} points`);
+  if (parts.points.length > MAX_POINTS) checker.add([...path, 'points'], msg`a model has at most ${MAX_POINTS} points`);
   const points = applyStoredAs(parts.points, storedAsOf(raw), checker, [...path, 'storedAs']);
   // A sink has a column of the stored name, so no tag may take that either.
   for (const { storedAs } of points) if (storedAs) lowerCaseNames.add(storedAs.toLowerCase());
@@ -93,8 +94,9 @@ function checkNames(points: readonly Point[], checker: Checker, pathOf: (index: 
   points.forEach(({ name }, index) => {
     const lower = checker.parse(columnName, name, pathOf(index))?.toLowerCase();
     if (lower === undefined) return;
-    if (RESERVED_NAMES.includes(lower)) checker.add(pathOf(index), `a point cannot be named "${name}": it is reserved`);
-    if (names.has(lower)) checker.add(pathOf(index), `two points are named "${name}" (letter case does not count)`);
+    if (RESERVED_NAMES.includes(lower))
+      checker.add(pathOf(index), msg`a point cannot be named "${name}": it is reserved`);
+    if (names.has(lower)) checker.add(pathOf(index), msg`two points are named "${name}" (letter case does not count)`);
     names.add(lower);
   });
   return names;

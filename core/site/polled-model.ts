@@ -1,6 +1,7 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
 import { messageOf, type SettingPath, SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import type { Checker } from '../base/problems.ts';
 import { duration, flag, id, integer, number, text } from '../base/schema.ts';
 import { BYTE_ORDERS, type ByteOrder, DATA_TYPES, encodeValue } from '../base/values/binary.ts';
@@ -16,8 +17,8 @@ export const polledPointSettings = pointSettings
     type: z.enum(DATA_TYPES),
     order: z.enum(BYTE_ORDERS).optional(),
     length: integer(1, 2000).optional(),
-    encoding: text.refine((name): boolean => iconv.encodingExists(name), 'is not a known encoding').optional(),
-    scale: number.refine((scale) => scale !== 0, 'cannot be 0').optional(),
+    encoding: text.refine((name): boolean => iconv.encodingExists(name), msg`is not a known encoding`).optional(),
+    scale: number.refine((scale) => scale !== 0, msg`cannot be 0`).optional(),
     offset: number.optional(),
     writable: flag.default(false),
     verify: flag.default(true),
@@ -27,16 +28,16 @@ export const polledPointSettings = pointSettings
   .superRefine((point, context) => {
     const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
     const numeric = !['bool', 'string', 'bytes'].includes(point.type);
-    if (!numeric && isScaled(point)) refuse('scale', `a ${point.type} cannot be scaled`);
-    if (point.type === 'bytes' && !point.length) refuse('length', 'is missing: give the number of bytes');
-    if (point.type === 'bcd' && (point.length ?? 2) > 9) refuse('length', 'must be at most 9 for bcd');
-    if ((point.min ?? -Infinity) > (point.max ?? Infinity)) refuse('min', 'is above max');
+    if (!numeric && isScaled(point)) refuse('scale', msg`a ${point.type} cannot be scaled`);
+    if (point.type === 'bytes' && !point.length) refuse('length', msg`is missing: give the number of bytes`);
+    if (point.type === 'bcd' && (point.length ?? 2) > 9) refuse('length', msg`must be at most 9 for bcd`);
+    if ((point.min ?? -Infinity) > (point.max ?? Infinity)) refuse('min', msg`is above max`);
   });
 
 const assignment = z.strictObject({ point: text, value: z.union([z.boolean(), z.number(), z.string()]) });
 
 export const polledSettings = z.strictObject({
-  points: z.array(polledPointSettings).min(1, 'needs at least one point'),
+  points: z.array(polledPointSettings).min(1, msg`needs at least one point`),
   commands: z
     .array(
       z.strictObject({
@@ -44,7 +45,7 @@ export const polledSettings = z.strictObject({
         label: text.optional(),
         description: text.optional(),
         toggles: flag.optional(),
-        writes: z.array(assignment).min(1, 'needs at least one write').max(16),
+        writes: z.array(assignment).min(1, msg`needs at least one write`).max(16),
         feedback: assignment.extend({ within: duration.prefault('3s') }).optional(),
       }),
     )
@@ -87,9 +88,9 @@ export function rawToWrite(point: PolledPoint, given: unknown): Value {
   const value = point.fromRaw(raw);
   if (typeof value === 'number' || typeof value === 'bigint') {
     if (value < (point.min ?? -Infinity))
-      throw new SwitchyardError('invalid', `${value} is below the limit ${point.min}`);
+      throw new SwitchyardError('invalid', msg`${value} is below the limit ${point.min}`);
     if (value > (point.max ?? Infinity))
-      throw new SwitchyardError('invalid', `${value} is above the limit ${point.max}`);
+      throw new SwitchyardError('invalid', msg`${value} is above the limit ${point.max}`);
   }
   // A string without a length has the one that its driver knows.
   if (point.type !== 'string' || point.length) encodeValue(point, raw);
@@ -98,7 +99,7 @@ export function rawToWrite(point: PolledPoint, given: unknown): Value {
 
 /** The point's value for what a driver read. */
 export function valueRead(point: PolledPoint, raw: Value | BadValue | undefined): Value | BadValue {
-  if (raw === undefined) return new BadValue('the driver gave no value');
+  if (raw === undefined) return new BadValue(msg`the driver gave no value`);
   return raw instanceof BadValue ? raw : fitValue(point.kind, point.fromRaw(raw));
 }
 
@@ -155,7 +156,7 @@ export function compilePolled(
   const commands = given.commands.map((command, index) => {
     const at = [...path, 'commands', index];
     if (given.commands.findIndex(({ name }) => name === command.name) < index) {
-      checker.add([...at, 'name'], `two commands are named "${command.name}"`);
+      checker.add([...at, 'name'], msg`two commands are named "${command.name}"`);
     }
     return compileCommand(command, points, checker, at);
   });
@@ -189,7 +190,7 @@ export function compilePolled(
       const own = deviceChecker.parse(protocol.station, { ...defaults, ...overrides }, devicePath);
       if (own === undefined) return undefined;
       const refuse = (index: number, why: string): void =>
-        deviceChecker.add(devicePath, `${points[index]?.name}: ${why}`);
+        deviceChecker.add(devicePath, msg`${points[index]?.name}: ${why}`);
       return { station: own, targets: targetsAt(own, refuse) };
     },
   };

@@ -2,6 +2,7 @@ import { readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import { SiteError } from '../base/problems.ts';
 import { readIfPresent, replaceFile } from '../base/state/files.ts';
 import { decodeText, encodeLike } from '../base/text-file.ts';
@@ -12,6 +13,7 @@ import { PluginSettings } from './plugin-settings.ts';
 import { type RawEntry, SITE_VERSION, type Site } from './site.ts';
 import { MAX_SITE_BYTES, parseSiteText, rewrite, type SiteDocument } from './yaml.ts';
 
+// Not a message: the start of a new file.
 export const EMPTY_SITE = `# This site's links, models and devices. The console edits this file and keeps your comments.
 version: ${SITE_VERSION}
 `;
@@ -48,15 +50,16 @@ export class SiteFile {
   async readText(): Promise<string> {
     if (!this.path) return this.memory;
     const found = await stat(this.path).catch(() => undefined);
-    if (found?.isDirectory()) throw new SwitchyardError('invalid', `${this.path} is a folder, not a site file`);
+    if (found?.isDirectory()) throw new SwitchyardError('invalid', msg`${this.path} is a folder, not a site file`);
     const size = found?.size ?? 0;
-    if (size > 2 * MAX_SITE_BYTES) throw new SwitchyardError('too-large', `${this.path} is too large for a site file`);
+    if (size > 2 * MAX_SITE_BYTES)
+      throw new SwitchyardError('too-large', msg`${this.path} is too large for a site file`);
     const bytes = await readIfPresent(this.path);
-    if (!bytes) throw new SwitchyardError('not-found', `there is no site file ${this.path}`);
+    if (!bytes) throw new SwitchyardError('not-found', msg`there is no site file ${this.path}`);
     try {
       return decodeText(bytes);
     } catch (error) {
-      throw new SwitchyardError('invalid', `${this.path}: ${messageOf(error)}`);
+      throw new SwitchyardError('invalid', msg`${this.path}: ${messageOf(error)}`);
     }
   }
 
@@ -87,7 +90,7 @@ export class SiteFile {
   async draft(base: Revision, change: (raw: RawEntry) => RawEntry): Promise<Revision> {
     const wanted = change(base.site.raw);
     if (JSON.stringify(wanted.plugins) !== JSON.stringify(base.site.raw.plugins)) {
-      throw new SwitchyardError('forbidden', 'plug-ins are added only by editing the site file itself');
+      throw new SwitchyardError('forbidden', msg`plug-ins are added only by editing the site file itself`);
     }
     const { document } = parseSiteText(base.text);
     rewrite(document, base.site.raw, wanted);

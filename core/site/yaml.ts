@@ -13,6 +13,7 @@ import {
   visit,
 } from 'yaml';
 import { messageOf, type SettingPath } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import { SiteError } from '../base/problems.ts';
 import type { RawEntry } from './site.ts';
 
@@ -20,7 +21,7 @@ export const MAX_SITE_BYTES = 8 * 2 ** 20;
 
 const MAX_ALIASES = 20_000;
 const MAX_DEPTH = 32;
-const TOO_DEEP = `settings are nested more than ${MAX_DEPTH} deep`;
+const TOO_DEEP = msg`settings are nested more than ${MAX_DEPTH} deep`;
 
 /** Only what reads back exactly as typed is a number, so `0042`, `00` and a 20-digit id stay text. */
 const exactNumber: ScalarTag = {
@@ -50,7 +51,7 @@ export interface SiteDocument {
 
 export function parseSiteText(text: string): SiteDocument {
   const refuse = (message: string, line?: number): SiteError => new SiteError([{ path: [], message, line }]);
-  if (text.length > MAX_SITE_BYTES) throw refuse(`the site file is larger than ${MAX_SITE_BYTES / 2 ** 20} MB`);
+  if (text.length > MAX_SITE_BYTES) throw refuse(msg`the site file is larger than ${MAX_SITE_BYTES / 2 ** 20} MB`);
   const lineCounter = new LineCounter();
   const lineAt = (offset = 0): number => Math.max(1, lineCounter.linePos(offset).line);
   // The parser recurses, so nesting far past the limit ends it before the limit is looked at.
@@ -69,7 +70,7 @@ export function parseSiteText(text: string): SiteDocument {
     const [fault] = document.errors;
     if (fault) throw refuse(causeOf(fault), lineAt(fault.pos[0]));
     const twice = repeatedKey(document);
-    if (twice) throw refuse(`the key "${twice.toString().slice(0, 40)}" is given twice`, lineAt(twice.range?.[0]));
+    if (twice) throw refuse(msg`the key "${twice.toString().slice(0, 40)}" is given twice`, lineAt(twice.range?.[0]));
     const raw: unknown = document.toJS({ maxAliasCount: MAX_ALIASES });
     return {
       document,
@@ -98,7 +99,7 @@ function repeatedKey(document: Document): Node | undefined {
 
 function withoutEmptyKeys(value: unknown, budget: { nodes: number }, depth: number): unknown {
   if (depth > MAX_DEPTH) throw new Error(TOO_DEEP);
-  if (++budget.nodes > 2e6) throw new Error('the site holds more than two million values');
+  if (++budget.nodes > 2e6) throw new Error(msg`the site holds more than two million values`);
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map((item) => withoutEmptyKeys(item, budget, depth + 1));
   const entries = Object.entries(value).filter(([, item]) => item !== null);

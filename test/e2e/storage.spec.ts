@@ -43,11 +43,11 @@ test('a Redis sink is tested, added, paused, outlives an outage and is removed',
     await expect(dialog.getByRole('alert')).toBeHidden();
     await dialog.getByRole('button', { name: 'Test the connection' }).click();
     await expect(dialog.getByText('The connection works')).toBeVisible();
-    await dialog.getByLabel('Most entries').fill('many');
+    await dialog.getByLabel('Maximum length').fill('many');
     await dialog.getByRole('button', { name: 'Add the sink' }).click();
-    await expect(dialog.getByLabel('Most entries')).toHaveAttribute('aria-invalid', 'true');
+    await expect(dialog.getByLabel('Maximum length')).toHaveAttribute('aria-invalid', 'true');
     await expectAccessible(page);
-    await dialog.getByLabel('Most entries').fill('500');
+    await dialog.getByLabel('Maximum length').fill('500');
     await dialog.getByRole('button', { name: 'Add the sink' }).click();
 
     const row = rowOf(page, 'redis');

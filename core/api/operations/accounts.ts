@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { ACTORS, ROLES } from '../../base/roles.ts';
 import { holderShape, newName } from '../../features/accounts/accounts.ts';
 import { MAX_PASSWORD_LENGTH, newPassword } from '../../features/accounts/passwords.ts';
@@ -24,7 +25,7 @@ export const accountOperations = {
     actor: (input, { access }) => access.accounts.find(input.name)?.name ?? ACTORS.unknown,
     async run(input, { host: { access }, address, adopt }) {
       const account = await access.verify(input.name, input.password, address);
-      if (!account) throw new SwitchyardError('unauthorized', 'the name or the password is wrong');
+      if (!account) throw new SwitchyardError('unauthorized', msg`the name or the password is wrong`);
       return { token: await access.signIn(account.name, adopt), name: account.name, role: account.role };
     },
   }),
@@ -37,7 +38,7 @@ export const accountOperations = {
     output: noOutput,
     audit: () => undefined,
     async run(_, { host, caller }) {
-      if (!caller.session) throw new SwitchyardError('invalid', 'this token does not come from a sign-in');
+      if (!caller.session) throw new SwitchyardError('invalid', msg`this token does not come from a sign-in`);
       await host.access.signOut(caller.session);
       return {};
     },
@@ -57,9 +58,9 @@ export const accountOperations = {
     output: signedIn,
     audit: () => undefined,
     async run(input, { host: { access }, caller, address, adopt, signal }) {
-      if (!caller.session) throw new SwitchyardError('invalid', 'only an account has a password');
+      if (!caller.session) throw new SwitchyardError('invalid', msg`only an account has a password`);
       if (!(await access.verify(caller.name, input.oldPassword, address)))
-        throw new SwitchyardError('forbidden', 'the current password is wrong');
+        throw new SwitchyardError('forbidden', msg`the current password is wrong`);
       const hash = await access.hash(input.password);
       signal.throwIfAborted();
       await access.accounts.change(caller.name, { password: hash });
@@ -94,7 +95,7 @@ export const accountOperations = {
     ...ofEngineers,
     input: z
       .strictObject({ name, role: role.optional(), password: newPassword.optional() })
-      .refine((input) => input.role ?? input.password, 'give a role or a password'),
+      .refine((input) => input.role ?? input.password, msg`give a role or a password`),
     output: noOutput,
     audit: (input) => ({ account: input.name, role: input.role, password: input.password && 'changed' }),
     async run(input, { host: { access }, signal }) {

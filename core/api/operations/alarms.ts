@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { integer } from '../../base/schema.ts';
 import { glossaryShape, type Reader, searchFor } from '../../base/search.ts';
 import {
@@ -112,7 +113,7 @@ export const alarmOperations = {
     input: z.strictObject({
       keys: names,
       for: millis
-        .refine((span) => span <= MAX_SHELVE_TIME, 'must be at most 30d')
+        .refine((span) => span <= MAX_SHELVE_TIME, msg`must be at most 30d`)
         .describe('Milliseconds, or text such as "8h"'),
       note,
     }),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { flag, id, integer } from '../../base/schema.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import { savedQueryShape } from '../../features/analysis/feature.ts';
@@ -22,7 +23,7 @@ export const analysisOperations = {
       sql,
       source,
       maxRows: integer(1, 100_000).default(10_000),
-      timeout: millis.refine((timeout) => timeout <= 600_000, 'must be at most 10m').default(30_000),
+      timeout: millis.refine((timeout) => timeout <= 600_000, msg`must be at most 10m`).default(30_000),
     }),
     output: z.object({
       columns: z.array(column),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { flag, integer } from '../../base/schema.ts';
 import type { ApiCommandOptions, StartedCommand } from '../../field/commands/commands.ts';
 import { type CommandRecord, commandRecordShape } from '../../field/connections/command-record.ts';
@@ -50,7 +51,7 @@ export const commandOperations = {
     summary: 'Writes a point, once, and reads it back. The status is 200 whatever the outcome.',
     route: 'PUT /api/devices/{id}/points/{name}',
     role: 'operator',
-    input: request.extend({ value: z.unknown().refine((value) => value !== undefined, 'is missing') }),
+    input: request.extend({ value: z.unknown().refine((value) => value !== undefined, msg`is missing`) }),
     output: commandRecordShape,
     audit: ({ id, name, value }) => ({ device: id, point: name, value }),
     run(input, call) {
@@ -88,7 +89,7 @@ export const commandOperations = {
     output: commandRecordShape,
     run({ id, wait }, { gateway }) {
       const record = gateway.commands.log.byId(id);
-      if (!record) throw new SwitchyardError('not-found', `there is no recent command ${id}`);
+      if (!record) throw new SwitchyardError('not-found', msg`there is no recent command ${id}`);
       return wait ? gateway.commands.outcomeOf(record) : record;
     },
   }),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { DATA_TYPES } from '../../base/values/binary.ts';
 import { checksumNames } from '../../commissioning/designer/checksum-search.ts';
 import { path } from '../../commissioning/designer/layout.ts';
@@ -11,7 +12,7 @@ import { CHECKSUMS } from '../../wire/protocols/frames/checksums.ts';
 import { noInput, operation } from '../operation.ts';
 
 const entry = z.record(z.string(), z.unknown());
-const typed = z.string().max(16 * MAX_SAMPLE_BYTES, 'is too long: paste fewer frames');
+const typed = z.string().max(16 * MAX_SAMPLE_BYTES, msg`is too long: paste fewer frames`);
 
 function samplesOf(text: string, notation: 'hex' | 'text' = 'hex'): Buffer[] {
   const samples = readLines(text, notation);
@@ -81,7 +82,7 @@ export const designerOperations = {
     summary: 'Checks a model file and gives its models, for `site.change`. It changes nothing.',
     role: 'engineer',
     input: z.strictObject({
-      base64: z.string().max(Math.ceil(MAX_MODEL_FILE_BYTES / 3) * 4, 'the file is larger than 2 MB'),
+      base64: z.string().max(Math.ceil(MAX_MODEL_FILE_BYTES / 3) * 4, msg`the file is larger than 2 MB`),
     }),
     output: z.object({
       models: z.array(

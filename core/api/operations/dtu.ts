@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { withRawAccess } from '../../field/commands/raw-access.ts';
 import { AT_STATUSES, runAtCommands } from '../../wire/links/dtu/at.ts';
 import { dtuLayer } from '../../wire/links/dtu/index.ts';
 import { AT_DIALECTS, type DtuSettings } from '../../wire/links/dtu/settings.ts';
 import { millis, operation } from '../operation.ts';
 
-const oneLine = z.string().regex(/^\P{Cc}+$/u, 'must be one line of text');
+const oneLine = z.string().regex(/^\P{Cc}+$/u, msg`must be one line of text`);
 
 /** What follows "=" may be a password. */
 function auditedAt({ link, dtu, commands }: { link: string; dtu?: string | undefined; commands: string[] }): object {
@@ -21,14 +22,14 @@ export const dtuOperations = {
     input: z.strictObject({
       link: z.string(),
       dtu: z.string().optional().describe('Its registration, where the link has several'),
-      commands: z.array(oneLine.trim().max(512).regex(/^AT/i, 'must start with AT, such as AT+VER')).min(1).max(50),
+      commands: z.array(oneLine.trim().max(512).regex(/^AT/i, msg`must start with AT, such as AT+VER`)).min(1).max(50),
       dialect: z.enum(AT_DIALECTS).optional().describe("By default the link's `dtu.at`"),
       keyword: oneLine
         .max(64)
         .optional()
         .describe("Goes before each command in place of AT mode; by default the link's"),
       timeout: millis
-        .refine((given) => given <= 30_000, 'must be at most 30s')
+        .refine((given) => given <= 30_000, msg`must be at most 30s`)
         .prefault('3s')
         .describe('For each answer'),
     }),
@@ -43,7 +44,7 @@ export const dtuOperations = {
       const keyword = given.keyword ?? settings?.atKeyword;
       const dialect = given.dialect ?? settings?.at ?? (keyword === undefined ? undefined : 'usr');
       if (!dialect) {
-        throw new SwitchyardError('invalid', `link "${link}" names no AT dialect: give usr or ebyte, or a keyword`);
+        throw new SwitchyardError('invalid', msg`link "${link}" names no AT dialect: give usr or ebyte, or a keyword`);
       }
       let done = 0;
       const detail = auditedAt({ link, dtu, commands });

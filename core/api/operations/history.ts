@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { flag, integer } from '../../base/schema.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import { toJson } from '../../base/values/point.ts';
@@ -13,7 +14,7 @@ const USUAL_ROWS = 10_000;
 const MAX_CELLS = 5e6;
 
 function checkRange(from: number, to: number): void {
-  if (from > to) throw new SwitchyardError('invalid', '"from" is after "to"');
+  if (from > to) throw new SwitchyardError('invalid', msg`"from" is after "to"`);
 }
 
 export const historyOperations = {
@@ -40,8 +41,8 @@ export const historyOperations = {
         signal,
       );
       if (stored.length > most) {
-        const advice = `ask for at most ${most} rows of "${model.id}" at a time`;
-        throw new SwitchyardError('too-large', `an answer holds up to ${MAX_CELLS} values: ${advice}`);
+        const advice = msg`ask for at most ${most} rows of "${model.id}" at a time`;
+        throw new SwitchyardError('too-large', msg`an answer holds up to ${MAX_CELLS} values: ${advice}`);
       }
       const rows = stored.map(({ at, values }) => {
         const row: { at: string } & Record<string, z.output<typeof jsonValue>> = { at: formatTime(at) };
@@ -82,7 +83,7 @@ export const historyOperations = {
     }),
     async run({ id, point, fn, by, device, envelope, source = 'local', ...range }, { gateway, signal }) {
       const model = gateway.model(id);
-      if (!model.indexOf.has(point)) throw new SwitchyardError('not-found', `model "${id}" has no point "${point}"`);
+      if (!model.indexOf.has(point)) throw new SwitchyardError('not-found', msg`model "${id}" has no point "${point}"`);
       if (
         by !== undefined &&
         by !== 'device' &&
@@ -90,11 +91,11 @@ export const historyOperations = {
       ) {
         throw new SwitchyardError(
           'invalid',
-          `"by" must be "device" or a tag, and no device of "${id}" has the tag "${by}"`,
+          msg`"by" must be "device" or a tag, and no device of "${id}" has the tag "${by}"`,
         );
       }
       const store = source === 'local' ? gateway.history : gateway.features.sinks.trendSource(source);
-      if (!store) throw new SwitchyardError('not-found', `there is no sink "${source}" that can answer trends`);
+      if (!store) throw new SwitchyardError('not-found', msg`there is no sink "${source}" that can answer trends`);
       // The margin takes in readings of this very millisecond.
       const to = range.to ?? nowMicros() + 1000;
       const from = range.from ?? to - HOUR;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { lockoutShape } from '../../features/lockouts/lockout.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
 
@@ -19,7 +20,7 @@ export const lockoutOperations = {
     role: 'operator',
     input: z.strictObject({
       id,
-      note: z.string().trim().min(1, 'must say why').max(500, 'must have at most 500 characters'),
+      note: z.string().trim().min(1, msg`must say why`).max(500, msg`must have at most 500 characters`),
     }),
     output: lockoutShape,
     audit: ({ id, note }) => ({ device: id, note }),

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { type Board, boardShape, MAX_PINS, type Subject, subjectShape } from '../../features/overview/board.ts';
 import { type Call, noInput, operation } from '../operation.ts';
 import type { Services } from '../services.ts';
@@ -16,7 +17,7 @@ function checkExists(subject: Subject, gateway: Services): void {
   const points = subject.kind === 'trend' ? subject.pens : subject.kind === 'value' ? [{ ...subject, model }] : [];
   for (const { model = '', point } of points) {
     if (!gateway.model(model).indexOf.has(point))
-      throw new SwitchyardError('not-found', `model "${model}" has no point "${point}"`);
+      throw new SwitchyardError('not-found', msg`model "${model}" has no point "${point}"`);
   }
 }
 
@@ -39,7 +40,7 @@ export const overviewOperations = {
         checkExists(subject, call.gateway);
         if (board.pins.some((pin) => isDeepStrictEqual(pin.subject, subject))) return board;
         if (board.pins.length >= MAX_PINS)
-          throw new SwitchyardError('too-many', `the overview holds ${MAX_PINS} tiles at most: unpin one first`);
+          throw new SwitchyardError('too-many', msg`the overview holds ${MAX_PINS} tiles at most: unpin one first`);
         return { ...board, pins: [...board.pins, { id: randomUUID(), subject }] };
       }),
   }),

@@ -1,6 +1,7 @@
 import { networkInterfaces } from 'node:os';
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { Checker } from '../../base/problems.ts';
 import { id, integer } from '../../base/schema.ts';
 import { admitDtu } from '../../commissioning/probe/admit-dtu.ts';
@@ -21,7 +22,7 @@ import { type Call, millis, noInput, noOutput, operation } from '../operation.ts
 
 const entry = z.record(z.string(), z.unknown());
 const address = z.string().max(4096);
-const timeout = millis.refine((given) => given <= 30_000, 'must be at most 30s');
+const timeout = millis.refine((given) => given <= 30_000, msg`must be at most 30s`);
 
 const where = z.strictObject({
   link: z.union([z.string(), entry]).describe('The id of a saved link, or the entry of one that is not saved'),
@@ -112,7 +113,7 @@ export const probeOperations = {
         probe
           .ask(station, async (client) => {
             if (!client.browse)
-              throw new SwitchyardError('invalid', `a ${input.protocol} device cannot list what it holds`);
+              throw new SwitchyardError('invalid', msg`a ${input.protocol} device cannot list what it holds`);
             return client.browse(station);
           })
           .catch((error: unknown) => {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { hex } from '../../base/schema.ts';
 import { checksumNames } from '../../commissioning/designer/checksum-search.ts';
 import { LONGEST_WAIT, MAX_RAW_BYTES, rawResult, sendRaw } from '../../commissioning/designer/raw-send.ts';
@@ -9,11 +10,11 @@ import { CHECKSUMS } from '../../wire/protocols/frames/checksums.ts';
 import { pcapngHead, pcapngPacket } from '../../wire/trace/pcapng.ts';
 import { millis, noInput, operation, time } from '../operation.ts';
 
-const TOO_LONG = `at most ${MAX_RAW_BYTES} bytes are sent at once`;
+const TOO_LONG = msg`at most ${MAX_RAW_BYTES} bytes are sent at once`;
 const DEVICES_NAMED = 5;
 
 const tracedFrame = z.object({
-  at: time.refine((at) => at >= 0, 'must not be before 1970'),
+  at: time.refine((at) => at >= 0, msg`must not be before 1970`),
   link: z.string().max(128),
   peer: z.string(),
   device: z.string().optional(),
@@ -64,7 +65,7 @@ export const rawOperations = {
     output: z.object({ hex: z.string() }),
     run({ typed, notation, checksum, order, ending }) {
       const content = Buffer.concat(readLines(typed, notation));
-      if (content.length === 0 && ending === '') throw new SwitchyardError('invalid', 'there is nothing to send');
+      if (content.length === 0 && ending === '') throw new SwitchyardError('invalid', msg`there is nothing to send`);
       const algorithm = checksum && CHECKSUMS[checksum]();
       const sum = Buffer.alloc(algorithm?.size ?? 0);
       // Modbus ASCII leaves its colon out.
@@ -84,7 +85,7 @@ export const rawOperations = {
       link: z.string(),
       peer: z.string(),
       hex: hex.refine((digits) => digits.length <= 2 * MAX_RAW_BYTES, TOO_LONG),
-      wait: millis.refine((given) => given <= LONGEST_WAIT, 'must be at most 3s').prefault('500ms'),
+      wait: millis.refine((given) => given <= LONGEST_WAIT, msg`must be at most 3s`).prefault('500ms'),
       notAfter: time.optional(),
     }),
     output: rawResult,
@@ -103,7 +104,7 @@ export const rawOperations = {
     run({ links, frames }, { gateway }) {
       const indexes = new Map(links.map((link, index) => [link, index]));
       const stray = frames.find(({ link }) => !indexes.has(link));
-      if (stray) throw new SwitchyardError('invalid', `"${stray.link}" is not among the links`);
+      if (stray) throw new SwitchyardError('invalid', msg`"${stray.link}" is not among the links`);
       const packets = frames
         .filter((frame) => frame.hex !== '')
         .map(({ at, link, peer, device = '', direction, hex, length, summary, exchange }) => ({

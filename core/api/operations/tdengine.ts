@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { columnName, flag, integer } from '../../base/schema.ts';
 import { listObjects, listTables, runQuery } from '../../features/tdengine/analysis.ts';
 import {
@@ -22,12 +23,12 @@ const ofSink = z.object({ sink: z.string().describe("A TDengine sink's id") });
 const ofChange = ofSink.extend({ dryRun: flag.default(false).describe('Only give the SQL') });
 const statements = z.object({ sql: z.array(z.string()) });
 const named = z.object({ name: z.string() });
-const points = listOf(z.string(), 4096).refine((list) => list.length > 0, 'needs a point');
+const points = listOf(z.string(), 4096).refine((list) => list.length > 0, msg`needs a point`);
 
 function ask<Result>(gateway: Services, id: string, work: (database: Database) => Promise<Result>): Promise<Result> {
   const sink = gateway.features.sinks.get(id)?.sink;
   if (sink instanceof TdengineSink) return sink.database.question(() => work(sink.database));
-  throw new SwitchyardError('not-found', `there is no TDengine sink "${id}", or it is paused`);
+  throw new SwitchyardError('not-found', msg`there is no TDengine sink "${id}", or it is paused`);
 }
 
 function change<Spec>(plan: (database: Database, spec: Spec, signal: AbortSignal) => Change | Promise<Change>) {
@@ -47,7 +48,7 @@ export const tdengineOperations = {
     input: ofSink.extend({
       sql: z.string().max(100_000),
       maxRows: integer(1, 100_000).default(10_000),
-      timeout: millis.refine((timeout) => timeout <= 600_000, 'must be at most 10m').default(30_000),
+      timeout: millis.refine((timeout) => timeout <= 600_000, msg`must be at most 10m`).default(30_000),
     }),
     output: z.object({
       columns: z.array(named.extend({ type: z.string() })),
@@ -92,7 +93,7 @@ export const tdengineOperations = {
       model: z.string(),
       points,
       fn: z.enum(TREND_FUNCTIONS),
-      window: millis.refine((window) => window >= 1000, 'must be at least 1s'),
+      window: millis.refine((window) => window >= 1000, msg`must be at least 1s`),
       name: columnName.optional(),
     }),
     output: statements,
@@ -113,7 +114,7 @@ export const tdengineOperations = {
     input: ofChange.extend({
       name: z.string(),
       path: z.string().min(1).max(4096),
-      outputType: z.string().regex(OUTPUT_TYPE, 'must be a type such as DOUBLE, BIGINT or VARCHAR(64)'),
+      outputType: z.string().regex(OUTPUT_TYPE, msg`must be a type such as DOUBLE, BIGINT or VARCHAR(64)`),
       language: z.enum(['c', 'python']).default('c'),
       aggregate: flag.default(false),
       bufferSize: integer(0, 2 ** 20).optional(),

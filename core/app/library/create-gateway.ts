@@ -3,6 +3,7 @@ import { perform } from '../../api/perform.ts';
 import type { ApiServer, ServerOptions } from '../../api/server.ts';
 import { type DeviceView, viewOf } from '../../api/views.ts';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { nowMicros } from '../../base/time.ts';
 import type { StartedCommand } from '../../field/commands/commands.ts';
 import type { CommandOptions, CommandRecord, CommandResult } from '../../field/connections/command-record.ts';
@@ -61,7 +62,7 @@ const NEVER = new AbortController().signal;
 /** Starts a gateway in this process. Resolves once every link has started. */
 export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   for (const key of ['site', 'data'] as const)
-    if (!options?.[key]) throw new SwitchyardError('invalid', `createGateway needs "${key}"`);
+    if (!options?.[key]) throw new SwitchyardError('invalid', msg`createGateway needs "${key}"`);
   let stopDeferring = (): void => {};
   const host = await openHost(options, ({ links }) => (stopDeferring = links.defer()));
   // The caller adds its handlers and listeners as soon as this resolves, and they must not miss the first reports.
@@ -82,7 +83,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
       if (event === 'command')
         return core.events.on('command', (record: CommandRecord) => record.outcome && tell(record));
       if (!['online', 'offline', 'heartbeat', 'values'].includes(event)) {
-        throw new SwitchyardError('invalid', `there is no event "${event}"`);
+        throw new SwitchyardError('invalid', msg`there is no event "${event}"`);
       }
       return core.events.on(event, (device) => tell(viewOf(device, core)));
     },
@@ -106,7 +107,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
       const server = await serveApi(host, serverOptions);
       if (stopped) {
         await server.stop();
-        throw new SwitchyardError('unavailable', 'the gateway has stopped');
+        throw new SwitchyardError('unavailable', msg`the gateway has stopped`);
       }
       servers.push(server);
       return { url: server.url, token: host.access.adminToken };

@@ -1,5 +1,6 @@
 import { socketDestination } from '../../base/addresses.ts';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { Checker } from '../../base/problems.ts';
 import type { Device } from '../../field/devices/device.ts';
 import type { Additions } from '../../field/live-site.ts';
@@ -32,7 +33,7 @@ interface Entry {
 }
 
 const partOfSite = (id: string): SwitchyardError =>
-  new SwitchyardError('conflict', `device "${id}" is part of the site: command it by its id`);
+  new SwitchyardError('conflict', msg`device "${id}" is part of the site: command it by its id`);
 
 /** Links made on request. Each is reused, and goes a minute after its last use. */
 export class Dialled {
@@ -46,7 +47,10 @@ export class Dialled {
     const device = { ...settings, id, model, link: link.id };
     const entry = this.entries.get(id) ?? this.add(id, link, device);
     if (JSON.stringify(entry.device) !== JSON.stringify(device)) {
-      throw new SwitchyardError('conflict', `device "${id}" was just reached with another address or other settings`);
+      throw new SwitchyardError(
+        'conflict',
+        msg`device "${id}" was just reached with another address or other settings`,
+      );
     }
     clearTimeout(entry.expiry);
     entry.users++;
@@ -56,7 +60,7 @@ export class Dialled {
       const target = this.gateway.device(id);
       if (!target.plan.temporary) throw partOfSite(id);
       if (this.gateway.site.links.get(link.id)?.destination !== socketDestination('tcp', formatEndpoint(host, port)))
-        throw new SwitchyardError('conflict', `the site has a link "${link.id}" that leads to another address`);
+        throw new SwitchyardError('conflict', msg`the site has a link "${link.id}" that leads to another address`);
       return await work(target);
     } finally {
       if (--entry.users === 0) entry.expiry = setTimeout(() => this.remove(id), KEPT_FOR).unref();
@@ -67,14 +71,14 @@ export class Dialled {
     const { devices, site } = this.gateway;
     if (devices.has(id)) throw partOfSite(id);
     if (this.entries.size >= MAX_DESTINATIONS)
-      throw new SwitchyardError('too-many', `${MAX_DESTINATIONS} destinations are in use`);
+      throw new SwitchyardError('too-many', msg`${MAX_DESTINATIONS} destinations are in use`);
     const checker = new Checker();
     const [plan] = compile([{ link, device }], site, checker).devices;
     checker.throwIfAny();
     if (
       [...site.devices.values()].some((other) => other.link === link.id && other.model.dialect !== plan?.model.dialect)
     ) {
-      throw new SwitchyardError('conflict', `${link.id} is in use with another protocol`);
+      throw new SwitchyardError('conflict', msg`${link.id} is in use with another protocol`);
     }
     const entry: Entry = { link, device, users: 0, ready: Promise.resolve() };
     this.entries.set(id, entry);

@@ -1,6 +1,7 @@
 import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { SwitchyardError, systemCode } from '../errors.ts';
+import { msg } from '../messages.ts';
 
 export async function readIfPresent(path: string): Promise<Buffer | undefined> {
   try {
@@ -42,6 +43,6 @@ export function refuseNewer(path: string, found: unknown, known: number): void {
   if (typeof found !== 'number' || found <= known) return;
   throw new SwitchyardError(
     'newer-format',
-    `${path} has format version ${found}, and this Switchyard reads up to ${known}. It is untouched: use a newer Switchyard.`,
+    msg`${path} has format version ${found}, and this Switchyard reads up to ${known}. It is untouched: use a newer Switchyard.`,
   );
 }

@@ -1,6 +1,7 @@
 import { type FileHandle, mkdir, open, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Mutex } from '../async.ts';
+import { msg } from '../messages.ts';
 import { takePhrases, withPhrases } from '../phrases.ts';
 import { readIfPresent, refuseNewer, replaceFile } from './files.ts';
 
@@ -40,7 +41,7 @@ export class Journal<Entry> {
 
   /** Resolves once the entry is on disk. Entries that wait together share one write. */
   append(entry: Entry): Promise<void> {
-    if (this.closed) return Promise.reject(new Error('the journal is closed'));
+    if (this.closed) return Promise.reject(new Error(msg`the journal is closed`));
     if (!this.batch) {
       const lines: string[] = [];
       const written = this.mutex.run(() => {
@@ -92,11 +93,11 @@ export class Journal<Entry> {
   private async write(bytes: Buffer): Promise<void> {
     if (!this.segment) await this.makeRoom();
     const { segment } = this;
-    if (!segment) throw new Error(`no file can be made in ${this.folder}`);
+    if (!segment) throw new Error(msg`no file can be made in ${this.folder}`);
     const { bytesWritten } = await segment.file.write(bytes, 0, bytes.length, segment.used);
     if (bytesWritten < bytes.length) {
       await segment.file.write(Buffer.alloc(bytesWritten, ' '), 0, bytesWritten, segment.used);
-      throw new Error('the disk is full');
+      throw new Error(msg`the disk is full`);
     }
     segment.used += bytes.length;
     segment.size = Math.max(segment.size, segment.used);

@@ -4,6 +4,7 @@ import { mkdir, realpath, rm } from 'node:fs/promises';
 import { connect, createServer, type Server } from 'node:net';
 import { join } from 'node:path';
 import { messageOf, SwitchyardError, systemCode } from '../errors.ts';
+import { msg } from '../messages.ts';
 
 /**
  * Keeps a second gateway out of a data folder, and returns the release. The lock is a local socket,
@@ -11,8 +12,8 @@ import { messageOf, SwitchyardError, systemCode } from '../errors.ts';
  */
 export async function lockFolder(folder: string): Promise<() => Promise<void>> {
   await mkdir(folder, { recursive: true }).catch((error: unknown) => {
-    const cause = systemCode(error) === 'EEXIST' ? 'a file has that name' : messageOf(error);
-    throw new SwitchyardError('invalid', `the data folder ${folder} cannot be made: ${cause}`);
+    const cause = systemCode(error) === 'EEXIST' ? msg`a file has that name` : messageOf(error);
+    throw new SwitchyardError('invalid', msg`the data folder ${folder} cannot be made: ${cause}`);
   });
   const digest = createHash('sha256').update(await realpath(folder));
   const name = `switchyard-${digest.digest('hex').slice(0, 24)}`;
@@ -25,7 +26,7 @@ export async function lockFolder(folder: string): Promise<() => Promise<void>> {
     await rm(address, { force: true });
     server = await listen(address);
   }
-  if (!server) throw new SwitchyardError('conflict', `another Switchyard is using the data folder ${folder}`);
+  if (!server) throw new SwitchyardError('conflict', msg`another Switchyard is using the data folder ${folder}`);
   const held = server.unref();
   return () => new Promise((resolve) => held.close(() => resolve()));
 }

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../errors.ts';
+import { msg } from '../messages.ts';
 import { takePhrases } from '../phrases.ts';
 import { formatTime, type Micros } from '../time.ts';
 import { Journal, parseLine } from './journal.ts';
@@ -90,7 +91,7 @@ export class NumberedJournal<Entry extends Numbered> {
   /** Resolves once it is on disk. One that could not be written is rejected, and leaves a gap in `seq`. */
   async append(given: Omit<Entry, 'seq'>): Promise<Entry> {
     const entry = this.number(given);
-    if (this.appending >= MAX_UNWRITTEN) throw new Error(`${MAX_UNWRITTEN} entries are waiting for the disk`);
+    if (this.appending >= MAX_UNWRITTEN) throw new Error(msg`${MAX_UNWRITTEN} entries are waiting for the disk`);
     this.appending++;
     await this.write([entry]).finally(() => this.appending--);
     return entry;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SwitchyardError } from '../errors.ts';
+import { msg } from '../messages.ts';
 import { StateFile } from './state-file.ts';
 
 /** Passwords that the site file names but never holds. The environment comes first. */
@@ -12,12 +13,13 @@ export class Secrets {
 
   get(name: string): string {
     // Otherwise an engineer could name the administrator's token as a secret and have it sent to another server.
-    if (name.toUpperCase() === 'SWITCHYARD_TOKEN') throw new SwitchyardError('forbidden', `${name} is not for links`);
+    if (name.toUpperCase() === 'SWITCHYARD_TOKEN')
+      throw new SwitchyardError('forbidden', msg`${name} is not for links`);
     const secret = [process.env, this.file.content].find((source) => Object.hasOwn(source, name))?.[name];
     if (secret !== undefined) return secret;
     throw new SwitchyardError(
       'invalid',
-      `the secret ${name} is not set: set that variable, or enter it in the console`,
+      msg`the secret ${name} is not set: set that variable, or enter it in the console`,
     );
   }
 

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { Mutex } from '../async.ts';
 import { messageOf, SwitchyardError } from '../errors.ts';
+import { msg } from '../messages.ts';
 import { takePhrases, withPhrases } from '../phrases.ts';
 import { readIfPresent, refuseNewer, replaceFile } from './files.ts';
 
@@ -28,7 +29,10 @@ export class StateFile<Content> {
     } catch (error) {
       if (error instanceof SwitchyardError) throw error;
       const cause = messageOf(error).replace(/\s+/g, ' ').slice(0, 200);
-      throw new SwitchyardError('invalid', `${path} is damaged (${cause}). Restore it from a backup, or move it away.`);
+      throw new SwitchyardError(
+        'invalid',
+        msg`${path} is damaged (${cause}). Restore it from a backup, or move it away.`,
+      );
     }
   }
 

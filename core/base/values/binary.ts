@@ -1,6 +1,7 @@
 // The one place where values become bytes and back, for every protocol.
 import iconv from 'iconv-lite';
 import { SwitchyardError } from '../errors.ts';
+import { msg } from '../messages.ts';
 import { BadValue, type Value } from './point.ts';
 
 export const DATA_TYPES = [
@@ -95,7 +96,9 @@ const DIRECT_READERS: Partial<Record<DataType, readonly [big: Reader, little: Re
 };
 
 function finite(value: number): number | BadValue {
-  return Number.isFinite(value) ? value : new BadValue(`the device sent ${value}; check the type and the word order`);
+  return Number.isFinite(value)
+    ? value
+    : new BadValue(msg`the device sent ${value}; check the type and the word order`);
 }
 
 /** The shortest decimal that is the same float32: 230.1, not 230.10000610351562. */
@@ -110,7 +113,7 @@ function shortestFloat32(value: number): number | BadValue {
 
 function readBcd(bytes: Buffer): Value | BadValue {
   const digits = bytes.toString('hex');
-  if (!/^\d+$/.test(digits)) return new BadValue(`${digits} is not BCD`);
+  if (!/^\d+$/.test(digits)) return new BadValue(msg`${digits} is not BCD`);
   return bytes.length > LONGEST_EXACT_BCD ? BigInt(digits) : Number(digits);
 }
 
@@ -135,30 +138,34 @@ export function encodeValue(layout: Layout, value: Value): Buffer {
   const refuse = (why: string): never => {
     throw new SwitchyardError('invalid', why);
   };
-  if (type === 'bool') return typeof value === 'boolean' ? bytes.fill(Number(value)) : refuse('must be true or false');
+  if (type === 'bool')
+    return typeof value === 'boolean' ? bytes.fill(Number(value)) : refuse(msg`must be true or false`);
   if (type === 'string' || type === 'bytes') {
-    if (typeof value !== 'string') return refuse('must be text');
+    if (typeof value !== 'string') return refuse(msg`must be text`);
     if (type === 'bytes' && (!/^[\da-f]*$/i.test(value) || value.length !== bytes.length * 2)) {
-      return refuse(`must be ${bytes.length} bytes in hex`);
+      return refuse(msg`must be ${bytes.length} bytes in hex`);
     }
     const encoding = layout.encoding ?? 'utf8';
     const content = type === 'bytes' ? Buffer.from(value, 'hex') : iconv.encode(value, encoding);
-    if (type === 'string' && readText(content, encoding) !== value) return refuse(`cannot be written in ${encoding}`);
-    if (content.length > bytes.length) return refuse(`is ${content.length} bytes long; only ${bytes.length} fit`);
+    if (type === 'string' && readText(content, encoding) !== value)
+      return refuse(msg`cannot be written in ${encoding}`);
+    if (content.length > bytes.length) return refuse(msg`is ${content.length} bytes long; only ${bytes.length} fit`);
     content.copy(bytes);
     return bytes;
   }
-  if (typeof value !== 'number' && typeof value !== 'bigint') return refuse('must be a number');
+  if (typeof value !== 'number' && typeof value !== 'bigint') return refuse(msg`must be a number`);
   const range = rangeOf(layout);
   if (range) {
-    if (typeof value === 'number' && !Number.isInteger(value)) return refuse(`${value} is not a whole number`);
+    if (typeof value === 'number' && !Number.isInteger(value)) return refuse(msg`${value} is not a whole number`);
     const whole = BigInt(value);
-    if (whole < range[0] || whole > range[1]) return refuse(`${whole} is outside ${type}'s ${range[0]} to ${range[1]}`);
+    if (whole < range[0] || whole > range[1])
+      return refuse(msg`${whole} is outside ${type}'s ${range[0]} to ${range[1]}`);
     const digits = type.startsWith('bcd') ? whole.toString() : BigInt.asUintN(bytes.length * 8, whole).toString(16);
     bytes.write(digits.padStart(bytes.length * 2, '0'), 'hex');
   } else {
     const real = Number(value);
-    if (!Number.isFinite(type === 'float32' ? Math.fround(real) : real)) return refuse(`${real} does not fit ${type}`);
+    if (!Number.isFinite(type === 'float32' ? Math.fround(real) : real))
+      return refuse(msg`${real} does not fit ${type}`);
     if (type === 'float32') bytes.writeFloatBE(real);
     else bytes.writeDoubleBE(real);
   }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { asTerm, msg, term } from '../messages.ts';
 import { columnName, integer, number, text } from '../schema.ts';
 
 /** How a value is held: `int64` and `uint64` as bigint, `text` as string (bytes as hex). */
@@ -50,31 +51,33 @@ const RANGES = { int64: [-(2n ** 63n), 2n ** 63n - 1n], uint64: [0n, 2n ** 64n -
 export function fitValue(kind: ValueKind, value: unknown): Value | BadValue {
   switch (kind) {
     case 'number':
-      if (typeof value !== 'number') return wrongType(value, 'a number');
-      return Number.isFinite(value) ? value : new BadValue(`${value} is not a finite number`);
+      if (typeof value !== 'number') return wrongType(value, term`a number`);
+      return Number.isFinite(value) ? value : new BadValue(msg`${value} is not a finite number`);
     case 'boolean':
       if (typeof value === 'boolean') return value;
-      return value === 0 || value === 1 ? value === 1 : wrongType(value, 'true or false');
+      return value === 0 || value === 1 ? value === 1 : wrongType(value, msg`true or false`);
     case 'text':
-      if (typeof value !== 'string') return wrongType(value, 'text');
-      return value.length <= MAX_TEXT_LENGTH ? value : new BadValue(`text longer than ${MAX_TEXT_LENGTH} characters`);
+      if (typeof value !== 'string') return wrongType(value, term`text`);
+      return value.length <= MAX_TEXT_LENGTH
+        ? value
+        : new BadValue(msg`text longer than ${MAX_TEXT_LENGTH} characters`);
     default: {
       const whole =
         typeof value === 'bigint' ||
         Number.isSafeInteger(value) ||
         (typeof value === 'string' && /^-?\d{1,20}$/.test(value));
-      if (!whole) return wrongType(value, 'an exact whole number (send large ones as text)');
+      if (!whole) return wrongType(value, msg`an exact whole number (send large ones as text)`);
       const exact = BigInt(value as bigint | number | string);
       const [min, max] = RANGES[kind];
-      return exact >= min && exact <= max ? exact : new BadValue(`${exact} does not fit ${kind}`);
+      return exact >= min && exact <= max ? exact : new BadValue(msg`${exact} does not fit ${kind}`);
     }
   }
 }
 
 function wrongType(value: unknown, expected: string): BadValue {
-  let shown = String(typeof value === 'object' && value !== null ? 'a list or object' : value);
+  let shown = String(typeof value === 'object' && value !== null ? msg`a list or object` : value);
   if (typeof value === 'string') shown = JSON.stringify(value.slice(0, 40));
-  return new BadValue(`${shown} is not ${expected}`);
+  return new BadValue(msg`${shown} is not ${asTerm(expected)}`);
 }
 
 export type JsonValue = boolean | number | string | null;

@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../errors.ts';
+import { msg } from '../messages.ts';
 import { type Layout, LONGEST_EXACT_BCD, rangeOf, sizeOf } from './binary.ts';
 import { BadValue, fitValue, type Value, type ValueKind } from './point.ts';
 
@@ -54,6 +55,6 @@ export function toRaw(shape: Shape, given: unknown): Value {
   const raw = (value - offset) / scale;
   if (!rangeOf(shape)) return Number(raw.toPrecision(15));
   const whole = Math.round(raw) + 0;
-  if (Math.abs(raw - whole) > 1e-6) throw new SwitchyardError('invalid', `${value} is not a step of ${scale}`);
+  if (Math.abs(raw - whole) > 1e-6) throw new SwitchyardError('invalid', msg`${value} is not a step of ${scale}`);
   return shape.type === 'int64' || shape.type === 'uint64' ? BigInt(whole) : whole;
 }

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { isJsonObject, type Json, parseJson } from '../../base/json.ts';
+import { msg } from '../../base/messages.ts';
 import { MAX_POINTS, RESERVED_NAMES } from '../../site/model.ts';
 import { formatPath, type Path } from '../../wire/protocols/json/path.ts';
 
@@ -26,7 +27,7 @@ function leavesOf(value: Json, path: Path, leaves: Leaf[] = []): Leaf[] {
   if (Array.isArray(value)) for (const [index, item] of value.entries()) leavesOf(item, [...path, index], leaves);
   else if (isJsonObject(value)) for (const [key, item] of Object.entries(value)) leavesOf(item, [...path, key], leaves);
   else if (leaves.push({ path, value }) > MAX_POINTS) {
-    throw new SwitchyardError('too-large', `the sample has more values than a model's ${MAX_POINTS} points`);
+    throw new SwitchyardError('too-large', msg`the sample has more values than a model's ${MAX_POINTS} points`);
   }
   return leaves;
 }
@@ -59,18 +60,24 @@ function parseSample(text: string): Json {
     const sample = parseJson(text);
     return Array.isArray(sample) ? (sample[0] ?? null) : sample;
   } catch (error) {
-    throw new SwitchyardError('invalid', `the sample cannot be read: ${messageOf(error)}`);
+    throw new SwitchyardError('invalid', msg`the sample cannot be read: ${messageOf(error)}`);
   }
 }
 
 export function modelFromSample(text: string): z.output<typeof sampleShape> {
   const sample = parseSample(text);
   if (!isJsonObject(sample)) {
-    throw new SwitchyardError('invalid', 'the sample must be an object, such as {"device": "p1", "temperature": 21.5}');
+    throw new SwitchyardError(
+      'invalid',
+      msg`the sample must be an object, such as {"device": "p1", "temperature": 21.5}`,
+    );
   }
   const leaves = leavesOf(sample, []);
   if (leaves.some(({ path }) => formatPath(path).length > LONGEST_PATH)) {
-    throw new SwitchyardError('too-large', `the keys that lead to a value are longer than ${LONGEST_PATH} characters`);
+    throw new SwitchyardError(
+      'too-large',
+      msg`the keys that lead to a value are longer than ${LONGEST_PATH} characters`,
+    );
   }
   const scalars = leaves
     .filter(({ value }) => value !== null && typeof value !== 'boolean')
@@ -95,6 +102,6 @@ export function modelFromSample(text: string): z.output<typeof sampleShape> {
       const name = nameOf(path, taken);
       return { name, ...(formatPath(path) !== name && { path: formatPath(path) }), ...typeOf(value) };
     });
-  if (points.length === 0) throw new SwitchyardError('invalid', 'the sample holds no value besides its id and time');
+  if (points.length === 0) throw new SwitchyardError('invalid', msg`the sample holds no value besides its id and time`);
   return { device: device && String(device.value), paths, points };
 }

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Channel } from '../../field/connections/channel.ts';
 import type { RunningLink } from '../../field/connections/running-link.ts';
 import { RequestQueue } from '../../field/polling/request-queue.ts';
@@ -30,7 +31,7 @@ export async function linkUp(link: RunningLink, signal: AbortSignal): Promise<vo
     const waited = performance.now() - since;
     if (link.state === 'stopped') throw new Unreachable(link.absence(undefined));
     if (link.detail && (link.state === 'failed' || waited > RETRY_FOR)) throw new Unreachable(link.detail);
-    if (waited > CONNECT_WITHIN) throw new Unreachable('the other side has not answered the attempt to connect');
+    if (waited > CONNECT_WITHIN) throw new Unreachable(msg`the other side has not answered the attempt to connect`);
     await Promise.all([link.reach(undefined, performance.now() + LOOK_EVERY), sleep(LOOK_EVERY)]);
   }
 }
@@ -54,7 +55,7 @@ export class Probe {
     const channel = await this.channel();
     const line = RequestQueue.of(channel, this.protocol);
     if (!line) {
-      throw new SwitchyardError('conflict', `this connection carries another protocol than ${this.protocol.name}`);
+      throw new SwitchyardError('conflict', msg`this connection carries another protocol than ${this.protocol.name}`);
     }
     await this.letPollsPass(line);
     const job = { purpose: 'probe', timeout: this.timeoutFor(station) } as const;

@@ -1,6 +1,7 @@
 // What the console's forms need to know of the polled protocols.
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { Checker } from '../../base/problems.ts';
 import { BYTE_ORDERS, type DataType, type Layout } from '../../base/values/binary.ts';
 import type { Catalog } from '../../site/catalog.ts';
@@ -45,7 +46,7 @@ export function polledProtocol({ protocols }: Catalog, name: string): PolledProt
   const protocol = protocols.get(name);
   if (protocol?.mode === 'polled') return protocol;
   const polled = [...protocols.values()].filter(({ mode }) => mode === 'polled').map((one) => one.name);
-  throw new SwitchyardError('invalid', `there is no polled protocol "${name}"; there are ${polled.join(', ')}`);
+  throw new SwitchyardError('invalid', msg`there is no polled protocol "${name}"; there are ${polled.join(', ')}`);
 }
 
 export function stationOf(protocol: PolledProtocol, settings: RawEntry): unknown {

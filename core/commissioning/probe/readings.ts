@@ -1,6 +1,7 @@
 // Reads one address as every type and word order. The driver decodes each, so a saved point gives the same value.
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import {
   BYTE_ORDERS,
   type ByteOrder,
@@ -111,5 +112,5 @@ export async function readEveryWay(probe: Probe, address: string, station: unkno
     const found = present(new Map(good), protocol);
     if (found.readings.length > 0) return found;
   }
-  throw new SwitchyardError(fault instanceof NoAnswer ? 'timeout' : 'invalid', `${address}: ${messageOf(fault)}`);
+  throw new SwitchyardError(fault instanceof NoAnswer ? 'timeout' : 'invalid', msg`${address}: ${messageOf(fault)}`);
 }

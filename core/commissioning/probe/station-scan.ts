@@ -1,6 +1,7 @@
 // Checks whether a station is present with one harmless read. A refusal also proves that it is.
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { NoAnswer } from '../../field/polling/request-queue.ts';
 import type { RawEntry } from '../../site/site.ts';
 import { Refusal } from '../../wire/protocols/polled.ts';
@@ -26,7 +27,7 @@ export async function pingStation(probe: Probe, settings: RawEntry): Promise<Pin
   const target = protocol.hints.addresses
     .map((address) => anyTargetOf(protocol, address, station))
     .find((one) => typeof one !== 'string');
-  if (!target) throw new SwitchyardError('invalid', `${protocol.name} gives no example of an address to try`);
+  if (!target) throw new SwitchyardError('invalid', msg`${protocol.name} gives no example of an address to try`);
   try {
     await probe.ask(station, async (client) => client.read((await client.plan([target], station)).flat(), station));
     return { found: 'answers' };
@@ -55,8 +56,8 @@ export async function scanStations(
   { from, to }: { from: number; to: number },
   progress: (done: number, total: number, soFar: Scan) => void,
 ): Promise<Scan> {
-  if (!scans(probe.protocol)) throw new SwitchyardError('invalid', `${probe.protocol.name} has no stations to scan`);
-  if (from > to) throw new SwitchyardError('invalid', 'the first station is above the last');
+  if (!scans(probe.protocol)) throw new SwitchyardError('invalid', msg`${probe.protocol.name} has no stations to scan`);
+  if (from > to) throw new SwitchyardError('invalid', msg`the first station is above the last`);
   for (const station of [from, to]) stationOf(probe.protocol, { ...settings, station });
   const scan: Scan = { stations: [], garbled: [] };
   for (let station = from; station <= to; station++) {
@@ -65,7 +66,7 @@ export async function scanStations(
     if (found === 'garbled' || (found === 'silent' && probe.wasCutOff)) {
       ({ found, detail } = await pingStation(probe, { ...settings, station }));
     }
-    if (found === 'unreachable') throw new Unreachable(`the scan stopped at station ${station}: ${detail}`);
+    if (found === 'unreachable') throw new Unreachable(msg`the scan stopped at station ${station}: ${detail}`);
     if (found === 'garbled') scan.garbled.push(station);
     else if (found !== 'silent') scan.stations.push(station);
     progress(station - from + 1, to - from + 1, structuredClone(scan));

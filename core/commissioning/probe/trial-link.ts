@@ -3,6 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { Checker } from '../../base/problems.ts';
 import { plainText } from '../../base/schema.ts';
 import type { RunningLink } from '../../field/connections/running-link.ts';
@@ -21,6 +22,7 @@ let trialCount = 0;
 /** A second master on a line would take the first one's replies for its own, so an endpoint has one link. */
 function endpointOf({ id, kind, settings }: LinkPlan): string {
   const { host, port, path, serialNumber } = settings as RawEntry;
+  // Not a message: a key.
   if (kind.kind === 'serial') return `serial ${path ?? serialNumber}`;
   return port ? `${kind.kind} ${host}:${port}` : id;
 }
@@ -53,18 +55,21 @@ function compileTrial(raw: RawEntry, context: ProbeContext): LinkPlan {
   checker.throwIfAny();
   const owner = [...context.site.links.values()].find((link) => link.enabled && endpointOf(link) === endpointOf(plan));
   if (owner) {
-    throw new SwitchyardError('conflict', `link "${owner.id}" already uses this address: add the device to that link`);
+    throw new SwitchyardError(
+      'conflict',
+      msg`link "${owner.id}" already uses this address: add the device to that link`,
+    );
   }
   return plan;
 }
 
 export function throwIfCancelled(signal: AbortSignal): void {
-  if (signal.aborted) throw new SwitchyardError('cancelled', 'it was cancelled');
+  if (signal.aborted) throw new SwitchyardError('cancelled', msg`it was cancelled`);
 }
 
 function untilCancelled<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {
   return new Promise((resolve, reject) => {
-    const cancel = (): void => reject(new SwitchyardError('cancelled', 'it was cancelled'));
+    const cancel = (): void => reject(new SwitchyardError('cancelled', msg`it was cancelled`));
     if (signal.aborted) cancel();
     signal.addEventListener('abort', cancel, { once: true });
     work.then(resolve, reject).finally(() => signal.removeEventListener('abort', cancel));
@@ -80,7 +85,7 @@ export async function withLink<Result>(
 ): Promise<Result> {
   if (typeof given === 'string') return untilCancelled(work(context.links.require(given)), signal);
   const plan = compileTrial(given, context);
-  if (trialCount >= MAX_TRIALS) throw new SwitchyardError('too-many', `${MAX_TRIALS} links are being tried already`);
+  if (trialCount >= MAX_TRIALS) throw new SwitchyardError('too-many', msg`${MAX_TRIALS} links are being tried already`);
   trialCount++;
   const endpoint = endpointOf(plan);
   let quietUntil = 0;

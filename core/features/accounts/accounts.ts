@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { asTerm, msg, term } from '../../base/messages.ts';
 import { ACTORS, ROLES, type Role } from '../../base/roles.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
@@ -16,11 +17,11 @@ export const foldName = (name: string): string => name.normalize('NFKC').trim().
 export const newName = z
   .string()
   .trim()
-  .min(1, 'is missing')
-  .max(64, 'must have at most 64 characters')
+  .min(1, msg`is missing`)
+  .max(64, msg`must have at most 64 characters`)
   .regex(
     /^([\p{L}\p{N}](?: ?[\p{L}\p{M}\p{N}._@'·-])*)?$/u,
-    "may hold only letters, digits, single spaces and . _ - @ '",
+    msg`may hold only letters, digits, single spaces and . _ - @ '`,
   );
 
 export const holderShape = z.object({
@@ -44,7 +45,7 @@ function named<Item extends { name: string }>(items: readonly Item[], name: stri
 
 function existing<Item extends { name: string }>(items: readonly Item[], name: string, what: string): Item {
   const item = named(items, name);
-  if (!item) throw new SwitchyardError('not-found', `there is no ${what} "${name}"`);
+  if (!item) throw new SwitchyardError('not-found', msg`there is no ${asTerm(what)} "${name}"`);
   return item;
 }
 
@@ -86,12 +87,16 @@ export class Accounts {
     await this.update(({ accounts }) => {
       const { name } = account;
       if (Object.values<string>(ACTORS).includes(foldName(name)))
-        throw new SwitchyardError('invalid', `the journals use "${name}" for something else; take the person's name`);
-      if (named(accounts, name)) throw new SwitchyardError('conflict', `there already is an account "${name}"`);
-      if (accounts.length >= MAX_ACCOUNTS) throw new SwitchyardError('too-many', `there are ${MAX_ACCOUNTS} accounts`);
+        throw new SwitchyardError(
+          'invalid',
+          msg`the journals use "${name}" for something else; take the person's name`,
+        );
+      if (named(accounts, name)) throw new SwitchyardError('conflict', msg`there already is an account "${name}"`);
+      if (accounts.length >= MAX_ACCOUNTS)
+        throw new SwitchyardError('too-many', msg`there are ${MAX_ACCOUNTS} accounts`);
       first = accounts.length === 0;
       const added = [...accounts, { ...account, createdAt: formatTime(nowMicros()) }];
-      return { accounts: withAnEngineer(added, 'the first account must be an engineer') };
+      return { accounts: withAnEngineer(added, msg`the first account must be an engineer`) };
     });
     return first;
   }
@@ -101,18 +106,18 @@ export class Accounts {
     { role, password }: { role?: Role | undefined; password?: PasswordHash | undefined },
   ): Promise<void> {
     return this.update(({ accounts }) => {
-      const old = existing(accounts, name, 'account');
+      const old = existing(accounts, name, term`account`);
       const changed = { ...old, role: role ?? old.role, password: password ?? old.password };
       const all = accounts.map((account) => (account === old ? changed : account));
-      return { accounts: withAnEngineer(all, `${old.name} is the last engineer; make another engineer first`) };
+      return { accounts: withAnEngineer(all, msg`${old.name} is the last engineer; make another engineer first`) };
     });
   }
 
   remove(name: string): Promise<void> {
     return this.update(({ accounts }) => {
-      const old = existing(accounts, name, 'account');
+      const old = existing(accounts, name, term`account`);
       const rest = accounts.filter((account) => account !== old);
-      return { accounts: withAnEngineer(rest, `${old.name} is the last engineer; make another engineer first`) };
+      return { accounts: withAnEngineer(rest, msg`${old.name} is the last engineer; make another engineer first`) };
     });
   }
 
@@ -121,8 +126,8 @@ export class Accounts {
     const token = newToken('swy_');
     await this.update(({ tokens }) => {
       if (named(tokens, holder.name))
-        throw new SwitchyardError('conflict', `there already is a token "${holder.name}"`);
-      if (tokens.length >= MAX_TOKENS) throw new SwitchyardError('too-many', `there are ${MAX_TOKENS} tokens`);
+        throw new SwitchyardError('conflict', msg`there already is a token "${holder.name}"`);
+      if (tokens.length >= MAX_TOKENS) throw new SwitchyardError('too-many', msg`there are ${MAX_TOKENS} tokens`);
       return { tokens: [...tokens, { ...holder, createdAt: formatTime(nowMicros()), digest: digestOf(token) }] };
     });
     return token;
@@ -130,7 +135,7 @@ export class Accounts {
 
   revokeToken(name: string): Promise<void> {
     return this.update(({ tokens }) => {
-      const old = existing(tokens, name, 'token');
+      const old = existing(tokens, name, term`token`);
       return { tokens: tokens.filter((token) => token !== old) };
     });
   }

@@ -2,6 +2,7 @@ import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
 import { Mutex } from '../../base/async.ts';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 
 export const passwordHashShape = z.object({
   kind: z.literal('scrypt'),
@@ -17,8 +18,8 @@ export const MAX_PASSWORD_LENGTH = 256;
 
 export const newPassword = z
   .string()
-  .min(8, 'must have at least 8 characters')
-  .max(MAX_PASSWORD_LENGTH, `must have at most ${MAX_PASSWORD_LENGTH} characters`);
+  .min(8, msg`must have at least 8 characters`)
+  .max(MAX_PASSWORD_LENGTH, msg`must have at most ${MAX_PASSWORD_LENGTH} characters`);
 
 /** scrypt with 32 MB of memory and three passes. */
 const COST = { kind: 'scrypt', N: 2 ** 15, r: 8, p: 3 } as const;
@@ -46,7 +47,7 @@ export class Hasher {
 
   private async derive(password: string, { N, r, p, salt }: Omit<PasswordHash, 'hash'>): Promise<Buffer> {
     if (this.waiting >= MAX_WAITING)
-      throw new SwitchyardError('too-many', 'too many passwords are waiting to be checked; try again in a moment');
+      throw new SwitchyardError('too-many', msg`too many passwords are waiting to be checked; try again in a moment`);
     this.waiting++;
     // An input method may type the same letters full-width or decomposed.
     const typed = password.normalize('NFKC');

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { ACTORS } from '../../base/roles.ts';
 import { lockFolder } from '../../base/state/lock.ts';
 import { nowMicros } from '../../base/time.ts';
@@ -13,7 +14,7 @@ import { newToken } from './tokens.ts';
 const PASSWORD_LENGTH = 16;
 
 function checkFolder(data: string): void {
-  if (!existsSync(join(data, 'state'))) throw new SwitchyardError('not-found', `${data} is not a data folder`);
+  if (!existsSync(join(data, 'state'))) throw new SwitchyardError('not-found', msg`${data} is not a data folder`);
 }
 
 async function replacePassword(data: string, name: string): Promise<string> {
@@ -43,7 +44,10 @@ export async function resetPassword(data: string, name: string): Promise<string>
   checkFolder(data);
   const unlock = await lockFolder(data).catch((error: unknown) => {
     if (!(error instanceof SwitchyardError)) throw error;
-    throw new SwitchyardError(error.code, `${error.message}. Stop it first, or ask an engineer to set the password.`);
+    throw new SwitchyardError(
+      error.code,
+      msg`${error.message}. Stop it first, or ask an engineer to set the password.`,
+    );
   });
   return replacePassword(data, name).finally(unlock);
 }

@@ -1,5 +1,6 @@
 import { isLoopback } from '../../base/addresses.ts';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 import { foldName } from './accounts.ts';
 
@@ -35,9 +36,9 @@ export class Throttle {
     const now = this.now();
     const local = isLocal(address);
     const place = address === undefined ? 'window' : local ? 'loopback' : address;
-    const pair = `name ${place} ${foldName(name)}`;
-    const byName = local || this.familiar.has(pair) ? pair : `name elsewhere ${foldName(name)}`;
-    const byAddress = `address ${place}`;
+    const pair = `name:${place}:${foldName(name)}`;
+    const byName = local || this.familiar.has(pair) ? pair : `name:elsewhere:${foldName(name)}`;
+    const byAddress = `address:${place}`;
 
     const longest = LONGEST_WAIT[local ? 'local' : 'remote'];
     const waitFor = (key: string, free: number): number => {
@@ -46,7 +47,7 @@ export class Throttle {
     };
     const wait = Math.max(waitFor(byName, FREE_FOR_A_NAME), waitFor(byAddress, FREE_FOR_AN_ADDRESS));
     if (wait > 0)
-      throw new SwitchyardError('too-many', `too many wrong passwords; try again in ${Math.ceil(wait / 1000)} s`);
+      throw new SwitchyardError('too-many', msg`too many wrong passwords; try again in ${Math.ceil(wait / 1000)} s`);
 
     const before = this.failuresOf(byAddress).at;
     for (const key of [byName, byAddress]) {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { msg } from '../../base/messages.ts';
 import { formatTime, type Instant, nowMicros } from '../../base/time.ts';
 import { type Alarm, type Change, ends, type Facts, keyOf, type Signature } from './alarm.ts';
 
@@ -10,7 +11,7 @@ const OVERFLOW: Facts = {
   key: keyOf('overflow'),
   kind: 'overflow',
   priority: 'high',
-  message: 'There are more alarms than can be listed',
+  message: msg`There are more alarms than can be listed`,
 };
 
 type Signer = Omit<Signature, 'at'>;
@@ -75,7 +76,7 @@ export class AlarmList {
     this.newOccurrence(facts, { occurrences: 0, shelved });
     this.retire(facts.key);
     // It cannot wait for room as a present condition can, so it is journalled at least.
-    if (!hasRoom) this.record('dropped', this.alarms.get(facts.key) as Alarm, { note: 'the list was full' });
+    if (!hasRoom) this.record('dropped', this.alarms.get(facts.key) as Alarm, { note: msg`the list was full` });
   }
 
   /** It has become worse, so an acknowledgement no longer covers it. */
@@ -175,7 +176,7 @@ export class AlarmList {
     if (this.alarms.size < MAX_LISTED) return true;
     const [oldest] = this.cleared;
     const alarm = oldest === undefined ? undefined : this.alarms.get(oldest);
-    if (alarm) this.record('dropped', alarm, { note: 'the list was full' });
+    if (alarm) this.record('dropped', alarm, { note: msg`the list was full` });
     this.lastRefusal = performance.now();
     if (!this.holds(OVERFLOW.key)) this.raise(OVERFLOW);
     return alarm !== undefined;

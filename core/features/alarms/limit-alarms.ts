@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import { formatTime, type Instant, type Micros } from '../../base/time.ts';
 import { storedName, toJson, type Value } from '../../base/values/point.ts';
 import type { Device } from '../../field/devices/device.ts';
@@ -133,7 +134,7 @@ export class LimitAlarms {
       if (!active || (kind !== 'limit' && kind !== 'state')) continue;
       const device = this.devices.get(id);
       const watch = device && this.watchesOf(device).find((one) => one.key === key);
-      if (!watch) this.list.retire(key, device ? 'its rule no longer applies' : 'its device was removed');
+      if (!watch) this.list.retire(key, device ? msg`its rule no longer applies` : msg`its device was removed`);
       else if (!watch.outdated) this.list.amend(factsOf(watch));
     }
   }
@@ -198,7 +199,7 @@ export class LimitAlarms {
   }
 
   private endOutdated(watch: Watch): void {
-    if (watch.outdated) this.list.retire(watch.key, 'its rule was changed');
+    if (watch.outdated) this.list.retire(watch.key, msg`its rule was changed`);
     watch.outdated = false;
   }
 

@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 import type { RunningLink } from '../../field/connections/running-link.ts';
 import type { Device } from '../../field/devices/device.ts';
@@ -80,7 +81,7 @@ export class OfflineAlarms {
       const device = devices.get(id);
       if (kind === 'outage') unchecked.set(key, { link, dtu });
       else if (device && this.watches(device)) this.alarmed.add(id);
-      else this.list.retire(key, device ? 'it is no longer watched' : 'its device was removed');
+      else this.list.retire(key, device ? msg`it is no longer watched` : msg`its device was removed`);
     }
     for (const { id } of links.values()) this.follow(id, now);
     if (devices.onlineCount < devices.size) {
@@ -146,7 +147,7 @@ export class OfflineAlarms {
       const { id, name, dtu } = device.plan;
       const { priority } = this.settingsOf(device);
       this.list.raise({
-        ...{ key: keyOf('offline', id), kind: 'offline', priority, message: 'Device is offline' },
+        ...{ key: keyOf('offline', id), kind: 'offline', priority, message: msg`Device is offline` },
         ...{ detail: device.reason, device: id, name, link, dtu },
       });
     }
@@ -176,8 +177,9 @@ export class OfflineAlarms {
     this.list.raise({
       ...{ key, kind: 'outage', ...place, devices: offline.length },
       priority: PRIORITIES[urgency - 1] ?? 'high',
-      message: place.dtu === undefined ? 'Devices on this link are offline' : 'Devices behind this DTU are offline',
-      detail: `${names.join(', ')}${offline.length > MAX_NAMED ? ', …' : ''}: ${first.reason}`,
+      message:
+        place.dtu === undefined ? msg`Devices on this link are offline` : msg`Devices behind this DTU are offline`,
+      detail: msg`${names.join(', ')}${offline.length > MAX_NAMED ? ', …' : ''}: ${first.reason}`,
     });
     // An old, acknowledged outage must not hide a device that fails later.
     if (due.some((device) => !outage.members.has(device) && device.lastSeen > outage.began)) this.list.renew(key);

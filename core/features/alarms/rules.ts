@@ -1,6 +1,7 @@
 // The site file's `alarms` list.
 import { z } from 'zod';
 import type { SettingPath } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Checker } from '../../base/problems.ts';
 import { byteSize, columnName, duration, flag, id, number, plainText, text } from '../../base/schema.ts';
 import { type Point, storedName, type Value } from '../../base/values/point.ts';
@@ -12,7 +13,7 @@ const MAX_RULES = 10_000;
 
 const entries = z
   .array(z.record(z.string(), z.unknown()))
-  .max(MAX_RULES, `holds more than ${MAX_RULES} entries`)
+  .max(MAX_RULES, msg`holds more than ${MAX_RULES} entries`)
   .default([]);
 
 /** A duration, or zero, which a built-in alarm may be tuned to. */
@@ -31,7 +32,7 @@ const common = {
 };
 
 const scopeSettings = {
-  devices: z.array(id).min(1, 'names no device; leave it out for all').optional(),
+  devices: z.array(id).min(1, msg`names no device; leave it out for all`).optional(),
   tags: z.record(columnName, text).optional(),
 };
 
@@ -55,7 +56,7 @@ export const tuningRule = z.strictObject({
   ...scopeSettings,
   when: z.enum(BUILT_IN_KINDS),
   model: id.optional(),
-  links: z.array(id).min(1, 'names no link; leave it out for all').optional(),
+  links: z.array(id).min(1, msg`names no link; leave it out for all`).optional(),
   free: byteSize.optional(),
 });
 
@@ -142,22 +143,25 @@ function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
   const tests = (['above', 'below', 'is', 'isNot'] as const).filter((test) => given[test] !== undefined);
   const [first] = tests;
   const state = tests.filter((test) => test === 'is' || test === 'isNot').at(-1);
-  if (!first) return refuse('above', 'a rule needs "above", "below", "is" or "isNot"');
-  if (state && tests.length > 1) return refuse(state, `cannot go with "${first}": make two rules`);
-  if (state && given.deadband !== undefined) return refuse('deadband', 'is only for "above" and "below"');
+  if (!first) return refuse('above', msg`a rule needs "above", "below", "is" or "isNot"`);
+  if (state && tests.length > 1) return refuse(state, msg`cannot go with "${first}": make two rules`);
+  if (state && given.deadband !== undefined) return refuse('deadband', msg`is only for "above" and "below"`);
   if (!state && (point.kind === 'boolean' || point.kind === 'text'))
-    return refuse(first, `"${point.name}" is not a number: use "is" or "isNot"`);
+    return refuse(first, msg`"${point.name}" is not a number: use "is" or "isNot"`);
   if (above !== undefined && below !== undefined) {
-    if (below >= above) return refuse('below', `must be less than "above" (${above}), or it would never clear`);
-    if (deadband >= above - below) return refuse('deadband', 'must be less than the gap between the two limits');
+    if (below >= above) return refuse('below', msg`must be less than "above" (${above}), or it would never clear`);
+    if (deadband >= above - below) return refuse('deadband', msg`must be less than the gap between the two limits`);
   }
 
   const checks = tests.flatMap((test): Check[] => {
     const raiseAt = state ? stateOf(point, given[state] as string) : (given[test] as number);
     if (raiseAt === undefined) {
       const words =
-        point.kind === 'boolean' ? ['true', 'false'] : [point.kind === 'number' ? 'a number' : 'a whole number'];
-      return refuse(test, `must be ${[...words, ...Object.values(point.labels ?? {})].join(' or ')}`);
+        point.kind === 'boolean' ? ['true', 'false'] : [point.kind === 'number' ? msg`a number` : msg`a whole number`];
+      return refuse(
+        test,
+        msg`must be ${[...words, ...Object.values(point.labels ?? {})].reduce((all, one) => msg`${all} or ${one}`)}`,
+      );
     }
     const clearAt = state ? raiseAt : decimalSum(raiseAt as number, test === 'above' ? -deadband : deadband);
     const delay = given.delay ?? 0;
@@ -165,6 +169,7 @@ function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
       {
         ...{ rule: given.id, model: given.model, point, test, raiseAt, tags: given.tags },
         ...{ clearAt, delay },
+        // Not a message: it is stored and compared.
         criteria: `${given.model}.${storedName(point)} ${test} ${raiseAt}, deadband ${deadband}, delay ${delay} ms`,
         devices: given.devices && new Set(given.devices),
         priority: given.priority ?? DEFAULT_PRIORITY,
@@ -180,7 +185,7 @@ function compileTuning(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
   if (!given) return [];
   for (const [key, kinds] of Object.entries(TUNED_BY)) {
     if (raw[key] !== undefined && !kinds.includes(given.when))
-      checker.add([...path, key], `does not apply to "${given.when}"`);
+      checker.add([...path, key], msg`does not apply to "${given.when}"`);
   }
   if (given.model !== undefined) checker.find(site.models, given.model, 'model', [...path, 'model']);
   return [{ ...given, devices: given.devices && new Set(given.devices) }];
@@ -200,7 +205,7 @@ export const alarmsSection: SiteSection<Rules> = {
     checker.parse(entries, raw, ['alarms'])?.forEach((entry, index) => {
       const path = ['alarms', index];
       const name = id.safeParse(entry.id).data;
-      if (name !== undefined && taken.has(name)) checker.add([...path, 'id'], `two alarms have the id "${name}"`);
+      if (name !== undefined && taken.has(name)) checker.add([...path, 'id'], msg`two alarms have the id "${name}"`);
       if (name !== undefined) taken.add(name);
       if (entry.when !== undefined) tunings.push(...compileTuning(entry, site, checker, path));
       else {

@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 import type { DeviceLookup } from '../../field/devices/device-registry.ts';
 import type { Fault } from '../../field/devices/events.ts';
@@ -10,18 +11,18 @@ import type { Rules } from './rules.ts';
 import { type Settings, settingsOf } from './tuning.ts';
 
 const MESSAGES = {
-  'link-down': 'Link is down',
-  'storage-failed': 'Readings are not being stored',
-  'storage-behind': 'Storage is falling behind',
-  'disk-low': 'The disk is nearly full',
-  'history-damaged': 'Part of history is damaged',
-  'history-lost': 'Readings were removed before a sink had them',
-  'sink-failed': 'Sink is not taking readings',
-  'sink-behind': "A sink's backlog is growing",
-  'site-refused': 'The site file has a mistake',
-  'identity-conflict': 'Two peers claim one identity',
-  'command-unrecorded': 'A command went unrecorded',
-  'handler-failed': 'A handler failed',
+  'link-down': msg`Link is down`,
+  'storage-failed': msg`Readings are not being stored`,
+  'storage-behind': msg`Storage is falling behind`,
+  'disk-low': msg`The disk is nearly full`,
+  'history-damaged': msg`Part of history is damaged`,
+  'history-lost': msg`Readings were removed before a sink had them`,
+  'sink-failed': msg`Sink is not taking readings`,
+  'sink-behind': msg`A sink's backlog is growing`,
+  'site-refused': msg`The site file has a mistake`,
+  'identity-conflict': msg`Two peers claim one identity`,
+  'command-unrecorded': msg`A command went unrecorded`,
+  'handler-failed': msg`A handler failed`,
 } as const satisfies Partial<Record<BuiltInKind, string>>;
 
 type Kind = keyof typeof MESSAGES;
@@ -137,11 +138,12 @@ export class SystemAlarms {
     const sinks = this.context.sinks();
     if (storage.state !== 'ok') yield { kind: `storage-${storage.state}`, detail: storage.detail };
     const { free } = this.settingsOf({ kind: 'disk-low' });
+    // Not a message: it is stored and compared.
     const criteria = `free below ${free} bytes`;
     if ((this.list.get(keyOf('disk-low'))?.criteria ?? criteria) !== criteria)
-      this.list.retire(keyOf('disk-low'), 'its rule was changed');
+      this.list.retire(keyOf('disk-low'), msg`its rule was changed`);
     if (storage.freeBytes < free * (this.list.holds(keyOf('disk-low')) ? 1.1 : 1))
-      yield { kind: 'disk-low', criteria, detail: `${Math.floor(storage.freeBytes / 1e7) * 10} MB are free` };
+      yield { kind: 'disk-low', criteria, detail: msg`${Math.floor(storage.freeBytes / 1e7) * 10} MB are free` };
     for (const id of this.backlogs.keys()) if (!sinks.some((sink) => sink.id === id)) this.backlogs.delete(id);
     for (const sink of sinks) {
       const { id, state, detail } = sink;
@@ -149,7 +151,7 @@ export class SystemAlarms {
       if (state === 'failed' || state === 'connecting')
         yield { kind: 'sink-failed', sink: id, ...(detail && { detail }) };
       else if (state === 'ok' && growing)
-        yield { kind: 'sink-behind', sink: id, detail: `${this.backlogs.get(id)?.backlog} rows are waiting` };
+        yield { kind: 'sink-behind', sink: id, detail: msg`${this.backlogs.get(id)?.backlog} rows are waiting` };
     }
   }
 

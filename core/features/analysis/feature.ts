@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import type { Dependent } from '../../site/references.ts';
 import type { Site } from '../../site/site.ts';
@@ -57,9 +58,9 @@ export class Analysis implements Feature {
     return this.change((saved) => {
       const others = saved.filter(({ name }) => name !== query.name);
       if (others.length < saved.length && !replace)
-        throw new SwitchyardError('conflict', `there is a saved query "${query.name}" already`);
+        throw new SwitchyardError('conflict', msg`there is a saved query "${query.name}" already`);
       if (others.length >= MAX_SAVED)
-        throw new SwitchyardError('too-large', `${MAX_SAVED} queries are saved already: delete one first`);
+        throw new SwitchyardError('too-large', msg`${MAX_SAVED} queries are saved already: delete one first`);
       return [...others, query];
     });
   }
@@ -67,7 +68,8 @@ export class Analysis implements Feature {
   remove(name: string): Promise<void> {
     return this.change((saved) => {
       const others = saved.filter((query) => query.name !== name);
-      if (others.length === saved.length) throw new SwitchyardError('not-found', `there is no saved query "${name}"`);
+      if (others.length === saved.length)
+        throw new SwitchyardError('not-found', msg`there is no saved query "${name}"`);
       return others;
     });
   }
@@ -79,7 +81,7 @@ export class Analysis implements Feature {
       await this.file.update(edit);
     } catch (error) {
       if (error instanceof SwitchyardError) throw error;
-      throw new SwitchyardError('unavailable', `the saved queries could not be written: ${messageOf(error)}`);
+      throw new SwitchyardError('unavailable', msg`the saved queries could not be written: ${messageOf(error)}`);
     }
     this.context.publish({ type: 'queries' });
   }

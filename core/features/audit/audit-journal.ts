@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { within } from '../../base/async.ts';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { type Reader, searchFor } from '../../base/search.ts';
 import { NumberedJournal, type Page } from '../../base/state/numbered-journal.ts';
 import type { Micros } from '../../base/time.ts';
@@ -60,7 +61,8 @@ export class AuditJournal {
 
   /** Newest first. `next` is the `before` of the following page, if there is one. */
   async search(query: AuditQuery, signal: AbortSignal): Promise<Page<AuditEntry>> {
-    if (this.searches >= MAX_SEARCHES) throw new SwitchyardError('too-many', `${MAX_SEARCHES} searches are under way`);
+    if (this.searches >= MAX_SEARCHES)
+      throw new SwitchyardError('too-many', msg`${MAX_SEARCHES} searches are under way`);
     this.searches++;
     try {
       await within(LONGEST_WRITE, this.lastWrite, undefined);

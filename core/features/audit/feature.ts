@@ -4,6 +4,7 @@ import { version } from '../../../package.json';
 import type { EventSource } from '../../base/emitter.ts';
 import { messageOf } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
+import { joined, msg } from '../../base/messages.ts';
 import { ACTORS } from '../../base/roles.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import { nowMicros } from '../../base/time.ts';
@@ -67,11 +68,11 @@ export class Audit implements Feature {
     this.note(
       ACTORS.gateway,
       'gateway.start',
-      `version ${version}${clean ? '' : '; the run before did not stop cleanly'}`,
+      msg`version ${version}${clean ? '' : msg`; the run before did not stop cleanly`}`,
     );
     this.site = site.raw;
-    const edits = site.isFile && this.lastSite.content && describeRevision(this.lastSite.content, redact(site.raw));
-    if (edits) this.note(ACTORS.editor, 'site.edit', `while the gateway was stopped:\n${edits}`);
+    const edits = site.isFile && this.lastSite.content ? describeRevision(this.lastSite.content, redact(site.raw)) : '';
+    if (edits) this.note(ACTORS.editor, 'site.edit', joined([msg`while the gateway was stopped:`, edits], '\n'));
     if (edits || !this.lastSite.content) this.saveSite();
     this.unfollow = [
       events.on('command', (record) => record.outcome && this.write(commandEntry(record))),
@@ -126,7 +127,7 @@ export class Audit implements Feature {
   }
 
   private onRevised({ raw, byHand }: FieldEvents['revised']): void {
-    const changes = describeRevision(this.site, raw) || 'only comments, order or layout';
+    const changes = describeRevision(this.site, raw) || msg`only comments, order or layout`;
     this.site = raw;
     if (byHand) this.note(ACTORS.editor, 'site.edit', changes);
     else this.revision = changes;

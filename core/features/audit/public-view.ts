@@ -1,5 +1,6 @@
 // The site and the audit as the roles below engineer are shown them.
 import { HIDDEN } from '../../base/hide.ts';
+import { joined } from '../../base/messages.ts';
 import { COMMON_KEYS, PluginSettings } from '../../site/plugin-settings.ts';
 import type { RawEntry, Site } from '../../site/site.ts';
 import type { AuditEntry } from './entry.ts';
@@ -41,7 +42,7 @@ export function publicAuditEntry(entry: AuditEntry): AuditEntry {
   const mayQuote = action === 'sinks.test' || (isSiteChange && /\b(sinks|models|devices)\[/.test(reason ?? ''));
   return {
     ...entry,
-    detail: isSiteChange ? detail.split('\n').flatMap(publicChange).join('\n') : withoutQueries(detail),
+    detail: isSiteChange ? joined(detail.split('\n').flatMap(publicChange), '\n') : withoutQueries(detail),
     reason: reason && (mayQuote && outcome !== 'forbidden' ? HIDDEN : withoutQueries(reason)),
     ...(action === 'sinks.test' && { detail: detail.replace(/, hosts: .*/s, '') }),
   };

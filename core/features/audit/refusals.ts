@@ -1,3 +1,4 @@
+import { joined, msg } from '../../base/messages.ts';
 import { ACTORS } from '../../base/roles.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import type { NewEntry } from './entry.ts';
@@ -20,6 +21,7 @@ export class Refusals {
   add(entry: NewEntry): void {
     this.timer ??= setTimeout(() => this.flush(), WINDOW).unref();
     const anonymous = entry.kind === 'session' || entry.by === ACTORS.unknown;
+    // Not a message: a key.
     const source = anonymous ? `from ${entry.address}` : `by ${entry.by}`;
     const written = this.written.get(source) ?? 0;
     if (written < MOST.fromOne && !(anonymous && this.notSignedIn >= MOST.notSignedIn)) {
@@ -35,8 +37,8 @@ export class Refusals {
     clearTimeout(this.timer);
     this.timer = undefined;
     for (const { last, count } of this.skipped.values()) {
-      const detail = `${count} more refused within a minute, of which this was the last`;
-      this.write({ ...last, at: formatTime(nowMicros()), detail: [detail, last.detail].filter(Boolean).join(': ') });
+      const detail = msg`${count} more refused within a minute, of which this was the last`;
+      this.write({ ...last, at: formatTime(nowMicros()), detail: joined([detail, last.detail], ': ') });
     }
     this.written.clear();
     this.skipped.clear();

@@ -1,9 +1,13 @@
 import { HIDDEN } from '../../base/hide.ts';
+import { asTerm, joined, msg, term } from '../../base/messages.ts';
 import type { SiteChange } from '../../site/changes.ts';
 import { cut, isRecord, valueInWords } from './entry.ts';
 import { isSecretKey, redact } from './redact.ts';
 
 const MAX_NAMED = 50;
+
+/** The actions of a site change, as terms. */
+export const ACTIONS = [term`add`, term`put`, term`patch`, term`remove`];
 
 /** A list whose entries each have an id or a name of their own, by that; else nothing. */
 function byIdentity(list: unknown): Map<string, unknown> | undefined {
@@ -27,14 +31,14 @@ function* differences(before: unknown, after: unknown, path: string): Generator<
   if (old && now && !isSecretKey(path)) {
     for (const key of new Set([...old.keys(), ...now.keys()]))
       yield* differences(old.get(key), now.get(key), path + key);
-  } else if (before === undefined) yield `${path.slice(1)} added: ${shown(after)}`;
-  else if (after === undefined) yield `${path.slice(1)} removed`;
+  } else if (before === undefined) yield msg`${path.slice(1)} added: ${shown(after)}`;
+  else if (after === undefined) yield msg`${path.slice(1)} removed`;
   else yield `${path.slice(1)}: ${shown(before)} → ${shown(after)}`;
 }
 
 function listed(lines: readonly string[]): string {
   // The count comes first, where cutting a long entry short cannot lose it.
-  return (lines.length > 5 ? [`${lines.length} changes`, ...lines.slice(0, MAX_NAMED)] : lines).join('\n');
+  return joined(lines.length > 5 ? [msg`${lines.length} changes`, ...lines.slice(0, MAX_NAMED)] : lines, '\n');
 }
 
 /** What differs between two site files, a line each: `devices[pump].every: 1s → 5s`. */
@@ -47,9 +51,9 @@ export function describeAttempt(detail: unknown): string {
   const changes = (detail as { changes?: readonly SiteChange[] } | undefined)?.changes ?? [];
   return listed(
     changes.map((change) => {
-      if (change.action === 'set') return `set ${change.key}`;
+      if (change.action === 'set') return msg`set ${change.key}`;
       const id = 'id' in change ? change.id : change.entry.id;
-      return `${change.action} ${change.section}[${typeof id === 'object' ? '' : cut(String(id), 128)}]`;
+      return msg`${asTerm(change.action)} ${change.section}[${typeof id === 'object' ? '' : cut(String(id), 128)}]`;
     }),
   );
 }

@@ -1,6 +1,7 @@
 import { mkdir, readdir, rm, rmdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SwitchyardError, systemCode } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { lockFolder } from '../../base/state/lock.ts';
 import { type CopyProgress, copyWithDigest, filesUnder, isWithin, truePath, unlessMissing } from './files.ts';
 import { type BackedUpFile, DATA, type Manifest, SITE, writeManifest } from './manifest.ts';
@@ -64,7 +65,7 @@ async function listSources({ site, data }: DataPaths): Promise<Source[]> {
     const state = [found.ino, found.size, found.mtimeMs, found.ctimeMs].join();
     sources.push({ ...file, bytes: found.size, settled: Date.now() - found.mtimeMs > SETTLED_MS, state });
   }
-  if (sources[0]?.path !== SITE) throw new SwitchyardError('not-found', `there is no site file ${site}`);
+  if (sources[0]?.path !== SITE) throw new SwitchyardError('not-found', msg`there is no site file ${site}`);
   return sources;
 }
 
@@ -74,13 +75,13 @@ async function listSources({ site, data }: DataPaths): Promise<Source[]> {
  */
 export async function backUp(paths: DataPaths, backup: string, options: CopyOptions = {}): Promise<Manifest> {
   if (!(await unlessMissing(stat(paths.data)))) {
-    throw new SwitchyardError('not-found', `there is no data folder ${paths.data}`);
+    throw new SwitchyardError('not-found', msg`there is no data folder ${paths.data}`);
   }
   if (isWithin(await truePath(paths.data), await truePath(backup))) {
-    throw new SwitchyardError('invalid', 'a backup cannot lie inside the data folder');
+    throw new SwitchyardError('invalid', msg`a backup cannot lie inside the data folder`);
   }
   if ((await unlessMissing(readdir(backup)))?.length) {
-    throw new SwitchyardError('conflict', `${backup} is not empty: give a new folder for the backup`);
+    throw new SwitchyardError('conflict', msg`${backup} is not empty: give a new folder for the backup`);
   }
   const before = await listSources(paths);
   const progress = progressOf(options, totalBytes(before));

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { readIfPresent, refuseNewer, replaceFile } from '../../base/state/files.ts';
 
 // A backup is a folder: backup.json, site.yaml and data/. The manifest is written last, so an unfinished one has none.
@@ -34,12 +35,12 @@ export async function writeManifest(backup: string, files: BackedUpFile[]): Prom
 export async function readManifest(backup: string): Promise<Manifest> {
   const path = join(backup, MANIFEST);
   const bytes = await readIfPresent(path);
-  if (!bytes) throw new SwitchyardError('not-found', `${backup} is not a finished backup: it has no ${MANIFEST}`);
+  if (!bytes) throw new SwitchyardError('not-found', msg`${backup} is not a finished backup: it has no ${MANIFEST}`);
   try {
     const stored = JSON.parse(bytes.toString());
     refuseNewer(path, stored.version, VERSION);
     return manifest.parse(stored);
   } catch (error) {
-    throw error instanceof SwitchyardError ? error : new SwitchyardError('invalid', `${path} is damaged`);
+    throw error instanceof SwitchyardError ? error : new SwitchyardError('invalid', msg`${path} is damaged`);
   }
 }

@@ -1,6 +1,7 @@
 import { mkdir, mkdtemp, readdir, readFile, rename, rm, rmdir, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { replaceFile, syncFolder } from '../../base/state/files.ts';
 import { type CopyOptions, type DataPaths, progressOf, totalBytes, withFolderLocked } from './backup.ts';
 import { copyWithDigest, type Digest, digestOf, fileStamp, isWithin, truePath, unlessMissing } from './files.ts';
@@ -9,8 +10,8 @@ import { type BackedUpFile, DATA, type Manifest, readManifest, SITE } from './ma
 async function check(backup: string, file: BackedUpFile, reading: Promise<Digest>): Promise<void> {
   const found = await unlessMissing(reading);
   if (found?.sha256 === file.sha256) return;
-  const fault = found ? 'has changed since it was made' : 'is missing';
-  throw new SwitchyardError('invalid', `the backup ${backup} is damaged: ${file.path} ${fault}`);
+  const fault = found ? msg`${file.path} has changed since it was made` : msg`${file.path} is missing`;
+  throw new SwitchyardError('invalid', msg`the backup ${backup} is damaged: ${fault}`);
 }
 
 /** Reads a whole backup, and rejects with the first file that is not as it was written. */
@@ -33,7 +34,7 @@ export async function restore(
   const { files } = await readManifest(backup);
   const source = await truePath(backup);
   if (isWithin(data, source) || isWithin(source, data)) {
-    throw new SwitchyardError('invalid', 'the backup and the data folder cannot lie one inside the other');
+    throw new SwitchyardError('invalid', msg`the backup and the data folder cannot lie one inside the other`);
   }
   await mkdir(dirname(data), { recursive: true });
   const staged = await mkdtemp(`${data}.restoring-`);

@@ -4,6 +4,7 @@ import { Mutex } from '../../base/async.ts';
 import type { EventBus } from '../../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
+import { msg } from '../../base/messages.ts';
 import type { StateFile } from '../../base/state/state-file.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import { type Guard, isElsewhere } from '../../field/commands/action.ts';
@@ -77,8 +78,9 @@ export class Lockouts implements Feature {
   async lock(device: Device, by: string, note: string): Promise<Lockout> {
     const { id, plan, dtu } = device;
     const earlier = this.held.get(id);
-    if (earlier) throw new SwitchyardError('conflict', `"${id}" is already ${inWords(earlier)}`);
-    if (this.held.size >= MAX_LOCKOUTS) throw new SwitchyardError('too-many', `${MAX_LOCKOUTS} devices are locked out`);
+    if (earlier) throw new SwitchyardError('conflict', msg`"${id}" is already ${inWords(earlier)}`);
+    if (this.held.size >= MAX_LOCKOUTS)
+      throw new SwitchyardError('too-many', msg`${MAX_LOCKOUTS} devices are locked out`);
     const lockout = { device: id, by, at: formatTime(nowMicros()), note, link: plan.link, dtu, equipment: [] };
     this.held.set(id, lockout);
     this.cover(lockout);
@@ -87,7 +89,7 @@ export class Lockouts implements Feature {
     await this.mutex
       .run(() => this.save())
       .catch((error: unknown) => {
-        const message = `"${id}" is locked out, but only until the gateway restarts: ${messageOf(error)}`;
+        const message = msg`"${id}" is locked out, but only until the gateway restarts: ${messageOf(error)}`;
         throw new SwitchyardError('unavailable', message);
       });
     return shown(lockout);
@@ -97,9 +99,9 @@ export class Lockouts implements Feature {
   release(id: string, at?: string): Promise<void> {
     return this.mutex.run(async () => {
       const lockout = this.held.get(id);
-      if (!lockout) throw new SwitchyardError('not-found', `"${id}" is not locked out`);
+      if (!lockout) throw new SwitchyardError('not-found', msg`"${id}" is not locked out`);
       if ((at ?? lockout.at) !== lockout.at)
-        throw new SwitchyardError('conflict', `"${id}" has meanwhile been ${inWords(lockout)}`);
+        throw new SwitchyardError('conflict', msg`"${id}" has meanwhile been ${inWords(lockout)}`);
       await this.save(lockout);
       this.held.delete(id);
       for (const equipment of lockout.equipment) this.index.delete(equipment, lockout);
@@ -127,7 +129,7 @@ export class Lockouts implements Feature {
     if (!action.device || action.request) this.follow(this.held.values());
     const found = this.index.find(action.equipment);
     if (action.device)
-      return found[0] && `it is the same equipment as "${found[0].device}", which is ${inWords(found[0])}`;
+      return found[0] && msg`it is the same equipment as "${found[0].device}", which is ${inWords(found[0])}`;
     const { link, connection, registered } = action.channel;
     // What was locked out behind a DTU stays so, even if its id is now online behind another.
     const [behindDtu] = registered ? this.index.find({ endpoints: link.endpoints(connection.dtu) }) : [];
@@ -167,6 +169,7 @@ export class Lockouts implements Feature {
     if (device && behind === undefined) return gate.equipmentOf(device);
     if (equipment.length > 0) return undefined;
     // An earlier release kept no station, so this one bars only what reaches the whole connection.
+    // Not a message: a key.
     return { endpoints: links.get(link)?.endpoints(dtu) ?? [], station: `id ${id}` };
   }
 

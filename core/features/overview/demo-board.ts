@@ -1,3 +1,4 @@
+import { term } from '../../base/messages.ts';
 import type { Board, Subject } from './board.ts';
 
 const value = (device: string, point: string): Subject => ({ kind: 'value', device, point });
@@ -7,7 +8,7 @@ const trend = (title: string, model: string, point: string, devices: string[]): 
 });
 
 const SUBJECTS: readonly Subject[] = [
-  trend('Feeder currents', 'feeder', 'current', ['feeder-1', 'feeder-2', 'feeder-3']),
+  trend(term`Feeder currents`, 'feeder', 'current', ['feeder-1', 'feeder-2', 'feeder-3']),
   { kind: 'switch', device: 'feeder-1' },
   { kind: 'switch', device: 'feeder-2' },
   value('feeder-1', 'activePower'),
@@ -17,7 +18,7 @@ const SUBJECTS: readonly Subject[] = [
   value('cooling-pump', 'pressure'),
   value('cooling-pump', 'temperature'),
   value('probe-8', 'humidity'),
-  trend('Workshop load', 'breaker', 'activePower', ['1001', '1002', '1003']),
+  trend(term`Workshop load`, 'breaker', 'activePower', ['1001', '1002', '1003']),
   { kind: 'switch', device: '1001' },
   value('1001', 'current'),
   value('1002', 'current'),

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import type { Dependent, Lookup } from '../../site/references.ts';
 import type { Feature } from '../feature.ts';
@@ -35,7 +36,7 @@ export class Overview implements Feature {
       await this.file.update(() => withStoredNames(edit(this.board(simulated)), this.context.lookup()));
     } catch (error) {
       if (error instanceof SwitchyardError) throw error;
-      throw new SwitchyardError('unavailable', `the overview could not be saved: ${messageOf(error)}`);
+      throw new SwitchyardError('unavailable', msg`the overview could not be saved: ${messageOf(error)}`);
     }
     this.context.publish({ type: 'overview' });
     return this.board(simulated);

@@ -1,4 +1,6 @@
 // The rows that a sink has not had yet, and the only code that moves its cursor.
+
+import { msg } from '../../base/messages.ts';
 import type { Micros } from '../../base/time.ts';
 import type { History, StoredRow } from '../../history/contract.ts';
 import { type Cursor, type Cursors, placeAt } from './cursors.ts';
@@ -35,7 +37,7 @@ export class Backlog {
     private readonly start: () => SinkPlan['start'],
   ) {
     if (cursor.seq > history.lastSeq) {
-      this.startOver(`History ends at reading ${history.lastSeq}, but this sink had reached ${cursor.seq}`);
+      this.startOver(msg`History ends at reading ${history.lastSeq}, but this sink had reached ${cursor.seq}`);
     }
   }
 
@@ -126,8 +128,12 @@ export class Backlog {
     const count = missing - repeats.filter((seq) => seq > this.cursor.seq && seq <= upTo).length;
     if (count <= 0) return;
     this.cursor.lost += count;
-    const which = `${count} readings between ${this.cursor.seq + 1} and ${upTo}`;
-    this.cursors.report(this.cursor, 'lost', `${which} were never delivered: the size limit or damage removed them.`);
+    const which = msg`${count} readings between ${this.cursor.seq + 1} and ${upTo}`;
+    this.cursors.report(
+      this.cursor,
+      'lost',
+      msg`${which} were never delivered: the size limit or damage removed them.`,
+    );
   }
 
   private async verify(): Promise<void> {
@@ -135,7 +141,7 @@ export class Backlog {
     if (!this.verified && mark) {
       const [row] = await this.history.after(seq - 1, 1);
       if (row?.seq === seq && (row.device !== mark.device || row.at !== mark.at)) {
-        this.startOver(`Reading ${seq} in history is not the one that this sink delivered`);
+        this.startOver(msg`Reading ${seq} in history is not the one that this sink delivered`);
       }
     }
     this.verified = true;
@@ -143,8 +149,15 @@ export class Backlog {
 
   private startOver(finding: string): void {
     const start = this.start();
-    const outcome = `It starts again from ${start === 'now' ? 'now' : 'the beginning'}, and seq repeats`;
-    this.cursors.report(this.cursor, 'history-replaced', `${finding}: history was restored or replaced. ${outcome}.`);
+    const outcome =
+      start === 'now'
+        ? msg`It starts again from now, and seq repeats`
+        : msg`It starts again from the beginning, and seq repeats`;
+    this.cursors.report(
+      this.cursor,
+      'history-replaced',
+      msg`${finding}: history was restored or replaced. ${outcome}.`,
+    );
     this.place(start);
   }
 }

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { messageOf } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
+import { msg } from '../../base/messages.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import type { History } from '../../history/contract.ts';
@@ -129,4 +130,4 @@ export class Cursors {
   }
 }
 
-const holderOf = (id: string): string => `sink "${id}"`;
+const holderOf = (id: string): string => msg`sink "${id}"`;

@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import { JournalFollower } from '../../base/state/journal-follower.ts';
 import type { Entry } from '../alarms/alarm.ts';
 import type { Cursor, Cursors } from './cursors.ts';
@@ -37,7 +38,7 @@ export class EventQueue {
     private readonly sources: EventSources,
   ) {
     this.alarms = new JournalFollower(sources.alarms.journal, cursor.alarmSeq, (first, last) =>
-      this.lose(last - first + 1, `the journal no longer had entries ${first} to ${last}`),
+      this.lose(last - first + 1, msg`the journal no longer had entries ${first} to ${last}`),
     );
     cursor.alarmSeq = this.alarms.cursor;
   }
@@ -52,7 +53,7 @@ export class EventQueue {
 
   add(event: SinkEvent): void {
     if (this.waiting.push({ event, place: this.sources.alarms.journal.lastSeq, tries: 0 }) <= MAX_WAITING) return;
-    this.drop(this.waiting.splice(0, MAX_WAITING / 10).length, `more than ${MAX_WAITING} were waiting`);
+    this.drop(this.waiting.splice(0, MAX_WAITING / 10).length, msg`more than ${MAX_WAITING} were waiting`);
   }
 
   /** Forgets the events that wait in memory. Alarms stay. */
@@ -100,7 +101,7 @@ export class EventQueue {
       if (item.entry) this.alarms.done(item.entry);
     }
     const lost = givenUp.filter(({ entry }) => entry).length;
-    if (lost > 0) this.lose(lost, `the sink kept refusing them while it took others: ${reason}`);
+    if (lost > 0) this.lose(lost, msg`the sink kept refusing them while it took others: ${reason}`);
     if (givenUp.length > lost) this.drop(givenUp.length - lost, reason);
     this.alarmRefusal = this.refused.some(({ entry }) => entry) ? reason : undefined;
     return failure === undefined;
@@ -127,11 +128,11 @@ export class EventQueue {
   }
 
   private drop(count: number, why: string): void {
-    this.cursors.report(this.cursor, 'events-dropped', `${count} events were dropped: ${why}`);
+    this.cursors.report(this.cursor, 'events-dropped', msg`${count} events were dropped: ${why}`);
   }
 
   private lose(count: number, why: string): void {
     this.cursor.lost += count;
-    this.cursors.report(this.cursor, 'lost', `${count} alarm events were never delivered: ${why}`);
+    this.cursors.report(this.cursor, 'lost', msg`${count} alarm events were never delivered: ${why}`);
   }
 }

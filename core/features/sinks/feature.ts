@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { EventSource } from '../../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { Checker } from '../../base/problems.ts';
 import type { Device } from '../../field/devices/device.ts';
 import type { FieldEvents } from '../../field/events.ts';
@@ -100,7 +101,7 @@ export class Sinks implements Feature {
 
   follower(id: string): Follower {
     const follower = this.followers.get(id);
-    if (!follower) throw new SwitchyardError('not-found', `there is no sink "${id}"`);
+    if (!follower) throw new SwitchyardError('not-found', msg`there is no sink "${id}"`);
     return follower;
   }
 
@@ -133,12 +134,12 @@ export class Sinks implements Feature {
     const plan = compileSink(entry, this.context.site().section(sinksSection).kinds, checker, []);
     checker.throwIfAny();
     if (!plan) return false;
-    if (this.tests >= MAX_TESTS) throw new SwitchyardError('too-many', `${MAX_TESTS} tests are running already`);
+    if (this.tests >= MAX_TESTS) throw new SwitchyardError('too-many', msg`${MAX_TESTS} tests are running already`);
     signal.throwIfAborted();
     const secret = (name: string): string =>
       password !== undefined && name === entry.passwordEnv ? password : this.sinkContext.secret(name);
     const outlet = new Outlet(plan, { ...this.sinkContext, secret, trial: true });
-    const cancel = (): void => outlet.abort(new SwitchyardError('cancelled', 'the test was cancelled'));
+    const cancel = (): void => outlet.abort(new SwitchyardError('cancelled', msg`the test was cancelled`));
     signal.addEventListener('abort', cancel);
     this.tests++;
     try {

@@ -4,6 +4,7 @@ import { within } from '../../base/async.ts';
 import { Backoff } from '../../base/backoff.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { hideIn } from '../../base/hide.ts';
+import { msg } from '../../base/messages.ts';
 import { type Instant, nowMicros } from '../../base/time.ts';
 import type { History } from '../../history/contract.ts';
 import type { Catalog } from '../../site/catalog.ts';
@@ -84,7 +85,7 @@ export class Follower {
   incidents(forEngineer: boolean): SinkIncident[] {
     return this.cursor.incidents.map((incident) => {
       if (incident.kind === 'moved' && !this.showsAddress(forEngineer))
-        return { ...incident, detail: 'Its address has changed.' };
+        return { ...incident, detail: msg`Its address has changed.` };
       return forEngineer ? incident : { ...incident, detail: this.withoutSecrets(incident.detail) };
     });
   }
@@ -123,7 +124,10 @@ export class Follower {
     this.failure = undefined;
     if (!plan.enabled) this.events.clear();
     this.noteAddress();
-    setTimeout(() => outlet?.abort(new SwitchyardError('cancelled', 'its settings have changed')), STOP_GRACE).unref();
+    setTimeout(
+      () => outlet?.abort(new SwitchyardError('cancelled', msg`its settings have changed`)),
+      STOP_GRACE,
+    ).unref();
     this.retry();
   }
 
@@ -147,7 +151,7 @@ export class Follower {
     this.endPause?.();
     if (drain && this.state === 'ok') await within(STOP_GRACE, this.running, undefined);
     this.abandoned = true;
-    this.outlet?.abort(new SwitchyardError('cancelled', 'the sink was stopped'));
+    this.outlet?.abort(new SwitchyardError('cancelled', msg`the sink was stopped`));
     await this.running;
     this.events.storeCursor();
     await this.setAside.close();
@@ -158,7 +162,7 @@ export class Follower {
     const { cursor, plan } = this;
     if (cursor.address === plan.address) return;
     if (cursor.mark) {
-      const detail = `Readings up to ${cursor.seq} went to ${cursor.address}; later ones go to ${plan.address}.`;
+      const detail = msg`Readings up to ${cursor.seq} went to ${cursor.address}; later ones go to ${plan.address}.`;
       this.parts.cursors.report(cursor, 'moved', detail);
     }
     cursor.address = plan.address;
@@ -217,12 +221,12 @@ export class Follower {
   }
 
   private reasonOf(error: unknown, plan: SinkPlan): string {
-    return this.withoutSecrets(messageOf(error), plan).slice(0, MAX_DETAIL) || 'it failed without saying why';
+    return this.withoutSecrets(messageOf(error), plan).slice(0, MAX_DETAIL) || msg`it failed without saying why`;
   }
 
   private alarmFailure(): string | undefined {
     const { alarmRefusal } = this.events;
-    return alarmRefusal && `Alarms are waiting: ${alarmRefusal}`;
+    return alarmRefusal && msg`Alarms are waiting: ${alarmRefusal}`;
   }
 
   private async open(plan: SinkPlan): Promise<Outlet> {

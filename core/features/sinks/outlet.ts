@@ -1,5 +1,6 @@
 import { within } from '../../base/async.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
 import type { SinkPlan } from './section.ts';
 import type { Sink, SinkContext } from './sink.ts';
@@ -26,7 +27,7 @@ export class Outlet {
     if (typeof this.sink?.write !== 'function') {
       throw new SwitchyardError(
         'invalid',
-        `create() of the kind "${plan.kind.kind}" must return an object with write()`,
+        msg`create() of the kind "${plan.kind.kind}" must return an object with write()`,
       );
     }
   }
@@ -55,7 +56,7 @@ export class Outlet {
     this.call = call;
     const { stall } = this.plan;
     const timer = setTimeout(
-      () => this.abort(new SwitchyardError('timeout', `no answer in ${formatSpan(stall)}`)),
+      () => this.abort(new SwitchyardError('timeout', msg`no answer in ${formatSpan(stall)}`)),
       stall,
     );
     try {

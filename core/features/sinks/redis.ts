@@ -1,6 +1,7 @@
 import type { Redis } from 'ioredis';
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { joined, msg } from '../../base/messages.ts';
 import { duration, flag, integer, text } from '../../base/schema.ts';
 import type { StoredRow } from '../../history/contract.ts';
 import { dialUrl, loginSettings, plainUrl, secretOf } from '../../wire/links/credentials.ts';
@@ -13,13 +14,13 @@ import { Watchdog } from './watchdog.ts';
 
 const SCHEMES = { 'redis:': { port: 6379, secure: false }, 'rediss:': { port: 6379, secure: true } };
 
-const key = text.refine((name) => name !== '', 'is empty');
+const key = text.refine((name) => name !== '', msg`is empty`);
 
 const settings = z
   .strictObject({
     url: dialUrl('redis', 'rediss').refine(
       (url) => /^[^/]*\/\/[^/?]*(\/\d{0,5})?$/.test(url),
-      'may end only in the number of a database, such as /2',
+      msg`may end only in the number of a database, such as /2`,
     ),
     stream: key.default('readings'),
     maxLength: integer(1, 2 ** 32).default(1_000_000),
@@ -31,26 +32,26 @@ const settings = z
   })
   .superRefine(({ url, tls, user, passwordEnv, stream, eventStream }, context) => {
     const refuse = (name: string, message: string): void => context.addIssue({ code: 'custom', path: [name], message });
-    if (tls && /^redis:/i.test(url)) refuse('tls', 'needs a rediss:// url');
-    if (user !== undefined && passwordEnv === undefined) refuse('user', 'needs passwordEnv');
-    if (eventStream === stream) refuse('eventStream', 'must differ from stream, which holds only readings');
+    if (tls && /^redis:/i.test(url)) refuse('tls', msg`needs a rediss:// url`);
+    if (user !== undefined && passwordEnv === undefined) refuse('user', msg`needs passwordEnv`);
+    if (eventStream === stream) refuse('eventStream', msg`must differ from stream, which holds only readings`);
   });
 type Settings = z.output<typeof settings>;
 
 const ADVICE: Readonly<Record<string, string>> = {
-  NOAUTH: 'it asks for a password: give passwordEnv',
-  WRONGPASS: 'check user and passwordEnv',
-  NOPERM: 'the user needs ping, type and xadd on these streams',
-  OOM: 'lower maxLength, or give Redis more memory',
-  READONLY: 'this is a replica: give the address of the primary',
-  MOVED: 'Redis Cluster is not followed: give the address of the node that holds this stream',
+  NOAUTH: msg`it asks for a password: give passwordEnv`,
+  WRONGPASS: msg`check user and passwordEnv`,
+  NOPERM: msg`the user needs ping, type and xadd on these streams`,
+  OOM: msg`lower maxLength, or give Redis more memory`,
+  READONLY: msg`this is a replica: give the address of the primary`,
+  MOVED: msg`Redis Cluster is not followed: give the address of the node that holds this stream`,
 };
 
 function explain(error: unknown, peer: string): string {
   if ((error as Error | undefined)?.name !== 'ReplyError') return explainNetworkError(error, peer);
   const reply = messageOf(error).replace(/\.$/, '');
   const advice = ADVICE[reply.split(' ', 1)[0] ?? ''];
-  return `Redis answered "${reply}"${advice ? `; ${advice}` : ''}`;
+  return joined([msg`Redis answered "${reply}"`, advice], '; ');
 }
 
 interface Connection {
@@ -86,7 +87,7 @@ class RedisSink implements Sink {
       const pipeline = client.pipeline();
       for (const row of rows) pipeline.xadd(stream, 'MAXLEN', maxLength, '*', 'json', encodeReading(row));
       const replies = await pipeline.exec();
-      if (replies?.length !== rows.length) throw new Error('Redis did not answer every row');
+      if (replies?.length !== rows.length) throw new Error(msg`Redis did not answer every row`);
       for (const [error] of replies) if (error) throw error;
     });
   }
@@ -96,17 +97,17 @@ class RedisSink implements Sink {
     const { stream } = this.settings;
     const type = await this.ask((client) => client.type(stream));
     if (type !== 'stream' && type !== 'none') {
-      throw new SwitchyardError('conflict', `the key "${stream}" holds a ${type}, not a stream: choose another`);
+      throw new SwitchyardError('conflict', msg`the key "${stream}" holds a ${type}, not a stream: choose another`);
     }
   }
 
   async close(): Promise<void> {
     this.closed = true;
-    this.connection?.watchdog.fail('the sink was closed');
+    this.connection?.watchdog.fail(msg`the sink was closed`);
   }
 
   private async ask<Reply>(work: (client: Redis) => Promise<Reply>): Promise<Reply> {
-    if (!this.connection) throw new SwitchyardError('unavailable', 'Redis is not connected');
+    if (!this.connection) throw new SwitchyardError('unavailable', msg`Redis is not connected`);
     const { client, watchdog, peer } = this.connection;
     try {
       return await watchdog.watch(() => work(client));
@@ -119,7 +120,7 @@ class RedisSink implements Sink {
   private async connect(): Promise<void> {
     if (this.connection && !this.connection.watchdog.failure) return;
     const { default: Client } = await import('ioredis');
-    if (this.closed) throw new SwitchyardError('cancelled', 'the sink was closed');
+    if (this.closed) throw new SwitchyardError('cancelled', msg`the sink was closed`);
     const { url, user, passwordEnv, timeout } = this.settings;
     const password = passwordEnv && secretOf(this.context, passwordEnv);
     const { host, port, name: peer, tls } = serverOf(this.settings, SCHEMES, this.context);
@@ -131,7 +132,7 @@ class RedisSink implements Sink {
     });
     const watchdog = new Watchdog(peer, timeout, () => client.disconnect());
     client.on('error', (error) => watchdog.fail(explain(error, peer)));
-    client.on('close', () => watchdog.fail(`${peer} closed the connection`));
+    client.on('close', () => watchdog.fail(msg`${peer} closed the connection`));
     this.connection = { client, watchdog, peer };
     // By hand, since the library carries on in database 0 when SELECT is refused.
     await this.ask(async () => {

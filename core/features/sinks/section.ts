@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { SettingPath } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Checker } from '../../base/problems.ts';
 import { duration, flag, id, text } from '../../base/schema.ts';
 import { type RawEntry, type SectionKey, type SiteSection, splitKeys } from '../../site/site.ts';
@@ -9,11 +10,11 @@ const MAX_SINKS = 32;
 
 const entries = z
   .array(z.record(z.string(), z.unknown()))
-  .max(MAX_SINKS, `holds more than ${MAX_SINKS} entries`)
+  .max(MAX_SINKS, msg`holds more than ${MAX_SINKS} entries`)
   .default([]);
 
 export const commonSettings = z.strictObject({
-  id: id.refine((name) => name !== 'local', '"local" is reserved: it names local history'),
+  id: id.refine((name) => name !== 'local', msg`"local" is reserved: it names local history`),
   kind: text,
   enabled: flag.default(true),
   start: z.enum(['beginning', 'now']).default('beginning'),
@@ -41,7 +42,7 @@ export function compileSink(
   const before = checker.problems.length;
   const [shared, own] = splitKeys(raw, Object.keys(commonSettings.shape));
   const common = checker.parse(commonSettings, shared, path);
-  const kind = common && checker.find(kinds, common.kind, 'kind of sink', [...path, 'kind']);
+  const kind = common && checker.find(kinds, common.kind, msg`kind of sink`, [...path, 'kind']);
   if (!common || !kind) return undefined;
   const settings = kind.settings ? checker.parse(kind.settings, own, path) : own;
   if (checker.problems.length > before) return undefined;
@@ -66,7 +67,7 @@ export function sinksSectionOf(kinds: SinkKinds): SiteSection<SinkSettings> {
       checker.parse(entries, raw, ['sinks'])?.forEach((entry, index) => {
         const plan = compileSink(entry, kinds, checker, ['sinks', index]);
         if (!plan) return;
-        if (plans.has(plan.id)) checker.add(['sinks', index, 'id'], `two sinks have the id "${plan.id}"`);
+        if (plans.has(plan.id)) checker.add(['sinks', index, 'id'], msg`two sinks have the id "${plan.id}"`);
         plans.set(plan.id, plan);
       });
       return { kinds, plans };

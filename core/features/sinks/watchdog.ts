@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
 
 /** Ends every wait on one connection when it breaks, or stays silent while an answer is due. */
@@ -31,7 +32,7 @@ export class Watchdog {
     if (this.failure) throw this.failure;
     let giveUp = (_: Error): void => {};
     this.timer ??= setTimeout(
-      () => this.fail(`${this.peer} did not answer in ${formatSpan(this.timeout)}`, 'timeout'),
+      () => this.fail(msg`${this.peer} did not answer in ${formatSpan(this.timeout)}`, 'timeout'),
       this.timeout,
     );
     try {

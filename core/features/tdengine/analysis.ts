@@ -1,5 +1,6 @@
 // Read-only queries to the server.
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { toJson } from '../../base/values/point.ts';
 import { withinTime } from '../../history/checks.ts';
 import type { SqlLimits, SqlResult, SqlTable } from '../../history/contract.ts';
@@ -22,7 +23,10 @@ export function runQuery(database: Database, text: string, limits: SqlLimits, ou
     const options = { signal, database: name, maxRows: limits.maxRows, timeout: limits.timeout + 1000 };
     const { columns, rows, truncated } = await cluster.run(sql, options).catch((error: unknown) => {
       if (!isRefusal(error, CODES.databaseNotSpecified)) throw error;
-      throw new SwitchyardError('not-found', `The database "${name}" does not exist yet: the first reading makes it.`);
+      throw new SwitchyardError(
+        'not-found',
+        msg`The database "${name}" does not exist yet: the first reading makes it.`,
+      );
     });
     if (cluster.hidesLateErrors && !truncated && rows.length >= SUSPECT_FROM)
       await findLateError(database, sql, options);

@@ -1,6 +1,7 @@
 // Streams, topics and functions. Each change is first worked out as SQL, so that it can be shown before it is made.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { TrendQuery } from '../../history/contract.ts';
 import { serverVersion } from './analysis.ts';
 import type { Column } from './columns.ts';
@@ -22,6 +23,7 @@ export const OUTPUT_TYPE =
   /^(BOOL|FLOAT|DOUBLE|TIMESTAMP|(TINY|SMALL|BIG)?INT( UNSIGNED)?|(VARCHAR|BINARY|NCHAR)\([1-9]\d{0,4}\))$/i;
 
 export function preview({ sql, needsStreamNode }: Change): string[] {
+  // Not a message: SQL.
   return needsStreamNode ? [`-- Only if the server has no stream node yet:\n${CREATE_STREAM_NODE}`, sql] : [sql];
 }
 
@@ -43,11 +45,11 @@ export async function apply({ cluster }: Database, { sql }: Change, signal: Abor
 /** The time and the chosen points of a supertable; all its points without a choice. */
 async function columnsOf(database: Database, model: string, points: string[] | undefined, signal: AbortSignal) {
   const [time, ...others] = (await database.describe(model, signal)) ?? [];
-  if (!time) throw new SwitchyardError('not-found', `TDengine has no table "${model}": its first reading makes it.`);
+  if (!time) throw new SwitchyardError('not-found', msg`TDengine has no table "${model}": its first reading makes it.`);
   const stored = others.filter(({ tag }) => !tag);
   const find = (point: string): Column => {
     const column = stored.find(({ name }) => name === point);
-    if (!column) throw new SwitchyardError('not-found', `The table "${model}" has no point "${point}".`);
+    if (!column) throw new SwitchyardError('not-found', msg`The table "${model}" has no point "${point}".`);
     return column;
   };
   return { time, columns: points ? [...new Set(points)].map(find) : stored };
@@ -93,7 +95,7 @@ export async function topicChange(
   // IF NOT EXISTS would report success for a topic that has other columns.
   const { rows } = await database.cluster.run('SHOW TOPICS', { signal });
   if (rows.some(([topic]) => topic === name)) {
-    throw new SwitchyardError('conflict', `There is a topic "${name}" already. Drop it, or choose another name.`);
+    throw new SwitchyardError('conflict', msg`There is a topic "${name}" already. Drop it, or choose another name.`);
   }
   const list = [time.name, 'device', ...columns.map((column) => column.name)].map(quoteName).join(', ');
   return {

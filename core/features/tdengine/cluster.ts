@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
 import { clientTlsOptions } from '../../wire/links/tls.ts';
 import { ConnectorTransport } from './connector/transport.ts';
@@ -79,11 +80,11 @@ export class Cluster {
       const { host } = new URL(url);
       if (isRefusal(error, CODES.wrongPassword, CODES.unknownUser)) {
         const { user, passwordEnv } = this.settings;
-        const password = passwordEnv ? `the password in ${passwordEnv}` : 'the factory password: set passwordEnv';
-        throw new Outage(`${host} does not accept the user "${user}" with ${password}`);
+        const password = passwordEnv ? msg`the password in ${passwordEnv}` : msg`the factory password: set passwordEnv`;
+        throw new Outage(msg`${host} does not accept the user "${user}" with ${password}`);
       }
       if (sql === PROBE || AWAY.includes(error.serverCode)) {
-        throw new Outage(`${host} answers, but its database engine does not: ${error.description}`);
+        throw new Outage(msg`${host} answers, but its database engine does not: ${error.description}`);
       }
       // An outage has many codes, some of which also stand for faults of a statement.
       await this.runOn(url, PROBE, { signal: options.signal });
@@ -104,7 +105,7 @@ export class Cluster {
     } catch (error) {
       if (signal?.aborted || this.closing.signal.aborted) throw cancelled();
       if (!request.signal.aborted) throw error;
-      throw new Outage(`${new URL(url).host} did not answer within ${formatSpan(timeout)}`);
+      throw new Outage(msg`${new URL(url).host} did not answer within ${formatSpan(timeout)}`);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);

@@ -1,4 +1,6 @@
 // Checks values against their columns. The server would round some that do not fit, and fail the statement for others.
+
+import { msg } from '../../base/messages.ts';
 import type { Value, ValueKind } from '../../base/values/point.ts';
 
 export interface Column {
@@ -50,9 +52,9 @@ function holds({ type }: Column, value: Exclude<Value, string>): boolean {
 
 /** Why the column cannot take the value; undefined when it can. */
 export function whyNotStorable(column: Column, value: Value): string | undefined {
-  if (column.tag) return 'the supertable has a tag of that name';
-  if (typeof value !== 'string') return holds(column, value) ? undefined : `${value} does not fit ${typeOf(column)}`;
-  if (!isText(column)) return `text does not fit ${column.type}`;
-  if (value.includes('\0')) return 'TDengine cannot store text with a NUL character';
-  return lengthIn(column, value) > column.length ? `the text is too long for ${typeOf(column)}` : undefined;
+  if (column.tag) return msg`the supertable has a tag of that name`;
+  if (typeof value !== 'string') return holds(column, value) ? undefined : msg`${value} does not fit ${typeOf(column)}`;
+  if (!isText(column)) return msg`text does not fit ${column.type}`;
+  if (value.includes('\0')) return msg`TDengine cannot store text with a NUL character`;
+  return lengthIn(column, value) > column.length ? msg`the text is too long for ${typeOf(column)}` : undefined;
 }

@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Cluster } from './cluster.ts';
 import type { Column } from './columns.ts';
 import { literal, qualify, quoteName } from './quoting.ts';
@@ -26,7 +27,7 @@ export class Database {
   /** For users' queries, which are limited so that they cannot crowd out the inserts. */
   async question<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.questions >= MAX_QUESTIONS) {
-      throw new SwitchyardError('too-many', `${MAX_QUESTIONS} queries are waiting for TDengine already`);
+      throw new SwitchyardError('too-many', msg`${MAX_QUESTIONS} queries are waiting for TDengine already`);
     }
     this.questions++;
     try {
@@ -45,8 +46,7 @@ export class Database {
     if (precision !== 'us') {
       throw new SwitchyardError(
         'conflict',
-        `the database "${this.name}" has the precision "${precision}", and readings need microseconds ("us"). ` +
-          'A precision cannot be changed: name another database',
+        msg`the database "${this.name}" has the precision "${precision}", and readings need microseconds ("us"). A precision cannot be changed: name another database`,
       );
     }
     return { keepDays: Number(/(\d+)d$/.exec(String(keep))?.[1]) };

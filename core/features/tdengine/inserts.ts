@@ -1,4 +1,6 @@
 // Turns rows into INSERT statements.
+
+import { joined, msg } from '../../base/messages.ts';
 import type { Micros } from '../../base/time.ts';
 import type { StoredRow } from '../../history/contract.ts';
 import type { SetAside } from '../sinks/sink.ts';
@@ -48,10 +50,11 @@ export function encodeRows(rows: readonly StoredRow[], destination: Destination)
       const name = points[index] as string;
       const column = columns[index];
       let value = Object.hasOwn(values, name) ? values[name] : undefined;
-      const fault = value === undefined ? undefined : column ? whyNotStorable(column, value) : 'it has no column';
+      const fault = value === undefined ? undefined : column ? whyNotStorable(column, value) : msg`it has no column`;
       if (fault) {
         const obstacle = table.obstacles.get(name);
-        faults += `${faults && '; '}"${name}": ${fault}${obstacle ? ` (TDengine refused the change: ${obstacle})` : ''}`;
+        const why = obstacle ? msg`${fault} (TDengine refused the change: ${obstacle})` : fault;
+        faults = joined([faults, msg`"${name}": ${why}`], '; ');
         value = undefined;
       }
       if (value !== undefined) kept++;
@@ -59,7 +62,7 @@ export function encodeRows(rows: readonly StoredRow[], destination: Destination)
       if (column && !column.tag) text += `, ${literal(value)}`;
     }
     text += ')';
-    if (faults) aside.push({ seq, reason: kept > 0 ? `${faults}. Its other values were stored` : faults });
+    if (faults) aside.push({ seq, reason: kept > 0 ? msg`${faults}. Its other values were stored` : faults });
     if (kept === 0) continue;
     const head = heads.get(device) as Line['head'];
     lines.push({ seq, at, head, text, bytes: ascii ? text.length : Buffer.byteLength(text) });

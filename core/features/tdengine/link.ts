@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { within } from '../../base/async.ts';
 import { Backoff } from '../../base/backoff.ts';
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { text } from '../../base/schema.ts';
 import { formatSpan } from '../../base/time.ts';
 import { plainUrl } from '../../wire/links/credentials.ts';
@@ -50,7 +51,7 @@ class TopicLink implements Link {
   async stop(): Promise<void> {
     this.stopping.abort();
     if (this.hangUp) await within(LAST_CALL, this.following, undefined);
-    this.hangUp?.('the link was stopped');
+    this.hangUp?.(msg`the link was stopped`);
     await this.connector?.stop();
     this.host.state('stopped');
   }
@@ -62,7 +63,7 @@ class TopicLink implements Link {
       const url = urls[attempt % urls.length] as string;
       const connector = new ConnectorProcess(url, this.settings, this.host);
       this.connector = connector;
-      let reason = 'the link was stopped';
+      let reason = msg`the link was stopped`;
       try {
         await this.follow(connector, plainUrl(url));
       } catch (error) {
@@ -80,7 +81,7 @@ class TopicLink implements Link {
     const ask = async (job: Job): Promise<Answer> => {
       const late = AbortSignal.timeout(timeout + POLL_WAIT);
       return connector.ask(job, late).catch((error: unknown) => {
-        throw late.aborted ? new Outage(`${address} did not answer within ${formatSpan(timeout)}`) : error;
+        throw late.aborted ? new Outage(msg`${address} did not answer within ${formatSpan(timeout)}`) : error;
       });
     };
     await ask({ action: 'subscribe', target: connector.target(), subscription: { topic, group, from } });

@@ -1,13 +1,14 @@
 // Every name and value enters a statement through this file.
 import { createHash } from 'node:crypto';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Value } from '../../base/values/point.ts';
 
 const FRACTIONS = Array.from({ length: 1000 }, (_, thousandths) => String(thousandths / 1000).slice(1));
 
 /** The server reads a statement only up to its first NUL, and has no escape for one. */
 function withoutNul(text: string): string {
-  if (text.includes('\0')) throw new SwitchyardError('invalid', 'TDengine cannot take text with a NUL character');
+  if (text.includes('\0')) throw new SwitchyardError('invalid', msg`TDengine cannot take text with a NUL character`);
   return text;
 }
 
@@ -23,7 +24,7 @@ export function qualify(database: string, name: string): string {
 /** Functions are called without quotes, so only names that need none will do. */
 export function functionName(name: string): string {
   if (/^[a-z_]\w{0,63}$/i.test(name)) return name;
-  throw new SwitchyardError('invalid', 'a function is named with up to 64 letters, digits and "_"');
+  throw new SwitchyardError('invalid', msg`a function is named with up to 64 letters, digits and "_"`);
 }
 
 /** Most of an insert's cost is printing numbers, and small whole numbers print far faster than any other. */
@@ -39,7 +40,7 @@ function numberLiteral(value: number): string {
     const low = value % 1e8;
     return `${(value - low) / 1e8}${String(low).padStart(8, '0')}`;
   } else if (!Number.isFinite(value)) {
-    throw new SwitchyardError('invalid', `TDengine cannot take ${value}`);
+    throw new SwitchyardError('invalid', msg`TDengine cannot take ${value}`);
   }
   return String(value);
 }

@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 
 /** Tokens as the server reads them: a backslash escapes in strings but not in names, and a quote may be doubled. */
 const TOKEN =
@@ -16,22 +17,22 @@ const invalid = (message: string): SwitchyardError => new SwitchyardError('inval
  * the server cannot read them differently, and the first word that it sees is the one that was checked.
  */
 export function readOnlyStatement(text: string): string {
-  if (text.includes('\0')) throw invalid('The statement holds a NUL character.');
+  if (text.includes('\0')) throw invalid(msg`The statement holds a NUL character.`);
   let statement = '';
   let verb: string | undefined;
   let ended = false;
   for (const { 0: token, groups = {} } of text.matchAll(TOKEN)) {
-    if (groups.open) throw invalid(`The statement has a ${token} that is never closed.`);
+    if (groups.open) throw invalid(msg`The statement has a ${token} that is never closed.`);
     if (groups.space || groups.comment) statement += groups.space ?? ' ';
     else if (token === ';') ended = true;
     // The server would silently ignore a second statement.
-    else if (ended) throw invalid('Only one statement can be run at a time.');
+    else if (ended) throw invalid(msg`Only one statement can be run at a time.`);
     else {
       if (token !== '(') verb ??= token.toUpperCase();
       statement += token;
     }
   }
-  if (!verb || !READING.includes(verb)) throw invalid('Only SELECT, SHOW and DESCRIBE can be run here.');
-  if (ACCOUNTS.test(statement.trim())) throw invalid("The server's accounts cannot be read here.");
+  if (!verb || !READING.includes(verb)) throw invalid(msg`Only SELECT, SHOW and DESCRIBE can be run here.`);
+  if (ACCOUNTS.test(statement.trim())) throw invalid(msg`The server's accounts cannot be read here.`);
   return statement.trim();
 }

@@ -1,5 +1,7 @@
 // Finds the rows for which the server refuses a statement. A refused INSERT may have stored some of its rows,
 // which does no harm: a row that is sent again replaces itself.
+
+import { msg } from '../../base/messages.ts';
 import { formatTime } from '../../base/time.ts';
 import type { SetAside } from '../sinks/sink.ts';
 import { type Line, packLines } from './inserts.ts';
@@ -35,7 +37,7 @@ function setAsideAll(lines: readonly Line[], refusal: Refusal): SetAside[] {
   return lines.map(({ seq, at }) => ({
     seq,
     reason: isUntimely(refusal)
-      ? `its time, ${formatTime(at)}, is outside what the database keeps (KEEP)`
+      ? msg`its time, ${formatTime(at)}, is outside what the database keeps (KEEP)`
       : refusal.message,
   }));
 }

@@ -1,5 +1,6 @@
 // Reads a REST answer as it arrives, so that a result of any size can be cut off between two rows.
 import { isJsonObject, type Json, parseJson } from '../../base/json.ts';
+import { msg } from '../../base/messages.ts';
 import { formatTime, parseTime } from '../../base/time.ts';
 import { type Answer, type Cell, MAX_ANSWER_BYTES, Refusal } from './transport.ts';
 
@@ -57,7 +58,7 @@ export class RestBody {
       return undefined;
     }
     if (!isJsonObject(body) || typeof body.code !== 'number') return undefined;
-    const reason = typeof body.desc === 'string' ? body.desc.slice(0, 500) : 'no reason was given';
+    const reason = typeof body.desc === 'string' ? body.desc.slice(0, 500) : msg`no reason was given`;
     if (body.code !== 0) throw new Refusal(body.code, reason);
     const { column_meta: meta, data } = body;
     if (!isTable(meta) || !isTable(data)) return undefined;

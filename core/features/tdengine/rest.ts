@@ -1,6 +1,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import { SwitchyardError, systemCode } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { explainNetworkError } from '../../wire/links/network-errors.ts';
 import { RestBody } from './rest-body.ts';
 import { type Answer, type Login, Outage, type Statement, type Transport } from './transport.ts';
@@ -32,13 +33,13 @@ export class RestTransport implements Transport {
       throw new Outage(explainNetworkError(error, this.url.host));
     }
     if (status === 200 && body.empty) {
-      throw new SwitchyardError('invalid', 'TDengine sent an empty answer, as it does when a result holds a NaN');
+      throw new SwitchyardError('invalid', msg`TDengine sent an empty answer, as it does when a result holds a NaN`);
     }
     // Faults of a statement come with status 200; any other status is about the node or the way to it.
     const answer = status === 200 ? body.answer() : undefined;
     if (answer) return answer;
-    if (status === 401 || status === 403) throw new Outage(`${this.url.host} does not let us in (HTTP ${status})`);
-    throw new Outage(`${this.url.host} did not answer as a working TDengine does (HTTP ${status})`);
+    if (status === 401 || status === 403) throw new Outage(msg`${this.url.host} does not let us in (HTTP ${status})`);
+    throw new Outage(msg`${this.url.host} did not answer as a working TDengine does (HTTP ${status})`);
   }
 
   private post(statement: Statement, auth: string, signal: AbortSignal): Promise<http.IncomingMessage> {

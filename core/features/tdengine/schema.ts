@@ -1,5 +1,6 @@
 // Keeps the server's schema in step with the site, and remembers what it has seen there until `forget`.
 
+import { msg } from '../../base/messages.ts';
 import type { Value } from '../../base/values/point.ts';
 import type { StoredRow } from '../../history/contract.ts';
 import type { SinkContext } from '../sinks/sink.ts';
@@ -54,7 +55,7 @@ export class Schema {
     if (!subtables) {
       await Supertable.create(this.database, model, columns, signal);
       subtables = await this.load(model, signal);
-      if (!subtables) throw new Error(`the supertable "${model}" was dropped just after it was made`);
+      if (!subtables) throw new Error(msg`the supertable "${model}" was dropped just after it was made`);
     }
     const { table } = subtables;
     for (const column of columns) if (!table.columns.has(column.name)) await table.add(column, signal);

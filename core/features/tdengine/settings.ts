@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { duration, span, text } from '../../base/schema.ts';
 import { dialUrl, secretName, secretOf } from '../../wire/links/credentials.ts';
 import type { LinkHost } from '../../wire/links/link.ts';
@@ -29,18 +30,18 @@ export type ServerSettings = z.output<ReturnType<typeof serverSettings>>;
 export function checkTls({ url, tls }: ServerSettings, context: z.RefinementCtx): void {
   const refuse = (message: string): void => context.addIssue({ code: 'custom', path: ['tls'], message });
   if (!tls) return;
-  if (url.some((one) => /^(http|ws):/i.test(one))) refuse('needs https:// or wss:// in every url');
+  if (url.some((one) => /^(http|ws):/i.test(one))) refuse(msg`needs https:// or wss:// in every url`);
   else if (url.some((one) => /^wss:/i.test(one)) && (tls.cert || tls.servername)) {
-    refuse('takes only ca and verify with wss://, since the connector has no other settings');
+    refuse(msg`takes only ca and verify with wss://, since the connector has no other settings`);
   }
 }
 
 export const sinkSettings = serverSettings('http', 'https', 'ws', 'wss')
   .extend({
     database: text
-      .refine((name) => /^[A-Za-z_][\w-]{0,63}$/.test(name), 'must be up to 64 letters, digits, "_" and "-"')
+      .refine((name) => /^[A-Za-z_][\w-]{0,63}$/.test(name), msg`must be up to 64 letters, digits, "_" and "-"`)
       .default('switchyard'),
-    keep: span.refine((keep) => keep >= 3 * DAY && keep <= 36_500 * DAY, 'must be from 3d to 36500d').optional(),
+    keep: span.refine((keep) => keep >= 3 * DAY && keep <= 36_500 * DAY, msg`must be from 3d to 36500d`).optional(),
   })
   .superRefine(checkTls);
 

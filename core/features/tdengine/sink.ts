@@ -1,5 +1,6 @@
 import { Mutex } from '../../base/async.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { planTrend } from '../../history/checks.ts';
 import type { StoredRow, TrendQuery, TrendSeries } from '../../history/contract.ts';
 import { plainUrl } from '../../wire/links/credentials.ts';
@@ -58,7 +59,7 @@ export class TdengineSink implements Sink {
   readonly trend = async (query: TrendQuery, signal?: AbortSignal): Promise<TrendSeries[]> => {
     const { context } = this;
     const shape = context.model(query.model);
-    if (!shape) throw new SwitchyardError('not-found', `there is no model "${query.model}"`);
+    if (!shape) throw new SwitchyardError('not-found', msg`there is no model "${query.model}"`);
     const plan = planTrend(query, shape, (id) => [...context.devices()].filter(({ model }) => model === id));
     return this.database.question(async () => {
       if (plan.tags) await this.withSchema(() => this.schema.pushTags(signal ?? this.closing.signal, plan.model));

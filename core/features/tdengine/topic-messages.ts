@@ -1,5 +1,6 @@
 // Rows of a topic as messages for a `json` model.
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { toJson } from '../../base/values/point.ts';
 import { groupBy } from './inserts.ts';
 import type { Answer } from './transport.ts';
@@ -15,7 +16,7 @@ export function messagesOf({ columns, rows }: Answer): Buffer[] {
   const time = columns.findIndex(({ type }) => type === 'TIMESTAMP');
   const device = indexOf(indexOf('device') >= 0 ? 'device' : 'tbname');
   if (time < 0 || device < 0) {
-    throw new SwitchyardError('invalid', 'the topic must select the time, and `device` or tbname');
+    throw new SwitchyardError('invalid', msg`the topic must select the time, and \`device\` or tbname`);
   }
   const messages: Buffer[] = [];
   for (const [id, ofDevice] of groupBy(rows, (row) => toJson(row[device]))) {

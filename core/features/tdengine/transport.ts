@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Value } from '../../base/values/point.ts';
 
 /** Times are ISO 8601 in UTC, and 64-bit integers are bigint. */
@@ -64,7 +65,7 @@ export class Refusal extends SwitchyardError {
     readonly serverCode: number,
     readonly description: string,
   ) {
-    super('invalid', `TDengine answered: ${description} (code ${serverCode})`);
+    super('invalid', msg`TDengine answered: ${description} (code ${serverCode})`);
   }
 }
 
@@ -79,4 +80,4 @@ export function isRefusal(error: unknown, ...codes: number[]): boolean {
   return error instanceof Refusal && codes.includes(error.serverCode);
 }
 
-export const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', 'the request was cancelled');
+export const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', msg`the request was cancelled`);

@@ -1,5 +1,6 @@
 // Trends from a supertable, with the buckets and values that local history gives.
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Value } from '../../base/values/point.ts';
 import type { TrendPlan, TrendQuery, TrendSeries } from '../../history/contract.ts';
 import { MAX_TREND_CELLS } from '../../history/limits.ts';
@@ -15,7 +16,7 @@ type Fn = TrendQuery['fn'];
 export function aggregateOf(fn: Fn, column: Column): string {
   const picksOrCounts = fn === 'first' || fn === 'last' || fn === 'count';
   if (isText(column) && !picksOrCounts) {
-    throw new SwitchyardError('invalid', `"${column.name}" is text, so it has no ${fn}. Use first, last or count.`);
+    throw new SwitchyardError('invalid', msg`"${column.name}" is text, so it has no ${fn}. Use first, last or count.`);
   }
   const name = quoteName(column.name);
   return `${fn.toUpperCase()}(${column.type === 'BOOL' && !picksOrCounts ? `CAST(${name} AS INT)` : name})`;
@@ -78,16 +79,16 @@ export async function queryTrend(database: Database, plan: TrendPlan, signal?: A
   const expected = cluster.hidesLateErrors ? await countAll() : 0;
   const { rows, truncated } = await cluster.run(sql, { signal, maxRows: MAX_TREND_CELLS });
   if (truncated) {
-    const advice = 'Choose longer buckets, a shorter range or fewer devices.';
+    const advice = msg`Choose longer buckets, a shorter range or fewer devices.`;
     throw new SwitchyardError(
       'too-large',
-      `A trend may have ${MAX_TREND_CELLS} buckets over all its series. ${advice}`,
+      msg`A trend may have ${MAX_TREND_CELLS} buckets over all its series. ${advice}`,
     );
   }
   // Rows arrive and expire meanwhile, so only fewer than both before and after means that some are missing.
   const covered = rows.reduce((sum, row) => sum + Number(row[1 + keys.length]), 0);
   if (covered < expected && covered < (await countAll())) {
-    throw new Outage('TDengine ended its answer early, without saying why. Try again, or choose a shorter range.');
+    throw new Outage(msg`TDengine ended its answer early, without saying why. Try again, or choose a shorter range.`);
   }
 
   const nameOf = ([, name, length]: Cell[]): string => {

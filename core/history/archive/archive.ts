@@ -4,6 +4,7 @@ import { rm } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { nowMicros } from '../../base/time.ts';
 import type { Retention } from '../contract.ts';
 import { dataPath, listDataFiles, setAside, sizeOf, syncDirectory } from '../directory.ts';
@@ -51,7 +52,7 @@ export class Archive {
     const archive = new Archive(directory, manifest ?? emptyManifest());
     if (!manifest) {
       await setAside(manifestPath(directory));
-      archive.report('damaged', 'catalog.json was damaged. It was set aside and rebuilt; no reading was lost.');
+      archive.report('damaged', msg`catalog.json was damaged. It was set aside and rebuilt; no reading was lost.`);
     }
     // A long stop cannot be told from a wrong clock, so one stop counts for at most a quarter of `keep`.
     archive.manifest.age += Math.max(0, Math.min(Date.now() - archive.manifest.savedAt, keep / 4));
@@ -107,7 +108,7 @@ export class Archive {
       }
     }
     for (const { firstSeq, lastSeq } of known.values()) {
-      if (lastSeq > 0) this.report('damaged', `The file with readings ${firstSeq} to ${lastSeq} is missing.`);
+      if (lastSeq > 0) this.report('damaged', msg`The file with readings ${firstSeq} to ${lastSeq} is missing.`);
     }
   }
 
@@ -195,7 +196,7 @@ export class Archive {
         const count = Math.min(file.rows, lastSeq - from + 1);
         this.report(
           'lost',
-          `The size limit removed ${count} readings (${from} to ${lastSeq}) before ${holder} had them.`,
+          msg`The size limit removed ${count} readings (${from} to ${lastSeq}) before ${holder} had them.`,
         );
       }
       await this.remove(connection, file, 'delete');
@@ -215,7 +216,7 @@ export class Archive {
   async quarantine(connection: DuckDBConnection, file: DataFile, error: unknown): Promise<void> {
     if (file.removed) return;
     const reason = messageOf(error).split('\n')[0]?.slice(0, 300);
-    this.report('damaged', `${basename(file.attachment.path)} is damaged and was moved to damaged/: ${reason}`);
+    this.report('damaged', msg`${basename(file.attachment.path)} is damaged and was moved to damaged/: ${reason}`);
     await this.remove(connection, file, 'set-aside');
   }
 

@@ -4,6 +4,7 @@ import { totalmem } from 'node:os';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
@@ -19,7 +20,7 @@ export async function select<Row = DuckDBValue[]>(connection: DuckDBConnection, 
   return (await connection.runAndReadAll(sql)).getRows() as Row[];
 }
 
-export const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', 'The query was cancelled.');
+export const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', msg`The query was cancelled.`);
 
 /** After such an error DuckDB refuses everything until it is opened again. */
 export const isFatal = (error: unknown): boolean =>

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { systemCode } from '../../base/errors.ts';
+import { takePhrases, withPhrases } from '../../base/phrases.ts';
 import type { Micros } from '../../base/time.ts';
 import type { PointShape } from '../block.ts';
 import type { StorageHealth } from '../contract.ts';
@@ -54,7 +55,7 @@ const digest = (manifest: unknown): string => createHash('sha1').update(JSON.str
 export async function readManifest(directory: string): Promise<Manifest | undefined> {
   let stored: { version?: number; checksum?: string; catalog?: Manifest };
   try {
-    stored = JSON.parse(await readFile(manifestPath(directory), 'utf8')) ?? {};
+    stored = takePhrases(JSON.parse(await readFile(manifestPath(directory), 'utf8'))) ?? {};
   } catch (error) {
     if (error instanceof SyntaxError) return undefined;
     if (systemCode(error) === 'ENOENT') return emptyManifest();
@@ -67,6 +68,6 @@ export async function readManifest(directory: string): Promise<Manifest | undefi
 export function writeManifest(directory: string, manifest: Manifest): Promise<void> {
   return replaceFile(
     manifestPath(directory),
-    JSON.stringify({ version: FORMAT, checksum: digest(manifest), catalog: manifest }),
+    JSON.stringify(withPhrases({ version: FORMAT, checksum: digest(manifest), catalog: manifest })),
   );
 }

@@ -1,6 +1,7 @@
 // Rewrites closed files by device and time, so that one device's rows lie together and compress well.
 import { rename, statfs } from 'node:fs/promises';
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { msg } from '../../base/messages.ts';
 import { dataPath, syncDirectory } from '../directory.ts';
 import type { Archive } from './archive.ts';
 import { Attachment, LARGE_BLOCKS, MAX_COLUMNS_IN_LARGE_BLOCKS, SMALL_BLOCKS } from './attachment.ts';
@@ -124,7 +125,7 @@ export class Sorter {
     await target.use(connection, async (alias) => {
       for (const { model, rows } of file.info.tables) {
         const [[copied] = []] = await select(connection, `SELECT count(*)::DOUBLE FROM ${tableIn(alias, model)}`);
-        if (copied !== rows) throw new Error(`The sorted copy has ${copied} rows of ${rows}.`);
+        if (copied !== rows) throw new Error(msg`The sorted copy has ${copied} rows of ${rows}.`);
       }
       await connection.run(`CHECKPOINT ${alias}`);
     });

@@ -1,5 +1,6 @@
 // Trends: each file gives partial buckets, which are merged here, so that any number of files takes flat memory.
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Micros } from '../../base/time.ts';
 import type { Value } from '../../base/values/point.ts';
 import type { PointShape } from '../block.ts';
@@ -55,8 +56,11 @@ function aggregatesOf({ fn, by, devices }: TrendPlan, point: PointShape): string
 }
 
 function tooManyCells(): SwitchyardError {
-  const advice = 'Choose longer buckets, a shorter range or fewer devices.';
-  return new SwitchyardError('too-large', `A trend may have ${MAX_TREND_CELLS} buckets over all its series. ${advice}`);
+  const advice = msg`Choose longer buckets, a shorter range or fewer devices.`;
+  return new SwitchyardError(
+    'too-large',
+    msg`A trend may have ${MAX_TREND_CELLS} buckets over all its series. ${advice}`,
+  );
 }
 
 export async function trend(snapshot: Snapshot, plan: TrendPlan): Promise<TrendSeries[]> {

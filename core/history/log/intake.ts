@@ -1,6 +1,7 @@
 // Gathers rows into groups, and writes one group at a time to the log.
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
+import { msg } from '../../base/messages.ts';
 import type { Micros } from '../../base/time.ts';
 import type { Value } from '../../base/values/point.ts';
 import { Group, type RowSource } from './group.ts';
@@ -46,7 +47,7 @@ export class Intake {
   }
 
   append(source: RowSource, at: Micros, values: readonly (Value | undefined)[]): void {
-    if (!Number.isSafeInteger(at)) throw new SwitchyardError('invalid', `${at} is not a time in whole microseconds`);
+    if (!Number.isSafeInteger(at)) throw new SwitchyardError('invalid', msg`${at} is not a time in whole microseconds`);
     const group = this.open ?? this.begin();
     this.last = group;
     if (group.bytes > CONGESTED_BYTES && !this.makeRoom(group)) return;
@@ -81,7 +82,7 @@ export class Intake {
       queueMicrotask(() => this.options.onProgress(0));
     }
     if (group.bytes < MAX_GROUP_BYTES) return true;
-    group.refusal ??= new SwitchyardError('unavailable', 'readings arrive faster than the disk takes them');
+    group.refusal ??= new SwitchyardError('unavailable', msg`readings arrive faster than the disk takes them`);
     return false;
   }
 
@@ -107,7 +108,7 @@ export class Intake {
 
   private async write(group: Group): Promise<number> {
     const { segments, knownDevices, limits, blockedBy } = this.options;
-    if (this.closed) throw new SwitchyardError('unavailable', 'history is closed');
+    if (this.closed) throw new SwitchyardError('unavailable', msg`history is closed`);
     if (group.refusal) throw group.refusal;
     if (knownDevices.dirty) await knownDevices.save();
     if (group.rows === 0) return 0;

@@ -1,6 +1,7 @@
 // The reading end of the intake log. The worker reads new rows and replays rows after a crash with the same code.
 import { open, rm } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { msg } from '../../base/messages.ts';
 import { listSegments, segmentPath, setAside, sizeOf } from '../directory.ts';
 import { scanRecords } from './records.ts';
 import type { LogPosition } from './segments.ts';
@@ -36,7 +37,7 @@ export class LogReader {
     // The writer cuts off a torn record before it goes on, so here even that is damage.
     if (scan.end < bytes.length || scan.damaged) {
       this.damaged.add(segment);
-      this.onDamage(`${basename(path)} is damaged. Its readable rows were kept, and it goes to damaged/.`);
+      this.onDamage(msg`${basename(path)} is damaged. Its readable rows were kept, and it goes to damaged/.`);
     }
     this.position = { segment, offset: size };
     return scan.bodies;

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatTime } from '../../base/time.ts';
 import type { JsonValue } from '../../base/values/point.ts';
 import { isOutOfMemory, quoteName, quoteText } from '../archive/database.ts';
@@ -65,7 +66,7 @@ async function defineTables(
   const models = plan.models.filter(({ table }) => tables.has(folded(table.name)));
   for (const { table } of models) tables.delete(folded(table.name));
   const known = plan.models.map(({ table }) => table.name).join(', ');
-  const unknown = (name: string): string => `There is no table "${name}". The tables are: ${known}.`;
+  const unknown = (name: string): string => msg`There is no table "${name}". The tables are: ${known}.`;
   for (const name of tables) if (!defined.has(name)) throw new SwitchyardError('invalid', unknown(name));
   const sources = await requestSources(models.map(({ shape }) => shape.id));
   await restrictAccess(connection, sources);

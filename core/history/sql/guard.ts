@@ -1,6 +1,7 @@
 // Decides from DuckDB's own parse tree whether a user's statement may run.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { MAX_SQL_LENGTH } from './limits.ts';
 import { folded } from './schema.ts';
 
@@ -26,17 +27,17 @@ export interface Names {
 }
 
 function checkSource(source: Node, names: Names): void {
-  if (!SOURCES.has(source.type as string)) refuse('Only the tables of models can be read.');
+  if (!SOURCES.has(source.type as string)) refuse(msg`Only the tables of models can be read.`);
   if (source.type === 'BASE_TABLE') {
     const name = [source.catalog_name, source.schema_name, source.table_name].filter(Boolean).join('.');
-    if (name !== source.table_name) refuse(`"${name}" is not the table of a model.`);
+    if (name !== source.table_name) refuse(msg`"${name}" is not the table of a model.`);
     names.tables.add(folded(name));
   }
   if (source.type === 'JOIN') for (const side of [source.left, source.right]) checkSource(side as Node, names);
   if (source.type === 'TABLE_FUNCTION') {
     const call = source.function as Node;
     if (!TABLE_FUNCTIONS.has(folded(String(call.function_name)))) {
-      refuse(`${call.function_name}() is not available: only the tables of models can be read.`);
+      refuse(msg`${call.function_name}() is not available: only the tables of models can be read.`);
     }
   }
 }
@@ -44,9 +45,9 @@ function checkSource(source: Node, names: Names): void {
 function checkNode(node: Node, names: Names): void {
   if (typeof node.function_name === 'string') {
     const name = folded(node.function_name);
-    if (ENGINE_FUNCTIONS.test(name)) refuse(`${name}() is not available: only readings can be read.`);
+    if (ENGINE_FUNCTIONS.test(name)) refuse(msg`${name}() is not available: only readings can be read.`);
   }
-  if (node.class === 'PARAMETER') refuse('Write values into the query; it cannot have parameters.');
+  if (node.class === 'PARAMETER') refuse(msg`Write values into the query; it cannot have parameters.`);
   if (/^(INSERT|UPDATE|DELETE|MERGE|COPY)\w*_NODE$/.test(String(node.type))) refuse('Only SELECT is allowed.');
   for (const { key } of (node.cte_map as { map?: { key: string }[] } | undefined)?.map ?? [])
     names.defined.add(folded(key));
@@ -60,14 +61,14 @@ function checkNode(node: Node, names: Names): void {
 
 /** The names that the statement reads. Throws `invalid` unless it is one SELECT that keeps to tables. */
 export async function checkStatement(connection: DuckDBConnection, text: string): Promise<Names> {
-  if (text.length > MAX_SQL_LENGTH) refuse(`A query may be ${MAX_SQL_LENGTH} characters long.`);
-  if (text.includes('\0')) refuse('The query holds a zero character.');
+  if (text.length > MAX_SQL_LENGTH) refuse(msg`A query may be ${MAX_SQL_LENGTH} characters long.`);
+  if (text.includes('\0')) refuse(msg`The query holds a zero character.`);
   const parsed = await connection.runAndReadAll('SELECT json_serialize_sql($1::VARCHAR, skip_null := true)', [text]);
   // DuckDB writes a constant such as 1e999 as a bare word, which JSON does not have.
   const json = String(parsed.value(0, 0)).replace(/"value":-?(Infinity|NaN)/g, '"value":0');
   const tree: { error_type?: string; error_message?: string; statements?: Node[] } = JSON.parse(json);
-  if (tree.error_type === 'parser') refuse(`The query cannot be read: ${tree.error_message}`);
-  if (tree.statements?.length !== 1) refuse('Give one SELECT statement. History cannot be changed.');
+  if (tree.error_type === 'parser') refuse(msg`The query cannot be read: ${tree.error_message}`);
+  if (tree.statements?.length !== 1) refuse(msg`Give one SELECT statement. History cannot be changed.`);
   const names: Names = { tables: new Set(), defined: new Set() };
   checkNode(tree, names);
   return names;

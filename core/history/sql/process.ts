@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { Mutex } from '../../base/async.ts';
 import { type Child, startChild } from '../../base/children.ts';
 import { type ErrorCode, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { SqlResult, TableShape } from '../contract.ts';
 import type { SqlPlan } from './engine.ts';
 import { MAX_QUERIES, NEEDS_MEMORY } from './limits.ts';
@@ -29,8 +30,8 @@ interface Running {
 }
 
 const IDLE_MILLIS = 60_000;
-const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', 'The query was cancelled.');
-const closed = (): SwitchyardError => new SwitchyardError('unavailable', 'History is closed.');
+const cancelled = (): SwitchyardError => new SwitchyardError('cancelled', msg`The query was cancelled.`);
+const closed = (): SwitchyardError => new SwitchyardError('unavailable', msg`History is closed.`);
 
 export class QueryProcess {
   private readonly mutex = new Mutex();
@@ -47,7 +48,7 @@ export class QueryProcess {
     return new Promise((resolve, reject) => {
       if (signal.aborted) throw cancelled();
       if (this.queries >= MAX_QUERIES)
-        throw new SwitchyardError('too-many', `${MAX_QUERIES} queries are under way already. Try again later.`);
+        throw new SwitchyardError('too-many', msg`${MAX_QUERIES} queries are under way already. Try again later.`);
       this.queries++;
       signal.addEventListener('abort', () => reject(cancelled()));
       void this.mutex.run(async () => {
@@ -83,7 +84,7 @@ export class QueryProcess {
       running.onExit = () => {
         if (this.closed) reject(closed());
         else if (running.started) reject(new SwitchyardError('too-large', NEEDS_MEMORY));
-        else reject(new SwitchyardError('unavailable', 'The process that runs queries could not be started.'));
+        else reject(new SwitchyardError('unavailable', msg`The process that runs queries could not be started.`));
       };
       running.listener = (message) => {
         if (message.kind === 'started' || over.aborted) return;

@@ -2,6 +2,7 @@
 import { mkdir, statfs } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { emptyManifest, type Manifest, readManifest } from '../archive/manifest.ts';
 import { REPEATS, rowsOf } from '../block.ts';
 import { checkedLimit, checkedRange, checkShapes, planTrend, withinTime } from '../checks.ts';
@@ -100,7 +101,9 @@ class LocalHistory implements History {
       },
     });
     if (knownDevices.damaged) {
-      this.damage.push('devices.roster was damaged and copied to damaged/. Missing devices return when they report.');
+      this.damage.push(
+        msg`devices.roster was damaged and copied to damaged/. Missing devices return when they report.`,
+      );
       this.intake.touch();
     }
     this.nextRound = setTimeout(() => this.round(), 0);
@@ -166,7 +169,7 @@ class LocalHistory implements History {
 
   private shapeOf(model: string): TableShape {
     const shape = this.shapes.get(model);
-    if (!shape) throw new SwitchyardError('not-found', `There is no model "${model}".`);
+    if (!shape) throw new SwitchyardError('not-found', msg`There is no model "${model}".`);
     return shape;
   }
 
@@ -212,7 +215,7 @@ class LocalHistory implements History {
   }
 
   async page(seq: number, limit: number): Promise<RowPage> {
-    if (!Number.isSafeInteger(seq)) throw new SwitchyardError('invalid', `${seq} is not a sequence number.`);
+    if (!Number.isSafeInteger(seq)) throw new SwitchyardError('invalid', msg`${seq} is not a sequence number.`);
     const page: RowPage = { rows: [], repeats: [] };
     for (let from = Math.max(0, seq); from < this.lastSeq && page.rows.length === 0; ) {
       const wanted = checkedLimit(limit);
@@ -253,7 +256,7 @@ class LocalHistory implements History {
 
   health(): StorageHealth {
     const { state, freeBytes, status, intake } = this;
-    const slow = this.behind ? 'Readings arrive faster than they can be stored.' : undefined;
+    const slow = this.behind ? msg`Readings arrive faster than they can be stored.` : undefined;
     const detail = intake.failure ? messageOf(intake.failure) : (status.failure ?? slow);
     const bytes = status.bytes + this.logged;
     return { state, detail, bytes, freeBytes, waiting: intake.waiting, incidents: status.incidents };

@@ -1,6 +1,7 @@
 // The worker's side of history: it moves rows from the log into files, and keeps those files in order.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { Archive } from '../archive/archive.ts';
 import { Attachment, IN_MEMORY, SMALL_BLOCKS } from '../archive/attachment.ts';
 import { DataFile } from '../archive/data-file.ts';
@@ -169,7 +170,7 @@ export class Store {
     if (lastSeq < expected) return;
     // DuckDB drops the unreadable end of its own write-ahead log without a word.
     if (firstSeq > expected && !this.archive.sawDamage) {
-      this.archive.report('damaged', `Readings ${expected} to ${firstSeq - 1} are in no file.`);
+      this.archive.report('damaged', msg`Readings ${expected} to ${firstSeq - 1} are in no file.`);
     }
     this.batch.add(record, this.knownSeq, this.times.intern);
   }

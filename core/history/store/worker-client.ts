@@ -3,6 +3,7 @@ import type { Worker } from 'node:worker_threads';
 import { Backoff } from '../../base/backoff.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
+import { msg } from '../../base/messages.ts';
 import { startWorker } from '../../base/workers.ts';
 import type { StoreInputs } from './store.ts';
 import type { Operations, Reply, Request } from './worker.ts';
@@ -17,8 +18,8 @@ interface Call {
   finish(error: Error | undefined, result?: unknown): void;
 }
 
-const closedError = (): SwitchyardError => new SwitchyardError('unavailable', 'History is closed.');
-const cancelledError = (): SwitchyardError => new SwitchyardError('cancelled', 'The query was cancelled.');
+const closedError = (): SwitchyardError => new SwitchyardError('unavailable', msg`History is closed.`);
+const cancelledError = (): SwitchyardError => new SwitchyardError('cancelled', msg`The query was cancelled.`);
 
 export class WorkerClient {
   private worker: Worker | undefined;
@@ -43,7 +44,10 @@ export class WorkerClient {
       if (this.closed) throw closedError();
       if (signal?.aborted) throw cancelledError();
       if (this.calls.size >= MAX_CALLS && name !== 'maintain') {
-        throw new SwitchyardError('too-many', `${MAX_CALLS} queries of history are waiting already. Try again later.`);
+        throw new SwitchyardError(
+          'too-many',
+          msg`${MAX_CALLS} queries of history are waiting already. Try again later.`,
+        );
       }
       const id = ++this.lastId;
       const cancel = (): void => {
@@ -69,7 +73,7 @@ export class WorkerClient {
 
   private start(): void {
     const started = performance.now();
-    let reason = 'it stopped';
+    let reason = msg`it stopped`;
     this.restart = undefined;
     this.worker = startWorker('history/store', {
       workerData: { directory: this.directory },
@@ -86,7 +90,7 @@ export class WorkerClient {
       if (this.closed) return;
       this.log.warn({ reason }, 'The history worker ended, and is started again');
       for (const call of this.calls.values()) {
-        if (call.repeated) call.finish(new SwitchyardError('unavailable', `The history worker failed: ${reason}`));
+        if (call.repeated) call.finish(new SwitchyardError('unavailable', msg`The history worker failed: ${reason}`));
         call.repeated = true;
       }
       if (performance.now() - started > 10_000) this.backoff.reset();

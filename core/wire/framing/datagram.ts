@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import type { FrameRule, Framing } from './framer.ts';
 import { frameSize } from './limits.ts';
 
@@ -12,7 +13,7 @@ function datagramRule(max = LARGEST_DATAGRAM): FrameRule {
     cut(bytes, start) {
       const length = bytes.length - start;
       if (length <= max) return length;
-      return { discard: length, reason: `a message of ${length} bytes is longer than the limit of ${max}` };
+      return { discard: length, reason: msg`a message of ${length} bytes is longer than the limit of ${max}` };
     },
   };
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { flag, hex } from '../../base/schema.ts';
 import type { FrameRule, Framing } from './framer.ts';
 import { frameSize, USUAL_MAX } from './limits.ts';
@@ -28,7 +29,7 @@ function delimiterRule(options: DelimiterOptions): FrameRule {
   const longest = Math.max(...delimiters.map((delimiter) => delimiter.length));
   const opens = new Uint8Array(256);
   for (const delimiter of delimiters) opens[delimiter.readUInt8(0)] = 1;
-  const reason = `a frame is longer than the limit of ${max} bytes`;
+  const reason = msg`a frame is longer than the limit of ${max} bytes`;
   let dropping = false;
 
   function delimiterAt(bytes: Buffer, at: number): number | undefined {
@@ -90,7 +91,7 @@ export const lineFraming: Required<Framing<z.output<typeof lineSettings>>> = {
 
 const delimiterSettings = lineSettings.extend({
   delimiters: z
-    .array(hex.refine((digits) => digits.length <= 128, 'must be at most 64 bytes'))
+    .array(hex.refine((digits) => digits.length <= 128, msg`must be at most 64 bytes`))
     .min(1)
     .max(16),
 });

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 
 /**
@@ -113,7 +114,7 @@ export class Framer {
     this.push(message, this.lastByteAt);
     this.dropFalseStarts();
     if (this.held > 0 && this.rule.endsWithMessage) this.release();
-    else this.flush('the message ended inside a frame');
+    else this.flush(msg`the message ended inside a frame`);
   }
 
   tick(now: Instant): void {
@@ -166,7 +167,7 @@ export class Framer {
     if (at === bytes.length) return;
     this.store = store.subarray(at);
     this.held = bytes.length - at;
-    if (this.held > this.rule.max) this.flush(`no frame ended within ${this.rule.max} bytes`);
+    if (this.held > this.rule.max) this.flush(msg`no frame ended within ${this.rule.max} bytes`);
   }
 
   private release(): void {
@@ -210,7 +211,7 @@ export class Framer {
       return 0;
     }
     if (!Number.isInteger(length) || length < 1) {
-      return this.skip(bytes, at, available, `the framer gave a length of ${length}`, false);
+      return this.skip(bytes, at, available, msg`the framer gave a length of ${length}`, false);
     }
     if (typeof cut === 'object') this.sink.frame(bytes.subarray(at + cut.from, at + cut.to));
     else this.sink.frame(length === bytes.length ? bytes : bytes.subarray(at, at + length));

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { flag, hex, integer } from '../../base/schema.ts';
 import type { Cut, FrameRule, Framing } from './framer.ts';
 import { frameSize, LARGEST_FRAME, USUAL_MAX } from './limits.ts';
@@ -42,17 +43,17 @@ export function lengthRule(options: LengthOptions): FrameRule {
       const value = read(bytes, start + offset);
       const length = header + value + adjust;
       if (value < 0 || length < header) {
-        return { discard: header, reason: `the length field says ${value}, which ends the frame inside its header` };
+        return { discard: header, reason: msg`the length field says ${value}, which ends the frame inside its header` };
       }
       if (length > max) {
-        const reason = `a frame of ${length} bytes is longer than the limit of ${max}`;
+        const reason = msg`a frame of ${length} bytes is longer than the limit of ${max}`;
         if (failFast) return { discard: length, reason };
         unannounced = { discard: 1, reason };
         return { discard: length - 1, reason, continued: true };
       }
       if (strip === 0) return length;
       if (strip <= length) return { length, from: strip, to: length };
-      return { discard: length, reason: `a frame of ${length} bytes is shorter than the ${strip} to strip` };
+      return { discard: length, reason: msg`a frame of ${length} bytes is shorter than the ${strip} to strip` };
     },
     claims: () => unannounced !== undefined,
     reset() {
@@ -70,7 +71,7 @@ function lengthReader(size: number, little: boolean): (bytes: Buffer, at: number
 const settings = z
   .strictObject({
     size: integer(1, 8)
-      .refine((size) => size <= 4 || size === 8, 'must be 1, 2, 3, 4 or 8')
+      .refine((size) => size <= 4 || size === 8, msg`must be 1, 2, 3, 4 or 8`)
       .default(2),
     offset: integer(0, LARGEST_FRAME).default(0),
     order: z.enum(['big', 'little']).default('big'),
@@ -82,7 +83,7 @@ const settings = z
   })
   .refine(({ offset, size, max }) => offset + size <= max, {
     path: ['max'],
-    message: 'must be at least offset + size, or no frame could hold its own length field',
+    message: msg`must be at least offset + size, or no frame could hold its own length field`,
   });
 
 export const lengthFraming: Required<Framing<z.output<typeof settings>>> = {

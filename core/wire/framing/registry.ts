@@ -1,4 +1,5 @@
 import { SettingError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { datagramFraming } from './datagram.ts';
 import { delimiterFraming, lineFraming } from './delimiter.ts';
 import { fixedFraming } from './fixed.ts';
@@ -22,12 +23,12 @@ export const framings: readonly Framing[] = [
 export function resolveFraming(setting: unknown, extra: readonly Framing[] = []): () => FrameRule {
   const entry = typeof setting === 'string' ? { kind: setting } : setting;
   if (typeof entry !== 'object' || entry === null || Array.isArray(entry)) {
-    throw new SettingError([], 'must be a framing, such as {kind: fixed, length: 8}');
+    throw new SettingError([], msg`must be a framing, such as {kind: fixed, length: 8}`);
   }
   const { kind, ...rest } = entry as Record<string, unknown>;
   const known = [...extra, ...framings];
   const framing = known.find((candidate) => candidate.kind === kind);
-  if (!framing) throw new SettingError(['kind'], `must be one of ${known.map((each) => each.kind).join(', ')}`);
+  if (!framing) throw new SettingError(['kind'], msg`must be one of ${known.map((each) => each.kind).join(', ')}`);
   if (!framing.settings) return () => framing.rule(rest);
   const parsed = framing.settings.safeParse(rest);
   if (parsed.success) return () => framing.rule(parsed.data);
@@ -36,8 +37,8 @@ export function resolveFraming(setting: unknown, extra: readonly Framing[] = [])
   const [unknown] = issues.flatMap((issue) =>
     issue.code === 'unrecognized_keys' ? [[...issue.path, ...issue.keys.slice(0, 1)]] : [],
   );
-  if (unknown) throw new SettingError(unknown, `is not a setting of ${framing.kind} framing`);
-  const { code, path = [], message = 'is wrong' } = issues[0] ?? {};
+  if (unknown) throw new SettingError(unknown, msg`is not a setting of ${framing.kind} framing`);
+  const { code, path = [], message = msg`is wrong` } = issues[0] ?? {};
   const missing = code === 'invalid_type' && path.length === 1 && !(String(path[0]) in rest);
-  throw new SettingError(path, missing ? 'is needed' : message);
+  throw new SettingError(path, missing ? msg`is needed` : message);
 }

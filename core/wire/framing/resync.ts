@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import type { Cut, FrameRule } from './framer.ts';
 import { matchAt } from './match.ts';
 
@@ -19,7 +20,7 @@ interface ResyncRule extends FrameRule {
  * that the false start claimed, so that a true frame inside that length is still found.
  */
 export function resyncRule(inner: FrameRule, marker: Buffer, check?: FrameCheck): ResyncRule {
-  const noise = `bytes before the start marker ${marker.toString('hex')}`;
+  const noise = msg`bytes before the start marker ${marker.toString('hex')}`;
   const fullCredit = EFFORT * inner.max;
   let credit = fullCredit;
   /** The first error since the last valid frame. */
@@ -64,7 +65,8 @@ export function resyncRule(inner: FrameRule, marker: Buffer, check?: FrameCheck)
     for (let at = nextMarker(bytes, 1); at < bytes.length && credit > 0; at = nextMarker(bytes, at + 1)) {
       const verdict = attempt(bytes, at, 0);
       if (verdict === undefined) credit -= Math.min(EFFORT, bytes.length - at);
-      else if (typeof verdict !== 'string') return drop(at, 'a frame never ended, and a sound one follows it', false);
+      else if (typeof verdict !== 'string')
+        return drop(at, msg`a frame never ended, and a sound one follows it`, false);
     }
     return undefined;
   }

@@ -1,11 +1,12 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { duration } from '../../base/schema.ts';
 import type { FrameRule, Framing } from './framer.ts';
 import { frameSize, USUAL_MAX } from './limits.ts';
 
 /** A frame ends when no byte has come for `gap` milliseconds. A burst longer than `max` is dropped whole. */
 function silenceRule(gap: number, max = USUAL_MAX): FrameRule {
-  const reason = `no pause came within the limit of ${max} bytes`;
+  const reason = msg`no pause came within the limit of ${max} bytes`;
   let dropping = false;
   return {
     max,

@@ -2,12 +2,13 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { text } from '../../base/schema.ts';
 import type { LinkHost } from './link.ts';
 
 export const secretName = text.refine(
   (name) => /^[A-Za-z_]\w*$/.test(name),
-  'must be the name of an environment variable, not the secret itself',
+  msg`must be the name of an environment variable, not the secret itself`,
 );
 
 export const loginSettings = { user: text.optional(), passwordEnv: secretName.optional() };
@@ -18,15 +19,15 @@ export type Login = z.output<z.ZodObject<typeof loginSettings>>;
 export function checkLogin(settings: Login & { port?: number }, context: z.RefinementCtx): void {
   const { user, passwordEnv, port } = settings;
   if (passwordEnv !== undefined && user === undefined) {
-    context.addIssue({ code: 'custom', path: ['passwordEnv'], message: 'needs a user' });
+    context.addIssue({ code: 'custom', path: ['passwordEnv'], message: msg`needs a user` });
   } else if (user !== undefined && passwordEnv === undefined && port !== undefined) {
-    context.addIssue({ code: 'custom', path: ['user'], message: 'needs passwordEnv' });
+    context.addIssue({ code: 'custom', path: ['user'], message: msg`needs passwordEnv` });
   }
 }
 
 export function secretOf(host: Pick<LinkHost, 'secret'>, name: string): string {
   const secret = host.secret(name);
-  if (secret === '') throw new SwitchyardError('invalid', `the secret ${name} is empty`);
+  if (secret === '') throw new SwitchyardError('invalid', msg`the secret ${name} is empty`);
   return secret;
 }
 
@@ -39,7 +40,7 @@ export function matcherOf(secret: string): (given: string | Buffer) => boolean {
 }
 
 function urlProblem(typed: string, schemes: readonly string[]): string | undefined {
-  const usage = `must be an address such as ${schemes.map((scheme) => `${scheme}://host:port`).join(' or ')}`;
+  const usage = msg`must be an address such as ${schemes.map((scheme) => `${scheme}://host:port`).reduce((all, one) => msg`${all} or ${one}`)}`;
   let url: URL;
   try {
     url = new URL(typed);
@@ -47,10 +48,10 @@ function urlProblem(typed: string, schemes: readonly string[]): string | undefin
     return usage;
   }
   if (url.username || url.password) {
-    return 'must not hold a user or a password: give user, and name the password with passwordEnv';
+    return msg`must not hold a user or a password: give user, and name the password with passwordEnv`;
   }
   if ([...url.searchParams.keys()].some((key) => /token|passw|pwd|secret|key$/i.test(key))) {
-    return 'must not hold a secret: name it with tokenEnv or passwordEnv';
+    return msg`must not hold a secret: name it with tokenEnv or passwordEnv`;
   }
   return schemes.includes(url.protocol.slice(0, -1)) && url.hostname && url.port !== '0' && !url.hash
     ? undefined
@@ -74,5 +75,5 @@ export function plainUrl(typed: string): string {
 /** For `superRefine`: `tls` beside a URL that does not use it would only look safe. */
 export function checkTlsScheme({ url, tls }: { url: string; tls?: object }, context: z.RefinementCtx): void {
   const [, scheme] = /^(ws|mqtt):/i.exec(url) ?? [];
-  if (tls && scheme) context.addIssue({ code: 'custom', path: ['tls'], message: `needs a ${scheme}s:// url` });
+  if (tls && scheme) context.addIssue({ code: 'custom', path: ['tls'], message: msg`needs a ${scheme}s:// url` });
 }

@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import type { ConnectionListener, LinkHost } from './link.ts';
 
 /** Bytes that one link holds for its paused connections. */
@@ -29,11 +30,11 @@ export class Inbox {
 
   push(bytes: Buffer): void {
     if (this.closed) {
-      this.host.traced(this.peer, 'discarded', bytes, 'the connection had ended');
+      this.host.traced(this.peer, 'discarded', bytes, msg`the connection had ended`);
     } else if (!this.paused) {
       this.listener?.data(bytes);
     } else if (this.usage.held + bytes.length + OVERHEAD > MAX_HELD) {
-      this.host.traced(this.peer, 'discarded', bytes, 'reading is paused, and the link can hold no more');
+      this.host.traced(this.peer, 'discarded', bytes, msg`reading is paused, and the link can hold no more`);
     } else {
       this.usage.held += bytes.length + OVERHEAD;
       this.waiting.push(bytes);

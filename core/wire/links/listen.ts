@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import type { AddressInfo, Server, Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { Backoff } from '../../base/backoff.ts';
+import { msg } from '../../base/messages.ts';
 import { listeningPort, text } from '../../base/schema.ts';
 import type { Link, LinkHost } from './link.ts';
 import { type Endpoint, explainListenError, explainNetworkError, formatEndpoint } from './network-errors.ts';
@@ -87,7 +88,7 @@ export function listen(host: LinkHost, settings: ListenSettings, createServer: (
 function admitPeers(server: Server, settings: PeerSettings, host: LinkHost): ReadonlySet<Socket> {
   const sockets = new Set<Socket>();
   const refusalOf = peerFilter(settings);
-  const full = `the link already has ${settings.maxConnections} connections (maxConnections)`;
+  const full = msg`the link already has ${settings.maxConnections} connections (maxConnections)`;
   const listeners = server.listeners('connection');
   function forget(this: Socket): void {
     sockets.delete(this);

@@ -2,11 +2,12 @@
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { byteSize } from '../../base/schema.ts';
 
-export const maxSize = byteSize.refine((bytes) => bytes <= 2 ** 24, 'must be at most 16MB').prefault('1MB');
+export const maxSize = byteSize.refine((bytes) => bytes <= 2 ** 24, msg`must be at most 16MB`).prefault('1MB');
 
-export const tooLarge = (limit: number): string => `the message is larger than ${limit} bytes (maxSize)`;
+export const tooLarge = (limit: number): string => msg`the message is larger than ${limit} bytes (maxSize)`;
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
@@ -27,7 +28,7 @@ export const variantsOf = new WeakMap<z.ZodType, { readonly dial: z.ZodType; rea
 export function dialOrListen<Dial, Listen>(dial: z.ZodType<Dial>, listen: z.ZodType<Listen>): z.ZodType<Dial | Listen> {
   const either = z.looseObject({}).transform((entry, context) => {
     if ((entry.url === undefined) === (entry.port === undefined)) {
-      context.addIssue({ code: 'custom', message: 'needs either a url to dial or a port to listen on' });
+      context.addIssue({ code: 'custom', message: msg`needs either a url to dial or a port to listen on` });
       return z.NEVER;
     }
     const result = (entry.url === undefined ? listen : dial).safeParse(entry, {

@@ -1,5 +1,6 @@
 import { BlockList, isIP } from 'node:net';
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { integer, text } from '../../base/schema.ts';
 
 type Family = 'ipv4' | 'ipv6';
@@ -14,7 +15,7 @@ function parseSubnet(entry: string): { address: string; prefix: number } | undef
 }
 
 const subnets = z.array(
-  text.refine((entry) => parseSubnet(entry) !== undefined, 'must be an address or a subnet, such as 192.168.1.0/24'),
+  text.refine((entry) => parseSubnet(entry) !== undefined, msg`must be an address or a subnet, such as 192.168.1.0/24`),
 );
 
 /** The keys by which a link that listens chooses its peers. Spread them into its settings. */
@@ -42,8 +43,8 @@ export function peerFilter(settings: Pick<PeerSettings, 'allow' | 'deny'>): (add
   return (scoped) => {
     // BlockList matches ::ffff:10.0.0.1 against IPv4 rules, but knows no zone such as %eth0.
     const address = scoped.replace(/%.*/, '');
-    if (denied?.check(address, familyOf(address))) return "its address is on the link's deny list";
-    if (allowed && !allowed.check(address, familyOf(address))) return "its address is not on the link's allow list";
+    if (denied?.check(address, familyOf(address))) return msg`its address is on the link's deny list`;
+    if (allowed && !allowed.check(address, familyOf(address))) return msg`its address is not on the link's allow list`;
     return undefined;
   };
 }

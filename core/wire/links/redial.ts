@@ -1,5 +1,6 @@
 import { Backoff } from '../../base/backoff.ts';
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Connection, ConnectionListener, Link, LinkHost } from './link.ts';
 
 /**
@@ -70,7 +71,7 @@ export function redial(host: LinkHost, dial: Dial, longestWait = 5000): Link {
       clearTimeout(timer);
       await attempt;
       const last = current;
-      last?.connection.close('the link was stopped');
+      last?.connection.close(msg`the link was stopped`);
       await last?.ended;
     },
   };

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createSecureContext, type SecureContextOptions, type TlsOptions } from 'node:tls';
 import { z } from 'zod';
 import { messageOf, SwitchyardError, systemCode } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { flag, text } from '../../base/schema.ts';
 import type { LinkHost } from './link.ts';
 
@@ -11,7 +12,8 @@ const HANDSHAKE_LIMIT = 15_000;
 export const serverTls = z.strictObject(
   { cert: text, key: text, passphraseEnv: text.optional(), ca: text.optional() },
   {
-    error: (issue) => (issue.code === 'invalid_type' ? 'needs files: {cert: server.pem, key: server.key}' : undefined),
+    error: (issue) =>
+      issue.code === 'invalid_type' ? msg`needs files: {cert: server.pem, key: server.key}` : undefined,
   },
 );
 
@@ -24,7 +26,7 @@ const clientFiles = z
     servername: text.optional(),
     verify: flag.default(true),
   })
-  .refine(({ cert, key }) => (cert === undefined) === (key === undefined), 'needs both cert and key, or neither');
+  .refine(({ cert, key }) => (cert === undefined) === (key === undefined), msg`needs both cert and key, or neither`);
 
 /** `tls` of a link that dials out: `true`, or its files. `false` gives undefined. */
 export const clientTls = z.preprocess((value) => {
@@ -47,11 +49,11 @@ function readCredentials(settings: ServerTls | ClientTls, host: TlsHost): Creden
     try {
       credentials[name] = readFileSync(host.resolvePath(path));
     } catch (error) {
-      const cause = systemCode(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
-      throw new SwitchyardError('invalid', `tls.${name} (${path}) cannot be read: ${cause}`);
+      const cause = systemCode(error) === 'ENOENT' ? msg`there is no such file` : messageOf(error);
+      throw new SwitchyardError('invalid', msg`tls.${name} (${path}) cannot be read: ${cause}`);
     }
     if (!credentials[name].includes('-----BEGIN ')) {
-      throw new SwitchyardError('invalid', `tls.${name} (${path}) is not a PEM file`);
+      throw new SwitchyardError('invalid', msg`tls.${name} (${path}) is not a PEM file`);
     }
   }
   if (settings.passphraseEnv !== undefined) credentials.passphrase = host.secret(settings.passphraseEnv);
@@ -64,9 +66,10 @@ function checkKey(credentials: Credentials): void {
     createSecureContext(credentials);
   } catch (error) {
     let cause = messageOf(error);
-    if (/mismatch/i.test(cause)) cause = 'it does not belong to tls.cert';
-    else if (credentials.key?.includes('ENCRYPTED')) cause = 'its passphrase is missing or wrong (tls.passphraseEnv)';
-    throw new SwitchyardError('invalid', `tls.key cannot be used: ${cause}`);
+    if (/mismatch/i.test(cause)) cause = msg`it does not belong to tls.cert`;
+    else if (credentials.key?.includes('ENCRYPTED'))
+      cause = msg`its passphrase is missing or wrong (tls.passphraseEnv)`;
+    throw new SwitchyardError('invalid', msg`tls.key cannot be used: ${cause}`);
   }
 }
 

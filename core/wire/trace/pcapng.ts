@@ -25,6 +25,7 @@ const MODBUS_PORT = 502;
 const END = Buffer.alloc(4);
 
 const ABOUT =
+  // Not a message: a comment in a file.
   'Frames as the gateway read and wrote them, not network packets. ' +
   'Modbus TCP is given the ports 502 and 0, whatever was used, since Wireshark tells requests from replies by them.';
 

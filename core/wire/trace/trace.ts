@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import type { Describe, Description } from '../protocols/protocol.ts';
 import { type Direction, type Entry, type Exchange, Ring } from './ring.ts';
@@ -164,11 +165,11 @@ function present(link: string, entry: Entry, bytes: Buffer): TraceEntry {
 }
 
 function describeSafely({ describe, direction, exchange, length }: Entry, bytes: Buffer): Description {
-  if (!describe || bytes.length < length) return { summary: `${length} bytes`, fields: [] };
+  if (!describe || bytes.length < length) return { summary: msg`${length} bytes`, fields: [] };
   try {
     return direction === 'out' ? describe(bytes, 'out') : describe(bytes, 'in', exchange?.request);
   } catch (error) {
-    return { summary: `${length} bytes (${messageOf(error)})`, fields: [] };
+    return { summary: msg`${length} bytes (${messageOf(error)})`, fields: [] };
   }
 }
 

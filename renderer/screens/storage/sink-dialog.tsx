@@ -153,7 +153,7 @@ export function SinkDialog({ entry: saved, taken = [], onClose }: Props): ReactN
       )}
       {isSecure(textOf(entry.url)) && (
         <FieldRow>
-          <EntryField {...tls} setting="ca" label={t('Authority file')} placeholder="ca.pem" />
+          <EntryField {...tls} setting="ca" label={t('CA certificate')} placeholder="ca.pem" />
           <EntryField {...tls} setting="cert" label={t('Client certificate file')} />
           <EntryField {...tls} setting="key" label={t('Client key file')} />
         </FieldRow>

@@ -36,7 +36,7 @@ export function kindForms(): Readonly<Record<string, KindForm>> {
       urlHint: t('Begin it with {{scheme}} for TLS.', { scheme: 'rediss://' }),
       fields: [
         { setting: 'stream', label: t('Stream'), hint: t('Events go to a stream of their own.') },
-        { setting: 'maxLength', label: t('Most entries'), parse: asNumber, hint: t('Redis drops the oldest.') },
+        { setting: 'maxLength', label: t('Maximum length'), parse: asNumber, hint: t('Redis drops the oldest.') },
       ],
     },
     mqtt: {

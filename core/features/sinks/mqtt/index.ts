@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import type { IClientOptions } from 'mqtt';
 import { within } from '../../../base/async.ts';
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import type { StoredRow } from '../../../history/contract.ts';
 import { plainUrl, secretOf } from '../../../wire/links/credentials.ts';
 import { reasonOf } from '../../../wire/links/mqtt/reasons.ts';
@@ -20,15 +21,15 @@ const GOODBYE_WITHIN = 1000;
 
 /** Refusals that lie in the message itself. Any other may be fixed at the broker, so the row waits. */
 const PERMANENT_REFUSALS: Readonly<Record<number, string>> = {
-  144: 'the broker does not take its topic',
-  [TOO_LARGE]: 'it is larger than the broker takes',
-  153: 'the broker does not take its payload',
+  144: msg`the broker does not take its topic`,
+  [TOO_LARGE]: msg`it is larger than the broker takes`,
+  153: msg`the broker does not take its payload`,
 };
 
 function refused(topic: string | undefined, code: number): SwitchyardError {
   const why =
-    code === NOT_AUTHORIZED ? 'this user may not publish there' : (PERMANENT_REFUSALS[code] ?? reasonOf(code));
-  return new SwitchyardError('unavailable', `the broker refused ${topic}: ${why}`);
+    code === NOT_AUTHORIZED ? msg`this user may not publish there` : (PERMANENT_REFUSALS[code] ?? reasonOf(code));
+  return new SwitchyardError('unavailable', msg`the broker refused ${topic}: ${why}`);
 }
 
 class MqttSink implements Sink {
@@ -66,7 +67,7 @@ class MqttSink implements Sink {
       messages.push(this.presenceOf(device));
     }
     if (this.settings.events) messages.push({ topic: `${this.root}/events/${type}`, payload: encodeEvent(event) });
-    if (!this.session) throw new SwitchyardError('unavailable', 'the broker is not connected');
+    if (!this.session) throw new SwitchyardError('unavailable', msg`the broker is not connected`);
     const [refusal] = await this.session.publish(messages);
     if (refusal) throw refused(messages[refusal.index]?.topic, refusal.code);
   }
@@ -82,7 +83,7 @@ class MqttSink implements Sink {
       goodbye.catch(() => {}),
       undefined,
     );
-    session.watchdog.fail('the sink was closed');
+    session.watchdog.fail(msg`the sink was closed`);
   }
 
   private get announces(): boolean {
@@ -125,7 +126,7 @@ class MqttSink implements Sink {
 
   private async dial(protocolVersion: 4 | 5): Promise<Session> {
     const { MqttClient } = await import('mqtt');
-    if (this.closed) throw new SwitchyardError('cancelled', 'the sink was closed');
+    if (this.closed) throw new SwitchyardError('cancelled', msg`the sink was closed`);
     const { user, passwordEnv, keepAlive } = this.settings;
     const options: IClientOptions = {
       ...{ protocolVersion, clientId: this.clientId(), keepalive: Math.round(keepAlive / 1000) },

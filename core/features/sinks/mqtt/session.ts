@@ -3,6 +3,7 @@ import { connect, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { IClientOptions, MqttClient } from 'mqtt';
 import { messageOf, systemCode } from '../../../base/errors.ts';
+import { joined, msg } from '../../../base/messages.ts';
 import { reasonOf, refusesVersion } from '../../../wire/links/mqtt/reasons.ts';
 import { explainNetworkError } from '../../../wire/links/network-errors.ts';
 import type { Server } from '../server.ts';
@@ -68,18 +69,20 @@ export class Session {
     socket.once(tls ? 'secureConnect' : 'connect', () => (reached = true));
     socket.on('error', (error) => {
       const inHandshake = tls && !reached && systemCode(error) === 'ECONNRESET';
-      hungUp(explainNetworkError(error, name) + (inHandshake ? ': it may not speak TLS on this port' : ''));
+      hungUp(joined([explainNetworkError(error, name), inHandshake && msg`it may not speak TLS on this port`], ': '));
     });
-    socket.on('close', () => hungUp(`${name} closed the connection`));
+    socket.on('close', () => hungUp(msg`${name} closed the connection`));
     const fixed = { reconnectPeriod: 0, clean: true, queueQoSZero: false, writeCache: false };
     this.client = new Client(() => socket, { ...options, ...fixed, connectTimeout: timeout * 2 });
     socket.on('data', () => watchdog.heard());
-    this.client.on('disconnect', ({ reasonCode = 0 }) => watchdog.fail(`the broker hung up: ${reasonOf(reasonCode)}`));
+    this.client.on('disconnect', ({ reasonCode = 0 }) =>
+      watchdog.fail(msg`the broker hung up: ${reasonOf(reasonCode)}`),
+    );
     this.client.on('error', (error) => {
       const code: unknown = systemCode(error);
       if (typeof code === 'number') this.misunderstood = refusesVersion(code);
       watchdog.fail(
-        typeof code === 'number' ? `the broker refused: ${reasonOf(code)}` : `${name}: ${messageOf(error)}`,
+        typeof code === 'number' ? msg`the broker refused: ${reasonOf(code)}` : msg`${name}: ${messageOf(error)}`,
       );
     });
   }
@@ -92,7 +95,7 @@ export class Session {
           this.client.once('connect', ({ properties }) => {
             this.window = Math.min(MAX_IN_FLIGHT, properties?.receiveMaximum || MAX_IN_FLIGHT);
             this.maxPacket = Math.min(properties?.maximumPacketSize ?? Infinity, this.maxPacket);
-            if (properties?.maximumQoS === 0) this.watchdog.fail(`${this.server.name} does not take QoS 1`);
+            if (properties?.maximumQoS === 0) this.watchdog.fail(msg`${this.server.name} does not take QoS 1`);
             resolve();
           });
         }),
@@ -120,7 +123,7 @@ export class Session {
   /** A clean goodbye, after which the broker discards the will. */
   async end(): Promise<void> {
     await this.watchdog.watch(() => this.client.endAsync()).catch(() => {});
-    this.watchdog.fail('the sink was closed');
+    this.watchdog.fail(msg`the sink was closed`);
   }
 
   private pump(): void {
@@ -139,7 +142,7 @@ export class Session {
     this.inFlight++;
     this.client.publish(topic, payload, { qos: 1, retain }, (error) => {
       const code: unknown = error ? systemCode(error) : 0;
-      if (typeof code !== 'number') return void this.watchdog.fail(`${this.server.name}: ${messageOf(error)}`);
+      if (typeof code !== 'number') return void this.watchdog.fail(msg`${this.server.name}: ${messageOf(error)}`);
       this.inFlight--;
       answer(index, code);
       this.pump();

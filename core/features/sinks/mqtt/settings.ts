@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { byteSize, duration, flag, text } from '../../../base/schema.ts';
 import { checkLogin, checkTlsScheme, dialUrl, loginSettings } from '../../../wire/links/credentials.ts';
 import { clientTls } from '../../../wire/links/tls.ts';
@@ -21,9 +22,11 @@ export const settings = z
     presence: flag.default(true),
     events: flag.default(true),
     ...loginSettings,
-    clientId: text.refine((typed) => typed !== '', 'is empty').optional(),
+    clientId: text.refine((typed) => typed !== '', msg`is empty`).optional(),
     version: text.pipe(z.enum(['auto', '5', '3.1.1'])).default('auto'),
-    keepAlive: duration.refine((millis) => millis >= 1000 && millis <= 18 * 36e5, 'must be 1s to 18h').prefault('15s'),
+    keepAlive: duration
+      .refine((millis) => millis >= 1000 && millis <= 18 * 36e5, msg`must be 1s to 18h`)
+      .prefault('15s'),
     /** For a broker that does not say, as none does in MQTT 3.1.1. */
     maxSize: byteSize.prefault('256MB'),
     timeout: duration.prefault('10s'),
@@ -33,7 +36,7 @@ export const settings = z
   .superRefine(checkTlsScheme)
   .superRefine(({ topic, statusTopic = `${STATUS_ROOT}/+`, presence, events }, context) => {
     if (!(presence || events) || !overlaps(topic, statusTopic)) return;
-    const message = `must lie apart from ${topic}, whose subscribers expect only readings`;
+    const message = msg`must lie apart from ${topic}, whose subscribers expect only readings`;
     context.addIssue({ code: 'custom', path: ['statusTopic'], message });
   });
 

@@ -1,4 +1,6 @@
 // Topics made from templates. What a device or a user chose never adds a level or a wildcard.
+
+import { msg } from '../../../base/messages.ts';
 import type { SinkDevice } from '../sink.ts';
 
 const PLACEHOLDER = /\{(model|device|tag\.[^{}/]+)\}/g;
@@ -13,14 +15,14 @@ export function levelOf(text: string): string {
 }
 
 export function literalProblem(topic: string): string | undefined {
-  if (topic === '') return 'is empty';
-  if (UNFIT.test(topic)) return 'must hold no wildcard and no control character';
-  return /[{}]/.test(topic) ? 'may hold no placeholder' : undefined;
+  if (topic === '') return msg`is empty`;
+  if (UNFIT.test(topic)) return msg`must hold no wildcard and no control character`;
+  return /[{}]/.test(topic) ? msg`may hold no placeholder` : undefined;
 }
 
 export function templateProblem(template: string): string | undefined {
   const fixed = template.replace(PLACEHOLDER, 'x');
-  return /[{}]/.test(fixed) ? 'may hold no placeholder but {model}, {device} and {tag.NAME}' : literalProblem(fixed);
+  return /[{}]/.test(fixed) ? msg`may hold no placeholder but {model}, {device} and {tag.NAME}` : literalProblem(fixed);
 }
 
 export function topicMaker(

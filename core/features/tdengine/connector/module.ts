@@ -1,6 +1,7 @@
 // Loads @tdengine/websocket. Only the connector's own process may import this file.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { msg } from '../../../base/messages.ts';
 
 const PACKAGE = '@tdengine/websocket';
 
@@ -54,8 +55,7 @@ function locate(plugins: string): string {
     } catch {}
   }
   throw new Error(
-    `ws:// and wss:// need the package ${PACKAGE}, which is not installed. ` +
-      `Run: npm install --prefix "${plugins}" ${PACKAGE}. A sink can use http:// instead, which needs nothing`,
+    msg`ws:// and wss:// need the package ${PACKAGE}, which is not installed. Run: npm install --prefix "${plugins}" ${PACKAGE}. A sink can use http:// instead, which needs nothing`,
   );
 }
 

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { within } from '../../../base/async.ts';
 import { type Child, startChild } from '../../../base/children.ts';
+import { msg } from '../../../base/messages.ts';
 import { clientTlsOptions } from '../../../wire/links/tls.ts';
 import { loginOf, type ServerHost, type ServerSettings } from '../settings.ts';
 import { type Answer, cancelled, Outage, Refusal } from '../transport.ts';
@@ -75,8 +76,10 @@ export class ConnectorProcess {
     if (!isConnectorsOwn(code)) return new Refusal(code, message);
     // A wrong password and an absent server have one code; the server's own is only in the text.
     const inner = code === CONNECTION_FAILED ? Number(/\b(855|849)\b(?!\.\d)/.exec(message)?.[1]) : 0;
-    if (inner) return new Refusal(inner, 'the user or the password is wrong');
-    return new Outage(`${new URL(this.url).host} cannot be reached through the connector: ${message} (code ${code})`);
+    if (inner) return new Refusal(inner, msg`the user or the password is wrong`);
+    return new Outage(
+      msg`${new URL(this.url).host} cannot be reached through the connector: ${message} (code ${code})`,
+    );
   }
 
   private start(): Running {
@@ -95,13 +98,13 @@ export class ConnectorProcess {
     let cause = '';
     child.on('message', (message) => {
       const reply = message as Reply;
-      if (reply.id === LAST_WORDS && 'failure' in reply) cause = `: ${reply.failure.message}`;
+      if (reply.id === LAST_WORDS && 'failure' in reply) cause = msg`: ${reply.failure.message}`;
       waiting.get(reply.id)?.(reply);
     });
     const ended = new Promise<void>((resolve) => {
       child.on('exit', () => {
         if (this.running?.child === child) this.running = undefined;
-        const failure = { code: undefined, message: `the connector's process has ended${cause}` };
+        const failure = { code: undefined, message: msg`the connector's process has ended${cause}` };
         for (const [id, settle] of waiting) settle({ id, failure });
         rm(cwd, { recursive: true, force: true }).then(resolve, () => resolve());
       });

@@ -1,5 +1,6 @@
 // Runs in the connector's process: one connection for statements, and one consumer.
 import { randomUUID } from 'node:crypto';
+import { msg } from '../../../base/messages.ts';
 import { quoteName } from '../quoting.ts';
 import { type Answer, type Cell, MAX_ANSWER_BYTES, type Statement } from '../transport.ts';
 import { type Job, NO_ANSWER, type Subscription, type Target } from './messages.ts';
@@ -76,7 +77,7 @@ export class Session {
   }
 
   private async poll(wait: number): Promise<Answer> {
-    if (!this.consumer) throw new Error('the connector has lost its subscription');
+    if (!this.consumer) throw new Error(msg`the connector has lost its subscription`);
     // An idle poll gives one entry without rows.
     const result = [...(await this.consumer.poll(wait)).values()].find((entry) => entry.getData()?.length);
     if (!result) return NO_ANSWER;

@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { AtLine, type RawAccess } from './at-line.ts';
 import type { AT_DIALECTS } from './settings.ts';
 
@@ -132,7 +133,7 @@ export async function runAtCommands(
   const line = new AtLine(raw, options.heartbeat?.toString('latin1'));
   const transcript = commands.map((command): AtExchange => ({ command, reply: [], status: 'not-sent' }));
   const checkCancel = (): void => {
-    if (signal?.aborted) throw new SwitchyardError('cancelled', 'the AT commands were cancelled');
+    if (signal?.aborted) throw new SwitchyardError('cancelled', msg`the AT commands were cancelled`);
   };
   let transparent = true;
   try {
@@ -142,10 +143,10 @@ export async function runAtCommands(
       transparent = false;
       if (!(await dialect.enter(line, timeout, signal))) {
         checkCancel();
-        if (!line.open) throw new SwitchyardError('unavailable', 'the connection to the DTU ended');
+        if (!line.open) throw new SwitchyardError('unavailable', msg`the connection to the DTU ended`);
         throw new SwitchyardError(
           'timeout',
-          `the DTU did not enter AT mode the ${options.dialect} way: most take "+++" only on their serial port, and need their keyword over the network`,
+          msg`the DTU did not enter AT mode the ${options.dialect} way: most take "+++" only on their serial port, and need their keyword over the network`,
         );
       }
     }

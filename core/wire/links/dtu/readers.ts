@@ -1,4 +1,5 @@
 import { messageOf, SettingError, SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { idProblem } from '../../../base/schema.ts';
 import type { DtuRule } from '../link.ts';
 import type { Spelling } from './known-ids.ts';
@@ -67,13 +68,13 @@ function ruleReader(rule: DtuRule): RegistrationReader {
     try {
       const answer = rule.register(bytes);
       if (!answer) return answer;
-      const problem = typeof answer.id === 'string' ? idProblem(answer.id) : 'is not text';
-      if (problem) throw new Error(`its id ${problem}`);
-      if (!Number.isInteger(answer.length) || answer.length < 0) throw new Error(`its length is ${answer.length}`);
-      if (answer.reply !== undefined && !Buffer.isBuffer(answer.reply)) throw new Error('its reply is not a Buffer');
+      const problem = typeof answer.id === 'string' ? idProblem(answer.id) : msg`is not text`;
+      if (problem) throw new Error(msg`its id ${problem}`);
+      if (!Number.isInteger(answer.length) || answer.length < 0) throw new Error(msg`its length is ${answer.length}`);
+      if (answer.reply !== undefined && !Buffer.isBuffer(answer.reply)) throw new Error(msg`its reply is not a Buffer`);
       return answer.length > bytes.length ? undefined : answer;
     } catch (error) {
-      throw new SwitchyardError('invalid', `the DTU rule "${rule.name}" failed: ${messageOf(error)}`);
+      throw new SwitchyardError('invalid', msg`the DTU rule "${rule.name}" failed: ${messageOf(error)}`);
     }
   }
 
@@ -106,6 +107,6 @@ export function readerFor(settings: DtuSettings, rules: ReadonlyMap<string, DtuR
   if (settings.rule === undefined) return namedReader(settings);
   const rule = rules.get(settings.rule);
   if (rule) return ruleReader(rule);
-  const choice = rules.size > 0 ? `there are ${[...rules.keys()].join(', ')}` : 'no plug-in gives one';
-  throw new SettingError(['rule'], `there is no DTU rule named "${settings.rule}": ${choice}`);
+  const choice = rules.size > 0 ? msg`there are ${[...rules.keys()].join(', ')}` : msg`no plug-in gives one`;
+  throw new SettingError(['rule'], msg`there is no DTU rule named "${settings.rule}": ${choice}`);
 }

@@ -1,4 +1,5 @@
 import { messageOf } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { formatSpan } from '../../../base/time.ts';
 import type { Connection, ConnectionListener, Delivery, LayerContext, LinkHost } from '../link.ts';
 import type { KnownIds } from './known-ids.ts';
@@ -38,7 +39,7 @@ export class DtuSession implements ConnectionListener {
     registers: boolean,
   ) {
     const { settings, host } = link;
-    const silent = `no registration came within ${formatSpan(settings.timeout)} (if it sends none, set "registration: none")`;
+    const silent = msg`no registration came within ${formatSpan(settings.timeout)} (if it sends none, set "registration: none")`;
     if (registers) this.closeAfter(settings.timeout, silent);
     else this.tunnel = new Tunnel(connection, { id: settings.id, bytes: EMPTY }, settings, host);
   }
@@ -53,7 +54,7 @@ export class DtuSession implements ConnectionListener {
     }
     this.held = this.held.length > 0 ? Buffer.concat([this.held, bytes]) : bytes;
     const settled = this.examine(whole || this.held.length >= MAX_REGISTRATION ? 'long' : 'none', delivery);
-    if (!settled) delivery?.settle?.({ status: 'rejected', reason: 'it is not from a known DTU' });
+    if (!settled) delivery?.settle?.({ status: 'rejected', reason: msg`it is not from a known DTU` });
   }
 
   gone(device: string, reason: string): void {
@@ -75,7 +76,7 @@ export class DtuSession implements ConnectionListener {
       return;
     }
     if (registration && !this.unknownDtu) this.markUnknown(registration, this.held);
-    this.refuse(this.held, 'it left without a registration');
+    this.refuse(this.held, msg`it left without a registration`);
   }
 
   /** Called when the site has changed: admits an unknown DTU if a device now names it. */
@@ -85,7 +86,7 @@ export class DtuSession implements ConnectionListener {
     if (!bytes || !found || typeof found === 'string' || !this.admits(found)) return;
     // Earlier data would be stored as new, so only the registration is used.
     if (this.held.length > 0 && this.held !== bytes) {
-      this.link.host.traced(this.connection.peer, 'discarded', this.held, 'it came before its DTU was adopted');
+      this.link.host.traced(this.connection.peer, 'discarded', this.held, msg`it came before its DTU was adopted`);
     }
     this.open(bytes, found);
   }
@@ -94,7 +95,7 @@ export class DtuSession implements ConnectionListener {
   private read(bytes: Buffer, quiet: Quiet): Registration | string | undefined {
     try {
       const found = this.link.reader.read(bytes, quiet, this.link.known());
-      return found === null ? "its first bytes are no registration by this link's dtu settings" : found;
+      return found === null ? msg`its first bytes are no registration by this link's dtu settings` : found;
     } catch (error) {
       return messageOf(error);
     }
@@ -131,7 +132,7 @@ export class DtuSession implements ConnectionListener {
     }
     const mayGoOn = this.connection.carrier === 'stream' && bytes.length < MAX_REGISTRATION;
     if (!mayGoOn || (found !== undefined && !registration?.unfinished)) this.held = EMPTY;
-    this.refuse(bytes, typeof found === 'string' ? found : 'its first bytes are not a whole registration');
+    this.refuse(bytes, typeof found === 'string' ? found : msg`its first bytes are not a whole registration`);
     return false;
   }
 
@@ -154,7 +155,7 @@ export class DtuSession implements ConnectionListener {
       if (typeof found === 'object' && this.link.context.knownDtus().has(found.id)) break;
       const certain = typeof found === 'object' && !named;
       if (!alone && (certain || (!named && found === undefined && quiet !== 'long'))) break;
-      this.link.host.traced(this.connection.peer, 'in', heartbeat, 'DTU heartbeat, before any registration');
+      this.link.host.traced(this.connection.peer, 'in', heartbeat, msg`DTU heartbeat, before any registration`);
       this.held = this.held.subarray(heartbeat.length);
     }
     return this.held;
@@ -168,15 +169,16 @@ export class DtuSession implements ConnectionListener {
     if (typeof found !== 'object' || found.id === tunnel.dtu || !link.context.knownDtus().has(found.id)) return;
     if (!link.settings.everyPacket && found.length < datagram.length) return;
     this.tunnel = undefined;
-    tunnel.ended(`DTU "${found.id}" now sends from its address`);
+    tunnel.ended(msg`DTU "${found.id}" now sends from its address`);
   }
 
   private open(bytes: Buffer, { id, length, reply = this.link.settings.reply }: Registration): Tunnel {
     const { connection, link } = this;
     const received = { id, bytes: Buffer.from(bytes.subarray(0, length)), reply, reader: link.reader };
     this.stopWaiting();
-    link.host.traced(connection.peer, 'in', received.bytes, `registration of DTU "${id}"`);
-    if (reply && connection.write(reply)) link.host.traced(connection.peer, 'out', reply, 'reply to the registration');
+    link.host.traced(connection.peer, 'in', received.bytes, msg`registration of DTU "${id}"`);
+    if (reply && connection.write(reply))
+      link.host.traced(connection.peer, 'out', reply, msg`reply to the registration`);
     this.tunnel = new Tunnel(connection, received, link.settings, link.host);
     return this.tunnel;
   }
@@ -185,12 +187,12 @@ export class DtuSession implements ConnectionListener {
     const kept = bytes.length > MAX_REGISTRATION ? Buffer.from(bytes.subarray(0, MAX_REGISTRATION)) : bytes;
     this.unknownDtu = { id, bytes: kept, doubtful: Boolean(guess || unfinished) };
     this.link.pendingDtus.add(this);
-    this.closeAfter(UNKNOWN_DTU_TIMEOUT, `no device names the DTU "${id}"`);
+    this.closeAfter(UNKNOWN_DTU_TIMEOUT, msg`no device names the DTU "${id}"`);
   }
 
   private refuse(bytes: Buffer | undefined, otherwise: string): void {
     const dtu = this.unknownDtu?.id;
-    const reason = dtu === undefined ? otherwise : `no device names the DTU "${dtu}"`;
+    const reason = dtu === undefined ? otherwise : msg`no device names the DTU "${dtu}"`;
     this.link.host.refused({ peer: this.connection.peer, reason, bytes, dtu });
   }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { messageOf } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { duration, flag, hex, id, integer, text } from '../../../base/schema.ts';
 import { PRESET_NAMES, PRESETS, type PresetName } from './presets.ts';
 
@@ -14,7 +15,7 @@ const pattern = text.transform((source, context) => {
   try {
     return new RegExp(`^(?:${new RegExp(source).source})`, 's');
   } catch (error) {
-    context.addIssue({ code: 'custom', message: `is not a regular expression: ${messageOf(error)}` });
+    context.addIssue({ code: 'custom', message: msg`is not a regular expression: ${messageOf(error)}` });
     return z.NEVER;
   }
 });
@@ -24,13 +25,16 @@ const escapes = z.record(z.string(), bytes).transform((written, context) => {
   const table = new Map<number, Buffer>();
   for (const [key, pair] of Object.entries(written)) {
     if (/^(0x)?[\da-f]{2}$/i.test(key) && pair.length === 2) table.set(Number.parseInt(key, 16), pair);
-    else context.addIssue({ code: 'custom', path: [key], message: 'must give two bytes for one, such as fe: fdee' });
+    else context.addIssue({ code: 'custom', path: [key], message: msg`must give two bytes for one, such as fe: fdee` });
   }
   const pairs = [...table.values()];
   if (pairs.some((pair) => !table.has(pair.readUInt8(0)))) {
-    context.addIssue({ code: 'custom', message: 'must also escape the byte that starts an escape, such as fd: fded' });
+    context.addIssue({
+      code: 'custom',
+      message: msg`must also escape the byte that starts an escape, such as fd: fded`,
+    });
   } else if (new Set(pairs.map((pair) => pair.readUInt16BE(0))).size < pairs.length) {
-    context.addIssue({ code: 'custom', message: 'gives the same two bytes twice' });
+    context.addIssue({ code: 'custom', message: msg`gives the same two bytes twice` });
   }
   return table;
 });
@@ -62,7 +66,7 @@ const entry = z
     reply: bytes.optional(),
     timeout: duration.prefault('30s'),
     heartbeat: bytes.optional(),
-    heartbeatText: text.refine((typed) => typed !== '', 'is empty').optional(),
+    heartbeatText: text.refine((typed) => typed !== '', msg`is empty`).optional(),
     heartbeatReply: bytes.optional(),
     escape: escapes.optional(),
     at: z.enum(AT_DIALECTS).optional(),
@@ -72,10 +76,10 @@ const entry = z
     const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
     const [way, another] = WAYS.filter((key) => settings[key] !== undefined);
     const beats = settings.heartbeat ?? settings.heartbeatText;
-    if (another) refuse(another, `cannot be combined with "${way}"`);
-    if (way && settings.registration === 'none') refuse(way, 'cannot be combined with "registration: none"');
-    if (settings.id && settings.registration !== 'none') refuse('id', 'needs "registration: none"');
-    if (settings.heartbeat && settings.heartbeatText) refuse('heartbeatText', 'cannot be combined with "heartbeat"');
+    if (another) refuse(another, msg`cannot be combined with "${way}"`);
+    if (way && settings.registration === 'none') refuse(way, msg`cannot be combined with "registration: none"`);
+    if (settings.id && settings.registration !== 'none') refuse('id', msg`needs "registration: none"`);
+    if (settings.heartbeat && settings.heartbeatText) refuse('heartbeatText', msg`cannot be combined with "heartbeat"`);
     if (settings.heartbeatReply && !beats) refuse('heartbeatReply', 'needs "heartbeat" or "heartbeatText"');
   })
   .transform(({ heartbeat, heartbeatText, ...rest }) => ({

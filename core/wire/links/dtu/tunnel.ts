@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import { exactFiller, type Filler } from '../../framing/framer.ts';
 import type { Connection, ConnectionListener, Delivery, LinkHost, Route } from '../link.ts';
 import { escapeBytes, Unescaper } from './escaping.ts';
@@ -54,14 +55,14 @@ export class Tunnel implements Connection {
     // A datagram has one registration at most, which `receive` removes.
     if (this.repeat && !(everyPacket && this.carrier === 'messages')) this.fillers.push(this.repeat);
     if (heartbeat && this.bareHeartbeat === undefined) {
-      this.fillers.push(exactFiller('DTU heartbeat', heartbeat, heartbeatReply));
+      this.fillers.push(exactFiller(msg`DTU heartbeat`, heartbeat, heartbeatReply));
     }
     this.listener = host.opened(this);
   }
 
   private repeatFiller(): Filler {
     const { bytes, reader, reply } = this.received;
-    const filler = exactFiller('DTU registration', bytes, this.settings.everyPacket ? undefined : reply);
+    const filler = exactFiller(msg`DTU registration`, bytes, this.settings.everyPacket ? undefined : reply);
     const repeats = reader?.repeats?.(bytes);
     return repeats ? { ...filler, match: (stream, start) => repeats(stream.subarray(start)) } : filler;
   }
@@ -72,7 +73,7 @@ export class Tunnel implements Connection {
     const repeated = this.settings.everyPacket && this.repeat?.match(packet, 0);
     const lateLineEnd = packet.length === this.lineEnd?.length && packet.toString() === this.lineEnd;
     const length = lateLineEnd ? packet.length : repeated || 0;
-    if (length > 0) this.host.traced(this.peer, 'in', packet.subarray(0, length), 'DTU registration');
+    if (length > 0) this.host.traced(this.peer, 'in', packet.subarray(0, length), msg`DTU registration`);
     // A registration alone is a sign of life, so the listener is called even when no payload is left.
     this.payload(length > 0 ? packet.subarray(length) : packet, delivery);
   }
@@ -88,9 +89,9 @@ export class Tunnel implements Connection {
     const beat = this.bareHeartbeat;
     if (beat === undefined || !bytes.includes(beat)) return bytes;
     const { heartbeat = EMPTY, heartbeatReply } = this.settings;
-    this.host.traced(this.peer, 'in', heartbeat, 'DTU heartbeat');
+    this.host.traced(this.peer, 'in', heartbeat, msg`DTU heartbeat`);
     if (heartbeatReply && this.outer.write(heartbeatReply)) {
-      this.host.traced(this.peer, 'out', heartbeatReply, 'reply to DTU heartbeat');
+      this.host.traced(this.peer, 'out', heartbeatReply, msg`reply to DTU heartbeat`);
     }
     return Buffer.from(bytes.filter((byte) => byte !== beat));
   }

@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { Connection, Route } from '../link.ts';
 
 const EMPTY: Buffer = Buffer.alloc(0);
@@ -96,7 +97,7 @@ export class EchoFilter {
     clearTimeout(this.holdTimer);
     for (const { timer } of this.pending.splice(0)) clearTimeout(timer);
     const held = this.tail.subarray(this.released);
-    if (held.length > 0) this.note('in', held, 'the start of an echo');
+    if (held.length > 0) this.note('in', held, msg`the start of an echo`);
     this.tail = EMPTY;
     this.released = 0;
   }
@@ -118,7 +119,7 @@ export class EchoFilter {
     let index = this.pending.indexOf(echo);
     while (this.pending[index]?.overdue && this.pending[index + 1]?.bytes.equals(echo.bytes)) index++;
     clearTimeout(this.pending.splice(index, 1)[0]?.timer);
-    this.note('in', echo.bytes, "the adapter's echo");
+    this.note('in', echo.bytes, msg`the adapter's echo`);
   }
 
   private timedOut(echo: PendingEcho): void {
@@ -132,12 +133,12 @@ export class EchoFilter {
     if (echo.overdue) return;
     echo.overdue = true;
     clearTimeout(echo.timer);
-    this.note('out', echo.bytes, 'no echo came: a collision, or this adapter does not echo');
+    this.note('out', echo.bytes, msg`no echo came: a collision, or this adapter does not echo`);
   }
 
   /** Only the length is traced. The write itself is in the trace already, unless it held a password. */
   private note(direction: 'in' | 'out', bytes: Buffer, text: string): void {
-    this.sink.trace(direction, EMPTY, `${text} (${bytes.length} bytes)`);
+    this.sink.trace(direction, EMPTY, msg`${text} (${bytes.length} bytes)`);
   }
 
   private forget(echo: PendingEcho): void {

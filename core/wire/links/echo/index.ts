@@ -1,4 +1,5 @@
 import { SettingError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { flag } from '../../../base/schema.ts';
 import {
   type Connection,
@@ -17,7 +18,7 @@ export const echoLayer: LinkLayer<boolean> = {
   settings: flag,
   check(echo, { kind }) {
     if (echo && !kind.carriesBytes) {
-      throw new SettingError([], `a link of kind ${kind.kind} has no serial line that could echo; remove "echo"`);
+      throw new SettingError([], msg`a link of kind ${kind.kind} has no serial line that could echo; remove "echo"`);
     }
   },
   wrap: (echo, host) => (echo ? withOpened(host, (connection) => withoutEcho(connection, host)) : host),

@@ -4,6 +4,7 @@ import { createServer as createTlsServer } from 'node:https';
 import { isIP, type Socket } from 'node:net';
 import { z } from 'zod';
 import { type ErrorCode, systemCode } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { idProblem, text } from '../../../base/schema.ts';
 import { loginSettings, matcherOf, secretName, secretOf } from '../credentials.ts';
 import type { LinkHost } from '../link.ts';
@@ -19,12 +20,12 @@ const levelsOf = (path: string): string[] => path.split('/').filter((level) => l
 
 const pathPattern = text.refine(
   (path) => path.startsWith('/') && !/[{}?#]/.test(path.replace(/\/\{device\}(?=\/|$)/, '')),
-  'must be a path such as /readings or /devices/{device}',
+  msg`must be a path such as /readings or /devices/{device}`,
 );
 
 const origin = text.refine(
   (typed) => /^(null|file:\/\/|[a-z][a-z\d+.-]*:\/\/[^/\s*]+)$/i.test(typed),
-  'must be an origin without a path, such as https://panel.example:8443',
+  msg`must be an origin without a path, such as https://panel.example:8443`,
 );
 
 export const webSettings = {
@@ -77,7 +78,7 @@ export function originRefusal({ headers }: IncomingMessage, origins: readonly st
   return new Refusal(
     403,
     'forbidden',
-    `a web page at ${page.slice(0, 100)} may not send here; to allow it, list it in origins`,
+    msg`a web page at ${page.slice(0, 100)} may not send here; to allow it, list it in origins`,
   );
 }
 
@@ -86,13 +87,19 @@ export function authenticator(settings: WebSettings, host: LinkHost): (header?: 
   const { user, passwordEnv, tokenEnv } = settings;
   const isToken = tokenEnv && matcherOf(secretOf(host, tokenEnv));
   const isLogin = passwordEnv && matcherOf(`${user}:${secretOf(host, passwordEnv)}`);
+  // Not a message: a header.
   const challenge = { 'www-authenticate': isLogin ? 'Basic realm="devices", charset="UTF-8"' : 'Bearer' };
   return (header) => {
     if (!isToken && !isLogin) return undefined;
     const [, scheme = '', given = ''] = /^(\w+) +(.+)$/.exec(header ?? '') ?? [];
     if (isToken && scheme.toLowerCase() === 'bearer' && isToken(given)) return undefined;
     if (isLogin && scheme.toLowerCase() === 'basic' && isLogin(Buffer.from(given, 'base64'))) return undefined;
-    return new Refusal(401, 'unauthorized', `the credentials are ${header ? 'wrong' : 'missing'}`, challenge);
+    return new Refusal(
+      401,
+      'unauthorized',
+      header ? msg`the credentials are wrong` : msg`the credentials are missing`,
+      challenge,
+    );
   };
 }
 
@@ -104,31 +111,31 @@ export function router(paths: readonly string[]): (request: IncomingMessage) => 
     try {
       levels = levelsOf(url.replace(/^https?:\/\/[^/]*|\?.*/g, '')).map(decodeURIComponent);
     } catch {
-      return new Refusal(400, 'invalid', 'the path is not percent-encoded UTF-8');
+      return new Refusal(400, 'invalid', msg`the path is not percent-encoded UTF-8`);
     }
     const pattern = patterns.find(
       (wanted) =>
         wanted.length === levels.length && wanted.every((level, at) => level === DEVICE || level === levels[at]),
     );
-    if (!pattern) return new Refusal(404, 'not-found', `no such path; this link takes ${paths.join(', ')}`);
+    if (!pattern) return new Refusal(404, 'not-found', msg`no such path; this link takes ${paths.join(', ')}`);
     const device = levels[pattern.indexOf(DEVICE)];
     const problem = device !== undefined && idProblem(device);
-    return problem ? new Refusal(400, 'invalid', `the device id in the path ${problem}`) : device;
+    return problem ? new Refusal(400, 'invalid', msg`the device id in the path ${problem}`) : device;
   };
 }
 
 /** Headers and the query may hold credentials, so they are never traced. */
 export function traceRefusal(host: LinkHost, socket: Socket, refusal: Refusal, bytes = NO_BYTES): void {
-  const reason = `${refusal.status}: ${refusal.message}`;
+  const reason = msg`${refusal.status}: ${refusal.message}`;
   if (refusal.status === 401 || refusal.status === 403) host.refused({ peer: peerOf(socket), reason });
   else host.traced(peerOf(socket), 'discarded', bytes, reason);
 }
 
 function refusalOfFault(code: string | undefined): Refusal | undefined {
-  if (code === 'ERR_HTTP_REQUEST_TIMEOUT') return new Refusal(408, 'timeout', 'the request did not arrive in time');
-  if (code === 'HPE_HEADER_OVERFLOW') return new Refusal(431, 'too-large', 'the headers are too large');
+  if (code === 'ERR_HTTP_REQUEST_TIMEOUT') return new Refusal(408, 'timeout', msg`the request did not arrive in time`);
+  if (code === 'HPE_HEADER_OVERFLOW') return new Refusal(431, 'too-large', msg`the headers are too large`);
   if (!code?.startsWith('HPE_') || code === 'HPE_INVALID_EOF_STATE') return undefined;
-  return new Refusal(400, 'invalid', `the request is not HTTP (${code})`);
+  return new Refusal(400, 'invalid', msg`the request is not HTTP (${code})`);
 }
 
 export function createWebServer(settings: WebSettings, host: LinkHost): Server {

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { ServerResponse } from 'node:http';
+import { msg } from '../../../base/messages.ts';
 import type { Connection, ConnectionListener, LinkHost, Receipt, Route } from '../link.ts';
 import { Refusal } from './admission.ts';
 
@@ -47,10 +48,10 @@ export class Exchange implements Connection {
   run(host: LinkHost, body: Buffer, device: string | undefined): void {
     const listener = host.opened(this);
     this.listener = listener;
-    if (this.ended) listener.closed('the request was refused');
+    if (this.ended) listener.closed(msg`the request was refused`);
     this.deliver = () => listener.data(body, { device, settle: (receipt) => this.settle(receipt) });
     // Its sender will send it again.
-    this.response.once('close', () => this.deliver && this.close('the sender left while storage was behind'));
+    this.response.once('close', () => this.deliver && this.close(msg`the sender left while storage was behind`));
     // Wait one turn of the event loop, so that the gateway can pause the connection.
     queueMicrotask(() => this.paused || this.resume());
   }
@@ -93,6 +94,6 @@ export class Exchange implements Connection {
     else if (receipt.status === 'rejected') refuse(this.response, new Refusal(400, 'invalid', receipt.reason));
     else if (binary) respond(this.response.setHeader('retry-after', '1'), 503, reply, type);
     else refuse(this.response, unavailable(receipt.reason));
-    this.close('the request was answered');
+    this.close(msg`the request was answered`);
   }
 }

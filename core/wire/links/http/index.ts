@@ -1,5 +1,6 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { duration, integer } from '../../../base/schema.ts';
 import { formatSpan } from '../../../base/time.ts';
 import { checkLogin } from '../credentials.ts';
@@ -34,7 +35,7 @@ type Settings = z.output<typeof settings>;
 
 /** Counts each address's requests, afresh every second. */
 function rateLimiter(limit: number): (request: IncomingMessage) => Refusal | undefined {
-  const refusal = new Refusal(429, 'too-many', `more than ${limit} requests a second (maxRate)`, {
+  const refusal = new Refusal(429, 'too-many', msg`more than ${limit} requests a second (maxRate)`, {
     'retry-after': '1',
   });
   const counts = new Map<string | undefined, number>();
@@ -55,7 +56,7 @@ function create(settings: Settings, host: LinkHost): Link {
   const route = router(settings.path);
   const rateRefusal = rateLimiter(settings.maxRate);
   const oversized = new Refusal(413, 'too-large', tooLarge(settings.maxSize));
-  const busy = unavailable('too many requests wait to be stored');
+  const busy = unavailable(msg`too many requests wait to be stored`);
   let held = 0;
   let stopping = false;
 
@@ -70,10 +71,10 @@ function create(settings: Settings, host: LinkHost): Link {
 
   function headerRefusal({ method, headers }: IncomingMessage): Refusal | undefined {
     if (method !== 'POST')
-      return new Refusal(405, 'invalid', `send readings with POST, not ${method}`, { allow: 'POST' });
+      return new Refusal(405, 'invalid', msg`send readings with POST, not ${method}`, { allow: 'POST' });
     if (Number(headers['content-length']) > settings.maxSize) return oversized;
     if ((headers['content-encoding'] ?? 'identity') === 'identity') return undefined;
-    return new Refusal(415, 'invalid', 'a compressed body is not taken');
+    return new Refusal(415, 'invalid', msg`a compressed body is not taken`);
   }
 
   function receive(request: IncomingMessage, response: ServerResponse, device: string | undefined): void {
@@ -81,7 +82,7 @@ function create(settings: Settings, host: LinkHost): Link {
     const chunks: Buffer[] = [];
     let size = 0;
     const late = (): Refusal =>
-      new Refusal(408, 'timeout', `the body did not arrive within ${formatSpan(settings.timeout)}`);
+      new Refusal(408, 'timeout', msg`the body did not arrive within ${formatSpan(settings.timeout)}`);
     const timer = setTimeout(() => giveUp(late()), settings.timeout);
 
     function release(): void {
@@ -103,7 +104,7 @@ function create(settings: Settings, host: LinkHost): Link {
         peer,
         'discarded',
         Buffer.concat(chunks, Math.min(size, TRACED_BYTES)),
-        'the sender left in mid-body',
+        msg`the sender left in mid-body`,
       );
     }
     function take(chunk: Buffer): void {
@@ -114,8 +115,8 @@ function create(settings: Settings, host: LinkHost): Link {
       else if (held > MAX_HELD) giveUp(busy);
     }
     function finish(): void {
-      if (size === 0) giveUp(new Refusal(400, 'invalid', 'the body is empty'));
-      else if (stopping) giveUp(unavailable('the link is stopping'));
+      if (size === 0) giveUp(new Refusal(400, 'invalid', msg`the body is empty`));
+      else if (stopping) giveUp(unavailable(msg`the link is stopping`));
       else if (exchanges.size >= MAX_WAITING) giveUp(busy);
       else pass();
     }
@@ -139,6 +140,7 @@ function create(settings: Settings, host: LinkHost): Link {
       if (origin !== undefined && !foreign) {
         response.setHeader('access-control-allow-origin', origin);
         if (request.method === 'OPTIONS') {
+          // Not a message: a header.
           response.writeHead(204, { 'access-control-allow-headers': 'authorization, content-type' }).end();
           return;
         }
@@ -167,7 +169,7 @@ function create(settings: Settings, host: LinkHost): Link {
       // A sender that misses the answer to a stored reading sends it again.
       stopping = true;
       await waitBriefly(() => exchanges.size === 0);
-      for (const exchange of exchanges) exchange.close('the link was stopped');
+      for (const exchange of exchanges) exchange.close(msg`the link was stopped`);
       await listening.stop();
     },
   };

@@ -2,6 +2,7 @@ import { createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import type { Aedes, AedesOptions, AuthenticateError, Client, PublishPacket } from 'aedes';
 import type { generate } from 'mqtt-packet';
+import { msg } from '../../../base/messages.ts';
 import { Framer } from '../../framing/framer.ts';
 import { matcherOf, secretOf } from '../credentials.ts';
 import type { Connection, ConnectionListener, Link, LinkHost, Route } from '../link.ts';
@@ -30,7 +31,7 @@ interface Peer {
 /** An embedded broker. As with an outside one, all of its clients are one connection to the gateway. */
 class Broker implements Connection {
   readonly carrier = 'messages';
-  readonly peer = 'embedded broker';
+  readonly peer = msg`embedded broker`;
   refusal: string | undefined;
   private readonly inlet: InboundContext;
   private readonly peers = new WeakMap<Client, Peer>();
@@ -73,13 +74,13 @@ class Broker implements Connection {
     const { aedes } = this;
     this.aedes = undefined;
     if (aedes) await new Promise<void>((resolve) => aedes.close(resolve));
-    this.close('the link was stopped');
+    this.close(msg`the link was stopped`);
   }
 
   /** Writes directly to the current subscribers' sockets, bypassing the broker's queues. */
   write(bytes: Buffer, route?: Route): boolean {
     const topic = this.inlet.topics.topicFor(route);
-    this.refusal = topic === undefined ? this.inlet.topics.refusal : `no client is listening to ${topic}`;
+    this.refusal = topic === undefined ? this.inlet.topics.refusal : msg`no client is listening to ${topic}`;
     if (topic === undefined || !this.encode || !this.listener) return false;
     const packet = this.encode({ cmd: 'publish', topic, payload: bytes, qos: 0, retain: false, dup: false });
     let written = false;
@@ -132,7 +133,7 @@ class Broker implements Connection {
       preConnect: (client, packet, done) => {
         // No session outlives its connection, so nothing is ever queued for an absent client.
         packet.clean = true;
-        if (packet.protocolVersion === 5) this.refused(client, 'it speaks MQTT 5; set it to 3.1.1');
+        if (packet.protocolVersion === 5) this.refused(client, msg`it speaks MQTT 5; set it to 3.1.1`);
         done(null, true);
       },
       authorizeSubscribe: (client, subscription, done) => {
@@ -156,7 +157,7 @@ class Broker implements Connection {
         this.signedIn.add(client);
         return done(null, true);
       }
-      const reason = `the credentials are ${name === undefined ? 'missing' : 'wrong'}`;
+      const reason = name === undefined ? msg`the credentials are missing` : msg`the credentials are wrong`;
       this.refused(client, reason);
       done(Object.assign(new Error(reason), { returnCode: BAD_LOGIN }) as AuthenticateError, false);
     };
@@ -178,8 +179,9 @@ class Broker implements Connection {
     });
     client.once('error', (error: Error & { errorCode?: number; syscall?: string }) => {
       const told =
+        // Not a message: the library's own words.
         error.errorCode !== undefined || error.syscall !== undefined || error.message === 'connection closed';
-      if (!told) this.host.traced(name, 'discarded', NO_BYTES, `the client was dropped: ${error.message}`);
+      if (!told) this.host.traced(name, 'discarded', NO_BYTES, msg`the client was dropped: ${error.message}`);
     });
     socket.on('data', (chunk) => guard.push(chunk)).on('close', () => this.subscribers.remove(client));
   }
@@ -190,15 +192,15 @@ class Broker implements Connection {
     const { topic, qos } = packet;
     const payload = Buffer.isBuffer(packet.payload) ? packet.payload : Buffer.from(packet.payload);
     if (!peer || this.stopping) return;
-    if (!this.signedIn.has(client)) return void done(new Error('it published before it was let in'));
+    if (!this.signedIn.has(client)) return void done(new Error(msg`it published before it was let in`));
     if (this.deferred) {
       this.deferredBytes += Math.max(1024, payload.length);
-      if (this.deferredBytes > MAX_DEFERRED_BYTES) done(new Error('too many messages wait to be stored'));
+      if (this.deferredBytes > MAX_DEFERRED_BYTES) done(new Error(msg`too many messages wait to be stored`));
       else this.deferred.push(() => this.take(client, packet, done));
       return;
     }
     if (topic.startsWith('$') || this.inlet.topics.isOwn(topic)) {
-      done(new Error(`only the gateway may publish to ${topic.slice(0, 200)}`));
+      done(new Error(msg`only the gateway may publish to ${topic.slice(0, 200)}`));
       return;
     }
     packet.retain = false;

@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { ConnectionListener, Delivery, LinkHost, Receipt } from '../link.ts';
 import { tooLarge } from '../message-links.ts';
 import type { TopicMap } from './topics.ts';
@@ -35,10 +36,10 @@ export function dispatch(
   const trace = (direction: 'in' | 'discarded', note: string): void =>
     host.traced(peer, direction, Buffer.from(payload.subarray(0, TRACED_BYTES)), `${topic.slice(0, 200)}: ${note}`);
   if (meaning.kind === 'stray') trace('discarded', meaning.reason);
-  if (meaning.kind === 'status') trace('in', 'a status that is not the last will');
+  if (meaning.kind === 'status') trace('in', msg`a status that is not the last will`);
   if (meaning.kind === 'gone') {
-    trace('in', 'last will');
-    listener.gone(meaning.device, 'its last will arrived');
+    trace('in', msg`last will`);
+    listener.gone(meaning.device, msg`its last will arrived`);
   }
   delivery.settle({ status: 'stored' });
 }

@@ -1,9 +1,10 @@
+import { msg } from '../../../base/messages.ts';
 import type { FrameRule } from '../../framing/framer.ts';
 
 /** Beyond its payload a packet may hold a topic and properties. */
 export const PACKET_OVERHEAD = 2 ** 17;
 
-export const MALFORMED_LENGTH = 'the bytes are not MQTT';
+export const MALFORMED_LENGTH = msg`the bytes are not MQTT`;
 
 const PUBLISH = 3;
 

@@ -1,6 +1,7 @@
 // The client's side of one MQTT connection. It works on packets, since the usual client library acknowledges each
 // message before it reads the next: messages could then never share a commit.
 import type * as MqttPacket from 'mqtt-packet';
+import { joined, msg } from '../../../base/messages.ts';
 import { formatSpan, nowMicros } from '../../../base/time.ts';
 import { Framer } from '../../framing/framer.ts';
 import { plainUrl } from '../credentials.ts';
@@ -51,7 +52,7 @@ export class Session implements Connection {
     this.peer = plainUrl(plan.settings.url);
     const parser = plan.codec.parser({ protocolVersion: plan.version });
     parser.on('packet', (packet) => this.handle(packet));
-    parser.on('error', (error: Error) => this.close(`the broker sent a malformed packet: ${error.message}`));
+    parser.on('error', (error: Error) => this.close(msg`the broker sent a malformed packet: ${error.message}`));
     this.framer = new Framer(packets(plan.maxSize, tooLarge(plan.maxSize)), {
       frame: (bytes) => void (this.ended || parser.parse(bytes)),
       discarded: (bytes, reason, continued) => void (continued || this.skipped(bytes, reason)),
@@ -62,7 +63,7 @@ export class Session implements Connection {
     const { settings, version, clientId } = this.plan;
     const sessionExpiryInterval = settings.persistent ? Math.ceil(settings.sessionExpiry / 1000) : 0;
     this.timer = setTimeout(() => {
-      this.close(`the broker did not answer within ${formatSpan(settings.connectTimeout)}`);
+      this.close(msg`the broker did not answer within ${formatSpan(settings.connectTimeout)}`);
     }, settings.connectTimeout);
     this.send({
       cmd: 'connect',
@@ -133,7 +134,7 @@ export class Session implements Connection {
 
   private handle(packet: MqttPacket.Packet): void {
     if (packet.cmd === 'connack' && !this.accepted) this.answered(packet);
-    else if (packet.cmd === 'disconnect') this.close(`the broker hung up: ${reasonOf(packet.reasonCode ?? 0)}`);
+    else if (packet.cmd === 'disconnect') this.close(msg`the broker hung up: ${reasonOf(packet.reasonCode ?? 0)}`);
     else if (!this.accepted) this.close(MALFORMED_LENGTH);
     else if (packet.cmd === 'suback') this.subscribed(packet.granted as number[]);
     else if (packet.cmd === 'publish') this.published(packet);
@@ -144,7 +145,7 @@ export class Session implements Connection {
     const code = reasonCode ?? returnCode ?? 0;
     this.understood = !refusesVersion(code);
     if (code !== 0) {
-      this.close(`the broker refused the connection: ${reasonOf(code)}`);
+      this.close(msg`the broker refused the connection: ${reasonOf(code)}`);
       return;
     }
     this.accepted = true;
@@ -159,7 +160,7 @@ export class Session implements Connection {
     this.pinger = setInterval(() => {
       missed = this.heard || !this.reading ? 0 : missed + 1;
       this.heard = false;
-      if (missed >= 2) this.close(`the broker did not answer a ping within ${formatSpan(interval)}`);
+      if (missed >= 2) this.close(msg`the broker did not answer a ping within ${formatSpan(interval)}`);
       else this.send({ cmd: 'pingreq' });
     }, interval / 2);
   }
@@ -168,17 +169,17 @@ export class Session implements Connection {
     const { host, topics, settings } = this.plan;
     const faults = topics.filters.flatMap((filter, index) => {
       const qos = granted[index] ?? 0x80;
-      if (qos >= 0x80) return `the broker refused the subscription to ${filter}: check its access rules`;
-      return qos < settings.qos ? `the broker grants only QoS 0 on ${filter}, so messages can be lost` : [];
+      if (qos >= 0x80) return msg`the broker refused the subscription to ${filter}: check its access rules`;
+      return qos < settings.qos ? msg`the broker grants only QoS 0 on ${filter}, so messages can be lost` : [];
     });
     if (granted.every((qos) => qos >= 0x80)) {
-      this.close(faults.join('; '));
+      this.close(joined(faults, '; '));
       return;
     }
     this.open();
     if (faults.length === 0) return;
     host.log.warn({ faults }, 'a subscription was not granted in full');
-    host.state('connected', faults.join('; '));
+    host.state('connected', joined(faults, '; '));
   }
 
   /** A kept session's messages may come before the subscription is confirmed. */
@@ -191,7 +192,7 @@ export class Session implements Connection {
   }
 
   private published({ topic, payload, retain, qos, messageId = 0 }: MqttPacket.IPublishPacket): void {
-    if (qos === 2) this.close('the broker sent QoS 2, which was not asked for');
+    if (qos === 2) this.close(msg`the broker sent QoS 2, which was not asked for`);
     // Left unacknowledged, it comes again after the restart.
     if (qos === 2 || (this.ending && qos === 1)) return;
     const message = { topic, payload: payload as Buffer, retained: retain, peer: this.peer };

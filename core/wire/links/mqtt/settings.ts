@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { duration, flag, integer, span, text } from '../../../base/schema.ts';
 import { checkLogin, checkTlsScheme, dialUrl, loginSettings } from '../credentials.ts';
 import { listenSettings } from '../listen.ts';
@@ -17,7 +18,7 @@ const common = {
   topic: oneOrMore(pattern(true)),
   replyTopic: pattern(true).optional(),
   willTopic: pattern(true)
-    .refine((typed) => typed.includes(DEVICE), `must name the device with ${DEVICE}`)
+    .refine((typed) => typed.includes(DEVICE), msg`must name the device with ${DEVICE}`)
     .optional(),
   willPayload: text.default('offline'),
   commandTopic: pattern(false).optional(),
@@ -33,7 +34,11 @@ function checkTopics(topics: Topics, context: z.RefinementCtx): void {
     const own = topics[key];
     const hidden = own && read.find((each) => each && covers(filterOf(own), filterOf(each)));
     if (hidden)
-      context.addIssue({ code: 'custom', path: [key], message: `must differ from ${hidden}, on which devices send` });
+      context.addIssue({
+        code: 'custom',
+        path: [key],
+        message: msg`must differ from ${hidden}, on which devices send`,
+      });
   }
 }
 
@@ -42,11 +47,13 @@ const client = z
     url: dialUrl('mqtt', 'mqtts'),
     ...common,
     qos: integer(0, 1).default(1),
-    clientId: text.refine((typed) => typed !== '', 'is empty').optional(),
+    clientId: text.refine((typed) => typed !== '', msg`is empty`).optional(),
     persistent: flag.default(true),
-    sessionExpiry: span.refine((millis) => millis <= 3650 * 864e5, 'must be at most 3650d').prefault('7d'),
+    sessionExpiry: span.refine((millis) => millis <= 3650 * 864e5, msg`must be at most 3650d`).prefault('7d'),
     version: text.pipe(z.enum(['auto', '5', '3.1.1'])).default('auto'),
-    keepAlive: duration.refine((millis) => millis >= 1000 && millis <= 18 * 36e5, 'must be 1s to 18h').prefault('30s'),
+    keepAlive: duration
+      .refine((millis) => millis >= 1000 && millis <= 18 * 36e5, msg`must be 1s to 18h`)
+      .prefault('30s'),
     connectTimeout: duration.prefault('5s'),
     tls: clientTls.optional(),
   })

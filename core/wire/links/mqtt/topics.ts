@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import { idProblem } from '../../../base/schema.ts';
 import type { Route } from '../link.ts';
 
@@ -8,16 +9,16 @@ const UNFIT = /[+#\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u;
 
 export function patternProblem(pattern: string, wildcards: boolean): string | undefined {
   const levels = pattern.split('/');
-  if (pattern === '') return 'is empty';
-  if (levels.filter((level) => level === DEVICE).length > 1) return `may hold ${DEVICE} only once`;
+  if (pattern === '') return msg`is empty`;
+  if (levels.filter((level) => level === DEVICE).length > 1) return msg`may hold ${DEVICE} only once`;
   if (wildcards && levels[0] === '$share' && (levels.length < 3 || /^(|[+#]|\{device\})$/.test(levels[1] ?? ''))) {
-    return 'must name its group and then a topic, as in $share/gateways/plant/{device}';
+    return msg`must name its group and then a topic, as in $share/gateways/plant/{device}`;
   }
   for (const [index, level] of levels.entries()) {
     if (level === DEVICE || (wildcards && (level === '+' || (level === '#' && index === levels.length - 1)))) continue;
-    if (/[{}]/.test(level)) return `may hold no placeholder but ${DEVICE}, as a whole level`;
+    if (/[{}]/.test(level)) return msg`may hold no placeholder but ${DEVICE}, as a whole level`;
     if (!UNFIT.test(level)) continue;
-    return wildcards ? 'may hold + only as a whole level, and # only as the last' : 'must hold no wildcard';
+    return wildcards ? msg`may hold + only as a whole level, and # only as the last` : msg`must hold no wildcard`;
   }
   return undefined;
 }
@@ -98,24 +99,24 @@ export class TopicMap {
     const data = this.data.find(({ filter }) => matches(filter, levels));
     const will = this.will && matches(this.will.filter, levels) ? this.will : undefined;
     const matcher = will ?? data;
-    if (!matcher) return { kind: 'stray', reason: 'no topic of this link matches' };
+    if (!matcher) return { kind: 'stray', reason: msg`no topic of this link matches` };
     const device = levels[matcher.named];
     const problem = device !== undefined && idProblem(device);
-    if (problem) return { kind: 'stray', reason: `the device id in the topic ${problem}` };
+    if (problem) return { kind: 'stray', reason: msg`the device id in the topic ${problem}` };
     if (will && device !== undefined) {
       if (payload.toString().trim() === this.topics.willPayload) return { kind: 'gone', device };
       // A will may share its topic with readings; one that only a wider filter matches carries none.
       if (data?.filter.join('/') !== will.filter.join('/')) return { kind: 'status', device };
     }
-    if (payload.length === 0) return { kind: 'stray', reason: 'the message is empty' };
+    if (payload.length === 0) return { kind: 'stray', reason: msg`the message is empty` };
     const fallback = levels[matcher.fallback];
     return { kind: 'data', device: device ?? (fallback === undefined || idProblem(fallback) ? undefined : fallback) };
   }
 
   /** Why `topicFor` gives no topic for a command. */
   get refusal(): string {
-    if (this.topics.commandTopic === undefined) return 'the link has no commandTopic';
-    return 'its id cannot be part of an MQTT topic, where /, + and # have a meaning';
+    if (this.topics.commandTopic === undefined) return msg`the link has no commandTopic`;
+    return msg`its id cannot be part of an MQTT topic, where /, + and # have a meaning`;
   }
 
   /** Undefined when there is no such topic, or the device's id would change its meaning. */

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { messageOf } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { EchoFilter } from '../echo/filter.ts';
 import { Inbox } from '../inbox.ts';
 import type { Connection, ConnectionListener, LinkHost, Route } from '../link.ts';
@@ -80,7 +81,7 @@ export class SerialConnection implements Connection {
     const buffer = Buffer.allocUnsafe(SYSTEM_BUFFER);
     while (this.open) {
       const { bytesRead } = await this.port.read(buffer, 0, buffer.length);
-      if (bytesRead === 0) throw new Error('the line hung up');
+      if (bytesRead === 0) throw new Error(msg`the line hung up`);
       (this.echoes ?? this.inbox).push(Buffer.from(buffer.subarray(0, bytesRead)));
     }
   }
@@ -92,7 +93,7 @@ export class SerialConnection implements Connection {
     const held = this.settings.flowControl !== 'none';
     const patience = lineTime(bytes.length + (held ? 0 : SYSTEM_BUFFER), this.settings) + GRACE;
     const stalled = setTimeout(
-      () => this.close(`${this.peer} takes no data: check flowControl and the cable`),
+      () => this.close(msg`${this.peer} takes no data: check flowControl and the cable`),
       patience,
     );
     this.echoes?.written(bytes, route, lineTime(bytes.length, this.settings));
@@ -108,12 +109,12 @@ export class SerialConnection implements Connection {
 
   /** An adapter can vanish with no event at all, leaving a read that never ends. */
   private checkPresence(): void {
-    if (process.platform !== 'win32' && !existsSync(this.peer)) this.close(`${this.peer} was unplugged`);
+    if (process.platform !== 'win32' && !existsSync(this.peer)) this.close(msg`${this.peer} was unplugged`);
     // macOS does not implement this question.
     else if (process.platform !== 'darwin') this.port.getBaudRate().catch((error: unknown) => this.lost(error));
   }
 
   private lost(error: unknown): void {
-    this.close(`${this.peer} was unplugged or has failed (${messageOf(error)})`);
+    this.close(msg`${this.peer} was unplugged or has failed (${messageOf(error)})`);
   }
 }

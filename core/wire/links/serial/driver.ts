@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
 import { messageOf, SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import type { SerialSettings } from './settings.ts';
 
 export interface SerialPortInfo {
@@ -31,7 +32,7 @@ export async function loadDriver(load = () => import('serialport')): Promise<Ser
     const cause = messageOf(error).trim().split('\n')[0];
     throw new SwitchyardError(
       'unavailable',
-      `serial ports cannot be used, because the serialport module did not load (${cause}): install Switchyard again`,
+      msg`serial ports cannot be used, because the serialport module did not load (${cause}): install Switchyard again`,
     );
   });
   return {
@@ -74,9 +75,10 @@ function writingAtOnce(port: OpenPort & { fd?: number | null }): OpenPort {
 /** The native module gives no error codes, only the system's own wording. */
 export function explainOpenError(error: unknown, path: string): string {
   const message = messageOf(error).replace(/^Error:? /, '');
-  if (/no such (file|device)|file not found/i.test(message)) return `${path} is not there: is the adapter plugged in?`;
-  if (/cannot lock|busy|access denied/i.test(message)) return `${path} is in use by another program or link`;
-  if (/permission denied/i.test(message)) return `this user may not open ${path}: add it to the group "dialout"`;
-  if (/inappropriate ioctl|is a directory/i.test(message)) return `${path} is not a serial port`;
-  return `${path} cannot be opened: ${message}`;
+  if (/no such (file|device)|file not found/i.test(message))
+    return msg`${path} is not there: is the adapter plugged in?`;
+  if (/cannot lock|busy|access denied/i.test(message)) return msg`${path} is in use by another program or link`;
+  if (/permission denied/i.test(message)) return msg`this user may not open ${path}: add it to the group "dialout"`;
+  if (/inappropriate ioctl|is a directory/i.test(message)) return msg`${path} is not a serial port`;
+  return msg`${path} cannot be opened: ${message}`;
 }

@@ -1,5 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { messageOf, SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import type { Link, LinkHost, LinkKind } from '../link.ts';
 import { redial } from '../redial.ts';
 import { SerialConnection } from './connection.ts';
@@ -30,10 +31,10 @@ class Adapter {
     if (path && (this.serialNumber === undefined || atPath?.serialNumber === this.serialNumber)) return found(path);
     const [match, twin] = ports.filter((port) => port.serialNumber === this.serialNumber);
     if (match && !twin) return found(match.path);
-    if (twin) throw new Error(`several ports have the serial number ${this.serialNumber}: give the path of one`);
-    const absent = `the adapter with the serial number ${this.serialNumber} is not plugged in`;
+    if (twin) throw new Error(msg`several ports have the serial number ${this.serialNumber}: give the path of one`);
+    const absent = msg`the adapter with the serial number ${this.serialNumber} is not plugged in`;
     throw new Error(
-      atPath ? `${absent}, and ${path} is another one: to use that, set serialNumber to its own` : absent,
+      atPath ? msg`${absent}, and ${path} is another one: to use that, set serialNumber to its own` : absent,
     );
   }
 }
@@ -85,6 +86,7 @@ export const serial: LinkKind<SerialSettings> = {
   destination: ({ path, serialNumber }) =>
     `serial:${path?.replace(/^(?:\\\\\.\\)?com(\d+)$/i, 'COM$1') ?? serialNumber}`,
   address: ({ path, serialNumber, baud, dataBits, parity, stopBits }) =>
+    // Not a message: an address.
     `${path ?? `adapter ${serialNumber}`} ${baud} ${dataBits}${parity.charAt(0).toUpperCase()}${stopBits}`,
   create: (settings, host) => serialLink(settings, host, loadDriver),
 };

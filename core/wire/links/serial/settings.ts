@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { flag, integer, number, text } from '../../../base/schema.ts';
 
 export const serialSettings = z
   .strictObject({
-    path: text.refine((path) => path.trim() !== '', 'is empty').optional(),
+    path: text.refine((path) => path.trim() !== '', msg`is empty`).optional(),
     serialNumber: text.optional(),
     baud: integer(50, 12_000_000).default(9600),
     dataBits: number.pipe(z.literal([5, 6, 7, 8])).default(8),
@@ -14,7 +15,7 @@ export const serialSettings = z
   })
   .refine((entry) => entry.path !== undefined || entry.serialNumber !== undefined, {
     path: ['path'],
-    message: "is needed, such as /dev/ttyUSB0 or COM3, unless serialNumber gives the adapter's",
+    message: msg`is needed, such as /dev/ttyUSB0 or COM3, unless serialNumber gives the adapter's`,
   });
 
 export type SerialSettings = z.output<typeof serialSettings>;

@@ -4,6 +4,7 @@ import { connect as connectTls } from 'node:tls';
 import { z } from 'zod';
 import { socketDestination } from '../../../base/addresses.ts';
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { duration, port, text } from '../../../base/schema.ts';
 import type { LinkHost, LinkKind } from '../link.ts';
 import { explainNetworkError, formatEndpoint } from '../network-errors.ts';
@@ -24,7 +25,7 @@ async function open(settings: Settings, host: LinkHost, signal: AbortSignal): Pr
   const target = { host: settings.host, port: settings.port };
   const servername = isIP(target.host) ? undefined : target.host;
   const tls = settings.tls && clientTlsOptions(settings.tls, host);
-  const late = Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' });
+  const late = Object.assign(new Error(msg`timed out`), { code: 'ETIMEDOUT' });
   let socket = connect({ ...target, autoSelectFamily: true });
   const timer = setTimeout(() => socket.destroy(late), settings.connectTimeout);
   try {
@@ -43,7 +44,7 @@ async function open(settings: Settings, host: LinkHost, signal: AbortSignal): Pr
   // Dialling a free port of this computer can, rarely, connect the socket to itself and block that port.
   if (socket.localPort === socket.remotePort && socket.localAddress === socket.remoteAddress) {
     socket.destroy();
-    throw new SwitchyardError('unavailable', `nothing listens on ${formatEndpoint(target.host, target.port)}`);
+    throw new SwitchyardError('unavailable', msg`nothing listens on ${formatEndpoint(target.host, target.port)}`);
   }
   return socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_AFTER);
 }

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { msg } from '../../../base/messages.ts';
 import type { Connection, ConnectionListener, Route } from '../link.ts';
 import { explainNetworkError, formatEndpoint } from '../network-errors.ts';
 
@@ -33,7 +34,7 @@ export class SocketConnection implements Connection {
       .on('error', (error) => (this.reason ??= explainNetworkError(error)))
       .on('close', () => {
         clearTimeout(this.linger?.timer);
-        listener.closed(this.reason ?? 'the connection was closed');
+        listener.closed(this.reason ?? msg`the connection was closed`);
         ended?.(this);
       });
   }
@@ -46,7 +47,7 @@ export class SocketConnection implements Connection {
       this.commandUnanswered = true;
     }
     if (this.socket.writableLength > MAX_BACKLOG) {
-      this.close(`the peer does not read: more than ${MAX_BACKLOG} bytes waited for it`);
+      this.close(msg`the peer does not read: more than ${MAX_BACKLOG} bytes waited for it`);
       return false;
     }
     if (this.linger && performance.now() < this.linger.until) this.linger.timer.refresh();
@@ -77,7 +78,7 @@ export class SocketConnection implements Connection {
   }
 
   private peerFinished(): void {
-    const reason = 'the peer closed the connection';
+    const reason = msg`the peer closed the connection`;
     if (!this.socket.allowHalfOpen || this.socket.bytesRead === 0) {
       this.close(reason);
       return;

@@ -1,6 +1,7 @@
 import { createServer, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import type { LinkKind } from '../link.ts';
 import { listen, listenSettings } from '../listen.ts';
 import { formatEndpoint } from '../network-errors.ts';
@@ -45,7 +46,7 @@ export const tcpServer: LinkKind<z.output<typeof settings>> = {
       },
       start: () => listener.start(),
       async stop() {
-        for (const connection of connections) connection.close('the link was stopped');
+        for (const connection of connections) connection.close(msg`the link was stopped`);
         await listener.stop();
         if (connections.size > 0) await new Promise<void>((resolve) => (lastEnded = resolve));
       },

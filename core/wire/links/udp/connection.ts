@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import { type BufferUsage, Inbox } from '../inbox.ts';
 import type { Connection, LinkHost } from '../link.ts';
 import { explainNetworkError } from '../network-errors.ts';
@@ -31,7 +32,7 @@ export class DatagramConnection implements Connection {
   write(bytes: Buffer): boolean {
     if (!this.open || bytes.length > MAX_DATAGRAM || this.backlog() > MAX_BACKLOG) return false;
     this.path.send(bytes, (error) => {
-      if (error) this.host.traced(this.peer, 'discarded', bytes, `not sent: ${explainNetworkError(error)}`);
+      if (error) this.host.traced(this.peer, 'discarded', bytes, msg`not sent: ${explainNetworkError(error)}`);
     });
     return true;
   }

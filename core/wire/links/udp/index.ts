@@ -5,6 +5,7 @@ import { isIPv6 } from 'node:net';
 import { z } from 'zod';
 import { socketDestination } from '../../../base/addresses.ts';
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { flag, port } from '../../../base/schema.ts';
 import type { LinkHost, LinkKind } from '../link.ts';
 import { type Bound, keepListening, listenSettings } from '../listen.ts';
@@ -20,9 +21,10 @@ const settings = z
   .strictObject({ ...listenSettings, dial: flag.default(false), localPort: port.optional() })
   .superRefine((entry, context) => {
     const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
-    if (entry.dial && entry.port === 0) refuse('port', "must be the device's port when dialling out");
-    if (entry.dial && (entry.allow || entry.deny)) refuse(entry.allow ? 'allow' : 'deny', 'is for links that listen');
-    if (!entry.dial && entry.localPort) refuse('localPort', 'is for links that dial out (dial: true)');
+    if (entry.dial && entry.port === 0) refuse('port', msg`must be the device's port when dialling out`);
+    if (entry.dial && (entry.allow || entry.deny))
+      refuse(entry.allow ? 'allow' : 'deny', msg`is for links that listen`);
+    if (!entry.dial && entry.localPort) refuse('localPort', msg`is for links that dial out (dial: true)`);
   });
 
 type Settings = z.output<typeof settings>;
@@ -48,7 +50,7 @@ async function serve(settings: Settings, host: LinkHost): Promise<Bound> {
   function admit(peer: string, from: RemoteInfo): DatagramConnection {
     if (connections.size >= settings.maxConnections) {
       const [quietest] = connections.values();
-      quietest?.close(`it was the quietest of ${settings.maxConnections} peers (maxConnections) when another came`);
+      quietest?.close(msg`it was the quietest of ${settings.maxConnections} peers (maxConnections) when another came`);
     }
     const connection = new DatagramConnection(
       peer,
@@ -73,7 +75,7 @@ async function serve(settings: Settings, host: LinkHost): Promise<Bound> {
       connections.set(peer, known);
       return known.inbox.push(bytes);
     }
-    const reason = from.port === 0 ? 'it sends from port 0, which cannot be answered' : refusalOf(from.address);
+    const reason = from.port === 0 ? msg`it sends from port 0, which cannot be answered` : refusalOf(from.address);
     if (reason) host.refused({ peer, reason, bytes });
     else admit(peer, from).inbox.push(bytes);
   });
@@ -87,7 +89,7 @@ async function serve(settings: Settings, host: LinkHost): Promise<Bound> {
   return {
     port: socket.address().port,
     async close() {
-      for (const connection of connections.values()) connection.close('the link was stopped');
+      for (const connection of connections.values()) connection.close(msg`the link was stopped`);
       await once(socket.close(), 'close');
     },
   };

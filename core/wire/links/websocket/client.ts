@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { plainUrl, secretOf } from '../credentials.ts';
 import type { Link, LinkHost } from '../link.ts';
 import { explainNetworkError } from '../network-errors.ts';
@@ -23,9 +24,9 @@ function targetOf(settings: DiallingSettings, host: LinkHost): { url: URL; heade
 
 function explain(error: Error, server: string): string {
   const [, status] = /^Unexpected server response: (\d+)/.exec(error.message) ?? [];
-  if (status === '401' || status === '403') return `${server} refused the credentials (HTTP ${status})`;
+  if (status === '401' || status === '403') return msg`${server} refused the credentials (HTTP ${status})`;
   return status
-    ? `${server} answered HTTP ${status}, not WebSocket: check the path`
+    ? msg`${server} answered HTTP ${status}, not WebSocket: check the path`
     : explainNetworkError(error, server);
 }
 
@@ -42,7 +43,7 @@ export function dialWebSocket(settings: DiallingSettings, host: LinkHost): Link 
     const webSocket = new WebSocket(url, settings.subprotocol ?? [], options);
     let socket: Socket;
     let fail = (_error: Error): void => {};
-    const abort = (): void => fail(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' }));
+    const abort = (): void => fail(Object.assign(new Error(msg`timed out`), { code: 'ETIMEDOUT' }));
     const timer = setTimeout(abort, settings.connectTimeout);
     signal.addEventListener('abort', abort);
     try {
@@ -75,7 +76,7 @@ export function dialWebSocket(settings: DiallingSettings, host: LinkHost): Link 
     },
     async stop() {
       stopping = true;
-      await latest?.finish('the link was stopped');
+      await latest?.finish(msg`the link was stopped`);
       await link.stop();
     },
   };

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { systemCode } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { formatSpan } from '../../../base/time.ts';
 import { peerOf } from '../http/admission.ts';
 import { looksLikeJson } from '../http/exchange.ts';
@@ -42,7 +43,7 @@ export class WebSocketConnection implements Connection {
         const bytes = data as Buffer;
         this.peerSendsText = !binary;
         this.commandUnanswered = false;
-        if (this.ending) return this.host.traced(this.peer, 'discarded', bytes, 'the connection was being closed');
+        if (this.ending) return this.host.traced(this.peer, 'discarded', bytes, msg`the connection was being closed`);
         this.unsettled++;
         listener.data(bytes, delivery);
       })
@@ -52,7 +53,8 @@ export class WebSocketConnection implements Connection {
       .on('close', (code) => {
         clearInterval(pinger);
         this.ended = true;
-        const how = code === NO_CLOSE_FRAME ? 'the connection was lost' : `the peer closed the connection (${code})`;
+        const how =
+          code === NO_CLOSE_FRAME ? msg`the connection was lost` : msg`the peer closed the connection (${code})`;
         listener.closed(this.reason ?? how);
       });
   }
@@ -106,7 +108,7 @@ export class WebSocketConnection implements Connection {
       // While reading is paused the pong waits unread. Any byte counts as life.
       if (this.webSocket.isPaused) readAtLastPing = undefined;
       else if (readAtLastPing === this.socket.bytesRead) {
-        this.close(`the peer did not answer a ping within ${formatSpan(this.limits.ping)}`);
+        this.close(msg`the peer did not answer a ping within ${formatSpan(this.limits.ping)}`);
       } else {
         readAtLastPing = this.socket.bytesRead;
         this.webSocket.ping();
@@ -116,7 +118,7 @@ export class WebSocketConnection implements Connection {
 
   private dropIfNotReading(): boolean {
     if (this.backlog() <= MAX_BACKLOG) return false;
-    this.close(`the peer does not read: more than ${MAX_BACKLOG} bytes waited for it`);
+    this.close(msg`the peer does not read: more than ${MAX_BACKLOG} bytes waited for it`);
     return true;
   }
 

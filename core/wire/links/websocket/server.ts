@@ -1,5 +1,6 @@
 import type { IncomingMessage, Server } from 'node:http';
 import type { Socket } from 'node:net';
+import { msg } from '../../../base/messages.ts';
 import { authenticator, createWebServer, originRefusal, Refusal, router, traceRefusal } from '../http/admission.ts';
 import type { Link, LinkHost } from '../link.ts';
 import { listen } from '../listen.ts';
@@ -30,7 +31,7 @@ export function serveWebSocket(settings: ListeningSettings, host: LinkHost): Lin
     upgrader.on('wsClientError', (error, _socket, { socket }) =>
       turnAway(socket, new Refusal(400, 'invalid', error.message)),
     );
-    const notUpgraded = new Refusal(426, 'invalid', 'this link speaks WebSocket', { upgrade: 'websocket' });
+    const notUpgraded = new Refusal(426, 'invalid', msg`this link speaks WebSocket`, { upgrade: 'websocket' });
     return createWebServer(settings, host)
       .on('request', ({ socket }) => turnAway(socket, notUpgraded))
       .on('upgrade', (request, _socket, head) => {
@@ -59,7 +60,7 @@ export function serveWebSocket(settings: ListeningSettings, host: LinkHost): Lin
     },
     async stop() {
       stopping = true;
-      await Promise.all([...connections].map((connection) => connection.finish('the link was stopped')));
+      await Promise.all([...connections].map((connection) => connection.finish(msg`the link was stopped`)));
       await listening.stop();
     },
   };

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { duration, text } from '../../../base/schema.ts';
 import { checkLogin, checkTlsScheme, dialUrl, loginSettings, secretName } from '../credentials.ts';
 import { webSettings } from '../http/admission.ts';
@@ -16,7 +17,7 @@ const dialling = z
     tokenEnv: secretName.optional(),
     /** For a server that wants the token in the query: the parameter's name. */
     tokenParameter: text.optional(),
-    subprotocol: text.refine((name) => /^[\w.+-]+$/.test(name), 'must be one word').optional(),
+    subprotocol: text.refine((name) => /^[\w.+-]+$/.test(name), msg`must be one word`).optional(),
     tls: clientTls.optional(),
     connectTimeout: duration.prefault('5s'),
     maxSize,
@@ -26,11 +27,11 @@ const dialling = z
   .superRefine(checkTlsScheme)
   .refine(({ tokenEnv, tokenParameter }) => !tokenParameter || tokenEnv, {
     path: ['tokenParameter'],
-    message: 'needs tokenEnv',
+    message: msg`needs tokenEnv`,
   })
   .refine(({ user, tokenEnv, tokenParameter }) => !user || !tokenEnv || tokenParameter, {
     path: ['tokenEnv'],
-    message: 'cannot be sent together with user; keep one of them',
+    message: msg`cannot be sent together with user; keep one of them`,
   });
 
 export const settings = dialOrListen(dialling, listening);

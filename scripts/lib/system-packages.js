@@ -12,6 +12,7 @@ const programs = {
   mosquitto: 'mosquitto',
   'mosquitto-clients': 'mosquitto_pub',
   'redis-server': 'redis-server',
+  'libreoffice-calc': 'soffice',
   curl: 'curl',
   openssl: 'openssl',
   git: 'git',

@@ -3,8 +3,15 @@ import { buffer } from 'node:stream/consumers';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { SwitchyardError, systemCode } from '../../base/errors.ts';
 import { integer } from '../../base/schema.ts';
-import { KEYS, type ListProblem, type Overrides, type PointList } from '../../commissioning/point-lists/shapes.ts';
-import { MAX_FILE_BYTES, MAX_ROWS } from '../../commissioning/point-lists/table.ts';
+import {
+  BASES,
+  type ListProblem,
+  type Overrides,
+  type PointList,
+  ROLES,
+  TABLES,
+} from '../../commissioning/point-lists/shapes.ts';
+import { letterOf, MAX_FILE_BYTES, MAX_ROWS } from '../../commissioning/point-lists/table.ts';
 import { catalogOf } from '../catalog.ts';
 import { flagOf } from './support.ts';
 
@@ -24,16 +31,24 @@ function delimiterOf(typed: string): string {
 
 function withColumn(typed: string, columns: Overrides['columns']): Overrides['columns'] {
   const [, setting = '', column] = /^([^=]*)=(.*)$/.exec(typed) ?? [];
-  const key = KEYS.find((key) => key === setting.toLowerCase());
-  if (!key) throw new InvalidArgumentError(`It must be such as name=Tag or name=B, for one of ${KEYS.join(', ')}.`);
+  const key = ROLES.find((key) => key.toLowerCase() === setting.toLowerCase());
+  if (!key) throw new InvalidArgumentError(`It must be such as name=Tag or name=B, for one of ${ROLES.join(', ')}.`);
   return { ...columns, [key]: column || null };
 }
 
-function describe({ row, key, message, override }: ListProblem): string {
-  const flag =
-    override === 'columns'
-      ? `--column ${key}=COLUMN`
-      : override && `--${override.replace(/[A-Z]/, '-$&').toLowerCase()}`;
+function flagFor({ key, override, column, choices = [] }: ListProblem): string | undefined {
+  if (override === 'table') return `--table ${TABLES.join('|')}`;
+  if (override === 'base') return `--base ${BASES.join('|')}`;
+  if (override !== 'columns') return override && `--${override.replace(/[A-Z]/, '-$&').toLowerCase()}`;
+  if (!column) return `--column ${key}=COLUMN`;
+  const letter = letterOf(column - 1);
+  const roles = choices.length > 0 ? choices : ['SETTING'];
+  return [...roles.map((role) => `--column ${role}=${letter}`), `--ignore ${letter}`].join(' or ');
+}
+
+function describe(problem: ListProblem): string {
+  const { row, key, message } = problem;
+  const flag = flagFor(problem);
   return `${row ? `row ${row}: ${key ? `${key} ` : ''}` : ''}${message}${flag ? ` (${flag})` : ''}`;
 }
 
@@ -72,9 +87,12 @@ async function printPoints(path: string, { protocol, column, ...overrides }: Fla
   if (list.problems.length > 0) {
     const lines = list.problems.slice(0, MAX_SHOWN).map((problem) => `${path}: ${describe(problem)}`);
     if (list.problems.length > MAX_SHOWN) lines.push(`Only the first ${MAX_SHOWN} problems are shown.`);
+    if (list.problems.every(({ row, override }) => row && !override) && !overrides.skipWrong)
+      lines.push('--skip-wrong takes the sound rows.');
     throw new SwitchyardError('invalid', [...lines, ...notesOf(list), 'Nothing was imported.'].join('\n'));
   }
-  console.error(notesOf(list).join('\n'));
+  const skipped = list.skipped.flatMap(({ problems }) => problems.map((problem) => `Skipped ${describe(problem)}`));
+  console.error([...notesOf(list), ...skipped].join('\n'));
   console.log(`[\n${list.rows.map(({ point }) => `  ${JSON.stringify(point)}`).join(',\n')}\n]`);
 }
 
@@ -90,6 +108,18 @@ export function importCommand(program: Command): void {
     .option('--sheet <name>', "a sheet's name, or its number from 1")
     .option('--header-row <number>', 'the row with the titles; 0 for none', flagOf(integer(0, MAX_ROWS)))
     .option('--column <setting=column>', 'by title or letter, as name=Tag; "unit=" for none; repeatable', withColumn)
-    .option('--mend-names', 'put "_" for the signs that a name cannot hold')
+    .option(
+      '--ignore <column>',
+      'pass over a column, by title or letter; repeatable',
+      (column, others: string[] = []) => [...others, column],
+    )
+    .addOption(new Option('--table <table>', 'the Modbus table of bare addresses').choices(TABLES))
+    .addOption(
+      new Option('--base <base>', 'bare Modbus addresses count from 0, from 1, in hex, or as 40001 does').choices(
+        BASES,
+      ),
+    )
+    .option('--skip-wrong', 'take the sound rows, and name the others')
+    .option('--mend-names', 'keep a name that is not allowed as the description, and not as the label')
     .action(printPoints);
 }

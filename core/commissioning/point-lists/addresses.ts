@@ -1,5 +1,7 @@
 // Undoes what a spreadsheet does to an address that it takes for a number.
+
 import { SettingError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { quoted } from './table.ts';
 
 export interface TypedAddress {
@@ -29,13 +31,15 @@ export function addressReader(column: readonly TypedAddress[]): (address: TypedA
 
   return ({ text, numeric, bit }) => {
     const either = (one: string, other: string): never => {
-      const fix = `type it with an apostrophe in front, as '${other}`;
-      throw new SettingError([], `${quoted(text)} was saved as a number and could be ${one} or ${other}; ${fix}`);
+      throw new SettingError(
+        [],
+        msg`${quoted(text)} was saved as a number and could be ${one} or ${other}; type it with an apostrophe in front, as '${other}`,
+      );
     };
     if (/^\d[.,]\d+e\+\d+$/i.test(text)) {
       throw new SettingError(
         [],
-        `${quoted(text)} was rounded by a spreadsheet; format the column as text and type it again`,
+        msg`${quoted(text)} was rounded by a spreadsheet; format the column as text and type it again`,
       );
     }
     const [, thousands, units] = /^([1-9]\d{1,2})[., '’](\d{3})(?:[.,]0+)?$/.exec(text) ?? [];

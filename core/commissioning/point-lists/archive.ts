@@ -1,6 +1,8 @@
 // The ZIP archive around a workbook.
+
 import { Unzip, UnzipInflate } from 'fflate';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { CHECKSUMS } from '../../wire/protocols/frames/checksums.ts';
 
 const MAX_UNPACKED_BYTES = 32 * 2 ** 20;
@@ -10,7 +12,7 @@ const XML = /\.(xml|rels)$/;
 const crc32 = CHECKSUMS.crc32();
 
 export function tooLarge(what: string): SwitchyardError {
-  return new SwitchyardError('too-large', `the workbook ${what}; copy the list into a workbook of its own`);
+  return new SwitchyardError('too-large', msg`${what}; copy the list into a workbook of its own`);
 }
 
 /** The XML parts. Counts what really comes out, since the sizes that an archive states may be false. */
@@ -24,7 +26,8 @@ export function unpack(bytes: Buffer): Map<string, string> {
     file.ondata = (error, chunk, last) => {
       if (error) throw error;
       total += chunk.length;
-      if (total > MAX_UNPACKED_BYTES) throw tooLarge(`unpacks to more than ${MAX_UNPACKED_BYTES / 2 ** 20} MB`);
+      if (total > MAX_UNPACKED_BYTES)
+        throw tooLarge(msg`the workbook unpacks to more than ${MAX_UNPACKED_BYTES / 2 ** 20} MB`);
       chunks.push(chunk);
       if (!last) return;
       const part = Buffer.concat(chunks);
@@ -37,13 +40,13 @@ export function unpack(bytes: Buffer): Map<string, string> {
     archive.push(new Uint8Array(bytes.subarray(at, at + UNPACK_STEP)), at + UNPACK_STEP >= bytes.length);
   }
   const spoilt = [...checksums.keys()].find((name) => XML.test(name) && !parts.has(name));
-  if (spoilt) throw new Error(`${spoilt.slice(0, 80)} fails its checksum`);
+  if (spoilt) throw new Error(msg`${spoilt.slice(0, 80)} fails its checksum`);
   return parts;
 }
 
 /** Reads the CRCs from the central directory. The library checks none, and a corrupted digit is still valid XML. */
 function statedChecksums(bytes: Buffer): Map<string, number> {
-  if (!bytes.includes('PK\x05\x06', -(2 ** 16 + 22), 'latin1')) throw new Error('its end is missing');
+  if (!bytes.includes('PK\x05\x06', -(2 ** 16 + 22), 'latin1')) throw new Error(msg`its end is missing`);
   const checksums = new Map<string, number>();
   const entryAfter = (at: number): number => bytes.indexOf('PK\x01\x02', at, 'latin1');
   for (let at = entryAfter(0); at >= 0 && at + 46 <= bytes.length; at = entryAfter(at + 46)) {

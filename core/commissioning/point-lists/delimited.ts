@@ -1,6 +1,8 @@
 // Reads CSV, TSV and other delimited text.
+
 import { CsvError, parse } from 'csv-parse/sync';
 import { SettingError, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { findHeader, HEADER_WITHIN } from './header.ts';
 import { filledRows, MAX_COLUMNS, MAX_ROWS, type Row } from './table.ts';
 
@@ -18,16 +20,18 @@ export function readDelimited(text: string, chosen?: string): { readonly delimit
     records = split(body, delimiter, { to: MAX_ROWS + 1 });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const why =
+    const row = Number(error.records) + first;
+    throw new SettingError(
+      [],
       error.code === 'CSV_MAX_RECORD_SIZE'
-        ? `is longer than ${MAX_ROW_LENGTH / 1024} kB, or opens a quote that is never closed`
-        : 'opens a quote that is never closed; close it, or remove it';
-    throw new SettingError([], `row ${Number(error.records) + first} ${why}`);
+        ? msg`row ${row} is longer than ${MAX_ROW_LENGTH / 1024} kB, or opens a quote that is never closed`
+        : msg`row ${row} opens a quote that is never closed; close it, or remove it`,
+    );
   }
-  if (records.length > MAX_ROWS) throw new SwitchyardError('too-large', `the file has more than ${MAX_ROWS} rows`);
+  if (records.length > MAX_ROWS) throw new SwitchyardError('too-large', msg`the file has more than ${MAX_ROWS} rows`);
   const rows = filledRows(records, first);
   const wide = rows.find(({ cells }) => cells.slice(MAX_COLUMNS).some(Boolean));
-  if (wide) throw new SwitchyardError('too-large', `row ${wide.number} has more than ${MAX_COLUMNS} columns`);
+  if (wide) throw new SwitchyardError('too-large', msg`row ${wide.number} has more than ${MAX_COLUMNS} columns`);
   return { delimiter, rows: rows.map(({ number, cells }) => ({ number, cells: cells.slice(0, MAX_COLUMNS) })) };
 }
 

@@ -1,4 +1,5 @@
 // Finds rows of a text file whose cells were split or joined in the wrong place, and could be read as other values.
+import { msg } from '../../base/messages.ts';
 import { NUMBER_KEYS } from './cells.ts';
 import { findType } from './data-types.ts';
 import type { Column } from './header.ts';
@@ -21,16 +22,16 @@ export function findMisalignedRows(
 
   function problemIn(texts: readonly string[]): string | undefined {
     const swallowed = texts.flatMap((text) => text.split('\n').slice(1)).find(isRow);
-    if (swallowed) return `a quote is not closed before ${quoted(swallowed)}; close it`;
+    if (swallowed) return msg`a quote is not closed before ${quoted(swallowed)}; close it`;
     if (!header) return undefined;
     const extra = texts.length > header.cells.length ? texts.slice(titled).find(Boolean) : undefined;
     const halved = numeric
       .map(({ number }) => `${texts[number - 1]}${delimiter}${texts[number]}`)
       .find((pair) => /^-?\d+,\d+$/.test(pair));
     if (halved && (extra || texts.length > usual)) {
-      return `it has more cells than the header; if ${halved} is one number, write it with a dot`;
+      return msg`it has more cells than the header; if ${halved} is one number, write it with a dot`;
     }
-    return extra && `${quoted(extra)} is under no title; put quotes around a cell that holds ${quoted(delimiter)}`;
+    return extra && msg`${quoted(extra)} is under no title; put quotes around a cell that holds ${quoted(delimiter)}`;
   }
 
   return body.flatMap(({ number, cells }) => {

@@ -1,5 +1,7 @@
 // Numbers as they are written in any country. A separator that could be either mark is never guessed.
+
 import { SettingError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { quoted } from './table.ts';
 
 type Mark = '.' | ',';
@@ -38,7 +40,7 @@ function isDecimalMark(mark: string, text: string, { decimal, seen, delimiter }:
   const [small, large] = [Number(text.replace(mark, '.')), text.replace(mark, '')];
   throw new SettingError(
     ['decimal'],
-    `${quoted(text)} could be ${small} or ${large}; write it without a thousands separator, or choose the decimal mark`,
+    msg`${quoted(text)} could be ${small} or ${large}; write it without a thousands separator, or choose the decimal mark`,
   );
 }
 
@@ -51,5 +53,5 @@ export function parseNumber(typed: string, style: NumberStyle): number {
   else if (grouping) value = Number(text.replaceAll(grouping, '').replace(',', '.'));
   else if (PLAIN.test(text) || /^0x[\da-f]+$/i.test(text)) value = Number(text.replace(',', '.'));
   if (Number.isFinite(value)) return value;
-  throw new SettingError([], `${quoted(typed)} is not a number; write one such as 0.1, with no unit`);
+  throw new SettingError([], msg`${quoted(typed)} is not a number; write one such as 0.1, with no unit`);
 }

@@ -1,17 +1,30 @@
 // The rules that a protocol sets for its points.
+
 import type { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { Checker, type Problem } from '../../base/problems.ts';
 import { polledPointSettings } from '../../site/polled-model.ts';
 import { settings as jsonSettings } from '../../wire/protocols/json/settings.ts';
 import type { Protocol } from '../../wire/protocols/protocol.ts';
-import { KEYS, type Key, type ListedPoint } from './shapes.ts';
+import { KEYS, type Key, type ListedPoint, MODIFIERS, type Role } from './shapes.ts';
 import { quoted } from './table.ts';
 
 export interface Rules {
   readonly keys: readonly Key[];
   readonly required: readonly Key[];
+  /** Undefined when the list is meant for no protocol in particular. */
+  readonly protocol?: string | undefined;
+  readonly oneBased?: boolean | undefined;
   check(point: ListedPoint): readonly Problem[];
+}
+
+const OF_MODBUS: readonly Role[] = ['function', 'table'];
+const OF_ADDRESSES: readonly Role[] = [...OF_MODBUS, 'bit', 'registers', 'wordSwap'];
+
+export function rolesOf({ keys, protocol = 'modbus' }: Rules): Role[] {
+  const unfit = keys.includes('address') ? (protocol.startsWith('modbus') ? [] : OF_MODBUS) : OF_ADDRESSES;
+  return [...keys, ...MODIFIERS.filter((role) => !unfit.includes(role))];
 }
 
 export function problemsOf(point: ListedPoint, rules: Rules): { key: Key; message: string }[] {
@@ -19,7 +32,7 @@ export function problemsOf(point: ListedPoint, rules: Rules): { key: Key; messag
     const key = KEYS.find((key) => key === path[0]) ?? 'type';
     const value = point[key];
     const unnamed = typeof value === 'string' && !message.includes(`"${value}"`);
-    return { key, message: unnamed ? `${quoted(value)} ${message}` : message };
+    return { key, message: unnamed ? msg`${quoted(value)} ${message}` : message };
   });
 }
 
@@ -51,14 +64,15 @@ export function rulesOf(protocols: ReadonlyMap<string, Protocol>, name: string, 
   const protocol = checker.find(protocols, name, 'protocol', []);
   checker.throwIfAny();
   if (protocol?.name === 'json') return jsonRules;
-  if (protocol?.mode !== 'polled') throw new SwitchyardError('invalid', `a ${name} model has no list of points`);
+  if (protocol?.mode !== 'polled') throw new SwitchyardError('invalid', msg`a ${name} model has no list of points`);
   const settings = checker.parse(protocol.station, station, []);
   checker.throwIfAny();
-  return rulesFrom(polledPointSettings, POLLED, ({ address, type, order, length, encoding, writable }) =>
+  const rules = rulesFrom(polledPointSettings, POLLED, ({ address, type, order, length, encoding, writable }) =>
     protocol.parseAddress(
       address,
       { type, order: order ?? protocol.defaultOrder, length, encoding, writable },
       settings,
     ),
   );
+  return { ...rules, protocol: name, oneBased: (settings as { oneBased?: boolean }).oneBased };
 }

@@ -2,13 +2,18 @@
 import { once } from 'node:events';
 import { Mutex } from '../../base/async.ts';
 import { startWorker } from '../../base/workers.ts';
-import { inOrder } from './problems.ts';
+import { settle } from './problems.ts';
 import type { ReadOptions } from './read.ts';
 import { jsonRules, problemsOf, type Rules } from './rules.ts';
 import type { Format, ListedPoint, PointList } from './shapes.ts';
 
 export type Job = { readonly json: boolean } & (
-  | { readonly to: 'read'; readonly bytes: Uint8Array; readonly options: Omit<ReadOptions, 'rules'> }
+  | {
+      readonly to: 'read';
+      readonly bytes: Uint8Array;
+      readonly options: Omit<ReadOptions, 'rules'>;
+      readonly addressing: Pick<Rules, 'protocol' | 'oneBased'>;
+    }
   | { readonly to: 'write'; readonly points: readonly ListedPoint[]; readonly format: Format }
 );
 
@@ -35,12 +40,13 @@ export async function readInWorker(
   { rules, ...options }: ReadOptions & { readonly rules: Rules },
   signal: AbortSignal,
 ): Promise<PointList> {
-  const list = await onThread<PointList>({ to: 'read', bytes, options, json: rules === jsonRules }, signal);
+  const addressing = { protocol: rules.protocol, oneBased: rules.oneBased };
+  const list = await onThread<PointList>({ to: 'read', bytes, options, addressing, json: rules === jsonRules }, signal);
   const wrong = new Set(list.problems.map(({ row }) => row));
   const more = list.rows
     .filter(({ row }) => !wrong.has(row))
     .flatMap(({ row, point }) => problemsOf(point, rules).map((problem) => ({ row, ...problem })));
-  return { ...list, problems: inOrder([...list.problems, ...more]) };
+  return settle({ ...list, problems: [...list.problems, ...more] }, options);
 }
 
 export async function writeInWorker(

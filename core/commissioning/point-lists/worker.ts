@@ -10,5 +10,8 @@ const job = workerData as Job;
 const work =
   job.to === 'write'
     ? writePointList(job.points, job.format, job.json)
-    : readWithAllProblems(Buffer.from(job.bytes), { ...job.options, rules: job.json ? jsonRules : anyPolledRules });
+    : readWithAllProblems(Buffer.from(job.bytes), {
+        ...job.options,
+        rules: job.json ? jsonRules : { ...anyPolledRules, ...job.addressing },
+      });
 void work.then((result) => postToParent({ result }));

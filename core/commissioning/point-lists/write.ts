@@ -1,7 +1,8 @@
 // Writes a point list that a spreadsheet opens as it is, and that reads back to the same points.
-import { flag, number } from '../../base/schema.ts';
+import { flag, number, plainText } from '../../base/schema.ts';
 import { looksFormatted } from './addresses.ts';
-import { FLAG_KEYS, formatLabels, NUMBER_KEYS, needsApostrophe, wouldBeMisread } from './cells.ts';
+import { FLAG_KEYS, formatInvalid, formatLabels, NUMBER_KEYS, needsApostrophe, wouldBeMisread } from './cells.ts';
+import { followsAddresses, mayBeAddresses } from './doubts.ts';
 import { type Format, KEYS, type Key, type ListedPoint } from './shapes.ts';
 
 type Value = string | number | undefined;
@@ -12,18 +13,25 @@ export async function writePointList(points: readonly ListedPoint[], format: For
   const marked = format === 'xlsx' ? wouldBeMisread : needsApostrophe;
   const rows = points.map((point) =>
     keys.map((key) => {
-      const value = cellValue(key, point[key]);
+      const unused = key === 'length' && /\d|bool/.test(plainText(point.type));
+      const value = unused ? undefined : cellValue(key, point[key]);
       if (typeof value !== 'string') return value;
       const formatted = key === 'address' && looksFormatted(value, point.type === 'bool');
       return formatted || marked(key, value) ? `'${value}` : value;
     }),
   );
-  return format === 'xlsx' ? writeWorkbook(keys, rows) : writeDelimited([keys, ...rows], format);
+  const offsets = points
+    .filter(({ offset }) => offset !== undefined)
+    .map(({ address, offset }) => [plainText(address), Number(plainText(offset))] as const);
+  const mistakable = followsAddresses(offsets) || mayBeAddresses(offsets.map(([, offset]) => offset));
+  const titles = keys.map((key) => (key === 'offset' && mistakable ? 'value offset' : key));
+  return format === 'xlsx' ? writeWorkbook(titles, rows) : writeDelimited([titles, ...rows], format);
 }
 
 /** The site file gives `1.50` and `TRUE` as text. */
 function cellValue(key: Key, value: unknown): Value {
   if (value === undefined || value === null) return undefined;
+  if (key === 'invalid') return formatInvalid(value);
   if (typeof value === 'object') return key === 'labels' ? formatLabels(value) : JSON.stringify(value);
   const asFlag = FLAG_KEYS.includes(key) ? flag.safeParse(value).data : undefined;
   if (asFlag !== undefined) return asFlag ? 'yes' : 'no';
@@ -42,7 +50,7 @@ async function writeDelimited(rows: Value[][], format: Format): Promise<Buffer> 
   return Buffer.from(`\ufeff${text}`, format === 'csv' ? 'utf8' : 'utf16le');
 }
 
-async function writeWorkbook(keys: readonly Key[], rows: readonly Value[][]): Promise<Buffer> {
+async function writeWorkbook(keys: readonly string[], rows: readonly Value[][]): Promise<Buffer> {
   const { default: writeXlsxFile } = await import('write-excel-file/node');
   const cellOf = (value: Value) => {
     if (typeof value !== 'string') return value === undefined ? null : { value, type: Number };

@@ -66,8 +66,9 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
   );
   const wrongRows = useMemo(() => new Set(problems.map(({ path }) => path[0])), [problems]);
   const schema = schemaAt(modelSchema(useSchemas(), model.protocol), 'points');
+  const filled = useMemo(() => new Set(points.flatMap(Object.keys)), [points]);
   const shown = pointColumns(polled, schema, narrow).filter(
-    ({ key, rare }) => !rare || allColumns || key === place?.key || problems.some(({ path }) => path[1] === key),
+    ({ key, rare }) => !rare || allColumns || filled.has(key) || key === place?.key || problems.some(({ path }) => path[1] === key),
   );
   const needle = search.trim().toLowerCase();
   const matches = ({ name, address, path, description }: Entry): boolean =>

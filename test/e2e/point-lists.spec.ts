@@ -87,12 +87,27 @@ test('nothing is imported while a row is wrong, and the mended file is chosen ag
   await expect(page.getByRole('tab', { name: 'Points (2)' })).toBeVisible();
 });
 
-test('a column whose title is in doubt is done without', async ({ page, open }) => {
+test('a doubtful column is asked about, a cell corrected and a row skipped', async ({ page, open }) => {
   await open('models/meter');
-  await choose(page, 'list.csv', 'Name,Address,Type,Length (words)\npower,40001,REAL,2');
-  await button(page, 'Do without Bytes').click();
-  await button(page, 'Import 1 point').click();
-  await expect(field(page, 'Bytes of row 3')).toHaveValue('');
+  await choose(page, 'list.csv', 'Name,Address,Type,Gain,Offset,Mask\npower,1,INT,10,-5,0xFF\nclock,2,TIMER,1,,\nflow,3,WROD,100,,');
+  await expect(page.getByRole('alert')).toContainText(/"Gain" could multiply or divide.*"Mask" could change the values/);
+  await expectAccessible(page);
+  await button(page, 'Ignore the column').last().click();
+  await button(page, 'Read as: Divisor').click();
+  await expect(page.getByRole('alert')).toContainText('does not say which Modbus table');
+  await field(page, 'Table of bare addresses').selectOption('ir');
+  await field(page, 'Addresses count').selectOption('1');
+  await previewRow(page, /flow/).click();
+  await page.getByRole('group', { name: 'Correct row 4' }).getByLabel('Type').fill('WORD');
+  await page.keyboard.press('Enter');
+  await expect(page.getByRole('alert')).toContainText(/1 row is wrong.*"TIMER" is not a known type/);
+  await button(page, 'Skip the wrong rows').click();
+  await expect(previewRow(page, /clock/)).toContainText('skipped');
+  await expectAccessible(page);
+  await button(page, 'Import 2 points').click();
+  await expect(field(page, 'Offset of row 3')).toHaveValue('-5');
+  await expect(field(page, 'Address of row 4')).toHaveValue('ir:2');
+  await expect(field(page, 'Scale of row 4')).toHaveValue('0.01');
 });
 
 test('a sheet of a workbook is chosen', async ({ page, open }) => {
@@ -137,13 +152,12 @@ test('the connect wizard takes its points from a list, and they are read', async
     await field(page, 'Port').fill(String(plc.site.links[0].port));
     await button(page, 'Next').click();
     await choose(page, 'tags.tsv', 'Tag name\tAddress\tData type\tUnit\nMotor.Speed\tMotor.Speed\tREAL\trpm\n');
-    await expect(page.getByRole('alert')).toContainText('may hold only letters');
-    await page.getByRole('checkbox', { name: /for the signs that a name cannot hold/ }).check();
+    await expect(previewRow(page, /Motor_Speed/)).toContainText('Motor.Speed');
     await button(page, 'Import 1 point').click();
     await expect(field(page, 'Name of row 1')).toHaveValue('Motor_Speed');
     await button(page, 'Next').click();
     await button(page, 'Save and show its values').click();
-    await expect(page.getByRole('row', { name: /Motor_Speed/ })).toContainText(/\d rpm.*Good/);
+    await expect(page.getByRole('row', { name: /Motor.Speed/ })).toContainText(/\d rpm.*Good/);
   } finally {
     await plc.stop();
   }

@@ -55,7 +55,9 @@ async function writeWorkbook(keys: readonly string[], rows: readonly Value[][]):
   const cellOf = (value: Value) => {
     if (typeof value !== 'string') return value === undefined ? null : { value, type: Number };
     // XLSX escapes a character as _x0041_, so literal text of that form needs its underscore escaped.
-    return { value: value.replace(/_(?=x[\da-f]{4}_)/gi, '_x005F_'), type: String, format: '@' };
+    const escaped = value.replace(/_(?=x[\da-f]{4}_)/gi, '_x005F_');
+    // The library looks texts up in a plain object, where "constructor" is found. It drops the zero on writing.
+    return { value: escaped in {} ? `${escaped}\0` : escaped, type: String, format: '@' };
   };
   const columns = keys.map((key, index) => ({
     width: Math.min(50, 4 + Math.max(key.length, ...rows.map((row) => String(row[index] ?? '').length))),

@@ -27,7 +27,7 @@ export function FileSettings({ list, overrides, override }: ListProps): ReactNod
     '\t': t('Tab'),
     '|': t('Vertical bar'),
   };
-  const choice = (key: 'encoding' | 'delimiter' | 'sheet' | 'decimal', options: Option[], found?: string) => ({
+  const choice = (key: 'encoding' | 'delimiter' | 'sheet' | 'decimal' | 'table' | 'base', options: Option[], found?: string) => ({
     value: overrides[key] ?? '',
     options: [
       { value: '', label: found && !overrides[key] ? t('{{found}} (found)', { found }) : t('Automatic') },
@@ -59,7 +59,7 @@ export function FileSettings({ list, overrides, override }: ListProps): ReactNod
             list.sheets.map((name) => ({ value: name, label: name })),
             list.sheet,
           )}
-          onChange={(sheet) => override({ sheet: sheet || undefined, headerRow: undefined, columns: undefined })}
+          onChange={(sheet) => override({ sheet: sheet || undefined, headerRow: undefined, columns: undefined, ignore: undefined, edits: undefined, skip: undefined })}
         />
       )}
       <Select
@@ -75,6 +75,18 @@ export function FileSettings({ list, overrides, override }: ListProps): ReactNod
           if (/^\d{0,5}$/.test(typed)) override({ headerRow: typed ? Number(typed) : undefined });
         }}
       />
+      {list.roles.includes('table') && (
+        <>
+          <Select
+            label={t('Table of bare addresses')}
+            {...choice('table', optionsOf({ hr: t('Holding registers'), ir: t('Input registers'), coil: t('Coils'), di: t('Discrete inputs') }))}
+          />
+          <Select
+            label={t('Addresses count')}
+            {...choice('base', optionsOf({ 0: t('From 0'), 1: t('From 1'), hex: t('From 0, in hex'), modicon: t('As 40001 does') }))}
+          />
+        </>
+      )}
     </div>
   );
 }

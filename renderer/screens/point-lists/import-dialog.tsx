@@ -23,11 +23,12 @@ export default function ImportDialog({ draft, file, setPoints, onChooseAgain, on
   const before = listAt(draft, 'points');
   const [mode, setMode] = useState<'add' | 'replace'>('add');
   const kept = mode === 'add' ? before : [];
-  // What was chosen for a file holds when it is mended and read again, and not for another.
-  const [chosen, setChosen] = useState<{ name: string; overrides: Overrides }>();
-  const overrides = chosen?.name === file.name ? chosen.overrides : {};
+  // What was chosen for a file holds when it is fixed and read again, but for corrections, whose rows may have moved.
+  const [chosen, setChosen] = useState<{ file: ChosenFile; overrides: Overrides }>();
+  const { edits: _edits, skip: _skip, ...lasting } = chosen?.file.name === file.name ? chosen.overrides : {};
+  const overrides: Overrides = chosen?.file === file ? chosen.overrides : lasting;
   const override = (changes: Overrides): void =>
-    setChosen({ name: file.name, overrides: { ...overrides, ...changes } });
+    setChosen({ file, overrides: { ...overrides, ...changes } });
 
   const { data, error, refresh } = useQuery('pointLists.read', {
     file: file.base64,
@@ -90,7 +91,7 @@ export default function ImportDialog({ draft, file, setPoints, onChooseAgain, on
           <FileSettings {...{ list, overrides, override }} />
           <ColumnMapping {...{ list, overrides, override }} />
           <FileProblems {...{ list, overrides, override }} />
-          {list.rows.length > 0 && <Preview {...{ list, overrides, override }} />}
+          {list.rows.length + list.skipped.length > 0 && <Preview {...{ list, overrides, override }} />}
         </div>
       )}
     </Dialog>

@@ -1,18 +1,12 @@
 import { type ReactNode, useState } from 'react';
 import { t } from '../../i18n/index.ts';
-import { formatLabels } from '../../models/point-columns.ts';
-import { Button, Checkbox, type Column, Notice, Status, Table } from '../../ui/index.ts';
-import { type Key, type ListProps, type PointList, titleOf } from './list.ts';
+import { Button, type Column, Notice, Status, Table } from '../../ui/index.ts';
+import { inWords, type Key, type ListProps, type Row, titleOf } from './list.ts';
 import styles from './point-lists.module.css';
 
-type Row = PointList['rows'][number];
+import { RowEditor } from './row-editor.tsx';
 
-const WIDE: readonly Key[] = ['name', 'address', 'path', 'labels', 'description'];
-
-function inWords(value: unknown): string {
-  if (typeof value !== 'boolean') return formatLabels(value);
-  return value ? t('Yes') : t('No');
-}
+const WIDE: readonly Key[] = ['name', 'label', 'formula', 'address', 'path', 'labels', 'description'];
 
 /** The points as they would be imported, and what is wrong with the row in hand. */
 export function Preview({ list, overrides, override }: ListProps): ReactNode {
@@ -21,13 +15,18 @@ export function Preview({ list, overrides, override }: ListProps): ReactNode {
   const withProblem = new Set(list.problems.map(({ row }) => row));
   const wrongRows = list.rows.map(({ row }) => row).filter((row) => withProblem.has(row));
   const told = withProblem.has(picked) && picked !== undefined ? picked : wrongRows[0];
+  const skipped = new Set(list.skipped.map(({ row }) => row));
+  const rows: Row[] = [...list.rows, ...list.skipped].sort((a, b) => a.row - b.row);
   const keys = list.keys.filter((key) =>
-    list.rows.some(({ row, point }) => key in point || wrongCells.has(`${row} ${key}`)),
+    rows.some(({ row, point }) => key in point || wrongCells.has(`${row} ${key}`)),
   );
   const columns: Column<Row>[] = [
     {
-      ...{ id: 'row', title: t('Row'), width: 4.5, align: 'end' },
-      cell: ({ row }) => (withProblem.has(row) ? <Status tone="danger">{row}</Status> : row),
+      ...{ id: 'row', title: t('Row'), width: skipped.size > 0 ? 7 : 4.5, align: 'end' },
+      cell: ({ row }) => {
+ if (skipped.has(row)) return <span className="muted">{t('{{row}} (skipped)', { row })}</span>;
+ return withProblem.has(row) ? <Status tone="danger">{row}</Status> : row;
+},
     },
     ...keys.map((key) => ({
       id: key,
@@ -36,12 +35,12 @@ export function Preview({ list, overrides, override }: ListProps): ReactNode {
       cell: ({ row, point }: Row) =>
         wrongCells.has(`${row} ${key}`) ? (
           <Status tone="danger">{inWords(point[key]) || t('Missing')}</Status>
-        ) : (
+        ) : skipped.has(row) ? (<s className="muted">{inWords(point[key])}</s>) : (
           inWords(point[key])
         ),
     })),
   ];
-  const mendable = overrides.mendNames || list.problems.some(({ override }) => override === 'mendNames');
+  const inHand = rows.find(({ row }) => row === (picked ?? told));
 
   return (
     <>
@@ -49,18 +48,14 @@ export function Preview({ list, overrides, override }: ListProps): ReactNode {
         <Table
           label={t('Preview')}
           columns={columns}
-          rows={list.rows}
+          rows={rows}
           rowKey={({ row }) => String(row)}
           selected={(picked ?? told)?.toString()}
           onSelect={({ row }) => setPicked(row)}
         />
       </div>
-      {mendable && (
-        <Checkbox
-          label={t('Put “_” for the signs that a name cannot hold')}
-          checked={overrides.mendNames ?? false}
-          onChange={(mendNames) => override({ mendNames })}
-        />
+      {inHand && (
+        <RowEditor {...{ overrides, override }} shown={inHand} keys={keys} onHold={() => setPicked(inHand.row)} />
       )}
       {told === undefined ? (
         list.notes.length > 0 && <p className={styles.notes}>{list.notes.join(' ')}</p>
@@ -69,11 +64,12 @@ export function Preview({ list, overrides, override }: ListProps): ReactNode {
           tone="danger"
           title={t('Nothing is imported while {{count, number}} rows are wrong', { count: wrongRows.length })}
           action={
-            wrongRows.length > 1 && (
+<>{wrongRows.length < list.rows.length && (<Button small onClick={() => override({ skip: [...(overrides.skip ?? []), ...wrongRows] })}>{t('Skip the wrong rows')}</Button>)}
+            {wrongRows.length > 1 && (
               <Button small onClick={() => setPicked(wrongRows.find((row) => row > told) ?? wrongRows[0])}>
                 {t('Next wrong row')}
               </Button>
-            )
+            )}</>
           }
         >
           {list.problems

@@ -40,6 +40,16 @@ it('takes the encoding and the columns from its flags', async () => {
   expect(JSON.parse(stdout)).toEqual([{ name: 'Ток', address: '40001', type: 'int16' }]);
 });
 
+it('names the flags that settle a doubt, and the rows that it skips', async () => {
+  const text = 'name,address,type,gain\na,7,INT,10\nb,8,TIMER,1\n';
+  const run = (...flags) => runImport(text, '--protocol', 'modbus-tcp', ...flags);
+  expect((await run()).stderr).toContain('(--column scale=D or --column divisor=D or --ignore D)');
+  expect((await run('--ignore', 'D')).stderr).toMatch(/row 2: address .*\(--table hr\|ir/);
+  const { stdout, stderr } = await run('--column', 'divisor=D', '--table', 'ir', '--base', '1', '--skip-wrong');
+  expect(JSON.parse(stdout)).toEqual([{ name: 'a', address: 'ir:6', type: 'int16', scale: 0.1 }]);
+  expect(stderr).toContain('Skipped row 3: type "TIMER"');
+});
+
 it('names a file that is not there', async () => {
   const { status, stderr } = await runCli(['import', join(scratchFolder(), 'absent.csv')]);
   expect([status, stderr]).toEqual([1, expect.stringMatching(/there is no file .*absent.csv/)]);

@@ -96,8 +96,6 @@ describe('what is wrong or ambiguous', () => {
     [`${HEADER}a,40001,INT[16]`, /^2 type: "INT\[16\]" is not a known type/],
     [`${HEADER}a,,int16`, /^2 address: is missing$/],
     [`${HEADER}a,40001,int16\nA,40002,int16`, /^3 name: "A" is also the name of row 2/],
-    [`${HEADER}TS,40001,int16`, /^2 name: "TS" is reserved/],
-    [`${HEADER}a.b,40001,int16`, /^2 name: "a.b" may hold only letters/],
     [`${HEADER}a,40001,int16,0.1 V`, /^2 scale: "0.1 V" is not a number/],
     [`${HEADER}a,40001,int16,#REF!`, /^2 scale: #REF! is a formula without a value/],
     [`${HEADER}a,4.00E+05,int16`, /^2 address: .* was rounded by a spreadsheet/],
@@ -138,7 +136,10 @@ describe('what is wrong or ambiguous', () => {
 
   it('is settled for names by mending them, which keeps the old one and still finds twins', async () => {
     const text = `${HEADER}Motor.Speed (avg),40001,int16\n`;
-    expect((await read(text)).problems).toMatchObject([{ row: 2, key: 'name', override: 'mendNames' }]);
+    const strict = { mendNames: false };
+    expect(await problemsIn(`${HEADER}TS,40001,int16`, strict)).toMatch(/^2 name: "TS" is reserved/);
+    expect(await problemsIn(`${HEADER}a.b,40001,int16`, strict)).toMatch(/^2 name: "a.b" may hold only letters/);
+    expect((await read(text, strict)).problems).toMatchObject([{ row: 2, key: 'name', override: 'mendNames' }]);
     expect(await pointsIn(text, { mendNames: true })).toEqual([
       { name: 'Motor_Speed_avg', address: '40001', type: 'int16', description: 'Motor.Speed (avg)' },
     ]);

@@ -7,6 +7,7 @@ import zhBase from '../base/zh.json';
 import zhBaseState from '../base/state/zh.json';
 import zhBaseValues from '../base/values/zh.json';
 import zhCommissioningLibrary from '../commissioning/library/zh.json';
+import zhCommissioningPointLists from '../commissioning/point-lists/zh.json';
 import zhCommissioningProbe from '../commissioning/probe/zh.json';
 import zhFeaturesAccounts from '../features/accounts/zh.json';
 import zhFeaturesAlarms from '../features/alarms/zh.json';
@@ -47,6 +48,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhBaseState,
   zhBaseValues,
   zhCommissioningLibrary,
+  zhCommissioningPointLists,
   zhCommissioningProbe,
   zhFeaturesAccounts,
   zhFeaturesAlarms,

@@ -68,7 +68,8 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
   const schema = schemaAt(modelSchema(useSchemas(), model.protocol), 'points');
   const filled = useMemo(() => new Set(points.flatMap(Object.keys)), [points]);
   const shown = pointColumns(polled, schema, narrow).filter(
-    ({ key, rare }) => !rare || allColumns || filled.has(key) || key === place?.key || problems.some(({ path }) => path[1] === key),
+    ({ key, rare }) =>
+      !rare || allColumns || filled.has(key) || key === place?.key || problems.some(({ path }) => path[1] === key),
   );
   const needle = search.trim().toLowerCase();
   const matches = ({ name, address, path, description }: Entry): boolean =>

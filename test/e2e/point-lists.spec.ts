@@ -89,8 +89,14 @@ test('nothing is imported while a row is wrong, and the mended file is chosen ag
 
 test('a doubtful column is asked about, a cell corrected and a row skipped', async ({ page, open }) => {
   await open('models/meter');
-  await choose(page, 'list.csv', 'Name,Address,Type,Gain,Offset,Mask\npower,1,INT,10,-5,0xFF\nclock,2,TIMER,1,,\nflow,3,WROD,100,,');
-  await expect(page.getByRole('alert')).toContainText(/"Gain" could multiply or divide.*"Mask" could change the values/);
+  await choose(
+    page,
+    'list.csv',
+    'Name,Address,Type,Gain,Offset,Mask\npower,1,INT,10,-5,0xFF\nclock,2,TIMER,1,,\nflow,3,WROD,100,,',
+  );
+  await expect(page.getByRole('alert')).toContainText(
+    /"Gain" could multiply or divide.*"Mask" could change the values/,
+  );
   await expectAccessible(page);
   await button(page, 'Ignore the column').last().click();
   await button(page, 'Read as: Divisor').click();

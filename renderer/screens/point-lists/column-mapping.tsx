@@ -14,7 +14,8 @@ export function ColumnMapping({ list, overrides, override }: ListProps): ReactNo
   const chosen = overrides.columns ?? {};
   // A choice shows at once, before the gateway has answered.
   const keyOf = ({ number, key }: PointList['columns'][number]): Role | '' =>
-    list.roles.find((key) => chosen[key] === number) ?? (key && chosen[key] === undefined && !overrides.ignore?.includes(number) ? key : '');
+    list.roles.find((key) => chosen[key] === number) ??
+    (key && chosen[key] === undefined && !overrides.ignore?.includes(number) ? key : '');
 
   return (
     <fieldset className={styles.mapping}>

@@ -27,7 +27,11 @@ export function FileSettings({ list, overrides, override }: ListProps): ReactNod
     '\t': t('Tab'),
     '|': t('Vertical bar'),
   };
-  const choice = (key: 'encoding' | 'delimiter' | 'sheet' | 'decimal' | 'table' | 'base', options: Option[], found?: string) => ({
+  const choice = (
+    key: 'encoding' | 'delimiter' | 'sheet' | 'decimal' | 'table' | 'base',
+    options: Option[],
+    found?: string,
+  ) => ({
     value: overrides[key] ?? '',
     options: [
       { value: '', label: found && !overrides[key] ? t('{{found}} (found)', { found }) : t('Automatic') },
@@ -59,7 +63,16 @@ export function FileSettings({ list, overrides, override }: ListProps): ReactNod
             list.sheets.map((name) => ({ value: name, label: name })),
             list.sheet,
           )}
-          onChange={(sheet) => override({ sheet: sheet || undefined, headerRow: undefined, columns: undefined, ignore: undefined, edits: undefined, skip: undefined })}
+          onChange={(sheet) =>
+            override({
+              sheet: sheet || undefined,
+              headerRow: undefined,
+              columns: undefined,
+              ignore: undefined,
+              edits: undefined,
+              skip: undefined,
+            })
+          }
         />
       )}
       <Select
@@ -79,11 +92,22 @@ export function FileSettings({ list, overrides, override }: ListProps): ReactNod
         <>
           <Select
             label={t('Table of bare addresses')}
-            {...choice('table', optionsOf({ hr: t('Holding registers'), ir: t('Input registers'), coil: t('Coils'), di: t('Discrete inputs') }))}
+            {...choice(
+              'table',
+              optionsOf({
+                hr: t('Holding registers'),
+                ir: t('Input registers'),
+                coil: t('Coils'),
+                di: t('Discrete inputs'),
+              }),
+            )}
           />
           <Select
             label={t('Addresses count')}
-            {...choice('base', optionsOf({ 0: t('From 0'), 1: t('From 1'), hex: t('From 0, in hex'), modicon: t('As 40001 does') }))}
+            {...choice(
+              'base',
+              optionsOf({ 0: t('From 0'), 1: t('From 1'), hex: t('From 0, in hex'), modicon: t('As 40001 does') }),
+            )}
           />
         </>
       )}

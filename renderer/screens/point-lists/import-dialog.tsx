@@ -27,8 +27,7 @@ export default function ImportDialog({ draft, file, setPoints, onChooseAgain, on
   const [chosen, setChosen] = useState<{ file: ChosenFile; overrides: Overrides }>();
   const { edits: _edits, skip: _skip, ...lasting } = chosen?.file.name === file.name ? chosen.overrides : {};
   const overrides: Overrides = chosen?.file === file ? chosen.overrides : lasting;
-  const override = (changes: Overrides): void =>
-    setChosen({ file, overrides: { ...overrides, ...changes } });
+  const override = (changes: Overrides): void => setChosen({ file, overrides: { ...overrides, ...changes } });
 
   const { data, error, refresh } = useQuery('pointLists.read', {
     file: file.base64,

@@ -51,5 +51,7 @@ export function inWords(value: unknown): string {
 export function choosing({ columns = {}, ignore = [] }: Overrides, column: number, role: Role | ''): Overrides {
   const others = Object.fromEntries(Object.entries(columns).filter(([, chosen]) => chosen !== column));
   const ignored = ignore.filter((other) => other !== column);
-  return role ? { columns: { ...others, [role]: column }, ignore: ignored } : { columns: others, ignore: [...ignored, column] };
+  return role
+    ? { columns: { ...others, [role]: column }, ignore: ignored }
+    : { columns: others, ignore: [...ignored, column] };
 }

@@ -24,9 +24,9 @@ export function Preview({ list, overrides, override }: ListProps): ReactNode {
     {
       ...{ id: 'row', title: t('Row'), width: skipped.size > 0 ? 7 : 4.5, align: 'end' },
       cell: ({ row }) => {
- if (skipped.has(row)) return <span className="muted">{t('{{row}} (skipped)', { row })}</span>;
- return withProblem.has(row) ? <Status tone="danger">{row}</Status> : row;
-},
+        if (skipped.has(row)) return <span className="muted">{t('{{row}} (skipped)', { row })}</span>;
+        return withProblem.has(row) ? <Status tone="danger">{row}</Status> : row;
+      },
     },
     ...keys.map((key) => ({
       id: key,
@@ -35,7 +35,9 @@ export function Preview({ list, overrides, override }: ListProps): ReactNode {
       cell: ({ row, point }: Row) =>
         wrongCells.has(`${row} ${key}`) ? (
           <Status tone="danger">{inWords(point[key]) || t('Missing')}</Status>
-        ) : skipped.has(row) ? (<s className="muted">{inWords(point[key])}</s>) : (
+        ) : skipped.has(row) ? (
+          <s className="muted">{inWords(point[key])}</s>
+        ) : (
           inWords(point[key])
         ),
     })),
@@ -64,12 +66,18 @@ export function Preview({ list, overrides, override }: ListProps): ReactNode {
           tone="danger"
           title={t('Nothing is imported while {{count, number}} rows are wrong', { count: wrongRows.length })}
           action={
-<>{wrongRows.length < list.rows.length && (<Button small onClick={() => override({ skip: [...(overrides.skip ?? []), ...wrongRows] })}>{t('Skip the wrong rows')}</Button>)}
-            {wrongRows.length > 1 && (
-              <Button small onClick={() => setPicked(wrongRows.find((row) => row > told) ?? wrongRows[0])}>
-                {t('Next wrong row')}
-              </Button>
-            )}</>
+            <>
+              {wrongRows.length < list.rows.length && (
+                <Button small onClick={() => override({ skip: [...(overrides.skip ?? []), ...wrongRows] })}>
+                  {t('Skip the wrong rows')}
+                </Button>
+              )}
+              {wrongRows.length > 1 && (
+                <Button small onClick={() => setPicked(wrongRows.find((row) => row > told) ?? wrongRows[0])}>
+                  {t('Next wrong row')}
+                </Button>
+              )}
+            </>
           }
         >
           {list.problems

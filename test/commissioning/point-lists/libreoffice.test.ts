@@ -18,17 +18,24 @@ const POINTS = [
 /** As a person would type it: Calc makes numbers of the addresses, and works the formula out. */
 const TYPED = 'Meter\nName,Function,Address,Type,Scale,Unit\n温度,4,10,INT,=1/8,°C\nRun,1,7,BOOL,,\n';
 
-it.skipIf(lacks('soffice'))('LibreOffice opens an export, and the workbooks that it saves are read', { timeout: 180_000 }, async () => {
-  const folder = scratchFolder();
-  writeFileSync(join(folder, 'ours.xlsx'), await writePointList(POINTS, 'xlsx'));
-  writeFileSync(join(folder, 'typed.csv'), `\ufeff${TYPED}`);
-  const profile = `-env:UserInstallation=${pathToFileURL(join(folder, 'profile'))}`;
-  const convert = (...rest) => promisify(execFile)('soffice', [profile, '--headless', '--convert-to', 'xlsx', '--outdir', 'saved', ...rest], { cwd: folder });
-  await convert('ours.xlsx', 'typed.csv');
+it.skipIf(lacks('soffice'))(
+  'LibreOffice opens an export, and the workbooks that it saves are read',
+  { timeout: 180_000 },
+  async () => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, 'ours.xlsx'), await writePointList(POINTS, 'xlsx'));
+    writeFileSync(join(folder, 'typed.csv'), `\ufeff${TYPED}`);
+    const profile = `-env:UserInstallation=${pathToFileURL(join(folder, 'profile'))}`;
+    const convert = (...rest) =>
+      promisify(execFile)('soffice', [profile, '--headless', '--convert-to', 'xlsx', '--outdir', 'saved', ...rest], {
+        cwd: folder,
+      });
+    await convert('ours.xlsx', 'typed.csv');
 
-  expect(await pointsIn(readFileSync(join(folder, 'saved/ours.xlsx')))).toEqual(POINTS);
-  expect(await pointsIn(readFileSync(join(folder, 'saved/typed.xlsx')))).toEqual([
-    { name: '温度', address: 'ir:10', type: 'int16', scale: 0.125, unit: '°C' },
-    { name: 'Run', address: 'coil:7', type: 'bool' },
-  ]);
-});
+    expect(await pointsIn(readFileSync(join(folder, 'saved/ours.xlsx')))).toEqual(POINTS);
+    expect(await pointsIn(readFileSync(join(folder, 'saved/typed.xlsx')))).toEqual([
+      { name: '温度', address: 'ir:10', type: 'int16', scale: 0.125, unit: '°C' },
+      { name: 'Run', address: 'coil:7', type: 'bool' },
+    ]);
+  },
+);

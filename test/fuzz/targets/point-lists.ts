@@ -8,12 +8,19 @@ import { pointList } from '../../../core/commissioning/point-lists/shapes.ts';
 import type { Random } from '../random.ts';
 import { ensure, ensureMeant, fromText, ROOT, type Target } from '../target.ts';
 
-const RULES = [undefined, ...['modbus-tcp', 'modbus-tcp', 'cip', 'fins-tcp'].map((name) => rulesOf(catalogOf().protocols, name))];
+const RULES = [
+  undefined,
+  ...['modbus-tcp', 'modbus-tcp', 'cip', 'fins-tcp'].map((name) => rulesOf(catalogOf().protocols, name)),
+];
 
 /** The reader throws nothing: it lists problems. */
 async function reads(file: Buffer, random: Random): Promise<boolean> {
   const rules = random.pick(RULES);
-  const list = await readPointList(file, { rules, table: random.pick([undefined, 'hr']), skipWrong: random.pick([false, true]) });
+  const list = await readPointList(file, {
+    rules,
+    table: random.pick([undefined, 'hr']),
+    skipWrong: random.pick([false, true]),
+  });
   ensure(pointList.safeParse(list).success, 'the answer does not have its declared shape');
   // The XLSX library's own words stand in brackets, whatever they are.
   for (const { message } of list.problems) ensureMeant(message.replace(/^(the workbook is damaged) .*/s, '$1'));
@@ -47,7 +54,20 @@ const textTarget: Target = {
     const format = {
       seeds,
       longEvery: 100,
-      words: fromText(...',;\t|"\'#=%/([', '\r\n', '""', '#REF!', 'Total', 'x10', '１', '10^', 'e308', '/0', 'Holding', 'constructor'),
+      words: fromText(
+        ...',;\t|"\'#=%/([',
+        '\r\n',
+        '""',
+        '#REF!',
+        'Total',
+        'x10',
+        '１',
+        '10^',
+        'e308',
+        '/0',
+        'Holding',
+        'constructor',
+      ),
     };
     return (source) => reads(source.bytes(format), source.random);
   },

@@ -24,13 +24,15 @@ it.skipIf(lacks('soffice'))(
   async () => {
     const folder = scratchFolder();
     writeFileSync(join(folder, 'ours.xlsx'), await writePointList(POINTS, 'xlsx'));
-    writeFileSync(join(folder, 'typed.csv'), `\ufeff${TYPED}`);
+    writeFileSync(join(folder, 'typed.csv'), TYPED);
     const profile = `-env:UserInstallation=${pathToFileURL(join(folder, 'profile'))}`;
     const convert = (...rest) =>
       promisify(execFile)('soffice', [profile, '--headless', '--convert-to', 'xlsx', '--outdir', 'saved', ...rest], {
         cwd: folder,
       });
-    await convert('ours.xlsx', 'typed.csv');
+    await convert('ours.xlsx');
+    // Commas, double quotes, UTF-8.
+    await convert('--infilter=CSV:44,34,76', 'typed.csv');
 
     expect(await pointsIn(readFileSync(join(folder, 'saved/ours.xlsx')))).toEqual(POINTS);
     expect(await pointsIn(readFileSync(join(folder, 'saved/typed.xlsx')))).toEqual([

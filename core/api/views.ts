@@ -24,7 +24,7 @@ const presenceShape = z.object({
 export const deviceSummaryShape = presenceShape.extend({
   name: z.string().optional(),
   model: z.string(),
-  link: z.string(),
+  link: z.string().describe('Empty for a computed device'),
   dtu: z.string().optional(),
   tags: z.record(z.string(), z.string()),
   declared: z.boolean().describe('False for a device that a link accepted'),
@@ -104,13 +104,15 @@ export const modelShape = z.object({
   id: z.string(),
   description: z.string().optional(),
   protocol: z.string(),
-  mode: z.enum(['reporting', 'polled']),
+  mode: z.enum(['reporting', 'polled', 'computed']),
+  params: z.record(z.string(), jsonValue).optional().describe('The defaults of its parameters'),
   points: z.array(
     z.object({
       ...valueTraits,
       description: z.string().optional(),
       decimals: z.number().optional(),
       address: z.string().optional(),
+      formula: z.string().optional(),
       writable: z.boolean(),
     }),
   ),
@@ -127,18 +129,19 @@ export const modelShape = z.object({
 });
 export type ModelView = z.infer<typeof modelShape>;
 
-export function modelView({ id, description, raw, mode, points, commands }: Model): ModelView {
+export function modelView({ id, description, raw, mode, params, points, commands }: Model): ModelView {
   return {
     ...{ id, description, protocol: String(raw.protocol), mode },
+    params: params.size > 0 ? Object.fromEntries(params) : undefined,
     points: points.map((point) => {
-      const { name, label, kind, unit, labels, description, decimals } = point;
+      const { name, label, kind, unit, labels, description, decimals, formula } = point;
       const {
         address,
         writable = false,
         min,
         max,
       } = mode === 'polled' ? (point as PolledPoint) : ({} as Partial<PolledPoint>);
-      return { name, label, kind, unit, labels, description, decimals, address, writable, min, max };
+      return { name, label, kind, unit, labels, description, decimals, address, formula, writable, min, max };
     }),
     commands: commands.map(({ name, label, description, toggles = false, arguments: args, feedback }) => ({
       ...{ name, label, description, toggles },

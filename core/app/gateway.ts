@@ -14,9 +14,11 @@ import { Doubts, type DoubtsFile, openDoubtsFile } from '../field/commands/doubt
 import { Gate } from '../field/commands/gate.ts';
 import type { FieldContext } from '../field/connections/context.ts';
 import { UnknownPeers } from '../field/connections/unknown-peers.ts';
+import { ComputedDevices } from '../field/devices/computed-devices.ts';
 import type { Device } from '../field/devices/device.ts';
 import { DeviceRegistry } from '../field/devices/device-registry.ts';
 import { Ingest } from '../field/devices/ingest.ts';
+import { LiveFormulas } from '../field/devices/live-formulas.ts';
 import { LinkManager } from '../field/link-manager.ts';
 import { LiveSite } from '../field/live-site.ts';
 import { Handlers } from '../field/reporting/handlers.ts';
@@ -70,6 +72,8 @@ export class Gateway implements Services {
   readonly links: LinkManager;
   readonly liveSite: LiveSite;
   readonly features = {} as Features;
+  readonly formulas: LiveFormulas;
+  private readonly computed: ComputedDevices;
   private readonly ingest: Ingest;
   private stopping: Promise<void> | undefined;
 
@@ -128,7 +132,9 @@ export class Gateway implements Services {
       (device, cause) =>
         events.emit('fault', { code: 'handler-failed', device, message: msg`a handler's command: ${cause}` }),
     );
-    this.ingest = new Ingest(history, events);
+    this.formulas = new LiveFormulas(this.devices, events);
+    this.ingest = new Ingest(history, events, this.formulas);
+    this.computed = new ComputedDevices(this.devices, this.formulas, this.ingest, events);
     const { devices, ingest, unknownPeers, handlers } = this;
     const running = (): boolean => this.running;
     const context: FieldContext = {
@@ -162,6 +168,7 @@ export class Gateway implements Services {
       ),
     );
     await within<unknown>(RECALL_WITHIN, Promise.all(recalled), undefined);
+    if (this.running) this.computed.start();
     await this.liveSite.start();
     await this.doubts.recover(this.commands.log);
   }
@@ -178,6 +185,8 @@ export class Gateway implements Services {
       await this.liveSite.stop();
       this.gate.recheck();
       await within(LAST_CALL, this.commands.drain(), undefined);
+      this.computed.stop();
+      this.formulas.stop();
       await this.links.stop();
       await within(LAST_CALL, this.commands.drain(), undefined);
       for (const step of this.undo.reverse()) {

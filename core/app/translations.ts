@@ -4,6 +4,7 @@ import zhApiOperations from '../api/operations/zh.json';
 import zhApp from './zh.json';
 import zhLibrary from './library/zh.json';
 import zhBase from '../base/zh.json';
+import zhBaseFormulas from '../base/formulas/zh.json';
 import zhBaseState from '../base/state/zh.json';
 import zhBaseValues from '../base/values/zh.json';
 import zhCommissioningLibrary from '../commissioning/library/zh.json';
@@ -20,6 +21,7 @@ import zhFeaturesSinks from '../features/sinks/zh.json';
 import zhFeaturesSinksMqtt from '../features/sinks/mqtt/zh.json';
 import zhFeaturesTdengine from '../features/tdengine/zh.json';
 import zhFeaturesTdengineConnector from '../features/tdengine/connector/zh.json';
+import zhFieldDevices from '../field/devices/zh.json';
 import zhHistory from '../history/zh.json';
 import zhHistoryArchive from '../history/archive/zh.json';
 import zhHistoryLog from '../history/log/zh.json';
@@ -45,6 +47,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhApp,
   zhLibrary,
   zhBase,
+  zhBaseFormulas,
   zhBaseState,
   zhBaseValues,
   zhCommissioningLibrary,
@@ -61,6 +64,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhFeaturesSinksMqtt,
   zhFeaturesTdengine,
   zhFeaturesTdengineConnector,
+  zhFieldDevices,
   zhHistory,
   zhHistoryArchive,
   zhHistoryLog,

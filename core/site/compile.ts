@@ -7,6 +7,7 @@ import { refuseNewer } from '../base/state/files.ts';
 import { localZoneName, zoneSetting } from '../base/zones.ts';
 import type { Catalog } from './catalog.ts';
 import { compileDevice, type DevicePlan } from './devices.ts';
+import { checkPointFormulas, settleTypes } from './formulas.ts';
 import { warnOfSharedEquipment } from './hazards.ts';
 import { compileLink, type LinkPlan } from './links.ts';
 import { compileModel, type Model } from './model.ts';
@@ -52,6 +53,11 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
     ...collect(lists.models, 'models', checker, modelOf, (id) => id.toLowerCase()),
   ]);
   const links = collect(lists.links, 'links', checker, (link, path) => compileLink(link, catalog, checker, path));
+  const modelPath = (model: Model): SettingPath => [
+    'models',
+    lists.models.findIndex(({ id }) => plainText(id) === model.id),
+  ];
+  settleTypes(models, lists.devices, modelPath, checker);
   // Going on would blame devices for the faults of their models and links.
   checker.throwIfAny();
 
@@ -63,6 +69,7 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
   checker.throwIfAny();
   checkConnections([...links.values()], [...devices.values()], models, checker);
   checkTagSpelling([...devices.values()], checker);
+  checkPointFormulas({ models, links, devices }, modelPath, checker);
 
   warnOfSharedEquipment([...devices.values()], links, checker);
 
@@ -116,9 +123,11 @@ function checkConnections(
     const path = ['links', index, 'accept'];
     const model = accept === undefined ? undefined : checker.find(models, accept, 'model', path);
     if (model?.mode === 'polled') checker.add(path, msg`"${model.id}" is polled, so its devices must be declared`);
+    else if (model?.mode === 'computed') checker.add(path, msg`"${model.id}" is computed, so its devices have no link`);
     else if (model) spoken.set(JSON.stringify([id, undefined]), model);
   });
   devices.forEach(({ link, dtu, model }, index) => {
+    if (model.mode === 'computed') return;
     const connection = JSON.stringify([link, dtu]);
     const other = spoken.get(connection) ?? model;
     spoken.set(connection, other);

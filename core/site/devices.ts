@@ -3,16 +3,20 @@ import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
 import { msg } from '../base/messages.ts';
 import type { Checker } from '../base/problems.ts';
-import { columnName, duration, flag, id, text } from '../base/schema.ts';
+import { columnName, duration, flag, id, plainText, text } from '../base/schema.ts';
 import type { Target } from '../wire/protocols/polled.ts';
 import type { LinkPlan } from './links.ts';
 import { type Model, RESERVED_NAMES } from './model.ts';
+import { overrideParams, type Params, paramsSetting } from './params.ts';
+import { declaresKey } from './shared-points.ts';
 import { type RawEntry, type Site, splitKeys } from './site.ts';
 
 export const DEFAULT_EVERY = 1000;
 export const DEFAULT_POLL_TIMEOUT = 1000;
 export const DEFAULT_IDLE = 300_000;
 const DEFAULT_STALE = 60_000;
+/** The link of a computed device. No link has this id. */
+export const NO_LINK = '';
 
 export const deviceSettings = z.strictObject({
   id,
@@ -27,7 +31,12 @@ export const deviceSettings = z.strictObject({
   stale: duration.optional(),
   store: z.enum(['all', 'change']).default('all'),
   tags: z.record(columnName, text.pipe(z.string().max(128))).default({}),
+  params: paramsSetting.optional(),
 });
+
+const computedSettings = deviceSettings.omit({ link: true, dtu: true, timeout: true, idle: true, stale: true });
+/** A computed device's values are stored once in `every` at most. */
+const SHORTEST_COMPUTED_EVERY = 100;
 
 /** A device's settings with every default filled in. Spans are milliseconds. */
 export interface DevicePlan {
@@ -47,6 +56,8 @@ export interface DevicePlan {
   readonly stale: number;
   readonly store: 'all' | 'change';
   readonly tags: Readonly<Record<string, string>>;
+  /** Its model's, with its own in their place. */
+  readonly params: Params;
   /** Of a polled device: its protocol's settings, and its model's points at their addresses. */
   readonly station?: unknown;
   readonly targets: readonly Target[];
@@ -71,7 +82,7 @@ const NO_TAGS = Object.freeze({});
 
 export function acceptedDevice(deviceId: string, model: Model, link: LinkPlan): DevicePlan {
   const usual = { declared: false, enabled: true, store: 'all', tags: NO_TAGS, targets: [], fingerprint: '' } as const;
-  return { id: deviceId, model, link: link.id, ...usual, ...spansOf(model, link, {}) };
+  return { id: deviceId, model, link: link.id, params: model.params, ...usual, ...spansOf(model, link, {}) };
 }
 
 /** True when a command that was made for one plan reaches the same thing under the other. */
@@ -95,7 +106,13 @@ export function compileDevice(
   path: SettingPath,
 ): DevicePlan | undefined {
   const before = checker.problems.length;
-  const [shared, own] = splitKeys(raw, Object.keys(deviceSettings.shape));
+  const named = site.models.get(plainText(raw.model));
+  if (named?.mode === 'computed') return compileComputed(raw, named, checker, path);
+  const pluginHasParams = named?.mode === 'polled' && declaresKey(named.protocol, 'params');
+  const [shared, own] = splitKeys(
+    raw,
+    Object.keys(deviceSettings.shape).filter((key) => key !== 'params' || !pluginHasParams),
+  );
   const given = checker.parse(deviceSettings, shared, path);
   const model = given && checker.find(site.models, given.model, 'model', [...path, 'model']);
   const link = given && checker.find(site.links, given.link, 'link', [...path, 'link']);
@@ -104,16 +121,44 @@ export function compileDevice(
   if (given.dtu !== undefined && link.raw.dtu === undefined) {
     checker.add([...path, 'dtu'], msg`link "${link.id}" has no "dtu" setting, so no DTU can register on it`);
   }
-  for (const tag of Object.keys(given.tags)) {
+  checkTags(given.tags, model, checker, path);
+  if (model.mode === 'reporting') checker.parse(z.strictObject({}), own, path);
+  const polling = model.mode === 'polled' ? model.addressed(own, checker, path) : { targets: [] };
+  const params = overrideParams(model, given.params, checker, [...path, 'params']);
+  if (!polling || checker.problems.length > before) return undefined;
+
+  const spans = spansOf(model, link, given);
+  return { ...given, ...spans, ...polling, model, params, declared: true, fingerprint: JSON.stringify([raw, spans]) };
+}
+
+function checkTags(tags: DevicePlan['tags'], model: Model, checker: Checker, path: SettingPath): void {
+  for (const tag of Object.keys(tags)) {
     const lower = tag.toLowerCase();
     if (RESERVED_NAMES.includes(lower)) checker.add([...path, 'tags', tag], msg`is a reserved name`);
     else if (model.lowerCaseNames.has(lower))
       checker.add([...path, 'tags', tag], msg`is also a point of model "${model.id}"`);
   }
-  if (model.mode === 'reporting') checker.parse(z.strictObject({}), own, path);
-  const polling = model.mode === 'polled' ? model.addressed(own, checker, path) : { targets: [] };
-  if (!polling || checker.problems.length > before) return undefined;
+}
 
-  const spans = spansOf(model, link, given);
-  return { ...given, ...spans, ...polling, model, declared: true, fingerprint: JSON.stringify([raw, spans]) };
+/** It has no link, and its values are as fresh as their inputs. */
+function compileComputed(raw: RawEntry, model: Model, checker: Checker, path: SettingPath): DevicePlan | undefined {
+  const before = checker.problems.length;
+  if (raw.link !== undefined) return checker.add([...path, 'link'], msg`a computed device has no link`);
+  const given = checker.parse(computedSettings, raw, path);
+  if (!given) return undefined;
+  checkTags(given.tags, model, checker, path);
+  const params = overrideParams(model, given.params, checker, [...path, 'params']);
+  if (checker.problems.length > before) return undefined;
+  const every = Math.max(SHORTEST_COMPUTED_EVERY, given.every ?? DEFAULT_EVERY);
+  const spans = { every, timeout: DEFAULT_POLL_TIMEOUT, idle: Infinity, stale: DEFAULT_STALE };
+  return {
+    ...given,
+    ...spans,
+    model,
+    params,
+    link: NO_LINK,
+    targets: [],
+    declared: true,
+    fingerprint: JSON.stringify(raw),
+  };
 }

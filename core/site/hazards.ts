@@ -12,13 +12,15 @@ export function warnOfSharedEquipment(
 ): void {
   const firstAtStation = new Map<string, DevicePlan>();
   const counts = new Map<string, number>();
-  const endpoints = devices.map(({ link, dtu }) => endpointOf(links.get(link) as LinkPlan, dtu));
+  const endpoints = devices.map(({ link, dtu }) =>
+    links.has(link) ? endpointOf(links.get(link) as LinkPlan, dtu) : '',
+  );
   for (const endpoint of endpoints) counts.set(endpoint, (counts.get(endpoint) ?? 0) + 1);
 
   for (const [index, device] of devices.entries()) {
     const link = links.get(device.link) as LinkPlan;
     const endpoint = endpoints[index] as string;
-    if (!device.enabled || !link.enabled) continue;
+    if (device.model.mode === 'computed' || !device.enabled || !link.enabled) continue;
     if (device.model.mode === 'polled') {
       const station = stationNameOf(device);
       const key = `${endpoint}\n${station}`;

@@ -5,15 +5,21 @@ import type { Checker } from '../base/problems.ts';
 import { columnName, text } from '../base/schema.ts';
 import type { Point } from '../base/values/point.ts';
 import { resolveFraming } from '../wire/framing/registry.ts';
-import type { Codec, Command } from '../wire/protocols/protocol.ts';
+import type { Codec, Command, Protocol } from '../wire/protocols/protocol.ts';
 import type { Catalog } from './catalog.ts';
-import { compilePolled, type PolledParts } from './polled-model.ts';
+import { type Derivation, derive } from './derivation.ts';
+import type { Scope } from './formula-inputs.ts';
+import { defaultParams, type Params, paramsSetting } from './params.ts';
+import { compilePolled, type PolledCommand, type PolledParts } from './polled-model.ts';
+import { checkAt, declaresKey, splitPoints } from './shared-points.ts';
 import { type RawEntry, splitKeys } from './site.ts';
 import { applyStoredAs, storedAsOf, storedAsSetting } from './stored-names.ts';
 
 /** Columns that every table has. */
 export const RESERVED_NAMES = ['at', 'ts', 'seq', 'device'];
 export const MAX_POINTS = 4000;
+/** In place of a protocol, for a model that has only formulas. */
+export const COMPUTED = 'computed';
 
 interface ModelBase {
   readonly id: string;
@@ -24,6 +30,13 @@ interface ModelBase {
   readonly dialect: string;
   readonly indexOf: ReadonlyMap<string, number>;
   readonly lowerCaseNames: ReadonlySet<string>;
+  /** Those that the protocol reads, then the computed ones. Each has the kind of its formula's result. */
+  readonly points: readonly Point[];
+  /** The defaults. */
+  readonly params: Params;
+  readonly derivation: Derivation;
+  /** The same model, with what is known of the types of other devices' points. */
+  retyped(typeOf: Scope['typeOf'], checker: Checker, path: SettingPath): Model;
 }
 
 interface ReportingParts {
@@ -33,9 +46,19 @@ interface ReportingParts {
   readonly commands: readonly Command[];
 }
 
+interface ComputedParts {
+  readonly mode: 'computed';
+  readonly points: readonly Point[];
+  readonly commands: readonly Command[];
+}
+
 export type ReportingModel = ModelBase & ReportingParts;
-export type PolledModel = ModelBase & PolledParts;
-export type Model = ReportingModel | PolledModel;
+export type PolledModel = ModelBase &
+  Omit<PolledParts, 'points'> & {
+    /** The model's first points, as they are read and written. */
+    readonly polled: PolledParts['points'];
+  };
+export type Model = ReportingModel | PolledModel | (ModelBase & ComputedParts);
 
 export function dialectOf(protocol: string, framing?: unknown, more = ''): string {
   return JSON.stringify([protocol, Object.entries(framing ?? {}).sort(), more]);
@@ -48,48 +71,126 @@ const modelSettings = z.strictObject({
   storedAs: storedAsSetting.optional(),
 });
 
-export function compileModel(raw: RawEntry, catalog: Catalog, checker: Checker, path: SettingPath): Model | undefined {
-  const before = checker.problems.length;
-  const [shared, own] = splitKeys(raw, Object.keys(modelSettings.shape));
-  const given = checker.parse(modelSettings, shared, path);
-  const protocol = given && checker.find(catalog.protocols, given.protocol, 'protocol', [...path, 'protocol']);
-  if (!given || !protocol) return undefined;
+type Parts = ReportingParts | PolledParts | ComputedParts;
 
-  let parts: ReportingParts | PolledParts | undefined;
-  if (protocol.mode === 'polled') parts = compilePolled(protocol, own, checker, path);
-  else {
-    const settings = protocol.settings ? checker.parse(protocol.settings, own, path) : own;
-    if (checker.problems.length > before) return undefined;
-    const framing = (setting: unknown) => resolveFraming(setting, catalog.framings);
-    const codec = checker.attempt(path, () => protocol.compile(settings, { framing }));
-    parts = codec && { mode: 'reporting', codec, points: codec.points, commands: codec.commands ?? [] };
+function compileParts(
+  protocol: Protocol | undefined,
+  own: RawEntry,
+  catalog: Catalog,
+  checker: Checker,
+): Parts | undefined {
+  if (!protocol) {
+    checker.parse(z.strictObject({ points: z.array(z.unknown()).optional() }), own, []);
+    return { mode: 'computed', points: [], commands: [] };
   }
-  if (!parts) return undefined;
+  if (protocol.mode === 'polled') return compilePolled(protocol, own, checker, []);
+  const settings = protocol.settings ? checker.parse(protocol.settings, own, []) : own;
+  if (checker.problems.length > 0) return undefined;
+  const framing = (setting: unknown) => resolveFraming(setting, catalog.framings);
+  const codec = checker.attempt([], () => protocol.compile(settings, { framing }));
+  return codec && { mode: 'reporting', codec, points: codec.points, commands: codec.commands ?? [] };
+}
 
+/** A plug-in that has a setting named `params` keeps it. One without a schema is given it too. */
+function splitParams(settings: RawEntry, protocol: Protocol | undefined, checker: Checker): [Params, RawEntry] {
+  const declared = protocol && declaresKey(protocol, 'params');
+  if (declared) return [defaultParams(), settings];
+  if (protocol?.mode === 'reporting' && !protocol.settings) {
+    return [defaultParams(paramsSetting.safeParse(settings.params).data), settings];
+  }
+  const [{ params = {} }, rest] = splitKeys(settings, ['params']);
+  return [defaultParams(checker.parse(paramsSetting, params, ['params'])), rest];
+}
+
+export function compileModel(raw: RawEntry, catalog: Catalog, checker: Checker, path: SettingPath): Model | undefined {
+  return checkAt(
+    checker,
+    (inner) => [...path, ...inner],
+    (inner) => compileEntry(raw, catalog, inner),
+  );
+}
+
+function compileEntry(raw: RawEntry, catalog: Catalog, checker: Checker): Model | undefined {
+  const [shared, settings] = splitKeys(raw, Object.keys(modelSettings.shape));
+  const given = checker.parse(modelSettings, shared, []);
+  if (!given) return undefined;
+  const protocol =
+    given.protocol === COMPUTED
+      ? catalog.protocols.get(COMPUTED)
+      : checker.find(catalog.protocols, given.protocol, 'protocol', ['protocol']);
+  if (checker.problems.length > 0) return undefined;
+
+  const [params, rest] = splitParams(settings, protocol, checker);
+  const { own, computed, additions, pathOf } = splitPoints(rest, protocol, checker);
+  const parts = checkAt(checker, pathOf, (inner) => compileParts(protocol, own, catalog, inner));
+  if (!parts || checker.problems.length > 0) return undefined;
+
+  const read = parts.points;
   const codec = parts.mode === 'reporting' ? parts.codec : undefined;
-  const lowerCaseNames = checkNames(parts.points, checker, (index) => [
-    ...path,
-    ...(codec?.pointPaths?.[index] ?? ['points', index]),
-    'name',
-  ]);
-  if (parts.points.length > MAX_POINTS) checker.add([...path, 'points'], msg`a model has at most ${MAX_POINTS} points`);
-  const points = applyStoredAs(parts.points, storedAsOf(raw), checker, [...path, 'storedAs']);
+  const pointPath = (index: number): SettingPath =>
+    computed[index - read.length]?.path ?? pathOf(codec?.pointPaths?.[index] ?? ['points', index]);
+  const named = applyStoredAs(
+    [...read, ...computed.map(({ name }): Point => ({ name, kind: 'number' }))],
+    storedAsOf(raw),
+    checker,
+    ['storedAs'],
+  );
+  const lowerCaseNames = checkNames(named, checker, (index) => [...pointPath(index), 'name']);
   // A sink has a column of the stored name, so no tag may take that either.
-  for (const { storedAs } of points) if (storedAs) lowerCaseNames.add(storedAs.toLowerCase());
-  if (checker.problems.length > before) return undefined;
-  return {
-    ...({ ...parts, points } as typeof parts),
+  for (const { storedAs } of named) if (storedAs) lowerCaseNames.add(storedAs.toLowerCase());
+  if (named.length > MAX_POINTS) checker.add(['points'], msg`a model has at most ${MAX_POINTS} points`);
+  if (!protocol && named.length === 0) checker.add(['points'], msg`needs at least one point`);
+  for (const name of params.keys()) {
+    if (name === 'value' || named.some((point) => point.name === name)) {
+      checker.add(['params', name], msg`in a formula, "${name}" already stands for a point`);
+    }
+  }
+  if (checker.problems.length > 0) return undefined;
+
+  const storedAs = named.map((point) => point.storedAs);
+  const typed = (typeOf: Scope['typeOf'], inner: Checker): Model => ({
+    ...(parts.mode === 'polled' ? { ...parts, polled: parts.points } : parts),
+    ...derive({ read, computed, additions, params, storedAs, pathOf: pointPath }, typeOf, inner),
     id: given.id,
     description: given.description,
     raw,
     fingerprint: JSON.stringify(raw),
-    dialect: dialectOf(protocol.name, raw.framing, codec?.dialect),
-    indexOf: new Map(parts.points.map(({ name }, index) => [name, index])),
+    dialect: dialectOf(protocol?.name ?? COMPUTED, raw.framing, codec?.dialect),
+    indexOf: new Map(named.map(({ name }, index) => [name, index])),
     lowerCaseNames,
-  };
+    params,
+    retyped: (known, outer, path) =>
+      checkAt(
+        outer,
+        (at) => [...path, ...at],
+        (again) => typed(known, again),
+      ),
+  });
+  const model = typed(() => undefined, checker);
+  checkNotWritten(model, checker);
+  return checker.problems.length > 0 ? undefined : model;
 }
 
-function checkNames(points: readonly Point[], checker: Checker, pathOf: (index: number) => SettingPath): Set<string> {
+/** A formula cannot be run backwards, so nothing could say which raw value to write or to expect. */
+function checkNotWritten(model: Model, checker: Checker): void {
+  const { commands, derivation, indexOf, points } = model;
+  for (const { index, path } of derivation.steps) {
+    const writable = model.mode === 'polled' && model.polled[index]?.writable;
+    const writes = (command: Command): boolean =>
+      model.mode === 'polled' && (command as PolledCommand).writes.some((write) => write.index === index);
+    if (writable || commands.some(writes))
+      checker.add(path, msg`"${points[index]?.name}" has a formula, so it cannot be written`);
+    if (commands.some(({ feedback }) => feedback && indexOf.get(feedback.point) === index)) {
+      checker.add(path, msg`"${points[index]?.name}" has a formula, so it cannot be a command's feedback`);
+    }
+  }
+}
+
+function checkNames(
+  points: readonly { name: string }[],
+  checker: Checker,
+  pathOf: (index: number) => SettingPath,
+): Set<string> {
   const names = new Set<string>();
   points.forEach(({ name }, index) => {
     const lower = checker.parse(columnName, name, pathOf(index))?.toLowerCase();

@@ -3,13 +3,17 @@ import { hideIn } from '../base/hide.ts';
 import type { Problem } from '../base/problems.ts';
 import { plainText } from '../base/schema.ts';
 import type { Catalog } from './catalog.ts';
+import { declaresKey } from './shared-points.ts';
 import { type RawEntry, splitKeys } from './site.ts';
 
 /** By section, the keys that are never a plug-in's own. A key that is missing here is only hidden needlessly. */
 export const COMMON_KEYS: ReadonlyMap<string, readonly string[]> = new Map([
   ['sinks', ['id', 'kind', 'enabled', 'start', 'stall']],
-  ['models', ['id', 'protocol', 'description']],
-  ['devices', ['id', 'name', 'model', 'link', 'dtu', 'enabled', 'every', 'timeout', 'idle', 'stale', 'store', 'tags']],
+  ['models', ['id', 'protocol', 'description', 'params']],
+  [
+    'devices',
+    ['id', 'name', 'model', 'link', 'dtu', 'enabled', 'every', 'timeout', 'idle', 'stale', 'store', 'tags', 'params'],
+  ],
 ]);
 
 /** The gateway reads these itself under every polled protocol. */
@@ -20,20 +24,23 @@ const entriesOf = (list: unknown): RawEntry[] => (Array.isArray(list) ? list.fil
 
 /** Tells plug-ins' settings from the rest, in a site that need not be valid. */
 export class PluginSettings {
-  private readonly pluginModels: ReadonlySet<string>;
+  private readonly pluginModels: ReadonlyMap<string, string>;
 
   constructor(
     private readonly catalog: Catalog,
     private readonly site: RawEntry,
   ) {
     const models = entriesOf(site.models).filter(({ protocol }) => catalog.plugged.protocols.has(plainText(protocol)));
-    this.pluginModels = new Set(models.map(({ id }) => plainText(id)));
+    this.pluginModels = new Map(models.map(({ id, protocol }) => [plainText(id), plainText(protocol)]));
   }
 
   /** An entry without its plug-in's settings, and those settings. */
   split(section: string, entry: RawEntry): [common: RawEntry, own: RawEntry] {
     const { plugged, protocols, framings } = this.catalog;
-    const common = COMMON_KEYS.get(section) ?? [];
+    const owner = section === 'models' ? plainText(entry.protocol) : this.pluginModels.get(plainText(entry.model));
+    const common = (COMMON_KEYS.get(section) ?? []).filter(
+      (key) => key !== 'params' || !this.seesParams(section, owner),
+    );
     if (section === 'sinks' && plugged.sinks.has(plainText(entry.kind))) return splitKeys(entry, common);
     if (section === 'devices' && this.pluginModels.has(plainText(entry.model))) return splitKeys(entry, common);
     if (section !== 'models') return [entry, {}];
@@ -44,6 +51,12 @@ export class PluginSettings {
     if (!isEntry(framing) || !framings.some(({ kind }) => kind === framing.kind)) return [entry, {}];
     const [kind, own] = splitKeys(framing, ['kind']);
     return [{ ...entry, framing: kind }, own];
+  }
+
+  /** A plug-in may have a setting of its own by that name. */
+  private seesParams(section: string, name: string | undefined): boolean {
+    const protocol = this.catalog.protocols.get(name ?? '');
+    return (section === 'models' || protocol?.mode === 'polled') && declaresKey(protocol, 'params') !== false;
   }
 
   /** The values of an entry's plug-in settings, for `hideIn`. */

@@ -1,6 +1,7 @@
 // Who names what. Each part of the site describes its references once, and that serves both to list what uses a thing
 // and to follow a rename.
 import { z } from 'zod';
+import { type Reference, referencesIn, replaceWord } from '../base/formulas/references.ts';
 import { plainText } from '../base/schema.ts';
 import type { RawEntry, Site } from './site.ts';
 
@@ -61,8 +62,40 @@ export function editAt(entry: RawEntry, key: string, edit: (item: RawEntry) => R
   return held === undefined ? entry : { ...entry, [key]: Array.isArray(held) ? held.map(edited) : edited(held) };
 }
 
+/**
+ * Tells `refer` of what a formula names, and returns the formula with the names that it gave. Bare names are `model`'s.
+ * A text that is no formula names nothing.
+ */
+export function followFormula<Text>(text: Text, refer: Refer, model?: unknown): Text | string {
+  let references: Reference[];
+  try {
+    references = typeof text === 'string' ? referencesIn(text) : [];
+  } catch {
+    return text;
+  }
+  return references.reduceRight<Text | string>((edited, reference) => {
+    const { name } = reference;
+    if (reference.kind === 'name' && (model === undefined || (name.text === 'value' && !name.quoted))) return edited;
+    const device = reference.kind === 'point' && reference.device.quoted ? reference.device.text : undefined;
+    const renamed = refer.point(reference.kind === 'name' ? { model } : { device }, name.text);
+    return renamed === name.text ? edited : replaceWord(String(edited), name, renamed);
+  }, text);
+}
+
+/** Formulas stand in `points`, and in the fields of frames at any depth. */
+function followFormulas(entry: RawEntry, refer: Refer, model: unknown): RawEntry {
+  const own =
+    entry.formula === undefined
+      ? entry
+      : { ...entry, formula: followFormula(entry.formula, refer.within(entry.name), model) };
+  return ['points', 'fields', 'bits', 'header', 'trailer', 'reports', 'requests', 'reply', 'items'].reduce(
+    (edited, key) => editAt(edited, key, (item) => followFormulas(item, refer, model)),
+    own,
+  );
+}
+
 const modelReferences: References = (model, refer) =>
-  editAt(model, 'commands', (command) => {
+  editAt(followFormulas(model, refer, model.id), 'commands', (command) => {
     const follow = (item: RawEntry): RawEntry => ({
       ...item,
       point: refer.within(command.name).point({ model: model.id }, item.point),

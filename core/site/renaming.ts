@@ -3,6 +3,7 @@ import { SwitchyardError } from '../base/errors.ts';
 import { msg } from '../base/messages.ts';
 import { plainText } from '../base/schema.ts';
 import { editAt, isEntry, type Lookup, visitReferences } from './references.ts';
+import { isComputed } from './shared-points.ts';
 import type { RawEntry } from './site.ts';
 import { renamedIn, storedAsOf, withFreeNames, withStoredAs } from './stored-names.ts';
 
@@ -71,7 +72,9 @@ function withNames(entry: RawEntry, names: Names): RawEntry {
 /** A JSON point without a path is found by its name, and the device goes on sending the old one. */
 function keepingPaths(saved: RawEntry, model: RawEntry, names: Names): RawEntry {
   if (model.protocol !== 'json') return model;
-  const byName = entriesAt(saved, 'points').flatMap(({ name, path }) => (path === undefined ? [plainText(name)] : []));
+  const byName = entriesAt(saved, 'points').flatMap((point) =>
+    point.path === undefined && !isComputed(point) ? [plainText(point.name)] : [],
+  );
   const paths = new Map(byName.map((name) => [names.get(name), name]));
   return editAt(model, 'points', (point) => {
     const path = point.path ?? paths.get(plainText(point.name));

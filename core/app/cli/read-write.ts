@@ -44,7 +44,7 @@ async function read(gateway: Gateway, timeout: number): Promise<Result & { value
       client.read((await client.plan(targets, station)).flat(), station),
     );
     if (raw === undefined || raw instanceof BadValue) return { outcome: 'refused', reason: raw?.reason };
-    return { outcome: 'confirmed', value: toJson(model.points[0]?.fromRaw(raw)) };
+    return { outcome: 'confirmed', value: toJson(model.polled[0]?.fromRaw(raw)) };
   } catch (error) {
     const outcome = error instanceof Unreachable ? 'not-sent' : error instanceof Refusal ? 'refused' : 'unknown';
     return { outcome, reason: messageOf(error) };

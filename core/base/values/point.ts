@@ -7,6 +7,8 @@ export type ValueKind = 'boolean' | 'number' | 'int64' | 'uint64' | 'text';
 
 export type Value = boolean | number | bigint | string;
 
+export type Quality = 'good' | 'stale' | 'bad';
+
 /** One point could not be read. The others in its message are not affected. */
 export class BadValue {
   constructor(readonly reason: string) {}
@@ -20,6 +22,12 @@ export class StaleValue {
 /** What a message says of one point; undefined when it says nothing. */
 export type Reading = Value | BadValue | undefined;
 
+/** It is checked when it is compiled, where a fault can be given its place. */
+export const formulaSetting = z.preprocess(
+  (given) => (typeof given === 'object' ? given : given?.toString()),
+  z.string(),
+);
+
 /** Settings that a point has under every protocol. */
 export const pointSettings = z.strictObject({
   name: columnName,
@@ -32,6 +40,10 @@ export const pointSettings = z.strictObject({
   labels: z.record(z.string(), text).optional(),
   /** With `store: change`, a smaller change is not stored. */
   deadband: number.pipe(z.number().min(0)).optional(),
+  /** Gives the point's value. In it, `value` is the point's own scaled reading. */
+  formula: formulaSetting.optional(),
+  /** Raw values that mean "no value". */
+  invalid: z.preprocess((given) => (Array.isArray(given) ? given : [given]), z.array(text).max(16)).optional(),
 });
 
 export interface Point extends z.output<typeof pointSettings> {

@@ -30,7 +30,8 @@ export function prepareCommand(
 ): Dispatch | string {
   const { model, plan } = device;
   const command = model.commands.find((candidate) => candidate.name === name);
-  if (!command) throw new SwitchyardError('not-found', `model "${model.id}" has no command "${name}"`);
+  if (!command || model.mode === 'computed')
+    throw new SwitchyardError('not-found', `model "${model.id}" has no command "${name}"`);
   try {
     const values = checkArguments(command, args);
     return {
@@ -50,7 +51,7 @@ export function prepareWrite(device: Device, name: string, value: unknown): Disp
   const { model, plan } = device;
   const index = model.indexOf.get(name);
   if (index === undefined) throw new SwitchyardError('not-found', `model "${model.id}" has no point "${name}"`);
-  const point = model.mode === 'polled' ? model.points[index] : undefined;
+  const point = model.mode === 'polled' ? model.polled[index] : undefined;
   if (model.mode !== 'polled' || !point?.writable) return `${name} is not writable`;
   try {
     const send = polled(device, model, { writes: [{ index, raw: rawToWrite(point, value) }] });

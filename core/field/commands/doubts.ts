@@ -89,7 +89,7 @@ export class Doubts {
         .map(({ name }) => name),
       points:
         model.mode === 'polled'
-          ? model.points
+          ? model.polled
               .filter(({ writable }, index) => writable && mayMoveTheSame(effect, effectOfWrite(plan, index)))
               .map(({ name }) => name)
           : [],

@@ -17,11 +17,11 @@ export function expectedValues({ model }: Device, { kind, name, input }: Command
   if (feedback) return index === undefined ? [] : [{ index, matches: (value) => value === feedback.value }];
   if (model.mode !== 'polled' || command?.toggles) return [];
 
-  const writes = command ? (command as PolledCommand).writes : writeOf(model.points, index, input);
+  const writes = command ? (command as PolledCommand).writes : writeOf(model.polled, index, input);
   const lastWritten = [...new Map(writes.map((write) => [write.index, write.raw]))];
-  if (lastWritten.some(([written]) => !model.points[written]?.verify)) return [];
+  if (lastWritten.some(([written]) => !model.polled[written]?.verify)) return [];
   return lastWritten.map(([written, raw]) => {
-    const point = model.points[written] as PolledPoint;
+    const point = model.polled[written] as PolledPoint;
     return { index: written, matches: (value) => isSame(point, value, point.fromRaw(raw)) };
   });
 }

@@ -24,7 +24,7 @@ export async function writePoints(
   context: FieldContext,
 ): Promise<Conclusion> {
   const model = plan.model as PolledModel;
-  const pointOf = (index: number): PolledPoint => model.points[index] as PolledPoint;
+  const pointOf = (index: number): PolledPoint => model.polled[index] as PolledPoint;
   const job: Job = { purpose: 'command', device, timeout: plan.timeout };
   let acts = 0;
   let done = 0;

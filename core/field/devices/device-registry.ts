@@ -76,6 +76,7 @@ export class DeviceRegistry {
     this.acceptedCounts.clear();
     for (const { declared, link } of plans.values()) if (!declared) this.count(link, 1);
     this.events.emit('devices', undefined);
+    this.events.emit('applied', undefined);
     return removed;
   }
 

@@ -1,12 +1,12 @@
+import { blame, type Result } from '../../base/formulas/evaluate.ts';
 import { type Instant, type Micros, nowMicros } from '../../base/time.ts';
-import { BadValue, type Reading, storedName, type Value } from '../../base/values/point.ts';
+import { BadValue, type Quality, type Reading, storedName, type Value } from '../../base/values/point.ts';
 import type { Series } from '../../history/contract.ts';
 import type { DevicePlan } from '../../site/devices.ts';
+import type { SiteInput } from '../../site/formula-inputs.ts';
 import type { Model } from '../../site/model.ts';
 import type { Claimant, IdentityConflict } from './identity-conflict.ts';
 import type { RecentRows } from './recent-rows.ts';
-
-export type Quality = 'good' | 'stale' | 'bad';
 
 export interface PointState {
   readonly value: Value | undefined;
@@ -29,7 +29,7 @@ const CLOCK_SLACK: Micros = 60e6;
  */
 export const restateAfter = ({ every }: DevicePlan): number => Math.max(60_000, 10 * every);
 
-/** One device's presence and last values. The arrays follow its model's points. */
+/** One device's presence and last values. The arrays follow its model's slots, of which the first are its points. */
 export class Device {
   readonly id: string;
   online = false;
@@ -55,6 +55,8 @@ export class Device {
   private times: Micros[] = [];
   private freshUntil: Instant[] = [];
   private faults: (string | undefined)[] = [];
+  /** Why a formula's result is stale, where another device is the cause. */
+  private staleReasons: (string | undefined)[] = [];
   private stored: (Value | undefined)[] = [];
   private storedAt: Micros[] = [];
   private nextExpiry: Instant = Infinity;
@@ -76,10 +78,16 @@ export class Device {
 
   /** Takes new settings. If the model changed, what points keep their stored name and kind keep their value, as stale. */
   replan(plan: DevicePlan): void {
-    const old = this.model;
+    const { model: old, params } = this.plan;
     this.plan = plan;
     this.series = undefined;
-    if (plan.model === old) return;
+    if (plan.model === old) {
+      const changed = (input: SiteInput): boolean =>
+        input.kind === 'param' && params.get(input.name) !== plan.params.get(input.name);
+      const outdated = old.derivation.steps.filter(({ formula }) => formula.inputs.some(changed));
+      if (outdated.length > 0) this.markStale(outdated.map(({ index }) => index));
+      return;
+    }
     const places = new Map(old.points.map((point, index) => [storedName(point), index]));
     this.rearrange((index) => {
       const point = plan.model.points[index];
@@ -89,11 +97,12 @@ export class Device {
   }
 
   private rearrange(sourceOf: (index: number) => number | undefined): void {
-    const sources = this.model.points.map((_, index) => sourceOf(index) ?? -1);
+    const sources = Array.from({ length: this.model.derivation.slots }, (_, index) => sourceOf(index) ?? -1);
     this.values = sources.map((from) => this.values[from]);
     this.times = sources.map((from) => this.times[from] ?? 0);
     this.freshUntil = sources.map(() => 0);
     this.faults = [];
+    this.staleReasons = [];
     this.stored = [];
     this.recentRows = undefined;
   }
@@ -135,6 +144,34 @@ export class Device {
     return age >= this.plan.stale;
   }
 
+  /** Takes a formula's result. It turns stale at `until`, with the first of its inputs. */
+  takeResult(index: number, { value, quality, reason }: Result, at: Micros, until: Instant): void {
+    if (value === undefined) {
+      this.faults[index] = reason;
+      return;
+    }
+    this.values[index] = value;
+    this.times[index] = at;
+    this.freshUntil[index] = quality === 'good' ? until : 0;
+    if (this.faults.length > 0) this.faults[index] = undefined;
+    if (reason !== undefined || this.staleReasons.length > 0) this.staleReasons[index] = reason;
+    if (quality === 'good' && until < this.nextExpiry) this.nextExpiry = until;
+  }
+
+  /** 0 when it has no value, or none of a known age. */
+  timeOf(slot: number): Micros {
+    return this.times[slot] ?? 0;
+  }
+
+  isUnread(slot: number): boolean {
+    return this.values[slot] === undefined && this.faults[slot] === undefined;
+  }
+
+  /** When it stops being good; 0 if it is bad. */
+  goodUntil(slot: number): Instant {
+    return this.faults.length > 0 && this.faults[slot] !== undefined ? 0 : (this.freshUntil[slot] ?? 0);
+  }
+
   /** The time of its most recent value; 0 when it has none. */
   get latest(): Micros {
     return this.times.reduce((a, b) => Math.max(a, b), 0);
@@ -149,7 +186,10 @@ export class Device {
 
   /** These values, or all, are stale until they are read again. */
   markStale(indexes: Iterable<number> = this.freshUntil.keys()): void {
-    for (const index of indexes) this.freshUntil[index] = 0;
+    const { freshUntil } = this;
+    const { slotOf, steps } = this.model.derivation;
+    for (const index of indexes) freshUntil[index] = freshUntil[slotOf[index] ?? index] = 0;
+    for (const { index, slots } of steps) if (slots.some((slot) => freshUntil[slot] === 0)) freshUntil[index] = 0;
     this.forgetStored();
   }
 
@@ -191,6 +231,16 @@ export class Device {
     const fault = this.faults[index] ?? (value === undefined ? 'no value has arrived yet' : undefined);
     if (fault !== undefined) return { value, at, quality: 'bad', reason: fault };
     const fresh = this.online && now < (this.freshUntil[index] ?? 0);
-    return { value, at, quality: fresh ? 'good' : 'stale', reason: undefined };
+    return { value, at, quality: fresh ? 'good' : 'stale', reason: fresh ? undefined : this.staleInput(index, now) };
+  }
+
+  /** Names the input that makes a formula's result stale. */
+  private staleInput(index: number, now: Instant): string | undefined {
+    const { points, derivation } = this.model;
+    const slot = derivation.stepOf
+      .get(index)
+      ?.slots.find((input) => input < points.length && now >= this.goodUntil(input));
+    if (slot === undefined) return this.staleReasons[index];
+    return blame(points[slot]?.name ?? '', { value: undefined, quality: 'stale', reason: this.staleInput(slot, now) });
   }
 }

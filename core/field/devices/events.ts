@@ -29,5 +29,7 @@ export interface DeviceEvents {
   heartbeat: Device;
   /** A device was added or removed, or its settings changed. */
   devices: undefined;
+  /** The devices are now those of a new site. */
+  applied: undefined;
   fault: Fault;
 }

@@ -5,8 +5,10 @@ import { type Instant, type Micros, nowMicros } from '../../base/time.ts';
 import { BadValue, fitValue, type Point, type Reading, StaleValue, type Value } from '../../base/values/point.ts';
 import type { CommitGroup, History } from '../../history/contract.ts';
 import type { Message } from '../../wire/protocols/protocol.ts';
+import { DerivedPoints } from './derived-points.ts';
 import type { Device } from './device.ts';
 import type { DeviceEvents } from './events.ts';
+import type { LiveFormulas } from './live-formulas.ts';
 import { RecentRows } from './recent-rows.ts';
 
 type Values = NonNullable<Message['values']>;
@@ -52,6 +54,10 @@ function checked(given: Reading | null, point: Point): Reading {
     : fitValue(point.kind, given);
 }
 
+function unlessInvalid(device: Device, index: number, reading: Reading): Reading {
+  return device.model.derivation.invalid[index]?.get(reading as Value) ?? reading;
+}
+
 /** This is the hot path: it makes no promise, and nothing for the garbage collector. */
 export class Ingest {
   /** Reused for every report, since history copies it. */
@@ -60,23 +66,28 @@ export class Ingest {
   private late: Row | undefined;
   /** With `store: change`: the group of a device's last row, until it settles. */
   private readonly uncommitted = new Map<Device, CommitGroup>();
+  private readonly derived: DerivedPoints;
 
   constructor(
     private readonly history: Pick<History, 'series' | 'group'>,
     private readonly events: EventBus<DeviceEvents>,
-  ) {}
+    formulas: Pick<LiveFormulas, 'remoteState' | 'follow'>,
+  ) {
+    this.derived = new DerivedPoints(formulas);
+  }
 
   /** Takes values that share one time. True when their acknowledgement has to wait for history's open group. */
   report(device: Device, values: Values, ownTime: Micros | undefined, source: ReportSource): boolean {
     const { row } = this;
-    const { points } = device.model;
+    const { read, slotOf, slots } = device.model.derivation;
     const at = ownTime ?? device.stamp();
     let faults: string | undefined;
-    if (row.length !== points.length) row.length = points.length;
-    for (let index = 0; index < points.length; index++) {
-      const point = points[index] as Point;
-      const reading = readingOf(values, point, index);
-      row[index] = this.show(device, index, reading, at, ownTime !== undefined, source.lastByteAt);
+    if (row.length < slots) row.length = slots;
+    for (let index = 0; index < read.length; index++) {
+      const point = read[index] as Point;
+      const reading = unlessInvalid(device, index, readingOf(values, point, index));
+      const slot = slotOf[index] as number;
+      row[slot] = this.show(device, slot, reading, at, ownTime !== undefined, source.lastByteAt);
       if (reading instanceof BadValue) faults = `${faults ? `${faults}; ` : ''}${point.name}: ${reading.reason}`;
     }
     if (faults) source.note(`not stored: ${faults.slice(0, 500)}`, device.id);
@@ -86,19 +97,20 @@ export class Ingest {
   /** Takes readings in their order. Neighbours that share a time share a row, unless they are of the same point. */
   update(device: Device, updates: readonly Update[]): boolean {
     const now = performance.now();
-    const { points } = device.model;
+    const { read, slotOf, slots } = device.model.derivation;
     let stored = false;
     for (let next = 0; next < updates.length; ) {
       const ownTime = updates[next]?.at;
       const at = ownTime ?? device.stamp();
-      const row: Row = new Array(points.length);
+      const row: Row = new Array(slots);
       for (; next < updates.length; next++) {
         const { index, reading, at: time } = updates[next] as Update;
-        if (time !== ownTime || index in row) break;
+        const slot = slotOf[index] as number;
+        if (time !== ownTime || slot in row) break;
         const stale = reading instanceof StaleValue;
-        const value = checked(stale ? reading.value : reading, points[index] as Point);
-        if (stale) device.take(index, value, at, -Infinity);
-        row[index] = stale ? undefined : this.show(device, index, value, at, ownTime !== undefined, now);
+        const value = unlessInvalid(device, index, checked(stale ? reading.value : reading, read[index] as Point));
+        if (stale) device.take(slot, value, at, -Infinity);
+        row[slot] = stale ? undefined : this.show(device, slot, value, at, ownTime !== undefined, now);
       }
       if (this.finish(device, at, row, ownTime !== undefined)) stored = true;
     }
@@ -113,13 +125,16 @@ export class Ingest {
         const now = performance.now();
         const [stamp, before] = [device.stamp(), read.length];
         indexes.forEach((index, place) => {
-          if (this.show(device, index, readings[place], stamp, false, now) !== undefined) read.push(index);
+          const slot = device.model.derivation.slotOf[index] as number;
+          const reading = unlessInvalid(device, index, readings[place]);
+          if (this.show(device, slot, reading, stamp, false, now) !== undefined) read.push(slot);
         });
         if (read.length > before) at = stamp;
+        this.derived.withdrawBad(device);
       },
       end: () => {
         // From the live values, since a command's read-back may have brought newer ones meanwhile.
-        const row: Row = new Array(device.model.points.length).fill(undefined);
+        const row: Row = new Array(device.model.derivation.slots).fill(undefined);
         for (const index of read) row[index] = device.values[index];
         this.finish(device, at, row, false);
       },
@@ -128,15 +143,33 @@ export class Ingest {
 
   /** Shows values of unknown age, from history or a broker's memory, as stale where there are none yet. */
   recall(device: Device, values: Values, at: Micros | undefined): void {
-    const row = device.model.points.map((point, index) => {
-      const reading = readingOf(values, point, index);
+    // History has the results of formulas. A broker has what the device sent, and no time.
+    const sent = at === undefined;
+    const { read, slotOf } = device.model.derivation;
+    const row = (sent ? read : device.model.points).map((point, index) => {
+      const given = readingOf(values, point, index);
+      const reading = sent ? unlessInvalid(device, index, given) : given;
       if (reading === undefined || reading instanceof BadValue) return undefined;
-      device.recall(index, reading, at);
+      device.recall(sent ? (slotOf[index] as number) : index, reading, at);
       return reading;
     });
+    if (sent) this.derived.recall(device);
     // After a restart, the last reading is the one that a device is most likely to send again.
     if (at !== undefined && device.plan.store === 'change') this.remember(device, at, row, row);
     this.events.emit('values', device);
+  }
+
+  /** Computes a device's points again, since other devices' values have changed. Nothing is stored. */
+  recompute(device: Device): void {
+    if (this.derived.refresh(device)) this.events.emit('values', device);
+  }
+
+  /** Stores these points of a computed device, as far as they are good. */
+  storeResults(device: Device, indexes: Iterable<number>): void {
+    const row: Row = new Array(device.model.points.length).fill(undefined);
+    for (const index of indexes) if (device.stateOf(index).quality === 'good') row[index] = device.values[index];
+    if (device.plan.store === 'change') this.storeChanges(device, device.stamp(), row, false);
+    else this.append(device, device.stamp(), row);
   }
 
   /** Updates one live value, and returns what is to be stored for it. */
@@ -162,6 +195,10 @@ export class Ingest {
   private finish(device: Device, at: Micros, row: Row, dated: boolean): boolean {
     const { late } = this;
     this.late = undefined;
+    const { points, derivation } = device.model;
+    if (derivation.steps.length > 0) this.derived.complete(device, row, dated ? at : undefined, late);
+    if (row.length !== points.length) row.length = points.length;
+    if (late && late.length > points.length) late.length = points.length;
     const stored =
       device.plan.store === 'change' ? this.storeChanges(device, at, row, dated) : this.append(device, at, row);
     this.events.emit('values', device);

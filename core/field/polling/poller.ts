@@ -147,7 +147,7 @@ export class Poller {
     this.context.devices.seen(this.device, performance.now());
     cycle.answered = true;
     const indexes = group.map((target) => this.indexOf(target));
-    const values = indexes.map((index, place) => valueRead(this.model.points[index] as PolledPoint, raws[place]));
+    const values = indexes.map((index, place) => valueRead(this.model.polled[index] as PolledPoint, raws[place]));
     cycle.scan.add(indexes, values);
   }
 
@@ -174,7 +174,7 @@ export class Poller {
   }
 
   private addressOf(target: Target | undefined): string | undefined {
-    return this.model.points[this.indexOf(target)]?.address;
+    return this.model.polled[this.indexOf(target)]?.address;
   }
 
   private failed(error: unknown, line: RequestQueue): void {

@@ -100,7 +100,7 @@ export class HandledFrames {
 function inputOf(message: Message, device: Device, arrivedAt: Micros | undefined) {
   const values: Record<string, Value> = {};
   const unreadable: Record<string, Reading> = {};
-  device.model.points.forEach((point, index) => {
+  device.model.derivation.read.forEach((point, index) => {
     const reading = readingOf(message.values ?? [], point, index);
     if (reading instanceof BadValue) unreadable[point.name] = reading;
     else if (reading !== undefined) values[point.name] = reading;

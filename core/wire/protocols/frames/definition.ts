@@ -58,7 +58,6 @@ const plainField = z.strictObject({
   role: z.enum(['device', 'id', 'type', 'length', 'time', 'status']).optional(),
   optional: flag.optional(),
   value: text.optional(),
-  invalid: text.optional(),
   echo: filled.optional(),
   ok: z.preprocess((given) => (Array.isArray(given) ? given : [given]), z.array(text).min(1)).optional(),
   failed: text.optional(),

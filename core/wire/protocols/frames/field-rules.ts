@@ -17,7 +17,11 @@ const RULES: Record<FieldKind, { called: string; keys: string; places: string }>
   marker: { called: 'a marker', keys: 'hex text send optional', places: ANYWHERE },
   skip: { called: 'a skipped field', keys: 'skip optional', places: ANYWHERE },
   constant: { called: 'a fixed value', keys: `value ${CELL} optional`, places: ANYWHERE },
-  value: { called: 'a value', keys: `${CELL} ${MEANING} invalid trueValue falseValue optional`, places: ANYWHERE },
+  value: {
+    called: 'a value',
+    keys: `${CELL} ${MEANING} formula invalid trueValue falseValue optional`,
+    places: ANYWHERE,
+  },
   bits: { called: 'a field of bits', keys: `bits ${CELL} optional`, places: ANYWHERE },
   group: { called: 'a group', keys: 'repeat fields max as first every', places: `${BODIES} readings` },
   echo: { called: 'an echo', keys: 'echo', places: 'answer' },

@@ -1,4 +1,5 @@
 import { SettingError, type SettingPath } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { columnName } from '../../../base/schema.ts';
 import type { Point } from '../../../base/values/point.ts';
 import type { Part } from './part.ts';
@@ -18,12 +19,15 @@ export function collectPoints(
       if (!(meaning.point ?? !counters.has(part))) continue;
       const problem = columnName.safeParse(name).error?.issues[0]?.message;
       if (problem) throw new SettingError([...path, 'name'], problem);
-      const { label, description, unit, decimals, labels, deadband } = meaning;
+      const { label, description, unit, decimals, labels, deadband, formula } = meaning;
       quantity.index =
-        indexes.get(name) ?? points.push({ name, kind, label, description, unit, decimals, labels, deadband }) - 1;
+        indexes.get(name) ??
+        points.push({ name, kind, label, description, unit, decimals, labels, deadband, formula }) - 1;
       indexes.set(name, quantity.index);
       paths[quantity.index] ??= path;
       const first = points[quantity.index];
+      if (formula !== first?.formula)
+        throw new SettingError(path, msg`"${name}" has another formula in an earlier report`);
       if (first?.kind !== kind || (unit !== undefined && unit !== first.unit)) {
         throw new SettingError(path, `"${name}" has another type or unit in an earlier report`);
       }

@@ -3,6 +3,7 @@ import { SettingError, type SettingPath } from '../../../base/errors.ts';
 import { msg } from '../../../base/messages.ts';
 import { number } from '../../../base/schema.ts';
 import { type Layout, rangeOf } from '../../../base/values/binary.ts';
+import { bitsMark, markedInvalid } from '../../../base/values/invalid.ts';
 import { BadValue, type Reading, type Value, type ValueKind } from '../../../base/values/point.ts';
 import { decimalsOf, isScaled, kindOf, scalerOf, toRaw } from '../../../base/values/scaling.ts';
 import { truthReader } from '../../../base/values/truth.ts';
@@ -96,12 +97,21 @@ function truthQuantity(name: string, field: Field, cell: Cell, path: SettingPath
 export function fieldQuantity(name: string, field: Field, cell: Cell, path: SettingPath): Quantity {
   const worded = field.trueValue ?? field.falseValue;
   const quantity = worded ? truthQuantity(name, field, cell, path) : quantityOf(name, field, cell.layout, path);
-  const { invalid } = field;
-  if (invalid === undefined) return quantity;
-  const sentinel = blaming([...path, 'invalid'], () => rawOf(cell, invalid));
-  const bad = new BadValue(`the device sent ${invalid}, its mark for no valid value`);
+  return withMarks(quantity, field.invalid, (mark) => bitsMark(mark, cell.layout) ?? rawOf(cell, mark));
+}
+
+/** One point may be scaled differently in each report, so its marks are compared here and not in the ingest. */
+function withMarks(
+  quantity: Quantity,
+  marks: readonly string[] | undefined,
+  rawOfMark: (mark: string) => Value,
+): Quantity {
+  if (marks === undefined) return quantity;
+  const bad = new Map<Reading, BadValue>(
+    marks.map((mark) => [blaming([...quantity.path, 'invalid'], () => rawOfMark(mark)), markedInvalid(mark)]),
+  );
   const { convert = (raw) => raw } = quantity;
-  return { ...quantity, convert: (raw) => (raw === sentinel ? bad : convert(raw)) };
+  return { ...quantity, convert: (raw) => bad.get(raw) ?? convert(raw) };
 }
 
 /** Bit 0 is the least significant. */
@@ -110,7 +120,16 @@ export function bitQuantity(name: string, field: BitField, path: SettingPath): Q
   const single = width === 1 && !isScaled(field) && !signed;
   const [least, most] = signed ? [-(2 ** (width - 1)), 2 ** (width - 1) - 1] : [0, 2 ** width - 1];
   const type = single ? 'bool' : 'int32';
-  const quantity = quantityOf(name, field, { type }, path, [BigInt(least), BigInt(most)]);
+  const quantity = withMarks(
+    quantityOf(name, field, { type }, path, [BigInt(least), BigInt(most)]),
+    field.invalid,
+    (mark) => {
+      const raw = number.safeParse(mark).data ?? NaN;
+      if (single || !Number.isInteger(raw) || raw < least || raw >= 2 ** width)
+        refuse(msg`${mark} cannot mark ${width} bits as invalid`);
+      return raw > most ? raw - 2 ** width : raw;
+    },
+  );
   const { convert = (raw) => raw } = quantity;
   return {
     ...quantity,

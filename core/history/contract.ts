@@ -112,6 +112,11 @@ export interface SqlLimits {
   readonly maxRows: number;
   /** Milliseconds. */
   readonly timeout: number;
+  /** `ts` is then an instant, and times are read and days cut on this zone's clock. Without it, all is UTC. */
+  readonly zone?: string | undefined;
+  /** The tables hold only readings from this time on, and only those before `to`. */
+  readonly from?: Micros | undefined;
+  readonly to?: Micros | undefined;
 }
 
 /** Times are ISO 8601 in UTC. 64-bit integers, lists and the like are text. */

@@ -13,11 +13,12 @@ export function bucketsOf({ series }: OutputOf<'history.trend'>): Buckets {
       name,
       rows
         .map(
-          ({ at, value, min, max }): Sample => ({
+          ({ at, value, min, max, missing }): Sample => ({
             at: Date.parse(at),
             value: level(value) ?? Number.NaN,
             min: level(min),
             max: level(max),
+            missing,
             exact: typeof value === 'string' && /^-?\d+$/.test(value) ? BigInt(value) : undefined,
           }),
         )

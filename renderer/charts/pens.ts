@@ -1,3 +1,4 @@
+import { gatewayNow } from '../gateway/clock.ts';
 import type { InputOf } from '../gateway/index.ts';
 import { href } from '../routing/router.ts';
 import type { TimeRange } from './samples.ts';
@@ -27,6 +28,24 @@ export interface Trend {
 
 export const MOST_PENS = 12;
 export const USUAL_PERIOD = 5 * MINUTE;
+
+/** Readings take a moment to be stored, and a sink may lag. */
+const SETTLED_AFTER = MINUTE;
+
+export function rangeOf(period: Trend['period']): TimeRange {
+  const now = gatewayNow();
+  return typeof period === 'number' ? { from: now - period, to: now } : period;
+}
+
+/** Readings may still arrive for it. */
+export function isOpen(period: Trend['period']): boolean {
+  return typeof period === 'number' || period.to + SETTLED_AFTER > gatewayNow();
+}
+
+/** Where a line stands for several devices, a sum adds up devices. Only where none does, it adds up readings over time. */
+export function sumsDevices(pens: readonly Pen[]): boolean {
+  return pens.some(({ by }) => by !== 'device');
+}
 
 export function trendHref({ pens, period, fn, source }: Pick<Trend, 'pens'> & Partial<Trend>): string {
   const when =

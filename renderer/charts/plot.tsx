@@ -1,13 +1,23 @@
 import { memo, type ReactNode } from 'react';
-import { CartesianGrid, ComposedChart, ReferenceLine, XAxis, YAxis } from 'recharts';
+import { CartesianGrid, ComposedChart, XAxis, YAxis } from 'recharts';
 import { formatNumber, formatTime, zoneOffset } from '../i18n/index.ts';
+import { lettersIn } from '../ui/index.ts';
 import styles from './chart.module.css';
+import { Limits } from './limits.tsx';
 import { pathsOf } from './paths.ts';
 import { extremes, type TimeRange } from './samples.ts';
-import { DAY, MINUTE, SECOND, timeTicks, type ValueScale, valueScale } from './scales.ts';
-import { type ChartLine, type ChartSeries, strokeOf } from './series.ts';
+import { DAY, MINUTE, SECOND, timeTicks, valueScale } from './scales.ts';
+import { axisOf, type ChartLine, type ChartSeries, strokeOf } from './series.ts';
+import type { States } from './states.ts';
 
-export interface Axis extends ValueScale {
+interface Scale {
+  readonly ticks: number[];
+  readonly domain: [low: number, high: number];
+  textOf(tick: number): string;
+}
+
+export interface Axis extends Scale {
+  readonly id: string;
   readonly unit: string;
   readonly side: 'left' | 'right';
   readonly width: number;
@@ -22,6 +32,28 @@ export interface PlotLayout {
   readonly inset: { readonly left: number; readonly right: number; readonly top: number; readonly bottom: number };
 }
 
+const LONGEST_STATE = 16;
+
+function quantityScale(levels: readonly number[], intervals: number): Scale {
+  const { ticks, decimals } =
+    levels.length > 0 ? valueScale(Math.min(...levels), Math.max(...levels), intervals) : valueScale(0, 1, 2);
+  return { ticks, domain: [ticks[0] ?? 0, ticks.at(-1) ?? 1], textOf: (tick) => formatNumber(tick, decimals) };
+}
+
+/** A tick for each state, as far as `room` of them fit, and a margin so that no state lies on the frame. */
+function stateScale(states: States, levels: readonly number[], room: number): Scale {
+  const all = [...new Set([...Object.keys(states).map(Number), ...levels])].sort((a, b) => a - b);
+  const [low = 0, high = 1] = [all[0], all.at(-1)];
+  const span = high - low || 1;
+  const ticks: number[] = [];
+  for (const level of all) if (level - (ticks.at(-1) ?? -Infinity) >= span / Math.max(1, room - 3)) ticks.push(level);
+  const textOf = (tick: number): string => {
+    const text = states[tick] ?? formatNumber(tick);
+    return text.length > LONGEST_STATE ? `${text.slice(0, LONGEST_STATE - 1)}…` : text;
+  };
+  return { ticks, domain: [low - span / 10, high + span / 10], textOf };
+}
+
 export function layOut(
   series: readonly ChartSeries[],
   lines: readonly ChartLine[],
@@ -29,21 +61,17 @@ export function layOut(
   height: number,
   rem: number,
 ): PlotLayout {
-  const units = [...new Set(series.map(({ unit = '' }) => unit))];
   const intervals = Math.max(2, Math.min(8, Math.floor(height / (4.5 * rem))));
-  const axes = (units.length > 0 ? units : ['']).map((unit, index): Axis => {
+  const kinds = new Map<string, Pick<ChartSeries, 'unit' | 'states'>>(series.map((one) => [axisOf(one), one]));
+  if (kinds.size === 0) kinds.set(axisOf({}), {});
+  const axes = [...kinds].map(([id, { unit = '', states }], index): Axis => {
     const levels = [
-      ...series.filter((one) => (one.unit ?? '') === unit).flatMap(({ samples }) => extremes(samples) ?? []),
-      ...lines.filter((line) => (line.unit ?? '') === unit).map(({ value }) => value),
+      ...series.filter((one) => axisOf(one) === id).flatMap(({ samples }) => extremes(samples) ?? []),
+      ...lines.filter((line) => axisOf(line) === id).map(({ value }) => value),
     ];
-    const scale =
-      levels.length > 0 ? valueScale(Math.min(...levels), Math.max(...levels), intervals) : valueScale(0, 1, 2);
-    const characters = Math.max(
-      5,
-      unit.length,
-      ...scale.ticks.map((tick) => formatNumber(tick, scale.decimals).length),
-    );
-    return { ...scale, unit, side: index % 2 ? 'right' : 'left', width: Math.ceil((characters * 0.46 + 0.9) * rem) };
+    const scale = states ? stateScale(states, levels, height / (1.5 * rem)) : quantityScale(levels, intervals);
+    const letters = Math.max(5, lettersIn(unit), ...scale.ticks.map((tick) => lettersIn(scale.textOf(tick))));
+    return { ...scale, id, unit, side: index % 2 ? 'right' : 'left', width: Math.ceil((letters * 0.46 + 0.9) * rem) };
   });
   const taken = (side: Axis['side']): number =>
     axes.reduce((sum, axis) => sum + (axis.side === side ? axis.width : 0), 0);
@@ -52,7 +80,7 @@ export function layOut(
     height,
     rem,
     axes,
-    inset: { left: taken('left'), right: taken('right') || 1.5 * rem, top: 1.75 * rem, bottom: 1.75 * rem },
+    inset: { left: taken('left'), right: taken('right') || 2.5 * rem, top: 1.75 * rem, bottom: 1.75 * rem },
   };
 }
 
@@ -99,10 +127,13 @@ function UnitLabel({ axis: { unit, side, width }, rem, strokes, viewBox = { x: 0
   );
 }
 
-const axisId = (unit = ''): string => `unit:${unit}`;
-
 /** In pixels, so that a line along the top or the bottom keeps its width. */
 const PADDING = 2;
+
+/** From the top of the area in which lines are drawn. */
+function heightOf(value: number, { domain: [low, high] }: Scale, height: number): number {
+  return PADDING + ((high - value) / (high - low)) * (height - 2 * PADDING);
+}
 
 interface LinesProps extends Pick<PlotProps, 'singled' | 'range' | 'every' | 'layout'> {
   readonly series: readonly (ChartSeries & ReturnType<typeof strokeOf>)[];
@@ -114,9 +145,8 @@ function Lines({ series, singled, range, every, layout: { rem, axes, inset, ...s
   const height = Math.max(0, size.height - inset.top - inset.bottom);
   const x = (at: number): number => ((at - range.from) / (range.to - range.from)) * width;
   const traced = series.map((one) => {
-    const ticks = axes.find(({ unit }) => unit === (one.unit ?? ''))?.ticks;
-    const [low, high] = [ticks?.[0] ?? 0, ticks?.at(-1) ?? 1];
-    const y = (value: number): number => PADDING + ((high - value) / (high - low)) * (height - 2 * PADDING);
+    const axis = axes.find(({ id }) => id === axisOf(one));
+    const y = (value: number): number => (axis ? heightOf(value, axis, height) : 0);
     return { ...one, ...pathsOf(one, every, x, y) };
   });
   const fades = (id: string): boolean => id !== singled && series.some((one) => one.id === singled);
@@ -168,7 +198,7 @@ export const Plot = memo(function Plot({ series, hidden, singled, lines, range, 
       accessibilityLayer={false}
       margin={{ top: inset.top, right: axes.length > 1 ? 0 : inset.right, bottom: 0, left: 0 }}
     >
-      <CartesianGrid stroke="var(--line)" yAxisId={axisId(axes[0]?.unit)} syncWithTicks />
+      <CartesianGrid stroke="var(--line)" yAxisId={axes[0]?.id} syncWithTicks />
       <XAxis
         dataKey="at"
         type="number"
@@ -183,17 +213,17 @@ export const Plot = memo(function Plot({ series, hidden, singled, lines, range, 
       />
       {axes.map((axis) => (
         <YAxis
-          key={axis.unit}
-          yAxisId={axisId(axis.unit)}
+          key={axis.id}
+          yAxisId={axis.id}
           orientation={axis.side}
           width={axis.width}
           type="number"
-          domain={[axis.ticks[0] ?? 0, axis.ticks.at(-1) ?? 1]}
+          domain={axis.domain}
           allowDataOverflow
           ticks={axis.ticks}
           interval={0}
           tick={text}
-          tickFormatter={(value) => formatNumber(value, axis.decimals)}
+          tickFormatter={axis.textOf}
           axisLine={false}
           tickLine={false}
           padding={{ top: PADDING, bottom: PADDING }}
@@ -201,30 +231,23 @@ export const Plot = memo(function Plot({ series, hidden, singled, lines, range, 
             <UnitLabel
               axis={axis}
               rem={rem}
-              strokes={drawn.filter(({ unit = '' }) => unit === axis.unit).map(({ stroke }) => stroke)}
+              strokes={drawn.filter((one) => axisOf(one) === axis.id).map(({ stroke }) => stroke)}
             />
           }
         />
       ))}
       <Lines series={drawn} singled={singled} range={range} every={every} layout={layout} />
-      {lines
-        .filter((line) => axes.some(({ unit }) => unit === (line.unit ?? '')))
-        .map(({ value, label, unit, tone = 'warning' }) => (
-          <ReferenceLine
-            key={`${label} ${value} ${unit}`}
-            y={value}
-            yAxisId={axisId(unit)}
-            stroke={`var(--${tone})`}
-            strokeDasharray="5 4"
-            label={{
-              ...text,
-              className: styles.limit,
-              value: label,
-              position: 'insideBottomRight',
-              fill: `var(--${tone})`,
-            }}
-          />
-        ))}
+      <Limits
+        lines={lines.flatMap((line) => {
+          const axis = axes.find(({ id }) => id === axisOf(line));
+          return axis ? { ...line, y: inset.top + heightOf(line.value, axis, height - inset.top - inset.bottom) } : [];
+        })}
+        left={inset.left}
+        right={width - inset.right}
+        top={inset.top}
+        bottom={height - inset.bottom}
+        rem={rem}
+      />
     </ComposedChart>
   );
 });

@@ -12,6 +12,8 @@ export interface Sample {
   readonly max?: number | undefined;
   /** A 64-bit value, which `value` only comes close to. */
   readonly exact?: bigint | undefined;
+  /** Of a sum of devices: how many it lacks. */
+  readonly missing?: number | undefined;
 }
 
 /**

@@ -1,5 +1,6 @@
 import { formatNumber } from '../i18n/index.ts';
 import type { Sample } from './samples.ts';
+import type { States } from './states.ts';
 
 export interface ChartSeries {
   readonly id: string;
@@ -9,6 +10,8 @@ export interface ChartSeries {
   readonly decimals?: number | undefined;
   /** A state: drawn as steps, not slopes. */
   readonly stepped?: boolean | undefined;
+  /** Its levels by name. Series with the same ones share an axis. */
+  readonly states?: States | undefined;
   /** Of a device that stores only changes: a pause up to this long means that the value held. */
   readonly steadyMs?: number | undefined;
   /** Oldest first. */
@@ -21,6 +24,11 @@ export interface ChartLine {
   readonly label: string;
   readonly unit?: string | undefined;
   readonly tone?: 'warning' | 'danger' | undefined;
+}
+
+/** Tells the axes apart. */
+export function axisOf({ unit = '', states }: Pick<ChartSeries, 'unit' | 'states'>): string {
+  return states ? `states:${JSON.stringify(states)}` : `unit:${unit}`;
 }
 
 const COLOURS = 8;
@@ -36,5 +44,7 @@ export function strokeOf(index: number): { stroke: string; strokeDasharray: stri
 
 export function formatSample(series: ChartSeries, value: number | undefined): string {
   if (value === undefined) return '—';
+  const state = series.states?.[value];
+  if (state !== undefined) return state;
   return `${formatNumber(value, series.decimals)}${series.unit ? ` ${series.unit}` : ''}`;
 }

@@ -1,6 +1,7 @@
 import { type ReactNode, useLayoutEffect, useMemo, useRef, useState } from 'react';
+import { gatewayNow } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
-import { classes, useRem } from '../ui/index.ts';
+import { classes, usePrinting, useRem } from '../ui/index.ts';
 import styles from './chart.module.css';
 import { Cursor } from './cursor.tsx';
 import { layOut, Plot } from './plot.tsx';
@@ -18,10 +19,13 @@ export interface TrendChartProps {
   readonly legend?: 'table' | 'inline' | undefined;
   /** Shown over the plot when no series has a sample. */
   readonly empty?: ReactNode;
+  readonly loading?: boolean | undefined;
   /** Without it the chart cannot be zoomed. */
   readonly onZoom?: ((range: TimeRange) => void) | undefined;
 }
 
+/** In pixels: about the width of an upright A4 sheet. */
+const ON_PAPER = { width: 720, height: 420 };
 const NO_LINES: readonly ChartLine[] = [];
 
 /** Fills the height that it is given: a real time axis, an axis for each unit, gaps as gaps, extremes as a band. */
@@ -33,14 +37,20 @@ export function TrendChart({
   lines = NO_LINES,
   legend = 'inline',
   empty,
+  loading,
   onZoom,
 }: TrendChartProps): ReactNode {
   const frame = useRef<HTMLDivElement>(null);
-  const [size, setSize] = useState({ width: 0, height: 0 });
+  const [measured, setSize] = useState({ width: 0, height: 0 });
+  // Nothing is measured while a page is laid out for paper.
+  const size = usePrinting() && legend === 'table' ? ON_PAPER : measured;
   const [position, setPosition] = useState<number>();
   const [hidden, setHidden] = useState<ReadonlySet<string>>(new Set());
   const [singled, setSingled] = useState<string>();
   const rem = useRem();
+  // A line that was removed comes back shown. One that is only being fetched again stays hidden.
+  const present = series.filter(({ id }) => hidden.has(id));
+  if (!loading && present.length < hidden.size) setHidden(new Set(present.map(({ id }) => id)));
 
   useLayoutEffect(() => {
     const observer = new ResizeObserver(
@@ -70,12 +80,15 @@ export function TrendChart({
       })),
     [series, every],
   );
-  const at = range.from + (position ?? 1) * (range.to - range.from);
+  const end = Math.max(range.from, Math.min(range.to, gatewayNow()));
+  const at = position === undefined ? end : range.from + position * (range.to - range.from);
   // In a gap there is no value, and a series that has stopped has none at the right edge.
   const entries = summaries.map(({ one, reach, bounds }) => {
     const held = one.steadyMs === undefined ? undefined : heldSample(one.samples, at, one.steadyMs + every);
     const sample = held ?? nearestSample(one.samples, at, position === undefined ? reach + every : reach / 2);
-    return { one, bounds, value: formatSample(one, sample?.value) };
+    const value = formatSample(one, sample?.value);
+    const count = sample?.missing;
+    return { one, bounds, value: count ? t('{{value}}, devices missing: {{count}}', { value, count }) : value };
   });
   const toggle = (id: string): void =>
     setHidden(new Set(hidden.has(id) ? [...hidden].filter((other) => other !== id) : [...hidden, id]));
@@ -120,9 +133,9 @@ export function TrendChart({
               <svg viewBox="0 0 16 4" aria-hidden="true" className={styles.swatch}>
                 <path d="M0 2h16" strokeWidth={3} {...strokeOf(index)} />
               </svg>
-              <span className={classes('truncate', styles.name)}>{one.name}</span>
+              <span className={styles.name}>{one.name}</span>
               <strong className={styles.figure}>{value}</strong>
-              {legend === 'table' && (
+              {legend === 'table' && !one.states && (
                 <>
                   <span className={styles.bound}>{t('min {{value}}', { value: formatSample(one, bounds?.[0]) })}</span>
                   <span className={styles.bound}>{t('max {{value}}', { value: formatSample(one, bounds?.[1]) })}</span>

@@ -1,11 +1,22 @@
 import { useMemo } from 'react';
-import { call, deviceLabel, gatewayNow, useConnection, useDevices, useFetch, useModels } from '../gateway/index.ts';
+import {
+  call,
+  deviceLabel,
+  gatewayNow,
+  type PointView,
+  pointLabel,
+  useConnection,
+  useDevices,
+  useFetch,
+  useModels,
+} from '../gateway/index.ts';
 import { compareNames, t } from '../i18n/index.ts';
 import { type Buckets, bucketsOf, newestIn, withTail } from './buckets.ts';
-import type { Pen, Trend } from './pens.ts';
+import { isOpen, type Pen, rangeOf, sumsDevices, type Trend, type TrendFunction } from './pens.ts';
 import type { TimeRange } from './samples.ts';
 import { roundStep, SECOND } from './scales.ts';
 import type { ChartSeries } from './series.ts';
+import { pointOf, statesOf } from './states.ts';
 
 export interface TrendData {
   readonly series: readonly ChartSeries[];
@@ -40,25 +51,34 @@ const TAILS_BETWEEN_WHOLES = 60;
 const TAIL_MS = 5 * SECOND;
 const NONE: Buckets = new Map();
 
-function rangeOf(period: Trend['period']): TimeRange {
-  const now = gatewayNow();
-  return typeof period === 'number' ? { from: now - period, to: now } : period;
+interface Question {
+  readonly fn: TrendFunction;
+  /** The devices of each line are added up. */
+  readonly total: boolean;
+}
+
+/** What is asked for one pen, which is not always the chart's function. */
+function questionOf(pen: Pen, { pens, fn = 'avg' }: Trend, point: PointView | undefined): Question {
+  const total = fn === 'sum' && sumsDevices(pens);
+  // The mean of a position is no position.
+  const state = statesOf(point) && (total || (fn === 'avg' && pen.by === 'device'));
+  return { fn: state ? 'last' : total ? 'avg' : fn, total: total && pen.by !== 'device' };
 }
 
 async function fetchPen(
   { model, point, by, devices }: Pen,
-  trend: Trend,
+  { fn, total }: Question,
+  { source, period }: Trend,
   range: TimeRange,
   every: number,
   known: Buckets,
   signal: AbortSignal,
 ): Promise<Buckets> {
-  const { fn = 'avg', source, period } = trend;
   const whole = (at: number): number => Math.floor(Math.max(0, at) / every) * every;
   const from = whole(range.from);
   // From the newest sample at the latest, since a sink may lag.
   const tailFrom = Math.max(from, whole(Math.min(newestIn(known), range.to - TAIL_MS)));
-  const grows = fn === 'sum' || fn === 'count';
+  const grows = total || fn === 'sum' || fn === 'count';
   // A total over part of a bucket would look like a drop.
   const to = grows
     ? whole(Math.min(range.to, gatewayNow()))
@@ -67,7 +87,7 @@ async function fetchPen(
   const answer = await call(
     'history.trend',
     {
-      ...{ id: model, point, by, device: devices && [...devices], fn, source, every },
+      ...{ id: model, point, by, device: devices && [...devices], fn, total, source, every },
       ...{ from: new Date(tailFrom).toISOString(), to: new Date(to).toISOString() },
       envelope: fn === 'avg' || fn === 'first' || fn === 'last',
     },
@@ -76,8 +96,12 @@ async function fetchPen(
   return withTail(known, bucketsOf(answer), from, tailFrom);
 }
 
-function useBuckets(trend: Trend, most: number): Omit<Fetched, 'tails' | 'epoch'> & { loading: boolean } {
-  const subject = JSON.stringify([trend.pens, trend.fn, trend.source]);
+function useBuckets(
+  trend: Trend,
+  questions: readonly Question[],
+  most: number,
+): Omit<Fetched, 'tails' | 'epoch'> & { loading: boolean } {
+  const subject = JSON.stringify([trend.pens, questions, trend.source]);
   const when = JSON.stringify(trend.period);
   const { period } = trend;
   const live = typeof period === 'number';
@@ -89,7 +113,9 @@ function useBuckets(trend: Trend, most: number): Omit<Fetched, 'tails' | 'epoch'
     const tails = previous?.epoch === epoch ? (previous.tails + 1) % TAILS_BETWEEN_WHOLES : 0;
     const known = (index: number): Buckets => previous?.buckets[index] ?? NONE;
     const results = await Promise.allSettled(
-      trend.pens.map((pen, index) => fetchPen(pen, trend, range, every, tails > 0 ? known(index) : NONE, signal)),
+      trend.pens.map((pen, index) =>
+        fetchPen(pen, questions[index] as Question, trend, range, every, tails > 0 ? known(index) : NONE, signal),
+      ),
     );
     // One pen's failure leaves the others drawn, and a lost gateway has its own banner.
     const buckets = results.map((result, index) => (result.status === 'fulfilled' ? result.value : known(index)));
@@ -99,7 +125,7 @@ function useBuckets(trend: Trend, most: number): Omit<Fetched, 'tails' | 'epoch'
   }
 
   const { data: fetched } = useFetch(['trend', [subject, when, every]], fetch, {
-    every: live ? Math.min(every, 10 * SECOND) : undefined,
+    every: isOpen(period) ? Math.min(Math.max(every, SECOND), 10 * SECOND) : undefined,
     onlyVisible: true,
     keepPrevious: true,
   });
@@ -115,36 +141,42 @@ function useBuckets(trend: Trend, most: number): Omit<Fetched, 'tails' | 'epoch'
 /** Fetches a trend in at most `buckets` buckets, and keeps a live one moving. Spread the result into a `TrendChart`. */
 export function useTrend(trend: Trend, buckets = 400): TrendData {
   const lines = trend.pens.reduce((sum, { by, devices }) => sum + (devices?.length ?? (by ? LINES_OF_A_TAG : 1)), 0);
-  const fetched = useBuckets(trend, Math.min(buckets, MOST_SAMPLES / Math.min(lines, MOST_SERIES)));
   const models = useModels();
+  const questions = trend.pens.map((pen) => questionOf(pen, trend, pointOf(models, pen)));
+  const fetched = useBuckets(trend, questions, Math.min(buckets, MOST_SAMPLES / Math.min(lines, MOST_SERIES)));
   const devices = useDevices();
   const series = useMemo(
     () =>
       trend.pens.flatMap((pen, index): ChartSeries[] => {
-        const point = models?.find(({ id }) => id === pen.model)?.points.find(({ name }) => name === pen.point);
+        const point = pointOf(models, pen);
+        const { fn, total } = questions[index] as Question;
         const found = fetched.buckets[index] ?? NONE;
         // A device without readings keeps its place in the legend, and the others keep their colours.
         const names = pen.by === 'device' && pen.devices ? pen.devices : [...found.keys()].sort(compareNames);
-        const counts = trend.fn === 'count';
+        const counts = fn === 'count';
+        const states = counts || total || fn === 'sum' || fn === 'avg' ? undefined : statesOf(point);
         return names.map((name, place) => {
           const device =
             pen.by === 'device' && place < MOST_SERIES ? devices?.find(({ id }) => id === name) : undefined;
           const owner =
             pen.by && pen.by !== 'device' ? (name ? `${pen.by}: ${name}` : t('no {{tag}}', { tag: pen.by })) : name;
           return {
-            id: `${index} ${name}`,
-            name: `${device ? deviceLabel(device) : owner} · ${pen.point}`,
+            // Not the pen's place, which passes to the next when one is removed.
+            id: JSON.stringify([pen.model, pen.point, pen.by, pen.by === 'device' ? [] : pen.devices, name]),
+            name: `${device ? deviceLabel(device) : owner} · ${pointLabel(point ?? { name: pen.point })}`,
             unit: counts ? undefined : point?.unit,
             decimals: counts ? 0 : point?.decimals,
             stepped: point?.kind === 'boolean' || !!point?.labels,
-            steadyMs: counts || trend.fn === 'sum' ? undefined : device?.steadyMs,
+            states,
+            steadyMs: counts || fn === 'sum' ? undefined : device?.steadyMs,
             samples: found.get(name) ?? [],
           };
         });
       }),
     [fetched, models, devices],
   );
-  const drawn = useMemo(() => series.slice(0, MOST_SERIES), [series]);
+  const distinct = useMemo(() => [...new Map(series.map((one) => [one.id, one])).values()], [series]);
+  const drawn = useMemo(() => distinct.slice(0, MOST_SERIES), [distinct]);
   const { range, every, loading, error } = fetched;
-  return { series: drawn, range, every, loading, error, leftOut: series.length - drawn.length };
+  return { series: drawn, range, every, loading, error, leftOut: distinct.length - drawn.length };
 }

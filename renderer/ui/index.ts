@@ -12,6 +12,7 @@ export * from './printed-table.tsx';
 export * from './printing.ts';
 export * from './table.tsx';
 export * from './tabs.tsx';
+export * from './text-width.ts';
 export * from './unsaved.tsx';
 export * from './use-action.ts';
 export { useAttempts } from './use-attempts.ts';

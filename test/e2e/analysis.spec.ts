@@ -53,7 +53,7 @@ test('the builder shows its SQL, and its result is a table, a chart and a file',
   await button(page, 'Run query').click();
   await expect(page.getByText('cut short at 100 rows')).toBeVisible();
   const csv = (await downloaded(page, () => button(page, 'Export CSV').click())).trim().split('\r\n');
-  expect([csv.length, csv[0], csv[1].split(',').slice(1)]).toEqual([101, 'ts (UTC),device,volts', ["泵'2", '239']]);
+  expect([csv.length, csv[0], csv[1].split(',').slice(1)]).toEqual([101, 'ts (UTC),device,volts (V)', ["泵'2", '239']]);
   await button(page, 'Chart').click();
   await expect(page.getByRole('list', { name: 'Legend' })).toContainText("泵'2 · volts");
 
@@ -101,6 +101,7 @@ test('the editor completes, lets the keyboard go, cancels, explains and saves', 
 
   await button(page, 'Saved queries').click();
   await page.getByRole('button', { name: /^电流 count/ }).click();
+  await button(page, 'Discard it').click();
   await expect(editor).toHaveText('SELECT count("电流") FROM "meter"');
   await button(page, 'Delete 电流 count').click();
   await button(page.getByRole('dialog'), 'Delete 电流 count').click();

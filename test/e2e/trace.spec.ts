@@ -1,7 +1,10 @@
+import { lacksPymodbus, startPymodbus } from '../support/pymodbus.ts';
 import { BREAKER_SITE, connectBreakers } from './support/breakers.ts';
 import { downloaded, expect, expectAccessible, test } from './support/console.ts';
 
 test.use({ site: BREAKER_SITE });
+
+const button = (page, name) => page.getByRole('button', { name, exact: true });
 
 test('bytes and fields light each other, and a selected frame holds the list until it is resumed', async ({
   page,
@@ -64,4 +67,65 @@ test("a command's exchange shows its life, and discarded bytes their reason", as
     .first()
     .click();
   await expect(page.getByRole('region', { name: 'Selected frame' })).toContainText(/Why it was discarded.*256/);
+});
+
+test("a device's filter shows its discards, a pause survives filters, and a search reaches back", async ({
+  page,
+  open,
+  gateway,
+}) => {
+  const port = await gateway.portOf('feeders');
+  const [own, other] = [await connectBreakers(port), await connectBreakers(port)];
+  own.report(7);
+  other.report(8);
+  await open('trace?device=7');
+  const rows = (name) => page.getByRole('grid', { name: 'Frames' }).getByRole('row', { name });
+  const filter = page.getByLabel('Device name or id');
+  await expect(rows(/Received.*report/)).toHaveCount(1);
+  await gateway.api('POST', '/api/devices/7/commands/switch');
+  own.socket.write(Buffer.from('ffffffff00', 'hex'));
+  await expect(rows(/Discarded/).first()).toBeVisible();
+  await filter.fill('8');
+  await expect(rows(/Received.*report/)).toContainText('8');
+  await expect(rows(/Discarded/)).toHaveCount(0);
+
+  await button(page, 'Pause').click();
+  for (let n = 0; n < 3500; n++) other.report(8, 100);
+  await expect.poll(async () => (await gateway.api('GET', '/api/trace?limit=1')).lastSeq).toBeGreaterThan(7000);
+  await filter.fill('');
+  await button(page, 'Received').click();
+  await expect(rows(/report/)).toHaveCount(2);
+
+  await button(page, 'All').click();
+  await button(page, 'Resume').click();
+  await page.getByRole('searchbox').fill('switch');
+  await expect(rows(/Sent.*switch.*Answered in/)).toHaveCount(1);
+  await expect(page.getByText('Searching older frames')).toBeHidden();
+});
+
+test('a Modbus reply shows its points, and devices and links go by their names', async ({ page, open, gateway }) => {
+  test.skip(lacksPymodbus(), 'needs pymodbus');
+  const server = await startPymodbus({ stations: { 1: { hr: { 0: [2301, 1] } } } });
+  try {
+    const points = [
+      { name: 'ua', label: 'A相电压', address: 'hr:0', type: 'uint16', scale: 0.1, unit: 'V' },
+      { name: 'state', address: 'hr:1', type: 'uint16', labels: { 0: 'open', 1: 'closed' } },
+    ];
+    const changes = Object.entries({
+      links: { id: 'bus', name: '低压母线', kind: 'tcp-client', host: '127.0.0.1', port: server.port },
+      models: { id: 'meter', protocol: 'modbus-tcp', points },
+      devices: { id: 'm1', name: '1#进线', model: 'meter', link: 'bus' },
+    }).map(([section, entry]) => ({ action: 'add', section, entry }));
+    await gateway.api('POST', '/api/site/changes', { changes });
+    await open('trace');
+    await page.getByLabel('Device name or id').fill('1#进线');
+    await page.getByRole('searchbox').fill('A相电压');
+    await page
+      .getByRole('row', { name: /Received 低压母线 1#进线 A相电压 230.1 V, state closed/ })
+      .first()
+      .click();
+    await expect(page.getByRole('region', { name: 'Points' })).toHaveText('A相电压230.1 Vstateclosed');
+  } finally {
+    await server.stop();
+  }
 });

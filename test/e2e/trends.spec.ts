@@ -65,7 +65,7 @@ test('an outage is a gap, a spike survives averaging, and the export keeps both 
     await downloaded(page, () => page.getByRole('button', { name: 'Export CSV' }).click()),
     { bom: true },
   );
-  expect(heading.slice(0, 2)).toEqual(['at (UTC)', "'=1+1 (p1) · temperature avg (°C)"]);
+  expect(heading.slice(0, 2)).toEqual(['Time (UTC)', "'=1+1 (p1) · temperature Average (°C)"]);
   expect(rows).toHaveLength(300);
   expect(rows).toContainEqual([iso(10).slice(0, 19).replace('T', ' '), '15', '-5', '95']);
 });

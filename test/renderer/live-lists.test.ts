@@ -23,9 +23,9 @@ test('a 64-bit counter is exported exactly, and a gap as an empty cell', () => {
   ];
   const charted = [...bucketsOf({ series })].map(([name, samples]) => ({ name, samples }));
   expect(trendAsRows(charted, 'last')).toEqual([
-    ['at', 'a last', 'b last'],
-    [first, 2n ** 64n - 1n, undefined],
-    [second, undefined, 0],
+    ['Time', 'a last', 'b last'],
+    [new Date(first), 2n ** 64n - 1n, undefined],
+    [new Date(second), undefined, 0],
   ]);
 });
 

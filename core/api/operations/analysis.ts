@@ -1,11 +1,13 @@
 import { z } from 'zod';
+import { SwitchyardError } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
 import { flag, id, integer } from '../../base/schema.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
+import { zoneSetting } from '../../base/zones.ts';
 import { savedQueryShape } from '../../features/analysis/feature.ts';
 import type { SqlResult, SqlTable } from '../../history/contract.ts';
 import { MAX_SQL_LENGTH } from '../../history/sql/limits.ts';
-import { jsonValue, millis, noInput, noOutput, operation } from '../operation.ts';
+import { jsonValue, millis, noInput, noOutput, operation, time } from '../operation.ts';
 import { tdengineOperations } from './tdengine.ts';
 
 const source = z.string().optional().describe("A TDengine sink's id; local history by default");
@@ -24,15 +26,22 @@ export const analysisOperations = {
       source,
       maxRows: integer(1, 100_000).default(10_000),
       timeout: millis.refine((timeout) => timeout <= 600_000, msg`must be at most 10m`).default(30_000),
+      zone: zoneSetting
+        .optional()
+        .describe('Local history: the clock on which times are read and days cut; UTC by default'),
+      from: time.optional().describe('Local history: leave earlier readings out of the tables'),
+      to: time.optional().describe('Local history: leave readings from this time on out of the tables'),
     }),
     output: z.object({
       columns: z.array(column),
       rows: z.array(z.array(jsonValue)),
       truncated: z.boolean().describe('There were more rows than these'),
     }),
-    async run({ sql, source, ...limits }, call): Promise<SqlResult> {
-      if (isSink(source)) return tdengineOperations['tdengine.query'].run({ sink: source, sql, ...limits }, call);
-      return call.gateway.history.sql(sql, limits, call.signal);
+    async run({ sql, source, zone, from, to, ...limits }, call): Promise<SqlResult> {
+      if (!isSink(source)) return call.gateway.history.sql(sql, { ...limits, zone, from, to }, call.signal);
+      if ((zone ?? from ?? to) !== undefined)
+        throw new SwitchyardError('invalid', msg`"zone", "from" and "to" are for local history only.`);
+      return tdengineOperations['tdengine.query'].run({ sink: source, sql, ...limits }, call);
     },
   }),
   'query.schema': operation({
@@ -71,6 +80,7 @@ export const analysisOperations = {
       name: id,
       sql: sql.min(1),
       source: id.optional().describe("A TDengine sink's id; local history by default"),
+      siteTime: flag.optional().describe("The console runs it in the site's zone, not in UTC"),
       replace: flag.default(false).describe('Without it, a name that is taken is a conflict'),
     }),
     output: noOutput,

@@ -4,7 +4,10 @@ import { msg } from '../../base/messages.ts';
 import { flag, integer } from '../../base/schema.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import { toJson } from '../../base/values/point.ts';
-import { TREND_FUNCTIONS } from '../../history/contract.ts';
+import { restateAfter } from '../../field/devices/device.ts';
+import { TREND_FUNCTIONS, type TrendSeries } from '../../history/contract.ts';
+import { type TotalledDevice, totalTrend } from '../../history/totals.ts';
+import type { DevicePlan } from '../../site/devices.ts';
 import { jsonValue, listOf, millis, operation, time } from '../operation.ts';
 
 const HOUR = 3600e6;
@@ -15,6 +18,12 @@ const MAX_CELLS = 5e6;
 
 function checkRange(from: number, to: number): void {
   if (from > to) throw new SwitchyardError('invalid', msg`"from" is after "to"`);
+}
+
+/** A stored value stands for its device for as long as the live one would have been good. */
+function totalled(plan: DevicePlan): [string, TotalledDevice] {
+  const holdsFor = plan.stale + (plan.store === 'change' ? restateAfter(plan) : 0);
+  return [plan.id, { tags: plan.tags, holdsFor, expected: plan.enabled }];
 }
 
 export const historyOperations = {
@@ -67,6 +76,7 @@ export const historyOperations = {
       by: z.string().optional().describe('"device" or a tag; without it, one series for the whole model'),
       device: listOf(z.string(), 1000).optional().describe('Only these devices'),
       envelope: flag.default(false).describe("Also give each bucket's `min` and `max`"),
+      total: flag.default(false).describe('Apply `fn` to each device, then add up the devices of each series'),
       source: z.string().optional().describe("A sink's id; local history by default"),
     }),
     output: z.object({
@@ -76,12 +86,18 @@ export const historyOperations = {
         z.object({
           name: z.string(),
           rows: z.array(
-            z.object({ at: z.string(), value: jsonValue, min: jsonValue.optional(), max: jsonValue.optional() }),
+            z.object({
+              at: z.string(),
+              value: jsonValue,
+              min: jsonValue.optional(),
+              max: jsonValue.optional(),
+              missing: z.number().optional().describe('Of a total: enabled devices that it lacks'),
+            }),
           ),
         }),
       ),
     }),
-    async run({ id, point, fn, by, device, envelope, source = 'local', ...range }, { gateway, signal }) {
+    async run({ id, point, fn, by, device, envelope, total, source = 'local', ...range }, { gateway, signal }) {
       const model = gateway.model(id);
       if (!model.indexOf.has(point)) throw new SwitchyardError('not-found', msg`model "${id}" has no point "${point}"`);
       if (
@@ -101,13 +117,18 @@ export const historyOperations = {
       const from = range.from ?? to - HOUR;
       checkRange(from, to);
       const every = range.every ?? Math.max(1, Math.ceil((to - from) / 1e6 / USUAL_BUCKETS)) * 1000;
-      const found = await store.trend({ model: id, point, from, to, every, fn, by, devices: device, envelope }, signal);
+      const query = { model: id, point, from, to, every, fn, by, devices: device, envelope };
+      if (total && fn !== 'count' && model.points.some(({ name, kind }) => name === point && kind === 'text'))
+        throw new SwitchyardError('invalid', msg`"${point}" is text, so it cannot be added up.`);
+      const known = new Map(total ? gateway.devices.ofModel(id).map(({ plan }) => totalled(plan)) : []);
+      const found = await (total ? totalTrend(store, query, known, signal) : store.trend(query, signal));
       const series = found.map(({ name, rows }) => ({
         name,
-        rows: rows.map(({ at, value, min, max }) => ({
+        rows: rows.map(({ at, value, min, max, missing }: TrendSeries['rows'][number] & { missing?: number }) => ({
           at: formatTime(at),
           value: toJson(value),
           ...(min !== undefined && { min: toJson(min), max: toJson(max) }),
+          ...(missing ? { missing } : {}),
         })),
       }));
       return { source, every, series };

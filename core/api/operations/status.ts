@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { integer } from '../../base/schema.ts';
+import { flag, integer } from '../../base/schema.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
 import { traceEntryShape } from '../../wire/trace/trace.ts';
 import { ROLES } from '../access.ts';
@@ -39,10 +39,15 @@ export const statusOperations = {
       device: z.string().optional(),
       direction: traceEntryShape.shape.direction.optional(),
       after: integer(0, Number.MAX_SAFE_INTEGER).optional().describe('Only entries with a higher `seq`'),
+      before: integer(0, Number.MAX_SAFE_INTEGER).optional().describe('Only entries with a lower `seq`'),
+      unclaimed: flag.optional().describe('With `device`: also discarded bytes that name no device and may be its own'),
       limit: integer(1, 5000).default(500),
     }),
-    output: z.object({ entries: z.array(traceEntryShape) }),
-    run: (query, { gateway }) => ({ entries: gateway.trace.query(query) }),
+    output: z.object({ entries: z.array(traceEntryShape), lastSeq: z.number().describe('Of the whole trace') }),
+    run({ unclaimed, ...query }, { gateway: { trace, devices } }) {
+      const unclaimedOn = unclaimed ? devices.get(query.device ?? '')?.plan.link : undefined;
+      return { entries: trace.query({ ...query, unclaimedOn }), lastSeq: trace.lastSeq };
+    },
   }),
   'strangers.list': operation({
     summary: 'Peers that matched no device, with their bytes and the reason',

@@ -19,6 +19,7 @@ export const savedQueryShape = z.object({
   name: z.string(),
   sql: z.string(),
   source: z.string().optional().describe("A TDengine sink's id; none for local history"),
+  siteTime: z.boolean().optional().describe("The console runs it in the site's zone, not in UTC"),
   savedBy: z.string(),
   savedAt: z.string(),
 });

@@ -46,6 +46,7 @@ export async function writePoints(
   async function readBack(client: Client, index: number): Promise<Value | BadValue> {
     const [raw] = await client.read([plan.targets[index] as Target], plan.station);
     const value = valueRead(pointOf(index), raw);
+    queue.traceRead([pointOf(index)], [value]);
     if (!unchanged()) return value;
     context.devices.seen(device, performance.now());
     context.ingest.update(device, [{ index, reading: value }]);

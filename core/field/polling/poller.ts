@@ -115,7 +115,9 @@ export class Poller {
         void groups.splice(next, 1, group.slice(0, group.length >> 1), group.slice(group.length >> 1));
       try {
         // The values are shown inside the job, before a command's read-back can bring newer ones.
-        await line.run(job, async (client) => this.show(group, await client.read(group, this.plan.station), cycle));
+        await line.run(job, async (client) =>
+          this.show(group, await client.read(group, this.plan.station), cycle, line),
+        );
         this.unanswered.delete(group);
       } catch (error) {
         if (this.stopped) return;
@@ -142,12 +144,13 @@ export class Poller {
     }
   }
 
-  private show(group: readonly Target[], raws: readonly (Value | BadValue)[], cycle: Cycle): void {
+  private show(group: readonly Target[], raws: readonly (Value | BadValue)[], cycle: Cycle, line?: RequestQueue): void {
     if (this.stopped) return;
     this.context.devices.seen(this.device, performance.now());
     cycle.answered = true;
     const indexes = group.map((target) => this.indexOf(target));
     const values = indexes.map((index, place) => valueRead(this.model.polled[index] as PolledPoint, raws[place]));
+    line?.traceRead(group, values);
     cycle.scan.add(indexes, values);
   }
 

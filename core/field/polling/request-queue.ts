@@ -2,7 +2,7 @@ import { formatSpan, type Instant } from '../../base/time.ts';
 import { dialectOf } from '../../site/model.ts';
 import type { FrameRule } from '../../wire/framing/framer.ts';
 import type { Accepts, Client, PolledProtocol } from '../../wire/protocols/polled.ts';
-import type { Exchange } from '../../wire/trace/ring.ts';
+import type { Exchange, PointsRead } from '../../wire/trace/ring.ts';
 import type { Channel } from '../connections/channel.ts';
 import type { Permit } from '../connections/permit.ts';
 import type { ProtocolSession } from '../connections/protocol-session.ts';
@@ -58,6 +58,8 @@ export class RequestQueue implements ProtocolSession {
   private readonly routine: Waiting[] = [];
   private current: Waiting | undefined;
   private pending: Pending | undefined;
+  /** The last exchange of the job in hand that was answered. */
+  private answered: Exchange | undefined;
   private quietUntil: Instant;
   private quietTimer: NodeJS.Timeout | undefined;
   /** What of the last read request has not come back, while all that has arrived since looks like its echo. */
@@ -131,6 +133,12 @@ export class RequestQueue implements ProtocolSession {
     });
   }
 
+  /** Puts what the job in hand has just read into the trace, beside the reply. */
+  traceRead(points: PointsRead['points'], values: PointsRead['values']): void {
+    if (this.answered) this.channel.trace.read(this.answered, { points, values });
+    this.answered = undefined;
+  }
+
   private next(): void {
     if (this.current || this.quietTimer || !this.busy) return;
     const wait = this.quietUntil - performance.now();
@@ -143,6 +151,7 @@ export class RequestQueue implements ProtocolSession {
     }
     const waiting = (this.urgent.shift() ?? this.routine.shift()) as Waiting;
     this.current = waiting;
+    this.answered = undefined;
     void waiting
       .start()
       .catch(waiting.fail)
@@ -224,6 +233,7 @@ export class RequestQueue implements ProtocolSession {
       return channel.trace.discarded(channel.peer, bytes, why, this.pending && device, describe);
     }
     channel.trace.frame('in', channel.peer, bytes, device, describe, pending.exchange);
+    this.answered = pending.exchange;
     this.timeoutsInARow = 0;
     channel.link.answered(channel);
     const gap = channel.link.plan.gap ?? (afterTimeout === 'settle' ? USUAL_GAP : 0);

@@ -1,12 +1,15 @@
 // Runs a user's SQL, in the query process. Each query gets a DuckDB of its own, with a view for each model that it names.
 import { join } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
+import type { Zone } from 'luxon';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
-import { formatTime } from '../../base/time.ts';
+import { formatTime, type Micros } from '../../base/time.ts';
 import type { JsonValue } from '../../base/values/point.ts';
 import { isOutOfMemory, quoteName, quoteText } from '../archive/database.ts';
+import { during } from '../archive/tables.ts';
 import type { SqlResult } from '../contract.ts';
+import { fromClock, instantOf, namedZone, timeBucketIn } from './clock.ts';
 import { checkStatement } from './guard.ts';
 import { MAX_RESULT_BYTES, NEEDS_MEMORY } from './limits.ts';
 import { folded, type SqlModel } from './schema.ts';
@@ -16,6 +19,8 @@ export interface SqlPlan {
   readonly text: string;
   readonly maxRows: number;
   readonly models: readonly SqlModel[];
+  readonly zone?: string | undefined;
+  readonly range: { readonly from: Micros; readonly to: Micros };
 }
 
 type RequestSources = (models: string[]) => Promise<Sources>;
@@ -35,8 +40,9 @@ export async function runSql(plan: SqlPlan, requestSources: RequestSources): Pro
   });
   const connection = await instance.connect();
   try {
-    await defineTables(connection, plan, requestSources);
-    return await execute(connection, plan);
+    const zone = plan.zone === undefined ? undefined : namedZone(plan.zone);
+    await defineTables(connection, plan, zone, requestSources);
+    return await execute(connection, plan, zone);
   } catch (error) {
     if (error instanceof SwitchyardError) throw error;
     throw isOutOfMemory(error)
@@ -49,10 +55,14 @@ export async function runSql(plan: SqlPlan, requestSources: RequestSources): Pro
 }
 
 /** Attaches the sources, then forbids access to every other file and locks the settings. */
-export async function restrictAccess(connection: DuckDBConnection, { folder, files, copies }: Sources): Promise<void> {
+export async function restrictAccess(
+  connection: DuckDBConnection,
+  { folder, files, copies }: Sources,
+  zone = 'UTC',
+): Promise<void> {
   for (const { path, alias } of files)
     await connection.run(`ATTACH ${quoteText(path)} AS ${alias} (TYPE duckdb, READ_ONLY)`);
-  await connection.run(`SET GLOBAL TimeZone = 'UTC'; SET temp_directory = ${quoteText(join(folder, 'spill'))};
+  await connection.run(`SET GLOBAL TimeZone = ${quoteText(zone)}; SET temp_directory = ${quoteText(join(folder, 'spill'))};
     SET allowed_paths = [${copies.map(quoteText).join()}];
     SET enable_external_access = false; SET lock_configuration = true`);
 }
@@ -60,6 +70,7 @@ export async function restrictAccess(connection: DuckDBConnection, { folder, fil
 async function defineTables(
   connection: DuckDBConnection,
   plan: SqlPlan,
+  zone: Zone | undefined,
   requestSources: RequestSources,
 ): Promise<void> {
   const { tables, defined } = await checkStatement(connection, plan.text);
@@ -69,14 +80,20 @@ async function defineTables(
   const unknown = (name: string): string => msg`There is no table "${name}". The tables are: ${known}.`;
   for (const name of tables) if (!defined.has(name)) throw new SwitchyardError('invalid', unknown(name));
   const sources = await requestSources(models.map(({ shape }) => shape.id));
-  await restrictAccess(connection, sources);
-  for (const model of models) await defineModel(connection, model, sources);
+  await restrictAccess(connection, sources, zone?.name);
+  if (zone) await connection.run(timeBucketIn(zone));
+  for (const model of models) await defineModel(connection, model, sources, plan);
   // Outside the scope of its WITH, such a name would find a system view or a file. Now it finds this first.
   for (const name of tables)
     await connection.run(`CREATE TEMP VIEW ${quoteName(name)} AS SELECT 1 WHERE error(${quoteText(unknown(name))})`);
 }
 
-async function defineModel(connection: DuckDBConnection, model: SqlModel, sources: Sources): Promise<void> {
+async function defineModel(
+  connection: DuckDBConnection,
+  model: SqlModel,
+  sources: Sources,
+  { zone, range }: SqlPlan,
+): Promise<void> {
   const { shape, table, tags, tagged } = model;
   const ofModel = sources.parts.filter((part) => part.model === shape.id);
   const parts = [
@@ -99,14 +116,15 @@ async function defineModel(connection: DuckDBConnection, model: SqlModel, source
     [JSON.stringify(tagValues)],
   );
   const values = [
-    'ts',
+    zone === undefined ? 'ts' : instantOf('ts'),
     'device',
     ...tags.map((_, place) => `tags[${place + 2}]`),
     ...shape.points.map((_, place) => `p${place}`),
   ];
   const columns = table.columns.map(({ name }, place) => `${values[place]} AS ${quoteName(name)}`);
   await connection.run(
-    `CREATE TEMP VIEW ${quoteName(table.name)} AS SELECT ${columns.join()} FROM (${unionOf(parts)}) JOIN ${devices} USING (key)`,
+    `CREATE TEMP VIEW ${quoteName(table.name)} AS SELECT ${columns.join()} FROM (${unionOf(parts)}) JOIN ${devices} USING (key)
+     WHERE ${during(range.from, range.to)}`,
   );
 }
 
@@ -118,7 +136,11 @@ function unionOf(selects: string[]): string {
     : `(${unionOf(selects.slice(0, half))}) UNION ALL (${unionOf(selects.slice(half))})`;
 }
 
-async function execute(connection: DuckDBConnection, { text, maxRows }: SqlPlan): Promise<SqlResult> {
+async function execute(
+  connection: DuckDBConnection,
+  { text, maxRows }: SqlPlan,
+  zone: Zone | undefined,
+): Promise<SqlResult> {
   await connection.run('BEGIN TRANSACTION READ ONLY');
   // Alone first, so that an error points into the user's own text.
   (await connection.prepare(text)).destroySync();
@@ -131,7 +153,7 @@ async function execute(connection: DuckDBConnection, { text, maxRows }: SqlPlan)
   let bytes = 0;
   for (let index = 0; index < result.chunkCount; index++) {
     for (const values of result.getChunk(index).getRows()) {
-      const row = values.map((value, place) => toCell(value, types[place]));
+      const row = values.map((value, place) => toCell(value, types[place], zone));
       for (const cell of row) bytes += typeof cell === 'string' ? 16 + cell.length : 16;
       if (rows.length === maxRows || bytes > MAX_RESULT_BYTES) return { columns, rows, truncated: true };
       rows.push(row);
@@ -140,12 +162,13 @@ async function execute(connection: DuckDBConnection, { text, maxRows }: SqlPlan)
   return { columns, rows, truncated: false };
 }
 
-function toCell(value: DuckDBValue, type: DuckDBTypeId | undefined): JsonValue {
+function toCell(value: DuckDBValue, type: DuckDBTypeId | undefined, zone: Zone | undefined): JsonValue {
   if (value === null || typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value)))
     return value;
   if (type === DuckDBTypeId.TIMESTAMP || type === DuckDBTypeId.TIMESTAMP_TZ) {
     const micros = Number((value as { micros: bigint }).micros);
-    if (Number.isSafeInteger(micros)) return formatTime(micros);
+    const onClock = zone && type === DuckDBTypeId.TIMESTAMP;
+    if (Number.isSafeInteger(micros)) return formatTime(onClock ? fromClock(micros, zone) : micros);
   }
   return String(value);
 }

@@ -235,9 +235,13 @@ class LocalHistory implements History {
     return page;
   }
 
-  async sql(text: string, { maxRows, timeout }: SqlLimits, signal?: AbortSignal): Promise<SqlResult> {
+  async sql(
+    text: string,
+    { maxRows, timeout, zone, from = -Infinity, to = Infinity }: SqlLimits,
+    signal?: AbortSignal,
+  ): Promise<SqlResult> {
     const models = describeModels(this.shapes.values(), this.options);
-    const plan = { text, maxRows: checkedLimit(maxRows), models };
+    const plan = { text, maxRows: checkedLimit(maxRows), models, zone, range: checkedRange({ from, to }) };
     return withinTime(timeout, signal, (limited) => this.queries.run(plan, limited));
   }
 

@@ -1,4 +1,5 @@
 import type { Instant, Micros } from '../../base/time.ts';
+import type { BadValue, Value } from '../../base/values/point.ts';
 import type { Describe } from '../protocols/protocol.ts';
 
 export type Direction = 'in' | 'out' | 'discarded' | 'note';
@@ -12,6 +13,13 @@ export interface Exchange {
   readonly sentAt?: Instant | undefined;
   endedAt?: Instant;
   readonly request?: Buffer | undefined;
+  read?: PointsRead | undefined;
+}
+
+/** What a reply said of a model's points: a value for each, in their order. */
+export interface PointsRead {
+  readonly points: readonly { readonly name: string }[];
+  readonly values: readonly (Value | BadValue)[];
 }
 
 export interface Entry {

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { messageOf } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
+import { BadValue, toJson } from '../../base/values/point.ts';
 import type { Describe, Description } from '../protocols/protocol.ts';
-import { type Direction, type Entry, type Exchange, Ring } from './ring.ts';
+import { type Direction, type Entry, type Exchange, type PointsRead, Ring } from './ring.ts';
 
 export const traceEntryShape = z.object({
   seq: z.number(),
@@ -16,6 +17,16 @@ export const traceEntryShape = z.object({
   length: z.number().describe('Bytes on the wire; `hex` holds the first 8,192'),
   summary: z.string(),
   fields: z.array(z.object({ name: z.string(), value: z.string(), start: z.number(), end: z.number() })),
+  points: z
+    .array(
+      z.object({
+        name: z.string(),
+        value: z.union([z.number(), z.string(), z.boolean(), z.null()]),
+        reason: z.string().optional(),
+      }),
+    )
+    .optional()
+    .describe("Of a polled device's reply: the points that it carried. A bad one has no value, but a reason."),
   reason: z.string().optional().describe('Why the bytes were discarded'),
   exchange: z
     .object({
@@ -35,21 +46,33 @@ export interface TraceQuery {
   readonly direction?: Direction | undefined;
   /** Only entries with a higher `seq`. */
   readonly after?: number | undefined;
+  /** Only entries with a lower `seq`. */
+  readonly before?: number | undefined;
   readonly limit?: number | undefined;
+}
+
+interface Search extends TraceQuery {
+  /** With `device`: also what was discarded on this link without naming a device, unless it came from another's peer. */
+  readonly unclaimedOn?: string | undefined;
 }
 
 const ROUTINE_ENTRIES = { inAll: 60_000, most: 20_000, least: 200 };
 const NOTABLE_ENTRIES = 500;
+/** As many registers as a ring has bytes for. */
+const VALUES_PER_ENTRY = 48;
 const NO_BYTES = Buffer.alloc(0);
 
 /** One link's trace. Commands and faults have their own buffer, so routine traffic cannot push them out. */
 export class LinkTrace {
   readonly routine: Ring;
   readonly notable = new Ring(NOTABLE_ENTRIES);
+  /** Polls that hold their values, oldest first. */
+  private readonly polls = new Set<Exchange>();
+  private valuesKept = 0;
 
   constructor(
     private readonly trace: Trace,
-    capacity: number,
+    private readonly capacity: number,
   ) {
     this.routine = new Ring(capacity);
   }
@@ -80,6 +103,34 @@ export class LinkTrace {
 
   note(peer: string, text: string, device?: string, exchange?: Exchange): void {
     this.add(this.notable, 'note', peer, NO_BYTES, device, exchange).note = text;
+  }
+
+  /** Shows the points beside the exchange's reply. The oldest polls lose theirs, so that memory stays bounded. */
+  read(exchange: Exchange, read: PointsRead): void {
+    exchange.read = read;
+    if (exchange.purpose !== 'poll') return;
+    this.polls.add(exchange);
+    this.valuesKept += read.values.length;
+    const full = (share: number): boolean =>
+      this.valuesKept > share * this.capacity * VALUES_PER_ENTRY || this.polls.size > (share * this.capacity) / 2;
+    if (!full(1.1)) return;
+    // Many at a time, since finding the first of a set that loses its first ones is slow.
+    for (const oldest of this.polls) {
+      if (!full(1)) return;
+      this.valuesKept -= oldest.read?.values.length ?? 0;
+      oldest.read = undefined;
+      this.polls.delete(oldest);
+    }
+  }
+
+  /** Peers that carry devices, but not this one. */
+  peersOfOthers(device: string): Set<string> {
+    const [own, others] = [new Set<string>(), new Set<string>()];
+    for (const ring of [this.routine, this.notable])
+      for (const entry of ring.newestFirst())
+        if (entry.device !== undefined) (entry.device === device ? own : others).add(entry.peer);
+    for (const peer of own) others.delete(peer);
+    return others;
   }
 
   nextExchangeId(): number {
@@ -126,15 +177,30 @@ export class Trace {
   }
 
   /** The newest `limit` entries that match, oldest first. */
-  query({ link, device, direction, after = 0, limit = 500 }: TraceQuery = {}): TraceEntry[] {
+  query({
+    link,
+    device,
+    direction,
+    after = 0,
+    before = Infinity,
+    limit = 500,
+    unclaimedOn,
+  }: Search = {}): TraceEntry[] {
     const found: { link: string; ring: Ring; entry: Entry }[] = [];
-    for (const [id, { routine, notable }] of this.links) {
+    for (const [id, trace] of this.links) {
       if (link !== undefined && id !== link) continue;
-      for (const ring of [routine, notable]) {
+      let foreign: Set<string> | undefined;
+      const concerns = (entry: Entry): boolean => {
+        if (device === undefined || entry.device === device) return true;
+        if (id !== unclaimedOn || entry.direction !== 'discarded' || entry.device !== undefined) return false;
+        foreign ??= trace.peersOfOthers(device);
+        return !foreign.has(entry.peer);
+      };
+      for (const ring of [trace.routine, trace.notable]) {
         let taken = 0;
         for (const entry of ring.newestFirst()) {
           if (entry.seq <= after || taken >= limit) break;
-          if ((device ?? entry.device) !== entry.device || (direction ?? entry.direction) !== entry.direction) continue;
+          if (entry.seq >= before || (direction ?? entry.direction) !== entry.direction || !concerns(entry)) continue;
           found.push({ link: id, ring, entry });
           taken++;
         }
@@ -159,9 +225,17 @@ function present(link: string, entry: Entry, bytes: Buffer): TraceEntry {
     length,
     summary: note ?? summary,
     fields: [...fields],
+    points: direction === 'in' && exchange?.read ? presentPoints(exchange.read) : undefined,
     reason: direction === 'discarded' ? note : undefined,
     exchange: exchange && presentExchange(exchange),
   };
+}
+
+function presentPoints({ points, values }: PointsRead): TraceEntry['points'] {
+  return points.map(({ name }, place) => {
+    const value = values[place];
+    return value instanceof BadValue ? { name, value: null, reason: value.reason } : { name, value: toJson(value) };
+  });
 }
 
 function describeSafely({ describe, direction, exchange, length }: Entry, bytes: Buffer): Description {

@@ -1,11 +1,11 @@
 import { type ReactNode, useEffect } from 'react';
 import { useHealth, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { Badge, ErrorNotice, PageHeader, Select, Tabs } from '../../ui/index.ts';
+import { Badge, Confirm, ErrorNotice, PageHeader, Select, Tabs } from '../../ui/index.ts';
 import { Builder } from './builder.tsx';
 import { ServerObjects } from './server-objects.tsx';
 import { SqlTab } from './sql-tab.tsx';
-import { cancel, change, chooseSource, useAnalysis } from './state.ts';
+import { cancel, change, chooseSource, replaceText, useAnalysis } from './state.ts';
 
 export default function Analysis(): ReactNode {
   const source = useAnalysis((state) => state.source);
@@ -21,6 +21,7 @@ export default function Analysis(): ReactNode {
     { enabled: source !== undefined, every: 30_000 },
   );
   const tables = schema.data?.tables ?? (schema.error && []);
+  const replacement = useAnalysis((state) => state.replacement);
   useEffect(() => cancel, []);
 
   const server = source !== undefined && {
@@ -60,6 +61,16 @@ export default function Analysis(): ReactNode {
           ...(server ? [server] : []),
         ]}
       />
+      {replacement && (
+        <Confirm
+          danger
+          title={t('Discard unsaved work?')}
+          description={t('The SQL in the editor is not saved, and would be replaced.')}
+          confirmLabel={t('Discard it')}
+          onConfirm={() => replaceText(replacement)}
+          onClose={() => change({ replacement: undefined })}
+        />
+      )}
     </>
   );
 }

@@ -1,5 +1,7 @@
 // From the builder's choices to SQL.
 import type { TrendFunction } from '../../charts/pens.ts';
+import { DAY } from '../../charts/scales.ts';
+import { zoneOffset } from '../../i18n/index.ts';
 import {
   boundsOf,
   type Dialect,
@@ -71,8 +73,10 @@ export function buildSql(dialect: Dialect, choices: Choices, now: number): strin
   const aggregates = points.map((point) => aggregate(dialect, fn, point));
   const values = aggregates.map(({ value, alias }) => `${value} AS ${alias}`);
   if (!window) return lines(`SELECT ${list(by, ...values)}`, source, by && `GROUP BY ${by}\nORDER BY ${by}`);
-  const span = dialect.span(window);
   if (dialect !== local) {
+    // The server's windows begin on UTC's clock, so they are moved to the site's as it is at the end of the range.
+    const shift = ((-zoneOffset(typeof period === 'number' ? now : period.to) % window) + window) % window;
+    const span = list(dialect.span(window), shift > 0 && dialect.span(shift));
     const filling =
       fill === 'none' ? '' : fill === 'zero' ? `VALUE${', 0'.repeat(values.length)}` : TDENGINE_FILLS[fill];
     return lines(
@@ -83,6 +87,8 @@ export function buildSql(dialect: Dialect, choices: Choices, now: number): strin
       `ORDER BY ${list(by, '_wstart')}`,
     );
   }
+  // A day is not always 24 hours.
+  const span = window % DAY === 0 ? `INTERVAL ${window / DAY} DAY` : local.span(window);
   const windows = lines(`SELECT ${list(`time_bucket(${span}, ts) AS ts`, by, ...values)}`, source, 'GROUP BY ALL');
   const order = `ORDER BY ${list(by, 'ts')}`;
   if (fill === 'none') return lines(windows, order);

@@ -1,6 +1,7 @@
 import { Database, SquarePen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { gatewayNow, useDevices } from '../../gateway/index.ts';
+import { HOUR, MINUTE } from '../../charts/scales.ts';
+import { deviceLabel, gatewayNow, pointLabelIn, useDevices, useModel } from '../../gateway/index.ts';
 import { compareNames, fromSiteTime, t, toSiteTime } from '../../i18n/index.ts';
 import { Button, EmptyState, FieldRow, Loading, Notice, Scroller, Select, TextField } from '../../ui/index.ts';
 import styles from './analysis.module.css';
@@ -11,6 +12,8 @@ import { Results } from './results.tsx';
 import { RunBar } from './run-bar.tsx';
 import { type BuilderState, change, openInEditor, run, useAnalysis } from './state.ts';
 import { functionOptions, spanOptions, windowOptions } from './words.ts';
+
+const MOST_MINUTES = 5_256_000;
 
 const choose = (changes: Partial<BuilderState>): void =>
   change(({ builder }) => ({ builder: { ...builder, ...changes } }));
@@ -36,6 +39,8 @@ function problemOf(choices: Choices): string | undefined {
   const unfit = unfitPoint(choices);
   if (points.length === 0) return t('Choose at least one point.');
   if (only?.values.length === 0) return t('Choose at least one device or tag value.');
+  if (typeof period === 'number' && !(period > 0))
+    return t('Give a whole number of minutes, from 1 to {{most, number}}.', { most: MOST_MINUTES });
   if (typeof period === 'object' && !(period.from < period.to))
     return t('Give two whole dates and times, the earlier one first.');
   return unfit && t('{{name}} holds text, which cannot be calculated with.', { name: unfit.name });
@@ -64,7 +69,12 @@ export function Builder({ tables }: { tables: readonly SqlTable[] | undefined })
   const runNow = (): void => {
     const at = gatewayNow();
     setNow(at);
-    void run(buildSql(dialect, choices, at));
+    // The bound spares a search through all of history. Its margin allows for this PC's idea of the time.
+    const { period } = choices;
+    void run(buildSql(dialect, choices, at), {
+      model: table.model,
+      since: typeof period === 'number' ? at - period - HOUR : period.from,
+    });
   };
   return (
     <div className={styles.split}>
@@ -93,6 +103,7 @@ export function Builder({ tables }: { tables: readonly SqlTable[] | undefined })
 function BuilderForm({ tables, choices }: { tables: readonly SqlTable[]; choices: Choices }): ReactNode {
   const { table, points, only, period, fn, window, by, fill } = choices;
   const devices = (useDevices() ?? []).filter(({ model }) => model === table.model);
+  const model = useModel(table.model);
   const labels = columnsIn(table, 'device', 'tag').map(({ name, role }) => ({
     value: name,
     label: role === 'device' ? t('Device') : t('Tag {{name}}', { name }),
@@ -121,6 +132,7 @@ function BuilderForm({ tables, choices }: { tables: readonly SqlTable[]; choices
         key={table.name}
         label={t('Points')}
         names={columnsIn(table, 'point').map(({ name }) => name)}
+        labelOf={(name) => pointLabelIn(model, name)}
         chosen={points.map(({ name }) => name)}
         onChange={(chosen) => choose({ points: chosen })}
       />
@@ -135,6 +147,9 @@ function BuilderForm({ tables, choices }: { tables: readonly SqlTable[]; choices
           key={`only ${only.column}`}
           label={only.column}
           names={[...new Set([...known, ...only.values])].sort(compareNames)}
+          labelOf={(value) =>
+            deviceLabel((only.column === 'device' && devices.find(({ id }) => id === value)) || { id: value })
+          }
           chosen={only.values}
           onChange={(chosen) => choose({ only: chosen })}
         />
@@ -178,20 +193,37 @@ function BuilderForm({ tables, choices }: { tables: readonly SqlTable[]; choices
 function PeriodFields({ period }: { period: Period }): ReactNode {
   const fixed = (): Period => {
     const to = Math.ceil(gatewayNow() / 1000) * 1000;
-    return { from: to - Number(period), to };
+    return { from: to - (Number(period) || HOUR), to };
   };
   const recent = spanOptions([300, 3600, 28_800, 86_400, 604_800, 2_592_000]).map(({ value, label }) => ({
     value,
     label: t('The last {{span}}', { span: label }),
   }));
+  const [typed, setTyped] = useState<string>();
+  const listed = recent.some(({ value }) => value === String(period));
+  const minutes =
+    typeof period === 'object' ? undefined : (typed ?? (listed ? undefined : String(period / MINUTE || '')));
+  const type = (text: string): void => {
+    setTyped(text);
+    choose({ period: /^\d+$/.test(text.trim()) && Number(text) <= MOST_MINUTES ? Number(text) * MINUTE : 0 });
+  };
   return (
     <>
       <Select
         label={t('Time range')}
-        value={typeof period === 'number' ? String(period) : ''}
-        options={[...recent, { value: '', label: t('Between two times') }]}
-        onChange={(next) => choose({ period: Number(next) || fixed() })}
+        value={minutes !== undefined ? 'minutes' : typeof period === 'number' ? String(period) : ''}
+        options={[
+          ...recent,
+          { value: 'minutes', label: t('The last N minutes') },
+          { value: '', label: t('Between two times') },
+        ]}
+        onChange={(next) => {
+          if (next === 'minutes') return type('15');
+          setTyped(undefined);
+          choose({ period: Number(next) || fixed() });
+        }}
       />
+      {minutes !== undefined && <TextField label={t('Minutes')} inputMode="numeric" value={minutes} onChange={type} />}
       {typeof period === 'object' &&
         (['from', 'to'] as const).map((end) => (
           <TextField

@@ -10,13 +10,16 @@ interface CheckListProps {
   readonly label: string;
   readonly names: readonly string[];
   readonly chosen: readonly string[];
+  labelOf?(name: string): string;
   onChange(chosen: string[]): void;
 }
 
-export function CheckList({ label, names, chosen, onChange }: CheckListProps): ReactNode {
+export function CheckList({ label, names, chosen, labelOf = String, onChange }: CheckListProps): ReactNode {
   const [search, setSearch] = useState('');
   const searchable = names.length >= SEARCH_FROM;
-  const found = names.filter((name) => !searchable || name.toLowerCase().includes(search.toLowerCase()));
+  const found = names.filter(
+    (name) => !searchable || `${name} ${labelOf(name)}`.toLowerCase().includes(search.toLowerCase()),
+  );
   return (
     <fieldset className={styles.checkList}>
       <legend>
@@ -27,7 +30,7 @@ export function CheckList({ label, names, chosen, onChange }: CheckListProps): R
         {found.slice(0, MOST_SHOWN).map((name) => (
           <Checkbox
             key={name}
-            label={name}
+            label={labelOf(name)}
             checked={chosen.includes(name)}
             onChange={(checked) => onChange(checked ? [...chosen, name] : chosen.filter((other) => other !== name))}
           />

@@ -1,6 +1,8 @@
 // Every name and value enters a query through this file.
+
 import type { TimeRange } from '../../charts/samples.ts';
 import type { OutputOf } from '../../gateway/types.ts';
+import { toSiteTime, zoneOffset } from '../../i18n/index.ts';
 
 export type SqlTable = OutputOf<'query.schema'>['tables'][number];
 export type SqlColumn = SqlTable['columns'][number];
@@ -18,6 +20,11 @@ export interface Dialect {
 
 const words = (list: string): string[] => list.trim().split(/\s+/);
 
+function offsetText(at: number): string {
+  const offset = zoneOffset(at);
+  return (offset < 0 ? '-' : '+') + new Date(Math.abs(offset)).toISOString().slice(11, 16);
+}
+
 export const local: Dialect = {
   id: 'local',
   name: (name) => `"${name.replaceAll('"', '""')}"`,
@@ -26,11 +33,8 @@ export const local: Dialect = {
     if (millis % 3_600_000 === 0) return `INTERVAL ${millis / 3_600_000} HOUR`;
     return millis % 60_000 === 0 ? `INTERVAL ${millis / 60_000} MINUTE` : `INTERVAL ${millis / 1000} SECOND`;
   },
-  time: (millis) =>
-    `TIMESTAMP '${new Date(millis)
-      .toISOString()
-      .replace('T', ' ')
-      .replace(/(\.000)?Z/, '')}'`,
+  // With its offset, it is the same instant in whatever zone the query is run.
+  time: (millis) => `TIMESTAMPTZ '${toSiteTime(millis).replace('T', ' ').replace('.000', '')}${offsetText(millis)}'`,
   functions: words(`abs approx_quantile arg_max arg_min avg bool_and bool_or ceil coalesce concat corr count count_if
     date_diff date_trunc epoch fill first first_value floor greatest lag last last_value lead least length ln lower max
     median min mode now nullif pow quantile_cont rank regr_slope round row_number sqrt stddev strftime string_agg sum
@@ -58,7 +62,7 @@ export type Period = number | TimeRange;
 /** On local history "up to now" stays relative, so that a saved query keeps its meaning. */
 export function boundsOf(dialect: Dialect, period: Period, now: number): [from: string, to: string] {
   if (typeof period === 'object') return [dialect.time(period.from), dialect.time(period.to)];
-  if (dialect === local) return [`now()::TIMESTAMP - ${local.span(period)}`, 'now()::TIMESTAMP'];
+  if (dialect === local) return [`now() - ${local.span(period)}`, 'now()'];
   const to = Math.ceil(now / 1000) * 1000;
   return [dialect.time(to - period), dialect.time(to)];
 }

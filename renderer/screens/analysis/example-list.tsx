@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
-import { gatewayNow, useDevices, useLiveDevice } from '../../gateway/index.ts';
+import { gatewayNow, pointLabelIn, useDevices, useLiveDevice, useModel } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { FieldRow, Loading, Select } from '../../ui/index.ts';
 import styles from './analysis.module.css';
 import type { Dialect, SqlTable } from './dialects.ts';
 import { type ExampleId, examplesFor, numbersOf } from './examples.ts';
-import { setText } from './state.ts';
+import { openInEditor } from './state.ts';
 
 const HOUR = 3_600_000;
 
@@ -42,6 +42,7 @@ export function ExampleList({
   const fleet = devices.filter(({ model }) => model === table?.model);
   const device = (fleet.find(({ online }) => online) ?? fleet[0])?.id;
   const value = Number(useLiveDevice(device ?? '')?.points[point?.name ?? '']?.value);
+  const model = useModel(table?.model);
   if (!tables) return <Loading />;
   if (!table || !point) return <p className="muted">{t('Examples need a model with a point that is a number.')}</p>;
   const level = Number.isFinite(value) ? Number(value.toPrecision(3)) : 0;
@@ -59,7 +60,7 @@ export function ExampleList({
         <Select
           label={t('Point')}
           value={point.name}
-          options={points.map(({ name }) => name)}
+          options={points.map(({ name }) => ({ value: name, label: pointLabelIn(model, name) }))}
           onChange={(name) => setChosen({ table: table.name, point: name })}
         />
       </FieldRow>
@@ -68,7 +69,11 @@ export function ExampleList({
           .filter(([id]) => offered[id as ExampleId])
           .map(([id, [title, meaning]]) => (
             <li key={id}>
-              <button type="button" className={styles.entry} onClick={() => setText(examples()[id as ExampleId] ?? '')}>
+              <button
+                type="button"
+                className={styles.entry}
+                onClick={() => openInEditor(examples()[id as ExampleId] ?? '')}
+              >
                 <span>{title}</span>
                 <small>{meaning}</small>
               </button>

@@ -71,6 +71,26 @@ export function chartOf({ columns, rows }: SqlResult): Charted | undefined {
   };
 }
 
+export interface Bars {
+  readonly name: string;
+  readonly bars: { readonly label: string; readonly value: number | undefined }[];
+}
+
+/** For a result without times: a set of bars for each number, with a bar for each row, named by its text columns. */
+export function barsOf({ columns, rows }: SqlResult): Bars[] {
+  const placed = columns.map((column, place) => ({ ...column, place }));
+  const labels = placed.filter((column) => !isNumeric(column));
+  if (rows.length === 0 || columns.some(isTime)) return [];
+  return placed.filter(isNumeric).map(({ name, place }) => ({
+    name,
+    bars: rows.map((row) => {
+      const value = Number(row[place] ?? Number.NaN);
+      const label = labels.map((column) => row[column.place] ?? 'NULL').join(' · ');
+      return { label, value: Number.isFinite(value) ? value : undefined };
+    }),
+  }));
+}
+
 /** Long numbers travel as text, and must not be mistaken for it: "-5" would be guarded like a formula. */
 export function csvRowsOf({ columns, rows }: SqlResult): CsvCell[][] {
   const numeric = columns.map(isNumeric);

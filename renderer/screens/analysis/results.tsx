@@ -1,8 +1,8 @@
 import { ChartLine, Download, Table2 } from 'lucide-react';
-import { type ReactNode, useMemo } from 'react';
+import { type ReactNode, useMemo, useState } from 'react';
 import { TrendChart } from '../../charts/trend-chart.tsx';
-import type { JsonValue } from '../../gateway/index.ts';
-import { formatDateTime, formatDuration, t, toSiteTime } from '../../i18n/index.ts';
+import { type JsonValue, useDeviceName, useModel } from '../../gateway/index.ts';
+import { formatDateTime, formatDuration, t, toSiteTime, withoutNoise, zoneName } from '../../i18n/index.ts';
 import {
   Badge,
   Button,
@@ -12,15 +12,19 @@ import {
   Notice,
   Scroller,
   Segmented,
+  type Sort,
   Spacer,
   saveCsv,
   Table,
   Toolbar,
+  widthInRem,
 } from '../../ui/index.ts';
 import styles from './analysis.module.css';
+import { BarChart } from './bar-chart.tsx';
 import { isNumeric, isTime, type SqlResult } from './dialects.ts';
-import { chartOf, csvRowsOf } from './result-shapes.ts';
-import { change, useAnalysis } from './state.ts';
+import { named, sorted } from './named-result.ts';
+import { barsOf, chartOf, csvRowsOf } from './result-shapes.ts';
+import { change, type Outcome, useAnalysis } from './state.ts';
 
 const MOST_COLUMNS = 200;
 const MOST_CHARACTERS = 1000;
@@ -28,8 +32,6 @@ const MOST_CHARACTERS = 1000;
 /** `sql` is the query as it stands, which may no longer be the one that was run. */
 export function Results({ sql }: { sql: string }): ReactNode {
   const outcome = useAnalysis((state) => state.outcome);
-  const source = useAnalysis((state) => state.source);
-  const view = useAnalysis((state) => state.view);
   if (outcome?.state === 'running') return <Loading />;
   if (outcome?.state === 'failed') {
     return (
@@ -47,7 +49,18 @@ export function Results({ sql }: { sql: string }): ReactNode {
       </EmptyState>
     );
   }
-  const { result, at, took } = outcome;
+  return <Result key={outcome.at} outcome={outcome} sql={sql} />;
+}
+
+function Result({ outcome, sql }: { outcome: Extract<Outcome, { state: 'done' }>; sql: string }): ReactNode {
+  const { at, took } = outcome;
+  const source = useAnalysis((state) => state.source);
+  const view = useAnalysis((state) => state.view);
+  const [sort, setSort] = useState<Sort>();
+  const model = useModel(outcome.model);
+  const nameOf = useDeviceName();
+  const inWords = useMemo(() => named(outcome.result, model, nameOf), [outcome, model, nameOf]);
+  const result = useMemo(() => sorted(inWords, sort), [inWords, sort]);
   const count = result.rows.length;
   return (
     <>
@@ -64,7 +77,7 @@ export function Results({ sql }: { sql: string }): ReactNode {
         <p role="status">
           <strong>{t('Rows: {{count, number}}', { count })}</strong>
           <span>{source ? t('From the sink {{name}}', { name: source }) : t('From local history')}</span>
-          <span>{`${formatDateTime(at)} (${formatDuration(Math.round(took))})`}</span>
+          <span>{`${formatDateTime(at)} ${zoneName()} (${formatDuration(Math.round(took))})`}</span>
         </p>
         {outcome.sql !== sql && <Badge>{t('From an earlier query')}</Badge>}
         <Spacer />
@@ -82,7 +95,11 @@ export function Results({ sql }: { sql: string }): ReactNode {
           })}
         </Notice>
       )}
-      {view === 'table' ? <ResultTable result={result} /> : <ResultChart result={result} />}
+      {view === 'table' ? (
+        <ResultTable result={result} sort={sort} onSort={setSort} />
+      ) : (
+        <ResultChart result={result} />
+      )}
     </>
   );
 }
@@ -97,7 +114,7 @@ function Cell({ value, time }: { value: JsonValue | undefined; time: boolean }):
   const fraction = typeof value === 'number' && !Number.isInteger(value);
   return (
     <span className="truncate" title={whole}>
-      {fraction ? Number(value.toFixed(6)) || value : time ? shownTime(whole) : whole}
+      {fraction ? Number(withoutNoise(value).toFixed(6)) || value : time ? shownTime(whole) : whole}
     </span>
   );
 }
@@ -105,12 +122,18 @@ function Cell({ value, time }: { value: JsonValue | undefined; time: boolean }):
 /** In rem, to fit the first rows. Columns are not stretched, which would part a figure from its name. */
 function widthOf({ columns, rows }: SqlResult, place: number): number {
   const texts = [columns[place]?.name, ...rows.slice(0, 200).map((row) => row[place])];
-  // A Chinese character is as wide as two letters.
-  const letters = texts.map((text) => (typeof text === 'string' ? text.replace(/[\u2e80-\uffff]/g, '..').length : 0));
-  return Math.min(40, Math.max(9, 2 + Math.max(...letters) * 0.55));
+  return widthInRem(texts.filter((text) => typeof text === 'string'));
 }
 
-function ResultTable({ result }: { result: SqlResult }): ReactNode {
+function ResultTable({
+  result,
+  sort,
+  onSort,
+}: {
+  result: SqlResult;
+  sort: Sort | undefined;
+  onSort(sort: Sort): void;
+}): ReactNode {
   const places = useMemo(() => result.rows.map((_, place) => place), [result]);
   const columns = useMemo(
     () =>
@@ -123,6 +146,7 @@ function ResultTable({ result }: { result: SqlResult }): ReactNode {
             </span>
           ),
           width: isTime(column) ? 12.5 : widthOf(result, place),
+          sortable: true,
           align: isNumeric(column) ? 'end' : undefined,
           cell: (row) => <Cell value={result.rows[row]?.[place]} time={isTime(column)} />,
         }),
@@ -141,6 +165,8 @@ function ResultTable({ result }: { result: SqlResult }): ReactNode {
         columns={columns}
         rows={places}
         rowKey={String}
+        sort={sort}
+        onSort={onSort}
         rowHeight={1.75}
         empty={<EmptyState title={t('No rows match')}>{t('Try a longer range of time.')}</EmptyState>}
       />
@@ -150,10 +176,12 @@ function ResultTable({ result }: { result: SqlResult }): ReactNode {
 
 function ResultChart({ result }: { result: SqlResult }): ReactNode {
   const chart = useMemo(() => chartOf(result), [result]);
+  const sets = useMemo(() => barsOf(result), [result]);
+  if (sets.length > 0) return <BarChart sets={sets} />;
   if (!chart) {
     return (
       <EmptyState icon={ChartLine} title={t('This result cannot be charted')}>
-        {t('A chart needs rows with a time and a number. Text columns tell its lines apart.')}
+        {t('A chart needs rows with a number. With a time they are lines, and without one bars.')}
       </EmptyState>
     );
   }

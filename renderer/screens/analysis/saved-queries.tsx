@@ -4,7 +4,7 @@ import { call, useCan, useQuery } from '../../gateway/index.ts';
 import { compareNames, t } from '../../i18n/index.ts';
 import { Confirm, ErrorNotice, FormDialog, IconButton, TextField } from '../../ui/index.ts';
 import styles from './analysis.module.css';
-import { chooseSource, current, openInEditor } from './state.ts';
+import { current, markKept, openInEditor } from './state.ts';
 
 const useSaved = () => useQuery('queries.list', {}, { on: ['queries'] });
 
@@ -17,7 +17,11 @@ export function SaveDialog({ sql, onClose }: { sql: string; onClose(): void }): 
       title={t('Save this query')}
       description={t('Everyone who uses this site can open it.')}
       submitLabel={replace ? t('Replace the saved query') : t('Save')}
-      onSubmit={() => call('queries.save', { name, sql, source: current().source, replace })}
+      onSubmit={async () => {
+        const { source, tab, siteTime } = current();
+        await call('queries.save', { name, sql, source, replace, siteTime: tab !== 'sql' || siteTime });
+        if (tab === 'sql') markKept(sql);
+      }}
       onClose={onClose}
     >
       <TextField
@@ -44,16 +48,9 @@ export function SavedQueries(): ReactNode {
       <ul aria-label={t('Saved queries')} className={styles.items}>
         {[...(saved.data ?? [])]
           .sort((a, b) => compareNames(a.name, b.name))
-          .map(({ name, sql, source, savedBy }) => (
+          .map(({ name, sql, source, savedBy, siteTime = false }) => (
             <li key={name}>
-              <button
-                type="button"
-                className={styles.entry}
-                onClick={() => {
-                  chooseSource(source);
-                  openInEditor(sql);
-                }}
-              >
+              <button type="button" className={styles.entry} onClick={() => openInEditor(sql, { source, siteTime })}>
                 <span>{name}</span>
                 <small>{`${source ?? t('Local history')} · ${savedBy}`}</small>
               </button>

@@ -1,9 +1,10 @@
 import { ChevronDown, ChevronRight } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { pointLabelIn, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { IconButton, Loading } from '../../ui/index.ts';
 import styles from './analysis.module.css';
-import type { Dialect, SqlTable } from './dialects.ts';
+import type { Dialect, SqlColumn, SqlTable } from './dialects.ts';
 
 interface SchemaProps {
   readonly dialect: Dialect;
@@ -14,6 +15,14 @@ interface SchemaProps {
 
 export function SchemaBrowser({ dialect, tables, functions = [], onInsert }: SchemaProps): ReactNode {
   const [chosen, setChosen] = useState<string>();
+  const models = useModels();
+  const detailOf = (model: string, { name, role, type }: SqlColumn): string => {
+    const label = pointLabelIn(
+      models?.find(({ id }) => id === model),
+      name,
+    );
+    return role === 'tag' ? t('tag') : role === 'point' && label !== name ? label : type;
+  };
   if (!tables) return <Loading />;
   const open = chosen ?? tables[0]?.name;
   const entry = (name: string, detail: string, text = dialect.name(name)): ReactNode => (
@@ -24,7 +33,7 @@ export function SchemaBrowser({ dialect, tables, functions = [], onInsert }: Sch
   return (
     <ul aria-label={t('Tables')} className={styles.items}>
       {tables.length === 0 && <li className="muted">{t('There are no tables yet')}</li>}
-      {tables.map(({ name, columns }) => (
+      {tables.map(({ name, model, columns }) => (
         <li key={name} className={styles.table}>
           <IconButton
             small
@@ -37,7 +46,7 @@ export function SchemaBrowser({ dialect, tables, functions = [], onInsert }: Sch
           {name === open && (
             <ul className={styles.items}>
               {columns.map((column) => (
-                <li key={column.name}>{entry(column.name, column.role === 'tag' ? t('tag') : column.type)}</li>
+                <li key={column.name}>{entry(column.name, detailOf(model, column))}</li>
               ))}
             </ul>
           )}

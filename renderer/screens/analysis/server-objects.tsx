@@ -7,7 +7,7 @@ import styles from './analysis.module.css';
 import { type SqlTable, tdengine } from './dialects.ts';
 import { numbersOf } from './examples.ts';
 import { ConfirmChange, FunctionDialog, type Planned, plan, RollupDialog, TopicDialog } from './server-changes.tsx';
-import { current, openInEditor } from './state.ts';
+import { change, current, openInEditor, setText } from './state.ts';
 
 type Kind = 'stream' | 'topic' | 'function';
 type Item = { readonly name: string; readonly status?: string };
@@ -26,7 +26,8 @@ function insertFunction(name: string, tables: readonly SqlTable[]): void {
   if (text.trim() || !table || !point) {
     // As a further column, where there is a SELECT to put it in.
     const select = /^\s*SELECT\s+(DISTINCT\s+)?/i;
-    openInEditor(select.test(text) ? text.replace(select, (start) => `${start}${name}(), `) : `${text} ${name}()`);
+    setText(select.test(text) ? text.replace(select, (start) => `${start}${name}(), `) : `${text} ${name}()`);
+    change({ tab: 'sql' });
   } else openInEditor(`SELECT ${name}(${tdengine.name(point.name)})\nFROM ${tdengine.name(table.name)}\nLIMIT 100`);
 }
 

@@ -1,7 +1,7 @@
 import type { EditorView } from '@codemirror/view';
 import { type ReactNode, useRef, useState } from 'react';
-import { t } from '../../i18n/index.ts';
-import { Segmented } from '../../ui/index.ts';
+import { t, zoneName } from '../../i18n/index.ts';
+import { Segmented, Select } from '../../ui/index.ts';
 import styles from './analysis.module.css';
 import { dialectOf, type SqlTable } from './dialects.ts';
 import { Editor } from './editor.tsx';
@@ -10,7 +10,7 @@ import { Results } from './results.tsx';
 import { RunBar } from './run-bar.tsx';
 import { SavedQueries } from './saved-queries.tsx';
 import { SchemaBrowser } from './schema-browser.tsx';
-import { run, setText, useAnalysis } from './state.ts';
+import { change, run, setText, useAnalysis } from './state.ts';
 
 interface SqlTabProps {
   readonly tables: readonly SqlTable[] | undefined;
@@ -22,13 +22,14 @@ export function SqlTab({ tables, functions }: SqlTabProps): ReactNode {
   const source = useAnalysis((state) => state.source);
   const text = useAnalysis(({ texts }) => texts.get(source) ?? '');
   const [side, setSide] = useState<'tables' | 'examples' | 'saved'>(text ? 'tables' : 'examples');
+  const siteTime = useAnalysis((state) => state.siteTime);
   const view = useRef<EditorView>(undefined);
   const dialect = dialectOf(source);
   const insert = (piece: string): void => {
     view.current?.dispatch(view.current.state.replaceSelection(piece));
     view.current?.focus();
   };
-  const runText = (): void => void (text.trim() && run(text));
+  const runText = (): void => void (text.trim() && run(text, { siteTime }));
   return (
     <div className={styles.split}>
       <div className={styles.form}>
@@ -49,7 +50,20 @@ export function SqlTab({ tables, functions }: SqlTabProps): ReactNode {
       <div className={styles.work}>
         <Editor key={source} {...{ view, text, dialect, tables, functions }} onChange={setText} onRun={runText} />
         <RunBar sql={text} onRun={runText}>
-          <span className={styles.keys}>{t('Ctrl+Enter runs')}</span>
+          {source === undefined && zoneName() !== 'UTC' ? (
+            <Select
+              label={t('Times in the SQL')}
+              hideLabel
+              value={siteTime ? 'site' : 'utc'}
+              options={[
+                { value: 'site', label: zoneName() },
+                { value: 'utc', label: 'UTC' },
+              ]}
+              onChange={(next) => change({ siteTime: next === 'site' })}
+            />
+          ) : (
+            <span className={styles.keys}>{t('Ctrl+Enter runs')}</span>
+          )}
         </RunBar>
         <Results sql={text} />
       </div>

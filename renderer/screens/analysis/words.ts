@@ -9,7 +9,7 @@ export function functionOptions(): Option<TrendFunction>[] {
     max: t('Maximum'),
     first: t('First'),
     last: t('Last'),
-    sum: t('Sum'),
+    sum: t('Sum of readings'),
     count: t('Count'),
   };
   return TREND_FUNCTIONS.map((value) => ({ value, label: names[value] }));

@@ -1,20 +1,22 @@
 import { Copy, X } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import type { TraceEntry } from '../../gateway/index.ts';
+import { deviceLabel, type TraceEntry } from '../../gateway/index.ts';
 import { formatDuration, formatTime, t } from '../../i18n/index.ts';
 import { href, Slot } from '../../shell/index.ts';
 import { Button, Facts, HexView, IconButton, Notice, Scroller, Spacer, spacedHex } from '../../ui/index.ts';
 import { fieldAt } from './frames.ts';
+import type { FrameNames } from './names.ts';
 import styles from './trace.module.css';
 import { Direction, ExchangeEnd, purposeOf } from './words.tsx';
 
 interface FrameDetailProps {
   readonly frame: TraceEntry;
   readonly frames: readonly TraceEntry[];
+  readonly names: FrameNames;
   onSelect(frame: TraceEntry | undefined): void;
 }
 
-export function FrameDetail({ frame, frames, onSelect }: FrameDetailProps): ReactNode {
+export function FrameDetail({ frame, frames, names, onSelect }: FrameDetailProps): ReactNode {
   const { exchange } = frame;
   const partner =
     exchange &&
@@ -39,7 +41,7 @@ export function FrameDetail({ frame, frames, onSelect }: FrameDetailProps): Reac
         <IconButton small icon={X} label={t('Close the frame')} onClick={() => onSelect(undefined)} />
       </div>
       <div className={styles.detailBody}>
-        <Decoded key={frame.seq} frame={frame} />
+        <Decoded key={frame.seq} frame={frame} names={names} />
         <Scroller className={styles.pane}>
           <Facts
             facts={[
@@ -48,11 +50,11 @@ export function FrameDetail({ frame, frames, onSelect }: FrameDetailProps): Reac
                 t('Device'),
                 frame.device && (
                   <a key="device" href={href(['devices', frame.device])}>
-                    {frame.device}
+                    {deviceLabel({ id: frame.device, name: names.device(frame.device) })}
                   </a>
                 ),
               ],
-              [t('Link'), frame.link],
+              [t('Link'), deviceLabel({ id: frame.link, name: names.link(frame.link) })],
               [t('Peer'), frame.peer],
               [t('Length'), frame.length > 0 && t('{{count, number}} bytes', { count: frame.length })],
             ]}
@@ -75,7 +77,8 @@ export function FrameDetail({ frame, frames, onSelect }: FrameDetailProps): Reac
 }
 
 /** Bytes beside fields. Pointing at either, or focusing a field, lights both. */
-function Decoded({ frame: { hex, length, fields, reason, summary, direction } }: { frame: TraceEntry }): ReactNode {
+function Decoded({ frame, names }: Pick<FrameDetailProps, 'frame' | 'names'>): ReactNode {
+  const { hex, length, fields, reason, summary, direction } = frame;
   const [lit, setLit] = useState<number>();
   const list = useRef<HTMLUListElement>(null);
   useEffect(() => {
@@ -99,6 +102,11 @@ function Decoded({ frame: { hex, length, fields, reason, summary, direction } }:
             onPoint={(offset) => setLit(offset === undefined ? undefined : fieldAt(fields, offset))}
           />
         )}
+        {frame.points && (
+          <section aria-label={t('Points')}>
+            <Facts facts={names.points(frame)} />
+          </section>
+        )}
         {hex.length < length * 2 && (
           <p className="muted">{t('Only the first {{count, number}} bytes were kept.', { count: hex.length / 2 })}</p>
         )}
@@ -114,7 +122,7 @@ function Decoded({ frame: { hex, length, fields, reason, summary, direction } }:
               onBlur={() => setLit(undefined)}
             >
               <span className={styles.offsets}>{end - start > 1 ? `${start}–${end - 1}` : start}</span>
-              <span>{name}</span>
+              <span>{names.field(frame, name)}</span>
               <strong>{value}</strong>
             </button>
           </li>

@@ -7,7 +7,7 @@ const BATCH_CHARACTERS = 2 ** 21;
 export async function savePcapng(entries: readonly TraceEntry[]): Promise<void> {
   const batches: InputOf<'trace.pcapng'>['frames'][] = [];
   let room = 0;
-  for (const { fields: _, ...frame } of entries) {
+  for (const { fields: _, points: _points, ...frame } of entries) {
     if (room <= 0) {
       batches.push([]);
       room = BATCH_CHARACTERS;

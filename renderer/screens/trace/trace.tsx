@@ -1,6 +1,13 @@
 import { Binary, Download, Pause, Play, Send, X } from 'lucide-react';
-import { type ReactNode, useMemo, useState } from 'react';
-import { type TraceEntry, useCan, useHealth } from '../../gateway/index.ts';
+import { type ReactNode, useId, useMemo, useState } from 'react';
+import {
+  type DeviceSummary,
+  matchesSearch,
+  type TraceEntry,
+  useCan,
+  useDevices,
+  useHealth,
+} from '../../gateway/index.ts';
 import { formatTime, t } from '../../i18n/index.ts';
 import { href, navigate, Slot, setQuery, useRoute } from '../../shell/index.ts';
 import {
@@ -26,7 +33,8 @@ import {
   useAction,
 } from '../../ui/index.ts';
 import { FrameDetail } from './frame-detail.tsx';
-import { frameMatches, framesAsRows } from './frames.ts';
+import { framesAsRows, pointsText } from './frames.ts';
+import { type FrameNames, useFrameNames } from './names.ts';
 import { savePcapng } from './pcapng.ts';
 import { RawSend } from './raw-send.tsx';
 import styles from './trace.module.css';
@@ -34,9 +42,11 @@ import { useFrames } from './use-frames.ts';
 import { Direction, ExchangeEnd } from './words.tsx';
 
 const DIRECTIONS = ['in', 'out', 'discarded'] as const;
+const NO_FRAMES: readonly TraceEntry[] = [];
+const MOST_SUGGESTED = 50;
 const keyOf = (frame: TraceEntry): string => String(frame.seq);
 
-function frameColumns(): Column<TraceEntry>[] {
+function frameColumns(names: FrameNames): Column<TraceEntry>[] {
   return [
     {
       id: 'at',
@@ -49,20 +59,30 @@ function frameColumns(): Column<TraceEntry>[] {
       ),
     },
     { id: 'direction', title: t('Direction'), width: 7, cell: ({ direction }) => <Direction direction={direction} /> },
-    { id: 'link', title: t('Link'), width: 6, grow: 1, cell: ({ link }) => link },
+    {
+      id: 'link',
+      title: t('Link'),
+      width: 6,
+      grow: 1,
+      cell: ({ link }) => <span title={link}>{names.link(link)}</span>,
+    },
     {
       id: 'device',
       title: t('Device'),
       width: 7,
       grow: 1.2,
-      cell: ({ device, peer }) => device ?? <span className="muted">{peer}</span>,
+      cell: ({ device, peer }) =>
+        device ? <span title={device}>{names.device(device)}</span> : <span className="muted">{peer}</span>,
     },
     {
       id: 'summary',
       title: t('Content'),
       width: 16,
       grow: 6,
-      cell: ({ summary }) => <span title={summary}>{summary}</span>,
+      cell(frame) {
+        const text = frame.points ? pointsText(frame, names) : frame.summary;
+        return <span title={text}>{text}</span>;
+      },
     },
     { id: 'length', title: t('Bytes'), width: 4, align: 'end', cell: ({ length }) => length || '' },
     {
@@ -74,19 +94,30 @@ function frameColumns(): Column<TraceEntry>[] {
   ];
 }
 
+/** The id of the device that has this id, or alone has this name. Any other text may be the id of an unknown one. */
+function deviceCalled(text: string, devices: readonly DeviceSummary[]): string {
+  const [only, second] = devices.filter(({ name }) => name?.toLowerCase() === text.trim().toLowerCase());
+  return only && !second && !devices.some(({ id }) => id === text) ? only.id : text;
+}
+
 export default function Trace(): ReactNode {
   const { query } = useRoute();
   const link = query.get('link') ?? undefined;
-  const device = query.get('device') ?? undefined;
+  const devices = useDevices() ?? [];
+  const typedDevice = query.get('device') ?? undefined;
+  const device = typedDevice && deviceCalled(typedDevice, devices);
+  const names = useFrameNames();
+  const deviceList = useId();
   const direction = DIRECTIONS.find((one) => one === query.get('direction'));
   const linkIds: string[] = JSON.parse(useHealth(({ links }) => JSON.stringify(links.map(({ id }) => id))) ?? '[]');
   const [search, setSearch] = useState('');
   const [paused, setPaused] = useState(false);
   const [pointing, setPointing] = useState(false);
   const [selected, setSelected] = useState<TraceEntry>();
-  const { frames, thinned, error } = useFrames({ link, device, direction }, paused, pointing);
-  const shown = useMemo(() => frames?.filter((frame) => frameMatches(frame, search)) ?? [], [frames, search]);
-  const columns = useMemo(frameColumns, []);
+  const filter = { link, device, direction };
+  const { frames, searching, thinned, error } = useFrames({ filter, search, names, paused, steady: pointing });
+  const shown = frames ?? NO_FRAMES;
+  const columns = useMemo(() => frameColumns(names), [names]);
   const canSend = useCan('engineer');
   const [sending, setSending] = useState(false);
   const pcapng = useAction(savePcapng);
@@ -155,7 +186,7 @@ export default function Trace(): ReactNode {
                 </Button>
               }
               items={[
-                { label: t('CSV, for a spreadsheet'), onSelect: () => saveCsv('trace', framesAsRows(shown)) },
+                { label: t('CSV, for a spreadsheet'), onSelect: () => saveCsv('trace', framesAsRows(shown, names)) },
                 { label: t('pcapng, for Wireshark'), onSelect: () => pcapng.run(shown) },
                 {
                   label: t('JSON lines, for a program'),
@@ -184,17 +215,29 @@ export default function Trace(): ReactNode {
           hideLabel
           className={styles.filter}
           value={link ?? ''}
-          options={[{ value: '', label: t('All links') }, ...linkIds]}
+          options={[
+            { value: '', label: t('All links') },
+            ...linkIds.map((id) => ({ value: id, label: names.link(id) })),
+          ]}
           onChange={(id) => setQuery({ link: id })}
         />
         <TextField
-          label={t('Device id')}
+          label={t('Device name or id')}
           hideLabel
           className={styles.filter}
-          placeholder={t('Device id')}
-          value={device ?? ''}
+          placeholder={t('Device name or id')}
+          list={deviceList}
+          value={typedDevice ?? ''}
           onChange={(id) => setQuery({ device: id })}
         />
+        <datalist id={deviceList}>
+          {devices
+            .filter((one) => matchesSearch(one, typedDevice ?? ''))
+            .slice(0, MOST_SUGGESTED)
+            .map(({ id, name }) => (
+              <option key={id} value={id} label={name} />
+            ))}
+        </datalist>
         <Segmented
           label={t('Direction')}
           value={direction ?? ''}
@@ -207,6 +250,7 @@ export default function Trace(): ReactNode {
           ]}
         />
         <Spacer />
+        {search && searching && <Badge>{t('Searching older frames…')}</Badge>}
         {thinned && (
           <Badge
             tone="warning"
@@ -229,13 +273,14 @@ export default function Trace(): ReactNode {
           selected={selected && keyOf(selected)}
           onSelect={select}
           follow={!paused && !pointing}
-          empty={frames ? empty : <Loading />}
+          empty={frames && !searching ? empty : <Loading />}
         />
       </div>
       {selected && (
         <FrameDetail
           frame={shown.find(({ seq }) => seq === selected.seq) ?? selected}
           frames={shown}
+          names={names}
           onSelect={select}
         />
       )}

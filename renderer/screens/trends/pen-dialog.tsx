@@ -1,9 +1,9 @@
 import { type ReactNode, useState } from 'react';
 import type { Pen } from '../../charts/pens.ts';
 import { MOST_SERIES } from '../../charts/use-trend.ts';
-import { deviceLabel, matchesSearch, useDevices, useModels } from '../../gateway/index.ts';
+import { deviceLabel, matchesSearch, pointLabel, useDevices, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { Checkbox, FieldRow, FormDialog, SearchField, Select } from '../../ui/index.ts';
+import { Checkbox, FieldRow, FormDialog, SearchField, Select, withUnit } from '../../ui/index.ts';
 import styles from './trends.module.css';
 
 interface PenDialogProps {
@@ -76,8 +76,8 @@ export function PenDialog({ pen, like, room, onChoose, onClose }: PenDialogProps
           onChange={setPoints}
           find={(search) =>
             numeric
-              .filter(({ name }) => name.toLowerCase().includes(search.toLowerCase()))
-              .map(({ name, unit }) => [name, unit ? `${name} (${unit})` : name])
+              .filter(({ name, label = '' }) => `${name} ${label}`.toLowerCase().includes(search.toLowerCase()))
+              .map((point) => [point.name, withUnit(pointLabel(point), point.unit)])
           }
         />
         {by === 'device' && (

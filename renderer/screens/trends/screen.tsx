@@ -9,5 +9,6 @@ export const screen: Screen = {
   icon: ChartLine,
   order: 30,
   role: 'viewer',
+  deviceSection: lazy(() => import('./device-history.tsx')),
   component: lazy(() => import('./trends.tsx')),
 };

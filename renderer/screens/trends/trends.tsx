@@ -1,10 +1,11 @@
 import { ChartLine, Download, Plus } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
-import { MOST_PENS, readTrend, TREND_FUNCTIONS, type Trend, type TrendFunction, trendHref } from '../../charts/pens.ts';
-import { TrendChart } from '../../charts/trend-chart.tsx';
+import { MOST_PENS, type Pen, readTrend, TREND_FUNCTIONS, type Trend, trendHref } from '../../charts/pens.ts';
+import { pointOf } from '../../charts/states.ts';
 import { useTrend } from '../../charts/use-trend.ts';
 import {
   type DeviceSummary,
+  gatewayNow,
   type ModelView,
   useConnected,
   useConnection,
@@ -12,29 +13,34 @@ import {
   useHealth,
   useModels,
 } from '../../gateway/index.ts';
-import { formatDateTime, formatDuration, t } from '../../i18n/index.ts';
+import { t } from '../../i18n/index.ts';
 import { navigate, Slot, useRoute, useTrendLines } from '../../shell/index.ts';
 import {
   Badge,
   Button,
   EmptyState,
-  ErrorNotice,
   Loading,
-  Notice,
   PageHeader,
+  PrintButton,
+  Segmented,
   Select,
   Spacer,
   saveCsv,
   Toolbar,
+  usePrinting,
 } from '../../ui/index.ts';
+import { ChartView } from './chart-view.tsx';
 import { trendAsRows } from './export.ts';
+import { HistoryTable } from './history-table.tsx';
 import { PenChips } from './pen-chips.tsx';
 import { PenDialog } from './pen-dialog.tsx';
-import { PeriodControls } from './period-controls.tsx';
+import { PeriodControls, PeriodName } from './period-controls.tsx';
+import type { Source } from './readings.ts';
 import styles from './trends.module.css';
+import { functionName } from './words.ts';
 
 /** So that coming back from another screen finds the same chart. */
-let lastShown: { resets: number; address: string } | undefined;
+let lastShown: { generation: number; address: string } | undefined;
 
 function firstTrend(devices: readonly DeviceSummary[], models: readonly ModelView[]): string {
   const device = devices.find(({ online }) => online) ?? devices[0];
@@ -44,29 +50,28 @@ function firstTrend(devices: readonly DeviceSummary[], models: readonly ModelVie
   });
 }
 
-function functionName(fn: TrendFunction): string {
-  return {
-    avg: t('Average'),
-    min: t('Minimum'),
-    max: t('Maximum'),
-    first: t('First'),
-    last: t('Last'),
-    sum: t('Sum'),
-    count: t('Count'),
-  }[fn];
+/** Each device that the pens take in, with the points that are charted of it. */
+function sourcesOf(pens: readonly Pen[], devices: readonly DeviceSummary[], models: readonly ModelView[]): Source[] {
+  return devices.flatMap(({ id, model }) => {
+    const own = pens.filter((pen) => pen.model === model && (pen.devices?.includes(id) ?? true));
+    const points = [...new Set(own.flatMap((pen) => pointOf(models, pen) ?? []))];
+    return points.length > 0 ? { device: id, points } : [];
+  });
 }
 
 export default function Trends(): ReactNode {
   const { query } = useRoute();
   const devices = useDevices();
   const models = useModels();
-  const resets = useConnection((connection) => connection.resets);
+  const generation = useConnection((connection) => connection.generation);
   const trend = useMemo(() => readTrend(query), [query]);
   useEffect(() => {
-    if (query.has('pens')) lastShown = trend.pens.length > 0 ? { resets, address: trendHref(trend) } : undefined;
+    if (query.has('pens')) lastShown = trend.pens.length > 0 ? { generation, address: trendHref(trend) } : undefined;
     else if (devices && models)
-      navigate(lastShown?.resets === resets ? lastShown.address : firstTrend(devices, models), { replace: true });
-  }, [query, trend, devices, models, resets]);
+      navigate(lastShown?.generation === generation ? lastShown.address : firstTrend(devices, models), {
+        replace: true,
+      });
+  }, [query, trend, devices, models, generation]);
   return query.has('pens') && models ? <Chart trend={trend} models={models} query={query.toString()} /> : <Loading />;
 }
 
@@ -82,13 +87,15 @@ function Chart({ trend, models, query }: { trend: Trend; models: readonly ModelV
     () =>
       pens.map((pen) => ({
         ...pen,
-        unit: models.find(({ id }) => id === pen.model)?.points.find(({ name }) => name === pen.point)?.unit,
+        unit: pointOf(models, pen)?.unit,
       })),
     [pens, models],
   );
   const limits = useTrendLines(points);
-  const totals = fn === 'sum' || fn === 'count';
-  const banded = !totals && fn !== 'min' && fn !== 'max';
+  const devices = useDevices();
+  const sources = useMemo(() => sourcesOf(pens, devices ?? [], models), [pens, devices, models]);
+  const [view, setView] = useState<'chart' | 'table'>('chart');
+  const printing = usePrinting();
   // Each change is a step in the window's history, so that Back undoes a zoom.
   const change = (changes: Partial<Trend>): void => navigate(trendHref({ ...trend, ...changes }));
   const add = (
@@ -102,39 +109,54 @@ function Chart({ trend, models, query }: { trend: Trend; models: readonly ModelV
       <PageHeader
         title={t('Trends')}
         detail={
-          typeof period === 'number' ? (
-            connected && <Badge>{t('Live')}</Badge>
-          ) : (
-            <span className="truncate">{`${formatDateTime(period.from)} – ${formatDateTime(period.to)}`}</span>
-          )
+          <>
+            {(typeof period === 'object' || printing) && <PeriodName range={data.range} />}
+            {connected && !printing && (typeof period === 'number' || period.to > gatewayNow()) && (
+              <Badge>{t('Live')}</Badge>
+            )}
+          </>
         }
         actions={
           <>
             <Slot name="trendAction" props={{ query, points }} />
-            <Button
-              icon={Download}
-              disabled={data.loading || data.series.every(({ samples }) => samples.length === 0)}
-              onClick={() => saveCsv('trend', trendAsRows(data.series, fn))}
-            >
-              {t('Export CSV')}
-            </Button>
+            <PrintButton />
+            {view === 'chart' && (
+              <Button
+                icon={Download}
+                disabled={data.loading || data.series.every(({ samples }) => samples.length === 0)}
+                onClick={() => saveCsv('trend', trendAsRows(data.series, functionName(fn, pens)))}
+              >
+                {t('Export CSV')}
+              </Button>
+            )}
           </>
         }
       />
-      <Toolbar>
+      <Toolbar className={styles.onScreen}>
         <PeriodControls period={period} range={data.range} onChange={(next) => change({ period: next })} />
         <Spacer />
+        <Segmented
+          label={t('Show as')}
+          value={view}
+          options={[
+            { value: 'chart', label: t('Chart') },
+            { value: 'table', label: t('Table') },
+          ]}
+          onChange={(next) => setView(next)}
+        />
         <Select
           label={t('Function')}
           hideLabel
+          disabled={view === 'table'}
           value={fn}
-          options={TREND_FUNCTIONS.map((value) => ({ value, label: functionName(value) }))}
+          options={TREND_FUNCTIONS.map((value) => ({ value, label: functionName(value, pens) }))}
           onChange={(next) => change({ fn: next })}
         />
         {(sinks.length > 0 || source) && (
           <Select
             label={t('Source')}
             hideLabel
+            disabled={view === 'table'}
             value={source ?? ''}
             options={[{ value: '', label: t('Local history') }, ...sinks]}
             onChange={(next) => change({ source: next || undefined })}
@@ -147,7 +169,7 @@ function Chart({ trend, models, query }: { trend: Trend; models: readonly ModelV
         </EmptyState>
       ) : (
         <>
-          <Toolbar>
+          <Toolbar className={styles.onScreen}>
             <PenChips
               pens={pens}
               onEdit={setEditing}
@@ -155,37 +177,11 @@ function Chart({ trend, models, query }: { trend: Trend; models: readonly ModelV
             />
             {add}
           </Toolbar>
-          <div className={styles.body} aria-busy={data.loading}>
-            <ErrorNotice error={data.error} title={t('Not all of this trend could be fetched')} />
-            {data.leftOut > 0 && (
-              <Notice tone="warning">
-                {t('Lines left out: {{count, number}}. Choose fewer devices, or another tag.', { count: data.leftOut })}
-              </Notice>
-            )}
-            <TrendChart
-              {...data}
-              label={t('Trend')}
-              legend="table"
-              lines={totals ? undefined : limits}
-              empty={data.loading ? <Loading /> : undefined}
-              onZoom={(range) => change({ period: range })}
-            />
-            <p className={styles.caption}>
-              <strong>{source ? t('From the sink {{name}}', { name: source }) : t('From local history')}</strong>
-              <span>
-                {t('{{function}} for each {{bucket}}', {
-                  function: functionName(fn),
-                  bucket: formatDuration(data.every),
-                })}
-              </span>
-              {banded && <span>{t('Shading spans the lowest and highest reading')}</span>}
-              {data.series.some(({ steadyMs }) => steadyMs) && (
-                <span>{t('Faint: no change was stored; a short outage looks the same')}</span>
-              )}
-              <Spacer />
-              {data.loading ? t('Loading…') : t('Drag to zoom')}
-            </p>
-          </div>
+          {view === 'table' ? (
+            <HistoryTable sources={sources} period={period} />
+          ) : (
+            <ChartView trend={trend} data={data} limits={limits} onZoom={(range) => change({ period: range })} />
+          )}
         </>
       )}
       {editing !== undefined && (

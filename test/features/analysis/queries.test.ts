@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { afterEach, expect, test } from 'vitest';
 import { listTables, runQuery } from '../../../core/features/tdengine/analysis.ts';
+import { setZone, zoneName } from '../../../renderer/i18n/zone.ts';
 import { buildSql } from '../../../renderer/screens/analysis/build-sql.ts';
-import { local, tdengine } from '../../../renderer/screens/analysis/dialects.ts';
+import { isTime, local, tdengine } from '../../../renderer/screens/analysis/dialects.ts';
 import { examplesFor } from '../../../renderer/screens/analysis/examples.ts';
 import { chartOf, csvRowsOf } from '../../../renderer/screens/analysis/result-shapes.ts';
 import { toCsv } from '../../../renderer/ui/files.ts';
@@ -34,7 +35,7 @@ const plain = ({ columns, rows }) =>
   rows.map((row) =>
     row.map((cell, place) => {
       if (cell === null) return null;
-      if (columns[place].type === 'TIMESTAMP') return (Date.parse(cell) - START) / 1000;
+      if (isTime(columns[place])) return (Date.parse(cell) - START) / 1000;
       return /INT|DOUBLE/.test(columns[place].type) ? Number(Number(cell).toFixed(3)) : cell;
     }),
   );
@@ -46,7 +47,11 @@ async function localPlant(model = MODEL) {
   for (const [id, second, ...values] of READINGS)
     history.series(model, id, 'bus').append((START + second * 1000) * 1000, values);
   await settled(history);
-  return { dialect: local, table: history.schema()[0], ask: async (sql) => plain(await history.sql(sql, limits)) };
+  return {
+    dialect: local,
+    table: history.schema()[0],
+    ask: async (sql) => plain(await history.sql(sql, { ...limits, zone: zoneName() })),
+  };
 }
 
 async function tdenginePlant() {
@@ -56,6 +61,8 @@ async function tdenginePlant() {
   const [table] = await listTables(sink.database);
   return { dialect: tdengine, table, ask: async (sql) => plain(await runQuery(sink.database, sql, limits)) };
 }
+
+afterEach(() => setZone(undefined));
 
 const pointOf = (table, wanted) => table.columns.find(({ name }) => name === wanted);
 const subjectOf = (table, more = {}) => ({
@@ -149,6 +156,19 @@ test.each([
   expect(await build({ fn: 'avg', points: [pointOf(table, 'state')], only: inRoom })).toEqual([[0.714]]);
   const gaps = await build({ fn: 'avg', window: 10_000, by: 'device', only: inRoom, fill: 'null' });
   expect(gaps).toEqual(everyTen('a', [15, 25, null, null, 30, null, 60, 20]));
+});
+
+test.each([
+  ['local history', localPlant],
+  ['TDengine', tdenginePlant],
+])("the builder's days and hours in %s begin on the site's clock", async (_, plant) => {
+  setZone('Asia/Kolkata');
+  const { dialect, table, ask } = await plant();
+  for (const window of [3_600_000, 86_400_000]) {
+    const choices = { table, points: [pointOf(table, VOLTS)], period, fn: 'count', window, fill: 'null' };
+    const [[second]] = await ask(buildSql(dialect, choices, 0));
+    expect((START + second * 1000 + 5.5 * 3_600_000) % window).toBe(0);
+  }
 });
 
 test('a local fill makes up nothing outside the readings, and keeps devices without the tag', async () => {

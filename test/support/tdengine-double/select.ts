@@ -74,8 +74,8 @@ function groupsOf(rows, keyOf) {
 }
 
 function readWindows(tokens, { time, tick }, range) {
-  const [{ micros, unit }] = tokens.bracketed(() => tokens.span());
-  const [width, shift] = [micros / tick, unit === 'd' ? ZONE / tick : 0];
+  const [{ micros, unit }, offset] = tokens.bracketed(() => tokens.span());
+  const [width, shift] = [micros / tick, unit === 'd' ? ZONE / tick : (micros - (offset?.micros ?? micros)) / tick];
   const startOf = (at) => at - ((at + shift) % width);
   let fill;
   if (tokens.has('FILL', '(')) {

@@ -73,8 +73,8 @@ export function localize<Value>(value: Value, language: Language | undefined, bu
     if (field === 'labels') return builtIn ? mapValues(given, sayLabel) : given;
     // The parts of a traced frame. A driver names those of an exchange; in a report the names are the user's.
     if (field === 'fields' && 'hex' in node && Array.isArray(given)) {
-      const sayName = node.exchange ? sayLabel : say;
-      return given.map((part) => ({ ...part, name: sayName(part.name), value: say(part.value) }));
+      const sayPart = node.exchange ? sayLabel : say;
+      return given.map((part) => ({ ...part, name: sayPart(part.name), value: sayPart(part.value) }));
     }
     // By point name, which may be any word.
     if (field === 'points' && !Array.isArray(given)) return mapValues(given, visit);

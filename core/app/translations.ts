@@ -21,12 +21,27 @@ import zhFeaturesSinks from '../features/sinks/zh.json';
 import zhFeaturesSinksMqtt from '../features/sinks/mqtt/zh.json';
 import zhFeaturesTdengine from '../features/tdengine/zh.json';
 import zhFeaturesTdengineConnector from '../features/tdengine/connector/zh.json';
+import zhField from '../field/zh.json';
+import zhFieldCommands from '../field/commands/zh.json';
+import zhFieldConnections from '../field/connections/zh.json';
 import zhFieldDevices from '../field/devices/zh.json';
+import zhFieldPolling from '../field/polling/zh.json';
+import zhFieldReporting from '../field/reporting/zh.json';
 import zhHistory from '../history/zh.json';
 import zhHistoryArchive from '../history/archive/zh.json';
 import zhHistoryLog from '../history/log/zh.json';
 import zhHistorySql from '../history/sql/zh.json';
 import zhHistoryStore from '../history/store/zh.json';
+import zhSimulators from '../simulators/zh.json';
+import zhSimulatorsBreaker from '../simulators/breaker/zh.json';
+import zhSimulatorsCip from '../simulators/cip/zh.json';
+import zhSimulatorsDtu from '../simulators/dtu/zh.json';
+import zhSimulatorsFins from '../simulators/fins/zh.json';
+import zhSimulatorsJson from '../simulators/json/zh.json';
+import zhSimulatorsMc from '../simulators/mc/zh.json';
+import zhSimulatorsModbus from '../simulators/modbus/zh.json';
+import zhSimulatorsPlc from '../simulators/plc/zh.json';
+import zhSimulatorsS7 from '../simulators/s7/zh.json';
 import zhSite from '../site/zh.json';
 import zhWireFraming from '../wire/framing/zh.json';
 import zhWireLinks from '../wire/links/zh.json';
@@ -38,7 +53,14 @@ import zhWireLinksSerial from '../wire/links/serial/zh.json';
 import zhWireLinksTcp from '../wire/links/tcp/zh.json';
 import zhWireLinksUdp from '../wire/links/udp/zh.json';
 import zhWireLinksWebsocket from '../wire/links/websocket/zh.json';
+import zhWireProtocols from '../wire/protocols/zh.json';
+import zhWireProtocolsCip from '../wire/protocols/cip/zh.json';
+import zhWireProtocolsFins from '../wire/protocols/fins/zh.json';
 import zhWireProtocolsFrames from '../wire/protocols/frames/zh.json';
+import zhWireProtocolsMc from '../wire/protocols/mc/zh.json';
+import zhWireProtocolsModbus from '../wire/protocols/modbus/zh.json';
+import zhWireProtocolsPlc from '../wire/protocols/plc/zh.json';
+import zhWireProtocolsS7 from '../wire/protocols/s7/zh.json';
 import zhWireTrace from '../wire/trace/zh.json';
 
 export const chinese: readonly Readonly<Record<string, string>>[] = [
@@ -64,12 +86,27 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhFeaturesSinksMqtt,
   zhFeaturesTdengine,
   zhFeaturesTdengineConnector,
+  zhField,
+  zhFieldCommands,
+  zhFieldConnections,
   zhFieldDevices,
+  zhFieldPolling,
+  zhFieldReporting,
   zhHistory,
   zhHistoryArchive,
   zhHistoryLog,
   zhHistorySql,
   zhHistoryStore,
+  zhSimulators,
+  zhSimulatorsBreaker,
+  zhSimulatorsCip,
+  zhSimulatorsDtu,
+  zhSimulatorsFins,
+  zhSimulatorsJson,
+  zhSimulatorsMc,
+  zhSimulatorsModbus,
+  zhSimulatorsPlc,
+  zhSimulatorsS7,
   zhSite,
   zhWireFraming,
   zhWireLinks,
@@ -81,6 +118,13 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhWireLinksTcp,
   zhWireLinksUdp,
   zhWireLinksWebsocket,
+  zhWireProtocols,
+  zhWireProtocolsCip,
+  zhWireProtocolsFins,
   zhWireProtocolsFrames,
+  zhWireProtocolsMc,
+  zhWireProtocolsModbus,
+  zhWireProtocolsPlc,
+  zhWireProtocolsS7,
   zhWireTrace,
 ];

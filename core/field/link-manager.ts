@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import type { Instant } from '../base/time.ts';
 import type { DevicePlan } from '../site/devices.ts';
 import type { LinkPlan } from '../site/links.ts';
@@ -41,7 +42,7 @@ export class LinkManager {
 
   require(id: string): RunningLink {
     const link = this.links.get(id);
-    if (!link) throw new SwitchyardError('not-found', `there is no link "${id}"`);
+    if (!link) throw new SwitchyardError('not-found', msg`there is no link "${id}"`);
     return link;
   }
 

@@ -1,6 +1,7 @@
 import { Mutex } from '../base/async.ts';
 import type { EventBus } from '../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
+import { msg } from '../base/messages.ts';
 import type { History } from '../history/contract.ts';
 import { applyChanges, type SiteChange } from '../site/changes.ts';
 import type { DevicePlan } from '../site/devices.ts';
@@ -79,7 +80,7 @@ export class LiveSite {
       if (this.problem !== undefined) {
         throw new SwitchyardError(
           'conflict',
-          `the site file was edited by hand and is wrong; mend it first.\n${this.problem}`,
+          msg`the site file was edited by hand and is wrong; fix it first.\n${this.problem}`,
         );
       }
       const revision = await this.file.draft(this.revision, (raw) => applyChanges(raw, changes, this.lookup));
@@ -104,7 +105,7 @@ export class LiveSite {
 
   private inTurn(work: () => Promise<void>): Promise<void> {
     return this.mutex.run(() => {
-      if (this.state === 'stopped') throw new SwitchyardError('unavailable', 'the gateway has stopped');
+      if (this.state === 'stopped') throw new SwitchyardError('unavailable', msg`the gateway has stopped`);
       return work();
     });
   }
@@ -124,7 +125,7 @@ export class LiveSite {
   private async adopt(revision: Revision, save?: () => Promise<void>): Promise<void> {
     const { history } = this.context;
     await save?.().catch((error: unknown) => {
-      throw new SwitchyardError('unavailable', `the site file could not be written: ${messageOf(error)}`);
+      throw new SwitchyardError('unavailable', msg`the site file could not be written: ${messageOf(error)}`);
     });
     this.revision = revision;
     this.context.events.emit('revised', { raw: revision.site.raw, byHand: !save });

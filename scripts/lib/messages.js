@@ -6,7 +6,7 @@ import { readJson, root } from './run.js';
 
 export const core = join(root, 'core');
 
-const coreFiles = () => readdirSync(core, { recursive: true }).map((path) => path.replaceAll('\\', '/'));
+export const coreFiles = () => readdirSync(core, { recursive: true }).map((path) => path.replaceAll('\\', '/'));
 
 export function keysIn(source) {
   const keys = [];

@@ -1,6 +1,17 @@
 // Finds English sentences in the core that are not written with msg, and so would reach a Chinese console untranslated.
 import { parseSync } from 'vite';
 
+/** Under core/. The command line, the client library, the simulators' tools and the API's reference stay English. */
+export const ENGLISH_ONLY = ['app/cli/', 'app/client/', 'api/openapi.ts', 'simulators/'];
+
+/** Under core/. Take a folder off this list when its messages have been converted. */
+export const NOT_CONVERTED = [
+  'commissioning/designer/',
+  'commissioning/point-lists/',
+  'wire/protocols/frames/',
+  'wire/protocols/json/',
+];
+
 /** Two words in a row, or a word and a parameter. */
 const WORDS = /[A-Za-z]{2,}[,:;]? (?:"?\0"?[,:;]? )?[a-z]{2,}|\b[a-z]{2,} "?\0|\0"? [a-z]{3,}|\b[a-z]{2,} [a\d]\b/;
 const SQL =

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { addTranslations, msg, phraseOf, translate } from '../../core/base/messages.ts';
-import { core, keysIn, messagesByFolder, translationsModule } from '../../scripts/lib/messages.js';
+import { core, coreFiles, keysIn, messagesByFolder, translationsModule } from '../../scripts/lib/messages.js';
+import { ENGLISH_ONLY, NOT_CONVERTED, plainEnglishIn } from '../../scripts/lib/plain-english.js';
 
 addTranslations('zh', { 'test: {0} failed: {1}': '{1}，因此 {0} 失败', 'test: waited {0}': '等待了 {0}' });
 
@@ -32,6 +33,30 @@ describe("the core's messages", () => {
 
   it('are found, also inside one another', () => {
     expect(keysIn(`f(msg\`a $\{x ? msg\`b\` : \`no\`} c\`)`)).toEqual(['a {0} c', 'b']);
+  });
+
+  it('are told from English that is written without msg', () => {
+    const source = [
+      "throw new SwitchyardError('invalid', 'empty');",
+      "const one = { reason: 'gone', kind: 'tcp-client', why: ok ? msg`it is here` : 'it is not here' };",
+      "checker.add(path, 'wrong'); checker.warn(path, 'is not safe');",
+      "log.warn({}, 'for the log'); z.string().describe('For the reference'); run('SELECT a FROM the table');",
+      '// Not a message: a key.',
+      "const key = 'free below';",
+    ].join('\n');
+    expect(plainEnglishIn(source).map(({ text }) => text.slice(1, -1))).toEqual([
+      ...['empty', 'gone', 'it is not here', 'wrong', 'is not safe'],
+    ]);
+  });
+
+  it('are all written with msg (or follow a comment `// Not a message: why`)', () => {
+    const skipped = [...ENGLISH_ONLY, ...NOT_CONVERTED];
+    const found = coreFiles()
+      .filter((file) => file.endsWith('.ts') && !skipped.some((start) => file.startsWith(start)))
+      .flatMap((file) =>
+        plainEnglishIn(readFileSync(join(core, file), 'utf8')).map(({ line, text }) => `core/${file}:${line} ${text}`),
+      );
+    expect(found).toEqual([]);
   });
 
   it('all have Chinese, with the same parameters', () => {

@@ -93,7 +93,7 @@ alarms:
     await connect(gateway);
     await open('overview');
     await button(page, 'Add tiles').first().click();
-    await tick(page, 'voltage', 'current', 'activePower');
+    await tick(page, 'voltage', 'current', 'active power');
     await page.getByLabel('Find a device').fill('room=roof');
     await tick(page, 'current');
     await button(page, 'Done').click();
@@ -113,15 +113,15 @@ alarms:
     const workshop = page.getByRole('region', { name: 'Workshop' });
     await button(page, 'Arrange').press('Enter');
     await button(tile(page, 'Lathe, voltage'), 'Move later').press('Enter');
-    await expect(workshop.getByRole('article')).toHaveText([/current/, /voltage/, /activePower/]);
+    await expect(workshop.getByRole('article')).toHaveText([/current/, /voltage/, /active power/]);
     await page.keyboard.press('Enter');
-    await expect(workshop.getByRole('article')).toHaveText([/current/, /activePower/, /voltage/]);
+    await expect(workshop.getByRole('article')).toHaveText([/current/, /active power/, /voltage/]);
     await button(workshop, 'Move group down').press('Enter');
     await expect(groups(page)).toHaveText(['Roof', 'Workshop']);
     await button(tile(page, 'Lathe, current'), 'Unpin').press('Enter');
     await expect(workshop.getByRole('article')).toHaveCount(2);
     await page.reload();
-    await expect(page.getByRole('article')).toHaveText([/Fan/, /Roof supply/, /activePower/, /voltage/]);
+    await expect(page.getByRole('article')).toHaveText([/Fan/, /Roof supply/, /active power/, /voltage/]);
 
     await gateway.api('DELETE', '/api/devices/7');
     await expect(page.getByText('This device has been removed.')).toHaveCount(2);

@@ -17,9 +17,9 @@ export const pingResultShape = z.object({
 export type PingResult = z.output<typeof pingResultShape>;
 
 /** A Modbus gateway says these on behalf of a station that is not there. */
-const ABSENT_BEHIND_GATEWAY = /^Modbus exception 1[01],/;
+const ABSENT_BEHIND_GATEWAY = new Set<number | undefined>([10, 11]);
 /** The station has no holding registers, which is not a fault. */
-const OTHER_TABLES_ONLY = /^Modbus exception 1,/;
+const OTHER_TABLES_ONLY = 1;
 
 export async function pingStation(probe: Probe, settings: RawEntry): Promise<PingResult> {
   const { protocol } = probe;
@@ -37,8 +37,8 @@ export async function pingStation(probe: Probe, settings: RawEntry): Promise<Pin
     if (error instanceof SwitchyardError && ['cancelled', 'conflict'].includes(error.code)) throw error;
     if (error instanceof NoAnswer) return { found: probe.heardBytes ? 'garbled' : 'silent', detail };
     if (!(error instanceof Refusal)) return { found: 'garbled', detail };
-    if (ABSENT_BEHIND_GATEWAY.test(detail)) return { found: 'silent', detail };
-    return error.scope === 'request' || OTHER_TABLES_ONLY.test(detail)
+    if (ABSENT_BEHIND_GATEWAY.has(error.exception)) return { found: 'silent', detail };
+    return error.scope === 'request' || error.exception === OTHER_TABLES_ONLY
       ? { found: 'answers' }
       : { found: 'refuses', detail };
   }

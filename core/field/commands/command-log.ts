@@ -1,5 +1,6 @@
 import { within } from '../../base/async.ts';
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { Journal } from '../../base/state/journal.ts';
 import { nowMicros, parseTime } from '../../base/time.ts';
 import type { CommandRecord } from '../connections/command-record.ts';
@@ -25,7 +26,7 @@ export interface CommandEvents {
   command: CommandRecord;
 }
 
-export const INTERRUPTED = 'the gateway stopped before the outcome was known';
+export const INTERRUPTED = msg`the gateway stopped before the outcome was known`;
 
 const MAX_RECENT = 10_000;
 const MAX_KEYS = 200_000;
@@ -75,7 +76,7 @@ export class CommandLog {
   /** Resolves with the reason if it could not be written. */
   write(record: JournalledAction): Promise<string | undefined> {
     const written = this.journal.append(record).then(() => undefined, messageOf);
-    return within(LONGEST_WRITE, written, 'the disk did not answer');
+    return within(LONGEST_WRITE, written, msg`the disk did not answer`);
   }
 
   byId(id: string): CommandRecord | undefined {

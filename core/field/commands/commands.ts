@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { EventBus } from '../../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { ACTORS, type Role } from '../../base/roles.ts';
 import { formatTime, type Micros, nowMicros } from '../../base/time.ts';
 import { sameAddressing } from '../../site/devices.ts';
@@ -85,10 +86,11 @@ export class Commands {
   ): StartedCommand {
     const { key, deadline, by = ACTORS.program } = options;
     if (deadline !== undefined && !(deadline > 0 && deadline <= LONGEST_DEADLINE)) {
-      throw new SwitchyardError('invalid', `a deadline is 1 to ${LONGEST_DEADLINE} milliseconds from now`);
+      throw new SwitchyardError('invalid', msg`a deadline is 1 to ${LONGEST_DEADLINE} milliseconds from now`);
     }
     const text = inputText(request.input);
-    if ((text?.length ?? 0) > MAX_INPUT_LENGTH) throw new SwitchyardError('too-large', 'the arguments are over 16 kB');
+    if ((text?.length ?? 0) > MAX_INPUT_LENGTH)
+      throw new SwitchyardError('too-large', msg`the arguments are over 16 kB`);
     const input: unknown = text === undefined ? undefined : JSON.parse(text);
     const record: CommandRecord = {
       id: randomUUID(),
@@ -105,7 +107,8 @@ export class Commands {
       if (first.kind !== record.kind || meaningOf(first) !== meaningOf(record)) throw keyConflict();
       return { id: first.id, result: this.outcomeOf(first) };
     }
-    const dispatch = this.underWay.size < MAX_UNDER_WAY ? prepare() : `${MAX_UNDER_WAY} commands are already under way`;
+    const dispatch =
+      this.underWay.size < MAX_UNDER_WAY ? prepare() : msg`${MAX_UNDER_WAY} commands are already under way`;
     this.log.remember(record);
     const result = this.carryOut(device, record, dispatch, options).finally(() => this.underWay.delete(record.id));
     this.underWay.set(record.id, result);
@@ -129,7 +132,7 @@ export class Commands {
         : notSent(String(dispatch));
     if (conclusion.outcome === 'not-sent' && link) {
       const exchange = { id: link.trace.nextExchangeId(), queuedAt, endedAt: performance.now() };
-      const text = `${record.name} was not sent: ${conclusion.reason}`;
+      const text = msg`${record.name} was not sent: ${conclusion.reason}`;
       link.trace.note(channelOf(device)?.peer ?? '', text, device.id, {
         ...exchange,
         purpose: 'command',
@@ -145,7 +148,7 @@ export class Commands {
     this.log.remember(result);
     this.context.log.info({ ...result }, 'command');
     if (unrecorded !== undefined) {
-      const message = `${record.name} on ${device.id} went unrecorded: ${unrecorded}`;
+      const message = msg`${record.name} on ${device.id} went unrecorded: ${unrecorded}`;
       events.emit('fault', { code: 'command-unrecorded', device: device.id, message });
     }
     events.emit('command', result);
@@ -175,7 +178,7 @@ export class Commands {
     return context.gate.pass(action, record, this.limitsOf(action.device, options), {
       refused: notSent,
       send(permit) {
-        if (!link) return Promise.resolve(notSent('its link is gone'));
+        if (!link) return Promise.resolve(notSent(msg`its link is gone`));
         const sending = dispatch.send(link, permit, context).catch(
           (error: unknown): Conclusion => ({
             outcome: permit.acted ? 'unknown' : 'not-sent',
@@ -198,9 +201,9 @@ export class Commands {
       deadline: now + Math.min(deadline ?? usual, left),
       answerBy: deadline === undefined ? undefined : now + deadline,
       veto: () => {
-        if (!(left > 0)) return 'it reached the gateway after its deadline';
+        if (!(left > 0)) return msg`it reached the gateway after its deadline`;
         const same = this.context.devices.get(device.id) === device && sameAddressing(device.plan, plan);
-        return same ? undefined : "the device's settings changed meanwhile";
+        return same ? undefined : msg`the device's settings changed meanwhile`;
       },
     };
   }

@@ -1,5 +1,6 @@
 // Checks a command against its model, and finds its way to the wire.
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { BadValue, fitValue, type Value } from '../../base/values/point.ts';
 import type { PolledModel } from '../../site/model.ts';
 import { type PolledCommand, rawToWrite } from '../../site/polled-model.ts';
@@ -31,7 +32,7 @@ export function prepareCommand(
   const { model, plan } = device;
   const command = model.commands.find((candidate) => candidate.name === name);
   if (!command || model.mode === 'computed')
-    throw new SwitchyardError('not-found', `model "${model.id}" has no command "${name}"`);
+    throw new SwitchyardError('not-found', msg`model "${model.id}" has no command "${name}"`);
   try {
     const values = checkArguments(command, args);
     return {
@@ -50,30 +51,30 @@ export function prepareCommand(
 export function prepareWrite(device: Device, name: string, value: unknown): Dispatch | string {
   const { model, plan } = device;
   const index = model.indexOf.get(name);
-  if (index === undefined) throw new SwitchyardError('not-found', `model "${model.id}" has no point "${name}"`);
+  if (index === undefined) throw new SwitchyardError('not-found', msg`model "${model.id}" has no point "${name}"`);
   const point = model.mode === 'polled' ? model.polled[index] : undefined;
-  if (model.mode !== 'polled' || !point?.writable) return `${name} is not writable`;
+  if (model.mode !== 'polled' || !point?.writable) return msg`${name} is not writable`;
   try {
     const send = polled(device, model, { writes: [{ index, raw: rawToWrite(point, value) }] });
     return { effect: effectOfWrite(plan, index), send };
   } catch (error) {
-    return `${name}: ${messageOf(error)}`;
+    return msg`${name}: ${messageOf(error)}`;
   }
 }
 
 function checkArguments(command: Command, args: Readonly<Record<string, unknown>>): Record<string, Value> {
   const stray = Object.keys(args).find((key) => !command.arguments.some(({ name }) => name === key));
-  if (stray !== undefined) throw new Error(`${command.name} has no argument "${stray}"`);
+  if (stray !== undefined) throw new Error(msg`${command.name} has no argument "${stray}"`);
   return Object.fromEntries(
     command.arguments.map(({ name, kind, min = -Infinity, max = Infinity, labels = {}, default: usual }) => {
       const given = (Object.hasOwn(args, name) ? args[name] : undefined) ?? usual;
-      if (given === undefined) throw new Error(`the argument "${name}" is missing`);
+      if (given === undefined) throw new Error(msg`the argument "${name}" is missing`);
       const code = kind === 'text' ? undefined : Object.keys(labels).find((key) => labels[key] === given);
       const value = fitValue(kind, code === undefined ? given : JSON.parse(code));
-      if (value instanceof BadValue) throw new Error(`${name}: ${value.reason}`);
+      if (value instanceof BadValue) throw new Error(msg`${name}: ${value.reason}`);
       const numeric = typeof value === 'number' || typeof value === 'bigint';
-      if (numeric && value < min) throw new Error(`${name}: ${value} is below the limit ${min}`);
-      if (numeric && value > max) throw new Error(`${name}: ${value} is above the limit ${max}`);
+      if (numeric && value < min) throw new Error(msg`${name}: ${value} is below the limit ${min}`);
+      if (numeric && value > max) throw new Error(msg`${name}: ${value} is above the limit ${max}`);
       return [name, value];
     }),
   );

@@ -5,6 +5,7 @@ import { within } from '../../base/async.ts';
 import type { EventBus } from '../../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
+import { msg } from '../../base/messages.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import { parseTime } from '../../base/time.ts';
 import { type Equipment, EquipmentIndex, equipmentShape } from '../../site/equipment.ts';
@@ -99,7 +100,7 @@ export class Doubts {
   /** An operator has checked the equipment. */
   async settle(device: Device, commandId: string): Promise<void> {
     const doubt = this.storedOn(device).find(({ command }) => command.id === commandId);
-    if (!doubt) throw new SwitchyardError('not-found', `"${device.id}" is not in doubt over that command`);
+    if (!doubt) throw new SwitchyardError('not-found', msg`"${device.id}" is not in doubt over that command`);
     this.remove(doubt);
     this.announce(doubt);
     await this.save();

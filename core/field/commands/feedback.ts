@@ -1,4 +1,5 @@
 import { within as waitAtMost } from '../../base/async.ts';
+import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
 import type { Feedback } from '../../wire/protocols/protocol.ts';
 import type { FieldContext } from '../connections/context.ts';
@@ -22,10 +23,10 @@ export async function awaitFeedback(
   const { model } = device;
   const index = model.indexOf.get(point) as number;
   const mismatch = (): string | undefined => {
-    if (device.model !== model) return "the device's model was changed";
+    if (device.model !== model) return msg`the device's model was changed`;
     const state = device.stateOf(index);
-    if (state.quality !== 'good') return `${point} is ${state.quality}`;
-    return state.value === value ? undefined : `${point} reads ${state.value}, not ${value}`;
+    if (state.quality !== 'good') return state.quality === 'stale' ? msg`${point} is stale` : msg`${point} is bad`;
+    return state.value === value ? undefined : msg`${point} reads ${state.value}, not ${value}`;
   };
 
   let lastBefore = device.stateOf(index).at;
@@ -52,7 +53,7 @@ export async function awaitFeedback(
     )
       return answer;
     const fault = mismatch();
-    return fault ? { outcome: 'unknown', reason: `accepted, but after ${formatSpan(patience)} ${fault}` } : answer;
+    return fault ? { outcome: 'unknown', reason: msg`accepted, but after ${formatSpan(patience)} ${fault}` } : answer;
   } finally {
     stopListening();
   }

@@ -1,5 +1,7 @@
 // The only way to bytes that can act. Commands, writes, raw bytes and AT all get their permit here.
-import { covers } from '../../base/roles.ts';
+
+import { msg } from '../../base/messages.ts';
+import { covers, lacksRole } from '../../base/roles.ts';
 import { type Instant, nowMicros } from '../../base/time.ts';
 import { type Equipment, EquipmentIndex } from '../../site/equipment.ts';
 import type { Channel } from '../connections/channel.ts';
@@ -104,17 +106,17 @@ export class Gate {
     return new Permit(deadline, answerBy, () => {
       const own = veto?.();
       if (own !== undefined) return own;
-      if (nowMicros() > latest) return 'the deadline passed first';
-      return signal?.aborted ? 'it was cancelled' : this.refusal(action);
+      if (nowMicros() > latest) return msg`the deadline passed first`;
+      return signal?.aborted ? msg`it was cancelled` : this.refusal(action);
     });
   }
 
   private refusal(action: Action): string | undefined {
     const { kind, actor, device } = action;
     const needed = device ? 'operator' : 'engineer';
-    if (!covers(actor.role, needed)) return `this needs the role ${needed}, and ${actor.name} is ${actor.role}`;
+    if (!covers(actor.role, needed)) return lacksRole(needed, actor);
     // A DTU must still be taken out of AT mode.
-    if (!this.context.running() && kind !== 'at') return 'the gateway is stopping';
+    if (!this.context.running() && kind !== 'at') return msg`the gateway is stopping`;
     const disabled = this.disabled(action);
     if (disabled !== undefined) return disabled;
     for (const guard of this.guards) {
@@ -129,7 +131,7 @@ export class Gate {
   /** An old entry that is kept beside its replacement disables nothing but itself. */
   private disabled(action: Action): string | undefined {
     const { device } = action;
-    if (device && !device.plan.enabled) return 'the device is disabled in settings';
+    if (device && !device.plan.enabled) return msg`the device is disabled in settings`;
     if (device && !device.plan.temporary) return undefined;
     // This is asked for every view of a temporary device, so the whole site is indexed only where it can matter.
     if (this.devicesAt(action.equipment, ({ plan }) => !plan.enabled).length === 0) return undefined;
@@ -137,7 +139,7 @@ export class Gate {
     const stationOf = (one: Device): string | undefined => this.equipmentOf(one).station;
     const inUse = new Set(reached.filter(({ plan }) => plan.enabled && !plan.temporary).map(stationOf));
     const found = reached.find((one) => !one.plan.enabled && !inUse.has(stationOf(one)));
-    return found && `this connection may reach "${found.id}", which is disabled in settings`;
+    return found && msg`this connection may reach "${found.id}", which is disabled in settings`;
   }
 
   private identityProblem({ device }: DeviceAction): string | undefined {
@@ -152,7 +154,7 @@ export class Gate {
     for (const other of this.underWay(action.equipment)) {
       const request = other.device && other.request;
       if (request && mayMoveTheSame(request.effect, effect))
-        return `"${request.name}" from ${other.actor.name} is still under way, and a toggle could undo it`;
+        return msg`"${request.name}" from ${other.actor.name} is still under way, and a toggle could undo it`;
     }
     return undefined;
   }

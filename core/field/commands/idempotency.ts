@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 
 /** Equal for two requests that may share an idempotency key. */
 export function meaningOf({ device, name, input }: { device: string; name: string; input?: unknown }): string {
@@ -12,5 +13,5 @@ export function inputText(input: unknown): string | undefined {
 }
 
 export function keyConflict(): SwitchyardError {
-  return new SwitchyardError('conflict', 'this key was used for another command');
+  return new SwitchyardError('conflict', msg`this key was used for another command`);
 }

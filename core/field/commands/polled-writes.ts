@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
 import { BadValue, type Value } from '../../base/values/point.ts';
 import { type DevicePlan, sameAddressing } from '../../site/devices.ts';
@@ -60,8 +61,8 @@ export async function writePoints(
       markStale([index]);
       return new BadValue(messageOf(error));
     });
-    if (value instanceof BadValue) return `${point.name} could not be read back: ${value.reason}`;
-    return isSame(point, value, wanted) ? undefined : `${point.name} reads ${value}, not ${wanted}`;
+    if (value instanceof BadValue) return msg`${point.name} could not be read back: ${value.reason}`;
+    return isSame(point, value, wanted) ? undefined : msg`${point.name} reads ${value}, not ${wanted}`;
   }
 
   async function verify(client: Client): Promise<Conclusion> {
@@ -72,7 +73,7 @@ export async function writePoints(
       const fault = point.verify && (await check(index, point.fromRaw(raw), readBack(client, index)));
       if (!fault) continue;
       markStale([...lastWritten.keys()]);
-      return { outcome: 'unknown', reason: `written, but ${fault}` };
+      return { outcome: 'unknown', reason: msg`written, but ${fault}` };
     }
     return { outcome: 'confirmed' };
   }
@@ -85,7 +86,7 @@ export async function writePoints(
       const fault = await check(index, value, reading);
       if (!fault) return { outcome: 'confirmed' };
       if (performance.now() >= until || !context.running()) {
-        return { outcome: 'unknown', reason: `written, but after ${formatSpan(within)} ${fault}` };
+        return { outcome: 'unknown', reason: msg`written, but after ${formatSpan(within)} ${fault}` };
       }
       await sleep(FEEDBACK_EVERY);
     }
@@ -112,7 +113,7 @@ export async function writePoints(
     queue.run(job, (client) => readBack(client, shown)).catch(() => {});
     return {
       outcome: 'unknown',
-      reason: done > 0 ? `${done} of ${writes.length} writes were made, then: ${reason}` : reason,
+      reason: done > 0 ? msg`${done} of ${writes.length} writes were made, then: ${reason}` : reason,
     };
   }
 }

@@ -1,6 +1,7 @@
 // An engineer's own bytes on a connection, past every framer and protocol, but not past the gate.
 import { randomUUID } from 'node:crypto';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatTime, type Instant, nowMicros } from '../../base/time.ts';
 import type { Channel } from '../connections/channel.ts';
 import type { Permit } from '../connections/permit.ts';
@@ -84,9 +85,12 @@ async function chooseChannel(link: RunningLink, { dtu, peer }: RawRequest): Prom
   const candidates = byPeer
     ? [...link.channels].filter((channel) => channel.peer === (peer ?? channel.peer))
     : [await link.reach(dtu, performance.now() + REACH_WITHIN)];
-  if (candidates.length > 1) throw new SwitchyardError('invalid', `link "${link.id}" has several peers: name one`);
+  if (candidates.length > 1) throw new SwitchyardError('invalid', msg`link "${link.id}" has several peers: name one`);
   if (candidates[0]) return candidates[0];
-  throw new SwitchyardError('unavailable', peer === undefined ? link.absence(dtu) : `${peer} is no longer connected`);
+  throw new SwitchyardError(
+    'unavailable',
+    peer === undefined ? link.absence(dtu) : msg`${peer} is no longer connected`,
+  );
 }
 
 async function divert<Result>(
@@ -100,7 +104,7 @@ async function divert<Result>(
   let refusal: string | undefined;
   const trace = (direction: 'in' | 'out', bytes: Buffer): void =>
     confidential
-      ? channel.trace.labelled(direction, channel.peer, Buffer.alloc(0), `${bytes.length} raw bytes, not kept`)
+      ? channel.trace.labelled(direction, channel.peer, Buffer.alloc(0), msg`${bytes.length} raw bytes, not kept`)
       : channel.trace.labelled(direction, channel.peer, bytes, 'raw');
   const raw: RawAccess = {
     signal: ended.signal,

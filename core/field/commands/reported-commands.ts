@@ -1,4 +1,6 @@
 // Commands to devices that report by themselves.
+
+import { msg } from '../../base/messages.ts';
 import type { Value } from '../../base/values/point.ts';
 import type { ReportingModel } from '../../site/model.ts';
 import type { Command } from '../../wire/protocols/protocol.ts';
@@ -21,7 +23,7 @@ export function reportedCommand(
   { name, unaddressed, feedback }: Command,
   args: Record<string, Value>,
 ): (link: RunningLink, permit: Permit, context: FieldContext) => Promise<Conclusion> {
-  if (!codec.command) throw new Error(`the protocol of "${modelId}" sends no commands`);
+  if (!codec.command) throw new Error(msg`the protocol of "${modelId}" sends no commands`);
   const { bytes, id } = codec.command(name, args, { device: device.id, sequence: ++sequence });
   return async (link, permit, context) => {
     const channel = await channelTo(device, link, permit);
@@ -59,5 +61,5 @@ function sharedWithOthers(device: Device, channel: Channel): string | undefined 
     }
   }
   const other = others.find(({ id }) => id !== device.id);
-  return other && `its frame names no device, and the connection also carries "${other.id}"`;
+  return other && msg`its frame names no device, and the connection also carries "${other.id}"`;
 }

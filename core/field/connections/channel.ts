@@ -1,4 +1,5 @@
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatSpan, type Instant } from '../../base/time.ts';
 import { type Filler, Framer, type FrameSink } from '../../wire/framing/framer.ts';
 import type { Connection, ConnectionListener, Delivery } from '../../wire/links/link.ts';
@@ -83,8 +84,8 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
   /** Follows a change of the site. The connection is kept unless its frames are now cut another way. */
   refresh(): void {
     if (this.session && this.session.dialect !== this.expected.dialect) {
-      if (this.session.unsolicited) return void this.connection.close('its protocol has changed');
-      this.session.closed('its protocol has changed');
+      if (this.session.unsolicited) return void this.connection.close(msg`its protocol has changed`);
+      this.session.closed(msg`its protocol has changed`);
       this.session = this.framer = undefined;
     }
     if (this.session) return this.session.refresh?.();
@@ -121,7 +122,7 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
     if (this.connection.dtu !== undefined) this.link.heardDtu(this);
     if (this.rawReader) {
       this.rawReader.data(bytes);
-      return delivery?.settle?.({ status: 'failed', reason: 'the connection is in use by an engineer' });
+      return delivery?.settle?.({ status: 'failed', reason: msg`the connection is in use by an engineer` });
     }
     if (bytes.length === 0 && this.connection.dtu !== undefined) {
       // A heartbeat that the DTU layer had to take out itself.
@@ -136,11 +137,11 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
       else framer.push(bytes, this.lastByteAt);
     } catch (error) {
       // A user's framer has thrown: the stream's position is lost.
-      this.discarded(bytes, `the framer failed: ${messageOf(error)}`, false);
-      if (this.connection.carrier === 'stream') this.connection.close('its framer failed');
+      this.discarded(bytes, msg`the framer failed: ${messageOf(error)}`, false);
+      if (this.connection.carrier === 'stream') this.connection.close(msg`its framer failed`);
     }
     session?.end?.();
-    if (framer.skipping > LONGEST_SKIP) this.connection.close('it announced a frame far over the limit');
+    if (framer.skipping > LONGEST_SKIP) this.connection.close(msg`it announced a frame far over the limit`);
     else if (framer.due !== undefined) this.awaitSilence(framer);
   }
 
@@ -159,8 +160,8 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
   private unexpected(bytes: Buffer, delivery: Delivery | undefined): void {
     const { dtu } = this.connection;
     const polled = this.expected.dialect !== undefined;
-    const where = dtu === undefined ? 'this link, and it has no "accept"' : `DTU "${dtu}"`;
-    const reason = polled ? 'nothing was asked' : `no device is declared on ${where}`;
+    const where = dtu === undefined ? msg`this link, and it has no "accept"` : `DTU "${dtu}"`;
+    const reason = polled ? msg`nothing was asked` : msg`no device is declared on ${where}`;
     if (polled) this.trace.discarded(this.peer, bytes, reason);
     else this.link.refused({ peer: this.peer, bytes, reason, dtu });
     delivery?.settle?.({ status: 'rejected', reason });
@@ -168,7 +169,7 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
 
   frame(bytes: Buffer): void {
     if (this.open) this.session?.frame(bytes);
-    else this.trace.discarded(this.peer, bytes, 'the connection had closed');
+    else this.trace.discarded(this.peer, bytes, msg`the connection had closed`);
   }
 
   discarded(bytes: Buffer, reason: string, continued: boolean): void {
@@ -182,7 +183,7 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
 
   filler(bytes: Buffer, filler: Filler): void {
     this.trace.labelled('in', this.peer, bytes, filler.label);
-    if (filler.reply) this.sendLabelled(filler.reply, `reply to ${filler.label}`);
+    if (filler.reply) this.sendLabelled(filler.reply, msg`reply to ${filler.label}`);
     this.heartbeat();
   }
 
@@ -208,8 +209,8 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
   /** Gives `reader` the connection's bytes while `work` runs, and holds polls and commands meanwhile. */
   withRawReader<Result>(reader: RawReader, work: () => Promise<Result>): Promise<Result> {
     const divert = async (): Promise<Result> => {
-      if (this.rawReader) throw new Error('the connection is already in use by an engineer');
-      this.flush('an engineer took the connection');
+      if (this.rawReader) throw new Error(msg`the connection is already in use by an engineer`);
+      this.flush(msg`an engineer took the connection`);
       this.rawReader = reader;
       try {
         return await this.flow.whileAwaiting(work);
@@ -231,7 +232,7 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
 
   closeIfIdle(now: Instant, idle: number): void {
     if (this.flow.held || now - this.lastByteAt <= idle) return;
-    this.connection.close(`nothing was heard for ${formatSpan(idle)}`);
+    this.connection.close(msg`nothing was heard for ${formatSpan(idle)}`);
   }
 
   attach(device: Device): void {
@@ -261,7 +262,7 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
     // Nothing more can come, which is all the silence that a frame needs.
     this.framer?.tick(Infinity);
     this.open = false;
-    this.flush('the connection closed inside a frame');
+    this.flush(msg`the connection closed inside a frame`);
     this.rawReader?.closed(reason);
     this.session?.closed(reason);
     for (const device of this.devices) {

@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 import type { Connection } from '../../wire/links/link.ts';
 import { Permit } from './permit.ts';
@@ -30,13 +31,13 @@ export class Outbound {
 
   /** Bytes that can act. The gate is asked again in the same turn as the write. Returns why they were not written. */
   act(bytes: Buffer, permit: Permit | undefined, device?: string): string | undefined {
-    if (!(permit instanceof Permit)) return 'only a command may write this';
-    if (!this.channel.open) return 'the connection closed first';
+    if (!(permit instanceof Permit)) return msg`only a command may write this`;
+    if (!this.channel.open) return msg`the connection closed first`;
     const veto = permit.veto();
     if (veto !== undefined) return veto;
-    if (performance.now() >= permit.deadline - DEADLINE_MARGIN) return 'the deadline passed first';
+    if (performance.now() >= permit.deadline - DEADLINE_MARGIN) return msg`the deadline passed first`;
     if (!this.connection.write(bytes, { purpose: 'command', device }))
-      return this.connection.refusal ?? 'this connection cannot carry a command';
+      return this.connection.refusal ?? msg`this connection cannot carry a command`;
     permit.acted = true;
     this.dropBacklogAt(permit.deadline);
     return undefined;
@@ -49,7 +50,7 @@ export class Outbound {
       const stuck = this.channel.open && this.connection.backlog() > 0;
       if (stuck && performance.now() < deadline - BACKLOG_CHECK) return;
       clearInterval(watch);
-      if (stuck) this.connection.close('it did not take a command before its deadline');
+      if (stuck) this.connection.close(msg`it did not take a command before its deadline`);
     }, BACKLOG_CHECK);
   }
 }

@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 
 /** The gate's leave to write bytes that can act. Only the gate makes one, and a channel writes none without it. */
@@ -33,6 +34,6 @@ export class Permit {
 
   /** The outcome is known, so a driver that is still at work may write no more. */
   expire(): void {
-    this.refusal ??= 'its command has ended';
+    this.refusal ??= msg`its command has ended`;
   }
 }

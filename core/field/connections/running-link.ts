@@ -1,5 +1,6 @@
 import { socketDestination } from '../../base/addresses.ts';
 import { messageOf } from '../../base/errors.ts';
+import { joined, msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 import { DEFAULT_IDLE, type DevicePlan } from '../../site/devices.ts';
 import { endpointOf } from '../../site/equipment.ts';
@@ -97,7 +98,7 @@ export class RunningLink {
     try {
       channel.refresh();
     } catch (error) {
-      const reason = `its framing could not be set up: ${messageOf(error)}`;
+      const reason = msg`its framing could not be set up: ${messageOf(error)}`;
       this.trace.note(channel.peer, reason);
       // After this turn, since the link may not have its listener yet.
       queueMicrotask(() => channel.connection.close(reason));
@@ -145,7 +146,7 @@ export class RunningLink {
       .catch((error: unknown) => this.context.log.error({ link: this.id, error: messageOf(error) }, 'stop failed'));
     for (const channel of this.channels) {
       channel.catchUp();
-      channel.closed('the link was stopped');
+      channel.closed(msg`the link was stopped`);
     }
     this.setState('stopped');
     this.wake();
@@ -172,11 +173,11 @@ export class RunningLink {
     const { id, context } = this;
     this.state = state;
     this.detail = detail;
-    context.log[detail ? 'warn' : 'info']({ link: id, state, detail }, 'link state');
+    context.log[detail ? 'warn' : 'info']({ link: id, state, detail }, msg`link state`);
     if (detail) this.trace.note('', detail);
     context.events.emit('link', { id, state, detail });
     if (state === 'failed')
-      context.events.emit('fault', { code: 'link-failed', link: id, message: detail ?? 'it failed' });
+      context.events.emit('fault', { code: 'link-failed', link: id, message: detail ?? msg`it failed` });
     this.wake();
   }
 
@@ -207,7 +208,7 @@ export class RunningLink {
   private challenge(bound: Channel): void {
     if (!bound.open || !this.solePeer.isChallenged(bound)) return;
     const polled = bound.expected.declared.filter(({ enabled }) => enabled).map(({ id }) => id);
-    if (this.solePeer.isDead(polled)) bound.connection.close('it stopped answering, and another peer has connected');
+    if (this.solePeer.isDead(polled)) bound.connection.close(msg`it stopped answering, and another peer has connected`);
     else this.onReturn(bound);
   }
 
@@ -273,7 +274,7 @@ export class RunningLink {
       this.current.delete(dtu);
       if (!channel.registered) this.replace(channel);
     }
-    if (!transient) this.trace.labelled('in', channel.peer, Buffer.alloc(0), `closed: ${reason}`);
+    if (!transient) this.trace.labelled('in', channel.peer, Buffer.alloc(0), msg`closed: ${reason}`);
     if (dtu === undefined || this.knownDtus.has(dtu) || this.current.has(dtu)) return;
     // Anyone can make up registrations, so nothing is kept of those that no device names.
     this.dtuConflicts.delete(dtu);
@@ -293,11 +294,11 @@ export class RunningLink {
 
   /** Why there is no connection to `dtu`, or none at all. */
   absence(dtu: string | undefined): string {
-    if (this.state === 'stopped') return `link "${this.id}" is stopped`;
+    if (this.state === 'stopped') return msg`link "${this.id}" is stopped`;
     if (this.state === 'failed' || this.state === 'connecting') {
-      return `link "${this.id}" is down${this.detail ? `: ${this.detail}` : ''}`;
+      return joined([msg`link "${this.id}" is down`, this.detail], ': ');
     }
-    return this.conflictOf(dtu) ?? (dtu === undefined ? 'it is not connected' : `DTU "${dtu}" is not connected`);
+    return this.conflictOf(dtu) ?? (dtu === undefined ? msg`it is not connected` : msg`DTU "${dtu}" is not connected`);
   }
 
   /**

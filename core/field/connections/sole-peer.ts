@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import { unnamedPeers } from '../devices/identity-conflict.ts';
 import type { Channel } from './channel.ts';
 
@@ -20,7 +21,7 @@ export class SolePeer {
     const other = this.peers().find((peer) => peer !== bound);
     if (!other) return undefined;
     if (bound) return unnamedPeers(bound.peer, other.peer);
-    return `the device's peer has left, and ${other.peer} is another one: disconnect it, or restart the link`;
+    return msg`the device's peer has left, and ${other.peer} is another one: disconnect it, or restart the link`;
   }
 
   /** True when this shows a second peer to be another than the bound one. */

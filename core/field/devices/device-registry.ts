@@ -1,5 +1,6 @@
 import type { EventBus } from '../../base/emitter.ts';
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatSpan, type Instant, nowMicros } from '../../base/time.ts';
 import type { History } from '../../history/contract.ts';
 import { acceptedDevice, type DevicePlan } from '../../site/devices.ts';
@@ -35,7 +36,7 @@ export class DeviceRegistry {
 
   require(id: string): Device {
     const device = this.devices.get(id);
-    if (!device) throw new SwitchyardError('not-found', `there is no device "${id}"`);
+    if (!device) throw new SwitchyardError('not-found', msg`there is no device "${id}"`);
     return device;
   }
 
@@ -71,7 +72,7 @@ export class DeviceRegistry {
       const device = this.devices.get(plan.id);
       if (!device) this.devices.set(plan.id, new Device(plan));
       else this.replan(device, plan);
-      if (!plan.enabled) this.offline(this.devices.get(plan.id) as Device, 'it is disabled in settings');
+      if (!plan.enabled) this.offline(this.devices.get(plan.id) as Device, msg`it is disabled in settings`);
     }
     this.acceptedCounts.clear();
     for (const { declared, link } of plans.values()) if (!declared) this.count(link, 1);
@@ -90,7 +91,7 @@ export class DeviceRegistry {
     if (moved) device.lastDtu = undefined;
     if (moved || readdressed || !plan.enabled) {
       device.channel?.release(device);
-      this.offline(device, 'its settings have changed');
+      this.offline(device, msg`its settings have changed`);
     }
     device.replan(plan);
   }
@@ -117,7 +118,7 @@ export class DeviceRegistry {
 
   remove(device: Device): void {
     device.channel?.release(device);
-    this.offline(device, 'it was removed');
+    this.offline(device, msg`it was removed`);
     this.devices.delete(device.id);
     if (!device.plan.declared) this.count(device.plan.link, -1);
     this.events.emit('devices', undefined);
@@ -152,7 +153,7 @@ export class DeviceRegistry {
     for (const device of this.devices.values()) {
       if (!device.online) continue;
       if (now - Math.max(device.lastSeen, listeningSince) > device.plan.idle) {
-        this.offline(device, `nothing was heard for ${formatSpan(device.plan.idle)}`);
+        this.offline(device, msg`nothing was heard for ${formatSpan(device.plan.idle)}`);
       } else if (device.expire(now)) this.events.emit('values', device);
     }
   }

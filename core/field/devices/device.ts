@@ -1,4 +1,5 @@
 import { blame, type Result } from '../../base/formulas/evaluate.ts';
+import { msg } from '../../base/messages.ts';
 import { type Instant, type Micros, nowMicros } from '../../base/time.ts';
 import { BadValue, type Quality, type Reading, storedName, type Value } from '../../base/values/point.ts';
 import type { Series } from '../../history/contract.ts';
@@ -34,7 +35,7 @@ export class Device {
   readonly id: string;
   online = false;
   /** Why it is offline. */
-  reason: string | undefined = 'it has not been heard from yet';
+  reason: string | undefined = msg`it has not been heard from yet`;
   /** When it last went online or offline. */
   since: Micros | undefined;
   lastSeen: Instant = 0;
@@ -228,7 +229,7 @@ export class Device {
   stateOf(index: number, now: Instant = performance.now()): PointState {
     const value = this.values[index];
     const at = this.times[index] || undefined;
-    const fault = this.faults[index] ?? (value === undefined ? 'no value has arrived yet' : undefined);
+    const fault = this.faults[index] ?? (value === undefined ? msg`no value has arrived yet` : undefined);
     if (fault !== undefined) return { value, at, quality: 'bad', reason: fault };
     const fresh = this.online && now < (this.freshUntil[index] ?? 0);
     return { value, at, quality: fresh ? 'good' : 'stale', reason: fresh ? undefined : this.staleInput(index, now) };

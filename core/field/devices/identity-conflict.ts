@@ -1,4 +1,5 @@
 import { hostOf } from '../../base/addresses.ts';
+import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 
 export interface Claimant {
@@ -13,7 +14,7 @@ export interface Claimant {
 }
 
 export function unnamedPeers(one: string, other: string): string {
-  return `two peers are connected (${one} and ${other}), and nothing tells which is the device`;
+  return msg`two peers are connected (${one} and ${other}), and nothing tells which is the device`;
 }
 
 const MEMORY = 300_000;
@@ -74,6 +75,6 @@ export class IdentityConflict {
     if (first === undefined || last === undefined || this.returns.length < 2 || !this.holder.open) return undefined;
     if (now - last > Math.min(MEMORY, Math.max(SHORTEST_CALM, 3 * (last - first)))) return undefined;
     const rival = this.former.filter((other) => other.open).at(-1);
-    return rival && `two peers claim this identity (${rival.peer} and ${this.holder.peer}); give each its own`;
+    return rival && msg`two peers claim this identity (${rival.peer} and ${this.holder.peer}); give each its own`;
   }
 }

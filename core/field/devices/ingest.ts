@@ -1,6 +1,7 @@
 // The one way in for readings: from here they reach the live value, history, alarms and subscribers.
 
 import type { EventBus } from '../../base/emitter.ts';
+import { joined, msg } from '../../base/messages.ts';
 import { type Instant, type Micros, nowMicros } from '../../base/time.ts';
 import { BadValue, fitValue, type Point, type Reading, StaleValue, type Value } from '../../base/values/point.ts';
 import type { CommitGroup, History } from '../../history/contract.ts';
@@ -90,7 +91,7 @@ export class Ingest {
       row[slot] = this.show(device, slot, reading, at, ownTime !== undefined, source.lastByteAt);
       if (reading instanceof BadValue) faults = `${faults ? `${faults}; ` : ''}${point.name}: ${reading.reason}`;
     }
-    if (faults) source.note(`not stored: ${faults.slice(0, 500)}`, device.id);
+    if (faults) source.note(msg`not stored: ${faults.slice(0, 500)}`, device.id);
     return this.finish(device, at, row, ownTime !== undefined);
   }
 

@@ -1,4 +1,5 @@
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 import { BadValue, type Value } from '../../base/values/point.ts';
 import type { DevicePlan } from '../../site/devices.ts';
@@ -123,7 +124,7 @@ export class Poller {
         if (this.stopped) return;
         if (error instanceof Refusal && error.scope === 'request') {
           if (group.length === 1)
-            this.show(group, [new BadValue(`${this.addressOf(group[0])}: ${error.message}`)], cycle);
+            this.show(group, [new BadValue(msg`${this.addressOf(group[0])}: ${error.message}`)], cycle);
           else {
             split();
             next--;

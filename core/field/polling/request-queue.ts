@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import { formatSpan, type Instant } from '../../base/time.ts';
 import { dialectOf } from '../../site/model.ts';
 import type { FrameRule } from '../../wire/framing/framer.ts';
@@ -89,7 +90,7 @@ export class RequestQueue implements ProtocolSession {
     const current = session instanceof RequestQueue ? session : undefined;
     if (current?.protocol === protocol) return current;
     if (session && (!current || current.busy || channel.expected.dialect !== undefined)) return undefined;
-    session?.closed('another protocol was tried');
+    session?.closed(msg`another protocol was tried`);
     return channel.adopt(new RequestQueue(channel, protocol));
   }
 
@@ -107,7 +108,7 @@ export class RequestQueue implements ProtocolSession {
       if (this.endedBecause) return reject(new NoAnswer(this.endedBecause));
       const queue = job.purpose === 'poll' ? this.routine : this.urgent;
       if (queue === this.urgent && queue.length >= MAX_WAITING_COMMANDS) {
-        return reject(new NoAnswer(`${MAX_WAITING_COMMANDS} commands are already waiting for this line`));
+        return reject(new NoAnswer(msg`${MAX_WAITING_COMMANDS} commands are already waiting for this line`));
       }
       let timer: NodeJS.Timeout | undefined;
       const waiting: Waiting = {
@@ -125,7 +126,7 @@ export class RequestQueue implements ProtocolSession {
       const { client } = this;
       const expire = (): void => {
         queue.splice(queue.indexOf(waiting), 1);
-        reject(new NoAnswer('the line stayed busy until the deadline'));
+        reject(new NoAnswer(msg`the line stayed busy until the deadline`));
       };
       if (job.permit) timer = setTimeout(expire, job.permit.deadline - waiting.queuedAt);
       queue.push(waiting);
@@ -163,7 +164,7 @@ export class RequestQueue implements ProtocolSession {
 
   private async exchange(request: Buffer, accepts: Accepts, acts: boolean): Promise<Buffer> {
     const { channel, current } = this;
-    if (!current || this.pending) throw new NoAnswer(this.endedBecause ?? 'the driver asked out of turn');
+    if (!current || this.pending) throw new NoAnswer(this.endedBecause ?? msg`the driver asked out of turn`);
     const { job, queuedAt } = current;
     const wait = this.quietUntil - performance.now();
     if (wait > 0) await new Promise((resolve) => setTimeout(resolve, Math.ceil(wait)));
@@ -173,15 +174,15 @@ export class RequestQueue implements ProtocolSession {
 
     // From these checks to the write nothing else runs.
     if (this.endedBecause) throw new NoAnswer(this.endedBecause);
-    if (channel.inRawUse) throw new NoAnswer('the connection is in use by an engineer');
-    if (this.protocol.afterTimeout !== 'continue') channel.flush('it was not part of a reply');
-    if (channel.connection.backlog() > 0) throw new NoAnswer('the peer is not reading');
+    if (channel.inRawUse) throw new NoAnswer(msg`the connection is in use by an engineer`);
+    if (this.protocol.afterTimeout !== 'continue') channel.flush(msg`it was not part of a reply`);
+    if (channel.connection.backlog() > 0) throw new NoAnswer(msg`the peer is not reading`);
     const device = job.device?.id;
     if (acts) {
       const refusal = channel.outbound.act(request, job.permit, device);
       if (refusal !== undefined) throw new NoAnswer(refusal);
       job.acted?.();
-    } else if (!channel.outbound.ask(request, device)) throw new NoAnswer('the connection is closed');
+    } else if (!channel.outbound.ask(request, device)) throw new NoAnswer(msg`the connection is closed`);
     this.unechoed = acts ? undefined : request;
 
     const sentAt = performance.now();
@@ -223,13 +224,13 @@ export class RequestQueue implements ProtocolSession {
     const { channel } = this;
     if (this.pending?.echo?.equals(bytes)) {
       this.pending.echo = undefined;
-      return channel.trace.discarded(channel.peer, bytes, 'the line echoes what is written: set "echo" on the link');
+      return channel.trace.discarded(channel.peer, bytes, msg`the line echoes what is written: set "echo" on the link`);
     }
     const { describe, afterTimeout } = this.protocol;
     const device = this.current?.job.device?.id;
     const pending = this.isReply(bytes) ? this.finish('answered') : undefined;
     if (!pending) {
-      const why = this.pending ? 'it does not answer the request in hand' : 'it came late, twice or unasked';
+      const why = this.pending ? msg`it does not answer the request in hand` : msg`it came late, twice or unasked`;
       return channel.trace.discarded(channel.peer, bytes, why, this.pending && device, describe);
     }
     channel.trace.frame('in', channel.peer, bytes, device, describe, pending.exchange);
@@ -253,14 +254,14 @@ export class RequestQueue implements ProtocolSession {
     if (this.pending?.exchange !== exchange) return;
     const { channel } = this;
     const { afterTimeout } = this.protocol;
-    const reason = `no answer within ${formatSpan(job.timeout)}`;
+    const reason = msg`no answer within ${formatSpan(job.timeout)}`;
     const now = performance.now();
     channel.trace.note(channel.peer, reason, job.device?.id, exchange);
     this.finish('timed-out')?.reject(new NoAnswer(reason));
     if (afterTimeout !== 'continue') this.quietUntil = now + job.timeout;
     this.timeoutsInARow++;
     if (job.device) channel.link.unanswered(channel, job.device.id);
-    channel.flush('the rest of it did not come in time');
+    channel.flush(msg`the rest of it did not come in time`);
     const deaf = channel.link.dials && this.timeoutsInARow >= 3 && now - channel.lastByteAt > DEAF_AFTER;
     if (afterTimeout === 'reconnect' || deaf) channel.connection.close(reason);
   }

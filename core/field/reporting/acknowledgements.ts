@@ -1,4 +1,5 @@
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { CommitGroup } from '../../history/contract.ts';
 import type { Delivery } from '../../wire/links/link.ts';
 import type { Answer, Answerer, Codec, Describe, Message } from '../../wire/protocols/protocol.ts';
@@ -62,7 +63,7 @@ export class Acknowledgements {
       try {
         reply = answerer?.(override ?? answer ?? DONE, frame);
       } catch (error) {
-        trace.note(peer, `the reply could not be made: ${messageOf(error)}`, device);
+        trace.note(peer, msg`the reply could not be made: ${messageOf(error)}`, device);
       }
       if (!reply) continue;
       if (connection.carrier === 'stream') replies.push(reply);
@@ -97,7 +98,7 @@ export class PendingReceipt {
   readonly done = (failure?: Error | string): void => {
     if (failure) this.failure ??= messageOf(failure);
     if (--this.waits > 0) return;
-    const rejection = this.rejection ?? (this.frames === 0 ? 'the message held no frame' : undefined);
+    const rejection = this.rejection ?? (this.frames === 0 ? msg`the message held no frame` : undefined);
     if (this.failure !== undefined) this.delivery.settle?.({ status: 'failed', reason: this.failure });
     else
       this.delivery.settle?.(

@@ -1,3 +1,4 @@
+import { msg } from '../../base/messages.ts';
 import { formatTime, type Micros } from '../../base/time.ts';
 import { BadValue, type Reading, type Value } from '../../base/values/point.ts';
 import type { Answer, Message } from '../../wire/protocols/protocol.ts';
@@ -80,7 +81,7 @@ export class HandledFrames {
       !running() ||
       inputs.some(({ device, model }) => registry.get(device.id) !== device || device.model.id !== model)
     ) {
-      failure ??= 'its device was removed or given another model, or the gateway stopped';
+      failure ??= msg`its device was removed or given another model, or the gateway stopped`;
     }
     let stored = false;
     if (failure === undefined) {

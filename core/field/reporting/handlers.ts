@@ -1,5 +1,6 @@
 import { within } from '../../base/async.ts';
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
 import type { Value } from '../../base/values/point.ts';
 import type { CommandOptions, CommandResult } from '../connections/command-record.ts';
@@ -114,10 +115,10 @@ export class Handlers {
     for (const handler of handlers) {
       const timeout = handler.timeout ?? DEFAULT_TIMEOUT;
       const work = (async () => void (await handler.handle(message, context)))().catch(messageOf);
-      const failure = await within(timeout, work, `it did not finish within ${formatSpan(timeout)}`);
+      const failure = await within(timeout, work, msg`it did not finish within ${formatSpan(timeout)}`);
       if (failure === undefined) continue;
       timeUp.abort();
-      return { ...result, store: false, failure: `a handler failed: ${failure}` };
+      return { ...result, store: false, failure: msg`a handler failed: ${failure}` };
     }
     return result;
   }

@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { hostOf } from '../../base/addresses.ts';
+import { msg } from '../../base/messages.ts';
 import { idProblem } from '../../base/schema.ts';
 import { acceptedDevice } from '../../site/devices.ts';
 import type { Channel } from '../connections/channel.ts';
@@ -11,20 +12,20 @@ import { IdentityConflict } from '../devices/identity-conflict.ts';
 export function admit(id: string, channel: Channel, expected: ExpectedDevices): Device | string {
   const { link, context } = channel;
   const known = context.devices.get(id);
-  if (known?.plan.enabled === false) return `device "${id}" is disabled in settings`;
+  if (known?.plan.enabled === false) return msg`device "${id}" is disabled in settings`;
   if (known?.plan.link === link.id) {
     const { dtu } = known.plan;
-    if (dtu !== undefined && dtu !== channel.connection.dtu) return `device "${id}" is declared behind DTU "${dtu}"`;
+    if (dtu !== undefined && dtu !== channel.connection.dtu) return msg`device "${id}" is declared behind DTU "${dtu}"`;
     return known;
   }
   if (known && (known.plan.declared || known.model !== expected.accept)) {
-    return `device "${id}" belongs to link "${known.plan.link}"`;
+    return msg`device "${id}" belongs to link "${known.plan.link}"`;
   }
-  if (!expected.accept) return `no device "${id}" is declared, and the link has no "accept"`;
+  if (!expected.accept) return msg`no device "${id}" is declared, and the link has no "accept"`;
   const problem = idProblem(id);
-  if (problem) return `the device id ${problem}`;
+  if (problem) return msg`the device id ${problem}`;
   if (context.devices.acceptedOn(link.id) >= link.plan.maxDevices) {
-    return `the link has accepted its limit of ${link.plan.maxDevices} devices (maxDevices)`;
+    return msg`the link has accepted its limit of ${link.plan.maxDevices} devices (maxDevices)`;
   }
   return context.devices.accept(acceptedDevice(id, expected.accept, link.plan));
 }
@@ -55,7 +56,7 @@ export function heardOn(device: Device, channel: Channel): void {
   if (!connection.transient && (current !== channel || device.conflict)) {
     if (current) device.conflict ??= new IdentityConflict(current, device.plan.stale);
     if (device.conflict?.heard(channel, lastByteAt)) {
-      const message = `device "${device.id}": ${device.conflict.describe(lastByteAt)}`;
+      const message = msg`device "${device.id}": ${device.conflict.describe(lastByteAt)}`;
       channel.trace.note(channel.peer, message, device.id);
       context.events.emit('fault', { code: 'identity-conflict', link: channel.link.id, device: device.id, message });
     }

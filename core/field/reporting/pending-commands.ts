@@ -1,4 +1,5 @@
 import { Mutex } from '../../base/async.ts';
+import { msg } from '../../base/messages.ts';
 import { formatSpan, type Instant } from '../../base/time.ts';
 import type { Describe, Message } from '../../wire/protocols/protocol.ts';
 import type { Exchange } from '../../wire/trace/ring.ts';
@@ -52,7 +53,7 @@ export class PendingCommands {
       const late = setTimeout(
         resolve,
         permit.deadline - queuedAt,
-        notSent('an earlier command still awaited its reply'),
+        notSent(msg`an earlier command still awaited its reply`),
       );
       void mutex.run(async () => {
         clearTimeout(late);
@@ -92,12 +93,12 @@ export class PendingCommands {
     const { channel } = this;
     const { outbound, trace, peer } = channel;
     // From these checks to the write nothing else runs.
-    if (!channel.open) return notSent('the connection closed first');
+    if (!channel.open) return notSent(msg`the connection closed first`);
     if (this.busy)
-      return notSent(channel.inRawUse ? 'the connection is in use by an engineer' : 'the peer is not reading');
-    if (this.awaited.size >= MAX_AWAITED) return notSent(`${MAX_AWAITED} commands already await a reply here`);
+      return notSent(channel.inRawUse ? msg`the connection is in use by an engineer` : msg`the peer is not reading`);
+    if (this.awaited.size >= MAX_AWAITED) return notSent(msg`${MAX_AWAITED} commands already await a reply here`);
     if (request.id !== undefined && this.find(request.device, request.id)) {
-      return notSent('every message id is taken by a command that awaits its reply');
+      return notSent(msg`every message id is taken by a command that awaits its reply`);
     }
     const { device, bytes } = request;
     const refusal = request.veto() ?? outbound.act(bytes, permit, device);
@@ -127,11 +128,11 @@ export class PendingCommands {
           resolve(conclusion);
         },
       };
-      const reason = `no answer within ${formatSpan(patience)}`;
+      const reason = msg`no answer within ${formatSpan(patience)}`;
       // setImmediate lets a reply that arrived while we were busy be read first.
       const timer = setTimeout(() => setImmediate(awaited.end, 'timed-out', { outcome: 'unknown', reason }), patience);
       this.awaited.add(awaited);
-      if (!channel.open) this.closed('the connection closed');
+      if (!channel.open) this.closed(msg`the connection closed`);
     });
   }
 
@@ -157,6 +158,6 @@ export class PendingCommands {
 
   closed(reason: string): void {
     for (const awaited of this.awaited)
-      awaited.end('closed', { outcome: 'unknown', reason: `sent, but then ${reason}` });
+      awaited.end('closed', { outcome: 'unknown', reason: msg`sent, but then ${reason}` });
   }
 }

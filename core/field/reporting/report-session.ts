@@ -1,4 +1,5 @@
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import type { ReportingModel } from '../../site/model.ts';
 import type { FrameRule } from '../../wire/framing/framer.ts';
 import type { Delivery } from '../../wire/links/link.ts';
@@ -52,7 +53,7 @@ export class ReportSession implements ProtocolSession {
     for (const device of connection.dtu !== undefined && declared?.dtu === connection.dtu ? devices : []) {
       if (device.id !== connection.dtu || device.plan.dtu === connection.dtu) continue;
       this.channel.release(device);
-      this.channel.context.devices.offline(device, `"${declared?.id}" is now declared behind its DTU`);
+      this.channel.context.devices.offline(device, msg`"${declared?.id}" is now declared behind its DTU`);
     }
   }
 
@@ -75,16 +76,16 @@ export class ReportSession implements ProtocolSession {
     }
     const { channel, model } = this;
     const [first] = messages;
-    if (!first) return this.reject(frame, 'it holds no message');
+    if (!first) return this.reject(frame, msg`it holds no message`);
     if (first.kind === 'reply') return this.answered(frame, first);
 
     // All or nothing, so that a reply never acknowledges a reading that was turned away.
     const devices = new Array<Device>(messages.length);
     for (let index = 0; index < messages.length; index++) {
       const id = this.idOf(messages[index] as Message) ?? peerId(channel);
-      const device = id === undefined ? 'it names no device' : admit(id, channel, this.expected);
+      const device = id === undefined ? msg`it names no device` : admit(id, channel, this.expected);
       if (typeof device === 'string') return this.reject(frame, device, id);
-      if (device.model !== model) return this.reject(frame, `device "${id}" is of model "${device.model.id}"`, id);
+      if (device.model !== model) return this.reject(frame, msg`device "${id}" is of model "${device.model.id}"`, id);
       devices[index] = device;
     }
     const device = (devices[0] as Device).id;
@@ -139,11 +140,11 @@ export class ReportSession implements ProtocolSession {
     const decoded = model.codec.decode(frame);
     const messages = Array.isArray(decoded) ? decoded : [decoded];
     for (const message of messages) {
-      if (typeof message?.type !== 'string') throw new Error('the protocol gave no message for it');
+      if (typeof message?.type !== 'string') throw new Error(msg`the protocol gave no message for it`);
       if (message.device !== undefined && typeof message.device !== 'string')
-        throw new Error('its device id is not text');
+        throw new Error(msg`its device id is not text`);
       if (message.at !== undefined && !Number.isSafeInteger(message.at))
-        throw new Error('its time is not whole microseconds');
+        throw new Error(msg`its time is not whole microseconds`);
     }
     this.model = model;
     return messages;
@@ -171,7 +172,7 @@ export class ReportSession implements ProtocolSession {
       channel.trace.discarded(
         channel.peer,
         frame,
-        'it answers no command that is waiting: it came late, twice or unasked',
+        msg`it answers no command that is waiting: it came late, twice or unasked`,
         id,
         describe,
       );
@@ -190,7 +191,7 @@ export class ReportSession implements ProtocolSession {
     const { channel } = this;
     for (const [index, device] of devices.entries())
       channel.context.ingest.recall(device, messages[index]?.values ?? [], undefined);
-    channel.trace.note(channel.peer, 'not stored: a retained message, which is not known to be new', devices[0]?.id);
+    channel.trace.note(channel.peer, msg`not stored: a retained message, which is not known to be new`, devices[0]?.id);
   }
 
   private handle(ack: PendingAck, messages: readonly Message[], devices: readonly Device[]): void {

@@ -1,3 +1,4 @@
+import { term } from '../../base/messages.ts';
 import type { Running, StartPlantPart } from '../simulator.ts';
 import { Breaker } from './breaker.ts';
 import { runUplink } from './uplink.ts';
@@ -11,57 +12,57 @@ const PANELS = [
   {
     panel: 'P1',
     room: 'Workshop',
-    feeders: {
-      Lathe: 32,
-      'Milling machine': 40,
-      'Welding bay': 63,
-      Compressor: 40,
-      'Dust extractor': 16,
-      'Workshop lights': 10,
-    },
+    feeders: [
+      { name: term`Lathe`, rating: 32 },
+      { name: term`Milling machine`, rating: 40 },
+      { name: term`Welding bay`, rating: 63 },
+      { name: term`Compressor`, rating: 40 },
+      { name: term`Dust extractor`, rating: 16 },
+      { name: term`Workshop lights`, rating: 10 },
+    ],
   },
   {
     panel: 'P2',
     room: 'Pump house',
-    feeders: {
-      'Feed pump 1': 63,
-      'Feed pump 2': 63,
-      'Booster pump': 32,
-      'Sump pump': 16,
-      'Dosing skid': 10,
-      'Trace heating': 20,
-    },
+    feeders: [
+      { name: term`Feed pump 1`, rating: 63 },
+      { name: term`Feed pump 2`, rating: 63 },
+      { name: term`Booster pump`, rating: 32 },
+      { name: term`Sump pump`, rating: 16 },
+      { name: term`Dosing skid`, rating: 10 },
+      { name: term`Trace heating`, rating: 20 },
+    ],
   },
   {
     panel: 'P3',
     room: 'Warehouse',
-    feeders: {
-      Conveyor: 32,
-      'Forklift chargers': 40,
-      'Cold store': 63,
-      'Dock doors': 16,
-      'Packing line': 25,
-      'High-bay lights': 20,
-    },
+    feeders: [
+      { name: term`Conveyor`, rating: 32 },
+      { name: term`Forklift chargers`, rating: 40 },
+      { name: term`Cold store`, rating: 63 },
+      { name: term`Dock doors`, rating: 16 },
+      { name: term`Packing line`, rating: 25 },
+      { name: term`High-bay lights`, rating: 20 },
+    ],
   },
   {
     panel: 'P4',
     room: 'Control room',
-    feeders: {
-      'Server rack': 16,
-      'UPS input': 32,
-      'Air conditioning': 25,
-      'Desk sockets': 16,
-      Ventilation: 10,
-      'Office lights': 6,
-    },
+    feeders: [
+      { name: term`Server rack`, rating: 16 },
+      { name: term`UPS input`, rating: 32 },
+      { name: term`Air conditioning`, rating: 25 },
+      { name: term`Desk sockets`, rating: 16 },
+      { name: term`Ventilation`, rating: 10 },
+      { name: term`Office lights`, rating: 6 },
+    ],
   },
 ];
 
 /** Four panels of six breakers. Each panel dials in on one connection. */
 export const breakerPlant: StartPlantPart = async () => {
   const panels = PANELS.map(({ feeders, ...tags }, panel) =>
-    Object.entries(feeders).map(([name, rating], index) => ({
+    feeders.map(({ name, rating }, index) => ({
       name,
       tags,
       breaker: new Breaker(BigInt(1001 + panel * 100 + index), rating),

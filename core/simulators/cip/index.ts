@@ -1,3 +1,4 @@
+import { term } from '../../base/messages.ts';
 import { CIP_PORT } from '../../wire/protocols/cip/encapsulation.ts';
 import { ATOMIC } from '../../wire/protocols/cip/tag-types.ts';
 import { type MachinePlc, plcPlantPart, plcSimulator } from '../plc/machine.ts';
@@ -35,15 +36,22 @@ const rockwell: MachinePlc = {
   usualPort: CIP_PORT,
   machine: {
     id: 'compressor',
-    name: 'Air compressor (Rockwell)',
+    name: term`Air compressor (Rockwell)`,
     tags: { area: 'Utilities' },
     seed: 59,
     ratedAmperes: 135,
     setPoint: 7.5,
     atRest: 0,
     points: {
-      running: { name: 'running', address: 'Motor.Running', type: 'bool' },
-      measured: { name: 'pressure', address: 'Pressure', type: 'float32', unit: 'bar', decimals: 2 },
+      running: { name: 'running', label: term`run status`, address: 'Motor.Running', type: 'bool' },
+      measured: {
+        name: 'pressure',
+        label: term`pressure`,
+        address: 'Pressure',
+        type: 'float32',
+        unit: 'bar',
+        decimals: 2,
+      },
       setPoint: {
         name: 'pressureSetPoint',
         address: 'PressureSetPoint',
@@ -53,12 +61,26 @@ const rockwell: MachinePlc = {
         min: 5,
         max: 10,
       },
-      speed: { name: 'speed', address: 'Motor.Speed', type: 'float32', unit: '%', decimals: 1 },
-      current: { name: 'motorCurrent', address: 'Motor.Current', type: 'float32', unit: 'A', decimals: 1 },
-      temperature: { name: 'motorTemperature', address: 'Motor.Temperature', type: 'float32', unit: '°C', decimals: 1 },
-      starts: { name: 'starts', address: 'Program:Main.Starts', type: 'int32' },
-      state: { name: 'mode', address: 'Mode', type: 'string', length: 82 },
-      run: { name: 'runRequest', address: 'Motor.Run', type: 'bool' },
+      speed: { name: 'speed', label: term`speed`, address: 'Motor.Speed', type: 'float32', unit: '%', decimals: 1 },
+      current: {
+        name: 'motorCurrent',
+        label: term`motor current`,
+        address: 'Motor.Current',
+        type: 'float32',
+        unit: 'A',
+        decimals: 1,
+      },
+      temperature: {
+        name: 'motorTemperature',
+        label: term`motor temperature`,
+        address: 'Motor.Temperature',
+        type: 'float32',
+        unit: '°C',
+        decimals: 1,
+      },
+      starts: { name: 'starts', label: term`starts`, address: 'Program:Main.Starts', type: 'int32' },
+      state: { name: 'mode', label: term`mode`, address: 'Mode', type: 'string', length: 82 },
+      run: { name: 'runRequest', label: term`run request`, address: 'Motor.Run', type: 'bool' },
     },
   },
   create() {

@@ -1,3 +1,4 @@
+import { term } from '../../base/messages.ts';
 import { SWITCHBOARD_STATIONS, switchboardModel, switchboardResponder } from '../modbus/switchboard.ts';
 import type { Running, StartPlantPart } from '../simulator.ts';
 import { atModem } from './at-modem.ts';
@@ -5,7 +6,7 @@ import { dialIn } from './dial-in.ts';
 
 const LINK = 'cellular';
 const DTU = 'DTU001';
-const FEEDERS = ['Borehole pump', 'Treatment skid', 'Yard lighting'];
+const FEEDERS = [term`Borehole pump`, term`Treatment skid`, term`Yard lighting`];
 
 /** A remote switchboard: three Modbus RTU feeders behind a DTU that dials in. */
 export const dtuPlant: StartPlantPart = async () => {

@@ -1,3 +1,4 @@
+import { term } from '../../base/messages.ts';
 import { FINS_PORT } from '../../wire/protocols/fins/frames.ts';
 import { type Machine, type MachinePlc, plcPlantPart, plcSimulator } from '../plc/machine.ts';
 import { serveTcp, serveUdp } from '../serve.ts';
@@ -5,22 +6,45 @@ import { FinsPlc } from './plc.ts';
 
 const boosterPump: Machine = {
   id: 'pump',
-  name: 'Booster pump (Omron)',
+  name: term`Booster pump (Omron)`,
   tags: { area: 'Pump house' },
   seed: 31,
   ratedAmperes: 42,
   setPoint: 4.5,
   atRest: 1.2,
   points: {
-    running: { name: 'running', address: 'CIO100.00', type: 'bool' },
-    measured: { name: 'pressure', address: 'D100', type: 'float32', unit: 'bar', decimals: 2 },
-    setPoint: { name: 'pressureSetPoint', address: 'D120', type: 'int16', scale: 0.1, unit: 'bar', min: 2, max: 6 },
-    speed: { name: 'speed', address: 'D102', type: 'uint16', scale: 0.1, unit: '%' },
-    current: { name: 'motorCurrent', address: 'D103', type: 'uint16', scale: 0.1, unit: 'A' },
-    temperature: { name: 'motorTemperature', address: 'D104', type: 'int16', scale: 0.1, unit: '°C' },
-    starts: { name: 'starts', address: 'D106', type: 'uint32' },
-    state: { name: 'mode', address: 'D110', type: 'string', length: 8 },
-    run: { name: 'runRequest', address: 'W0.00', type: 'bool' },
+    running: { name: 'running', label: term`run status`, address: 'CIO100.00', type: 'bool' },
+    measured: { name: 'pressure', label: term`pressure`, address: 'D100', type: 'float32', unit: 'bar', decimals: 2 },
+    setPoint: {
+      name: 'pressureSetPoint',
+      label: term`pressure set point`,
+      address: 'D120',
+      type: 'int16',
+      scale: 0.1,
+      unit: 'bar',
+      min: 2,
+      max: 6,
+    },
+    speed: { name: 'speed', label: term`speed`, address: 'D102', type: 'uint16', scale: 0.1, unit: '%' },
+    current: {
+      name: 'motorCurrent',
+      label: term`motor current`,
+      address: 'D103',
+      type: 'uint16',
+      scale: 0.1,
+      unit: 'A',
+    },
+    temperature: {
+      name: 'motorTemperature',
+      label: term`motor temperature`,
+      address: 'D104',
+      type: 'int16',
+      scale: 0.1,
+      unit: '°C',
+    },
+    starts: { name: 'starts', label: term`starts`, address: 'D106', type: 'uint32' },
+    state: { name: 'mode', label: term`mode`, address: 'D110', type: 'string', length: 8 },
+    run: { name: 'runRequest', label: term`run request`, address: 'W0.00', type: 'bool' },
   },
 };
 

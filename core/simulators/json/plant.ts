@@ -1,3 +1,4 @@
+import { term } from '../../base/messages.ts';
 import type { Running, StartPlantPart } from '../simulator.ts';
 import { Probe, probeModel } from './probe.ts';
 import { runProbe } from './run.ts';
@@ -9,24 +10,36 @@ const CARRIERS = [
     scheme: 'mqtt',
     open: overMqtt,
     room: 'Switch room',
-    places: ['Busbar', 'Cable trench', 'Transformer'],
+    names: [term`Busbar climate`, term`Cable trench climate`, term`Transformer climate`],
   },
   {
     kind: 'websocket',
     scheme: 'ws',
     open: overWebSocket,
     room: 'Control room',
-    places: ['Server rack', 'UPS cabinet'],
+    names: [term`Server rack climate`, term`UPS cabinet climate`],
   },
-  { kind: 'http', scheme: 'http', open: overHttp, room: 'Warehouse', places: ['Loading bay', 'Mezzanine'] },
-  { kind: 'udp', scheme: 'udp', open: overUdp, room: 'Pump house', places: ['Pump hall', 'Valve pit'] },
+  {
+    kind: 'http',
+    scheme: 'http',
+    open: overHttp,
+    room: 'Warehouse',
+    names: [term`Loading bay climate`, term`Mezzanine climate`],
+  },
+  {
+    kind: 'udp',
+    scheme: 'udp',
+    open: overUdp,
+    room: 'Pump house',
+    names: [term`Pump hall climate`, term`Valve pit climate`],
+  },
 ];
 
 const linkOf = (kind: string): string => `probes-${kind}`;
 
 /** Climate probes on every carrier of JSON. */
 export const probePlant: StartPlantPart = async () => {
-  const probes = CARRIERS.flatMap((carrier) => carrier.places.map((place) => ({ ...carrier, place }))).map(
+  const probes = CARRIERS.flatMap((carrier) => carrier.names.map((name) => ({ ...carrier, name }))).map(
     (each, index) => ({ ...each, probe: new Probe(`probe-${index + 1}`, 40 + index) }),
   );
   let running: Running[] = [];
@@ -40,9 +53,9 @@ export const probePlant: StartPlantPart = async () => {
         ...(kind === 'mqtt' && PROBE_TOPICS),
       })),
       models: [probeModel],
-      devices: probes.map(({ probe, place, kind, room }) => ({
+      devices: probes.map(({ probe, name, kind, room }) => ({
         id: probe.id,
-        name: `${place} climate`,
+        name,
         model: probeModel.id,
         link: linkOf(kind),
         tags: { room },

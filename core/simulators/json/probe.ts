@@ -1,23 +1,24 @@
 import { isJsonObject, type Json, parseJson } from '../../base/json.ts';
+import { term } from '../../base/messages.ts';
 import { seededUnit, wander } from '../load-curve.ts';
 
 /** The model that fits the simulated probes, as the site file has it. */
 export const probeModel = {
   id: 'probe',
   protocol: 'json',
-  description: 'Climate probe with a fan',
+  description: term`Climate probe with a fan`,
   points: [
-    { name: 'temperature', type: 'float64', unit: '°C', decimals: 1 },
-    { name: 'humidity', type: 'float64', unit: '%', decimals: 1 },
-    { name: 'battery', type: 'uint16', scale: 0.001, unit: 'V' },
-    { name: 'fan', type: 'bool' },
+    { name: 'temperature', label: term`temperature`, type: 'float64', unit: '°C', decimals: 1 },
+    { name: 'humidity', label: term`humidity`, type: 'float64', unit: '%', decimals: 1 },
+    { name: 'battery', label: term`battery`, type: 'uint16', scale: 0.001, unit: 'V' },
+    { name: 'fan', label: term`fan`, type: 'bool' },
   ],
   commands: [
-    { name: 'startFan', description: 'Start the fan', feedback: { point: 'fan', value: true } },
-    { name: 'stopFan', description: 'Stop the fan', feedback: { point: 'fan', value: false } },
+    { name: 'startFan', description: term`Start the fan`, feedback: { point: 'fan', value: true } },
+    { name: 'stopFan', description: term`Stop the fan`, feedback: { point: 'fan', value: false } },
     {
       name: 'calibrate',
-      description: 'Shift the temperature; the probe refuses more than 2 °C',
+      description: term`Shift the temperature; the probe refuses more than 2 °C`,
       arguments: [{ name: 'offset', type: 'float64', unit: '°C', min: -10, max: 10, default: 0 }],
     },
   ],

@@ -1,4 +1,6 @@
 // A switchboard: each station is one feeder, with a meter and a motor-driven breaker.
+
+import { term } from '../../base/messages.ts';
 import { encodeValue } from '../../base/values/binary.ts';
 import type { Responder } from '../simulator.ts';
 import { ModbusDevice } from './device.ts';
@@ -9,17 +11,33 @@ export const SWITCHBOARD_STATIONS: readonly number[] = [1, 2, 3];
 export const switchboardModel = {
   id: 'feeder',
   protocol: 'modbus-rtu',
-  description: 'A switchboard feeder: a meter, and a breaker that reports its position',
+  description: term`A switchboard feeder: a meter, and a breaker that reports its position`,
   points: [
-    { name: 'voltage', address: 'hr:0', type: 'float32', unit: 'V', decimals: 1 },
-    { name: 'current', address: 'hr:2', type: 'float32', unit: 'A', decimals: 1 },
-    { name: 'activePower', address: 'hr:4', type: 'float32', unit: 'kW', decimals: 2 },
-    { name: 'frequency', address: 'hr:6', type: 'uint16', scale: 0.01, unit: 'Hz' },
-    { name: 'energy', address: 'hr:7', type: 'uint32', scale: 0.01, unit: 'kWh' },
-    { name: 'currentLimit', address: 'hr:9', type: 'uint16', scale: 0.1, unit: 'A', writable: true, min: 10, max: 630 },
-    { name: 'overload', address: 'hr:10.0', type: 'bool' },
-    { name: 'closeOrder', address: 'coil:0', type: 'bool', writable: true },
-    { name: 'position', address: 'di:0', type: 'bool', labels: { 0: 'open', 1: 'closed' } },
+    { name: 'voltage', label: term`voltage`, address: 'hr:0', type: 'float32', unit: 'V', decimals: 1 },
+    { name: 'current', label: term`current`, address: 'hr:2', type: 'float32', unit: 'A', decimals: 1 },
+    { name: 'activePower', label: term`active power`, address: 'hr:4', type: 'float32', unit: 'kW', decimals: 2 },
+    { name: 'frequency', label: term`frequency`, address: 'hr:6', type: 'uint16', scale: 0.01, unit: 'Hz' },
+    { name: 'energy', label: term`energy`, address: 'hr:7', type: 'uint32', scale: 0.01, unit: 'kWh' },
+    {
+      name: 'currentLimit',
+      label: term`current limit`,
+      address: 'hr:9',
+      type: 'uint16',
+      scale: 0.1,
+      unit: 'A',
+      writable: true,
+      min: 10,
+      max: 630,
+    },
+    { name: 'overload', label: term`overload`, address: 'hr:10.0', type: 'bool' },
+    { name: 'closeOrder', label: term`close command`, address: 'coil:0', type: 'bool', writable: true },
+    {
+      name: 'position',
+      label: term`breaker position`,
+      address: 'di:0',
+      type: 'bool',
+      labels: { 0: term`open`, 1: term`closed` },
+    },
   ],
   commands: [
     { name: 'open', writes: [{ point: 'closeOrder', value: false }], feedback: { point: 'position', value: false } },

@@ -1,5 +1,6 @@
 // The program that every simulated PLC runs: a motor that holds some quantity at its set point.
 import { z } from 'zod';
+import { term } from '../../base/messages.ts';
 import type { DataType } from '../../base/values/binary.ts';
 import type { BadValue, Value } from '../../base/values/point.ts';
 import { loadCurve, wander } from '../load-curve.ts';
@@ -9,6 +10,7 @@ import type { Simulator, StartPlantPart } from '../simulator.ts';
 /** A point of the site file. */
 export interface PointEntry {
   readonly name: string;
+  readonly label?: string;
   readonly address: string;
   readonly type: DataType;
   readonly length?: number;
@@ -139,7 +141,7 @@ export function plcPlantPart(kind: MachinePlc): StartPlantPart {
   const entries = {
     ...points,
     run: { ...points.run, writable: true },
-    running: { ...points.running, labels: { false: 'stopped', true: 'running' } },
+    running: { ...points.running, labels: { false: term`stopped`, true: term`running` } },
     setPoint: { ...points.setPoint, writable: true },
   };
   const model = {

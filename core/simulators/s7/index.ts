@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { term } from '../../base/messages.ts';
 import { integer } from '../../base/schema.ts';
 import { serveOptions, serveTcp } from '../serve.ts';
 import type { Simulator, StartPlantPart } from '../simulator.ts';
@@ -37,7 +38,7 @@ export const s7PlantPart: StartPlantPart = async () => {
       devices: [
         {
           id: 'cooling-pump',
-          name: 'Cooling pump',
+          name: term`Cooling pump`,
           model: pumpStationModel.id,
           link: 'pump-house',
           every: '1s',

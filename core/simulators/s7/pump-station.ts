@@ -1,18 +1,35 @@
 // A cooling water pump under an S7 PLC.
+
+import { term } from '../../base/messages.ts';
 import { S7Plc } from './plc.ts';
 
 export const pumpStationModel = {
   id: 'coolant',
   protocol: 's7',
-  description: 'A cooling water pump under a Siemens S7-1200',
+  description: term`A cooling water pump under a Siemens S7-1200`,
   points: [
-    { name: 'running', address: 'DB1.DBX0.0', type: 'bool', labels: { 0: 'stopped', 1: 'running' } },
-    { name: 'setpoint', address: 'DB1.DBW2', type: 'int16', unit: 'rpm', writable: true, min: 300, max: 3000 },
-    { name: 'flow', address: 'DB1.DBD4', type: 'float32', unit: 'm³/h', decimals: 1 },
-    { name: 'pressure', address: 'DB1.DBD8', type: 'float32', unit: 'bar', decimals: 2 },
-    { name: 'temperature', address: 'IW64', type: 'int16', scale: 0.1, unit: '°C' },
-    { name: 'mode', address: 'DB1.DBB12', type: 'string', length: 10 },
-    { name: 'runOrder', address: 'M0.0', type: 'bool', writable: true },
+    {
+      name: 'running',
+      label: term`run status`,
+      address: 'DB1.DBX0.0',
+      type: 'bool',
+      labels: { 0: term`stopped`, 1: term`running` },
+    },
+    {
+      name: 'setpoint',
+      label: term`setpoint`,
+      address: 'DB1.DBW2',
+      type: 'int16',
+      unit: 'rpm',
+      writable: true,
+      min: 300,
+      max: 3000,
+    },
+    { name: 'flow', label: term`flow`, address: 'DB1.DBD4', type: 'float32', unit: 'm³/h', decimals: 1 },
+    { name: 'pressure', label: term`pressure`, address: 'DB1.DBD8', type: 'float32', unit: 'bar', decimals: 2 },
+    { name: 'temperature', label: term`temperature`, address: 'IW64', type: 'int16', scale: 0.1, unit: '°C' },
+    { name: 'mode', label: term`mode`, address: 'DB1.DBB12', type: 'string', length: 10 },
+    { name: 'runOrder', label: term`run command`, address: 'M0.0', type: 'bool', writable: true },
   ],
   commands: [
     { name: 'start', writes: [{ point: 'runOrder', value: true }], feedback: { point: 'running', value: true } },

@@ -1,3 +1,4 @@
+import { asTerm, msg } from '../../base/messages.ts';
 import { type DescribedField, MalformedFrame } from './protocol.ts';
 
 /** Walks through a big-endian frame, and notes each field with its bytes for the trace. */
@@ -10,7 +11,7 @@ export class FieldReader {
   bytes(name: string, length: number, show = (bytes: Buffer): string => bytes.toString('hex')): Buffer {
     const start = this.at;
     const end = start + length;
-    if (length < 0 || end > this.frame.length) throw new MalformedFrame(`the frame ends inside its ${name}`);
+    if (length < 0 || end > this.frame.length) throw new MalformedFrame(msg`the frame ends inside its ${asTerm(name)}`);
     const bytes = this.frame.subarray(start, end);
     if (length > 0) this.fields.push({ name, value: show(bytes), start, end });
     this.at = end;

@@ -21,6 +21,8 @@ export class Refusal extends Error {
   constructor(
     message: string,
     readonly scope: 'request' | 'device' = 'request',
+    /** The Modbus exception code, if it is one. */
+    readonly exception?: number,
   ) {
     super(message);
   }

@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { Layout } from '../../../base/values/binary.ts';
 import { wrongAddress } from '../plc/wrong-address.ts';
 import { encodePath, type Segment } from './paths.ts';
@@ -25,32 +26,32 @@ export function parseTagAddress(address: string, point: Layout & { readonly writ
   const bit = parts.length > 1 && /^\d+$/.test(parts.at(-1) ?? '') ? Number(parts.pop()) : undefined;
   const segments = parts.flatMap((part): Segment[] => {
     const [, name, indices] = PART.exec(part) ?? [];
-    if (!name || name.length > LONGEST_NAME) throw wrongAddress(address, 'is not a tag name', EXAMPLES);
+    if (!name || name.length > LONGEST_NAME) throw wrongAddress(address, msg`is not a tag name`, EXAMPLES);
     return [name, ...(indices?.split(',').map(Number) ?? [])];
   });
   if (segments.some((segment) => typeof segment === 'number' && segment >= 2 ** 32)) {
-    throw wrongAddress(address, 'has too high an index', 'Levels[2]');
+    throw wrongAddress(address, msg`has too high an index`, 'Levels[2]');
   }
   if (parts.length === 1 && /^program:/i.test(address.trim())) {
-    throw wrongAddress(address, 'names a program, but no tag in it', 'Program:Main.Count');
+    throw wrongAddress(address, msg`names a program, but no tag in it`, 'Program:Main.Count');
   }
   const path = encodePath(segments);
-  if (path.length > LONGEST_PATH) throw wrongAddress(address, 'is too long for one request', EXAMPLES);
+  if (path.length > LONGEST_PATH) throw wrongAddress(address, msg`is too long for one request`, EXAMPLES);
 
   if (!POINT_TYPES.has(point.type)) {
     throw wrongAddress(
       address,
-      `cannot be ${point.type}: no tag has that type`,
-      'int32 for a DINT, float32 for a REAL',
+      msg`cannot be ${point.type}: no tag has that type`,
+      msg`int32 for a DINT, float32 for a REAL`,
     );
   }
   if (point.type === 'bytes' && point.writable) {
-    throw wrongAddress(address, "cannot be written as bytes; give the tag's own type", 'int32 for a DINT');
+    throw wrongAddress(address, msg`cannot be written as bytes; give the tag's own type`, msg`int32 for a DINT`);
   }
   if (bit !== undefined) {
     if (point.type !== 'bool')
-      throw wrongAddress(address, `is a bit, so its type is bool, not ${point.type}`, parts.join('.'));
-    if (bit > 63) throw wrongAddress(address, 'needs a bit number from 0 to 63', `${parts.join('.')}.5`);
+      throw wrongAddress(address, msg`is a bit, so its type is bool, not ${point.type}`, parts.join('.'));
+    if (bit > 63) throw wrongAddress(address, msg`needs a bit number from 0 to 63`, `${parts.join('.')}.5`);
     return { path, bit };
   }
   const index = segments.at(-1);

@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { ByteReader, uint16 } from './bytes.ts';
 import { encodeRequest, SERVICE } from './messages.ts';
 import { CLASS, encodePath, objectPath } from './paths.ts';
@@ -24,7 +25,7 @@ export async function browseTags(ask: Ask, station: CipStation): Promise<{ addre
 
   function count(): void {
     if (++seen > MOST_NAMES)
-      throw new SwitchyardError('too-large', `the controller has over ${MOST_NAMES} tags and members`);
+      throw new SwitchyardError('too-large', msg`the controller has over ${MOST_NAMES} tags and members`);
   }
 
   async function add(prefix: string, { name, type }: NamedType, depth: number): Promise<void> {
@@ -70,11 +71,11 @@ async function* listSymbols(ask: Ask, program?: string): AsyncGenerator<NamedTyp
       encodeRequest(SERVICE.list, Buffer.concat([scope, objectPath(CLASS.symbol, next)]), wanted),
     );
     if (reply.status !== STATUS.done && reply.status !== STATUS.partial) throw statusError(reply);
-    const reader = new ByteReader(reply.data, 'list of tags');
-    reader.expect(reply.status === STATUS.done || reader.left > 0, 'does not end');
+    const reader = new ByteReader(reply.data, msg`list of tags`);
+    reader.expect(reply.status === STATUS.done || reader.left > 0, msg`does not end`);
     while (reader.left > 0) {
       const instance = reader.uint32();
-      reader.expect(instance >= next && instance < 0xffffffff, 'is out of order');
+      reader.expect(instance >= next && instance < 0xffffffff, msg`is out of order`);
       next = instance + 1;
       yield { name: reader.take(reader.uint16()).toString('latin1'), type: reader.uint16() };
     }

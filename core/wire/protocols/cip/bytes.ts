@@ -1,3 +1,4 @@
+import { asTerm, msg } from '../../../base/messages.ts';
 import { MalformedFrame } from '../protocol.ts';
 
 export function uint16(...values: number[]): Buffer {
@@ -30,11 +31,11 @@ export class ByteReader {
   }
 
   expect(holds: boolean, otherwise: string): void {
-    if (!holds) throw new MalformedFrame(`the ${this.what} ${otherwise}`);
+    if (!holds) throw new MalformedFrame(msg`the ${asTerm(this.what)} ${otherwise}`);
   }
 
   take(size = this.left): Buffer {
-    this.expect(size <= this.left, 'is cut short');
+    this.expect(size <= this.left, msg`is cut short`);
     this.at += size;
     return this.bytes.subarray(this.at - size, this.at);
   }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { msg } from '../../../base/messages.ts';
 import type { Instant } from '../../../base/time.ts';
 import { ByteReader, uint16, uint32 } from './bytes.ts';
 import { encodeRequest, MANAGER, MANAGER_PATH, ROUTER_PATH, ROUTING_TIME } from './messages.ts';
@@ -49,7 +50,7 @@ export class CipConnection {
   }
 
   opened(replyData: Buffer): void {
-    const reader = new ByteReader(replyData, 'reply to opening a connection');
+    const reader = new ByteReader(replyData, msg`reply to opening a connection`);
     this.id = reader.uint32();
     this.replyId = reader.uint32();
     this.answeredAt = performance.now();

@@ -1,4 +1,5 @@
 import { messageOf, SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { encodeValue, sizeOf } from '../../../base/values/binary.ts';
 import { BadValue, type Value } from '../../../base/values/point.ts';
 import type { Target } from '../polled.ts';
@@ -65,7 +66,7 @@ export class Controller {
     const found = await this.examine(tag, this.locate(tag));
     if (found instanceof BadValue) throw new SwitchyardError('invalid', found.reason);
     const request = writeRequest(tag, found, value);
-    if (request.length > MESSAGE_LIMIT) throw new SwitchyardError('invalid', 'the tag is too long for one request');
+    if (request.length > MESSAGE_LIMIT) throw new SwitchyardError('invalid', msg`the tag is too long for one request`);
     const reply = await this.session.send('act', request, this.station);
     if (reply.status !== STATUS.done) throw statusError(reply);
   }
@@ -93,7 +94,7 @@ export class Controller {
     if (bundle.status !== STATUS.done && bundle.status !== STATUS.embeddedError) throw statusError(bundle);
     const replies = decodeBundle(bundle.data).map(decodeReply);
     if (replies.length !== requests.length || replies.some(({ service }) => service !== SERVICE.read)) {
-      throw new MalformedFrame(`the reply does not answer the ${requests.length} reads that were asked`);
+      throw new MalformedFrame(msg`the reply does not answer the ${requests.length} reads that were asked`);
     }
     return replies;
   }
@@ -118,18 +119,18 @@ export class Controller {
     }
     if (atomic === ATOMIC.DWORD && this.packsBools) {
       if (isPacked) return found;
-      if (tag.type !== 'bool') return mismatch(tag, 'BOOL array', 'bool');
-      return new BadValue('the tag is a BOOL array; name one element, as in Flags[75]');
+      if (tag.type !== 'bool') return mismatch(tag, msg`BOOL array`, 'bool');
+      return new BadValue(msg`the tag is a BOOL array; name one element, as in Flags[75]`);
     }
     if (location.bit !== undefined && !isPacked) {
       if (!atomic?.type.includes('int'))
-        return new BadValue(`the tag's type is ${typeName(data)}, which has no numbered bits`);
-      return location.bit < atomic.size * 8 ? found : new BadValue(`this ${atomic.name} has no bit ${location.bit}`);
+        return new BadValue(msg`the tag's type is ${typeName(data)}, which has no numbered bits`);
+      return location.bit < atomic.size * 8 ? found : new BadValue(msg`this ${atomic.name} has no bit ${location.bit}`);
     }
     if (atomic) return atomic.type === tag.type ? found : mismatch(tag, atomic.name, atomic.type);
 
     if (tag.type !== 'string') return mismatch(tag, typeName(data), knownCapacity(data) ? 'string' : undefined);
-    if (partial) return new BadValue('the tag is too long for one reply');
+    if (partial) return new BadValue(msg`the tag is too long for one reply`);
     const capacity = knownCapacity(data) ?? (await this.capacityOf(found));
     return capacity ? { ...found, capacity } : mismatch(tag, typeName(data));
   }
@@ -152,16 +153,16 @@ function wholeData(reply: Reply): TagData | BadValue {
     // A single byte may be padded to a word.
     const fits = data.bytes.length === atomic.size || (atomic.size === 1 && data.bytes.length === 2);
     if (fits && reply.status === STATUS.done) return { ...data, bytes: data.bytes.subarray(0, atomic.size) };
-    return new BadValue(`the reply has ${data.bytes.length} bytes for one ${atomic.name}`);
+    return new BadValue(msg`the reply has ${data.bytes.length} bytes for one ${atomic.name}`);
   } catch (error) {
     return new BadValue(messageOf(error));
   }
 }
 
 function mismatch(tag: Tag, real: string, suitable?: string): BadValue {
-  const advice = real === 'structure' ? '; name one of its members' : '';
+  const advice = real === 'structure' ? msg`; name one of its members` : '';
   return new BadValue(
-    `the tag's type is ${real}${suitable ? ` (${suitable})` : ''}, but the point's is ${tag.type}${advice}`,
+    msg`the tag's type is ${real}${suitable ? ` (${suitable})` : ''}, but the point's is ${tag.type}${advice}`,
   );
 }
 
@@ -173,7 +174,7 @@ function pointValue(tag: Tag, { data, bit, capacity }: Found): Value | BadValue 
 }
 
 function writeRequest(tag: Tag, { path, bit, data, capacity }: Found, value: Value): Buffer {
-  if (tag.type === 'bytes') throw new SwitchyardError('invalid', 'a tag cannot be written as bytes');
+  if (tag.type === 'bytes') throw new SwitchyardError('invalid', msg`a tag cannot be written as bytes`);
   const bytes = capacity ? stringBytes(data, capacity, tag, value) : encodeValue({ ...tag, order: 'DCBA' }, value);
   if (bit === undefined) return encodeRequest(SERVICE.write, path, data.typeBytes, ONE_ELEMENT, bytes);
   // The controller applies both masks itself, so a neighbour that changes meanwhile is not overwritten.

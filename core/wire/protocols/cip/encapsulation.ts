@@ -1,4 +1,6 @@
 // EtherNet/IP's envelope around a CIP message: a 24-byte header, then a list of items. All is little-endian.
+
+import { msg } from '../../../base/messages.ts';
 import type { FrameRule } from '../../framing/framer.ts';
 import { signedRule } from '../plc/signed-rule.ts';
 import { ByteReader, uint16, uint32 } from './bytes.ts';
@@ -50,19 +52,19 @@ export function encodeItems({ message, connection }: Carried, timeoutSeconds = 0
 }
 
 export function decodeItems(body: Buffer): Carried {
-  const reader = new ByteReader(body, 'list of items');
+  const reader = new ByteReader(body, msg`list of items`);
   reader.take(8);
   const isConnected = reader.uint16() === ITEM.connection;
   const address = reader.take(reader.uint16());
-  reader.expect(reader.uint16() === (isConnected ? ITEM.connectedData : ITEM.unconnectedData), 'has no data item');
+  reader.expect(reader.uint16() === (isConnected ? ITEM.connectedData : ITEM.unconnectedData), msg`has no data item`);
   const data = reader.take(reader.uint16());
   if (!isConnected) return { message: data };
-  reader.expect(address.length === 4 && data.length >= 2, 'has no connection id or sequence count');
+  reader.expect(address.length === 4 && data.length >= 2, msg`has no connection id or sequence count`);
   return { message: data.subarray(2), connection: { id: address.readUInt32LE(), sequence: data.readUInt16LE() } };
 }
 
 export const envelopeRule: FrameRule = signedRule({
-  what: 'an EtherNet/IP frame',
+  what: msg`an EtherNet/IP frame`,
   // The command, the high half of the status, and the options.
   signature: [[0, ...Object.values(COMMAND)], ...[1, 10, 11, 20, 21, 22, 23].map((offset) => [offset, 0] as const)],
   headerSize: HEADER_SIZE,

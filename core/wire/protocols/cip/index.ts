@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { Client, PolledProtocol, Wire } from '../polled.ts';
 import { parseTagAddress, type TagAddress } from './address.ts';
 import { browseTags } from './browse.ts';
@@ -32,7 +33,7 @@ export const cip: PolledProtocol<TagAddress, CipStation> = {
   name: 'cip',
   mode: 'polled',
   station: cipStation,
-  stationName: ({ family, slot }) => `slot ${family === 'micro800' ? 0 : slot}`,
+  stationName: ({ family, slot }) => msg`slot ${family === 'micro800' ? 0 : slot}`,
   defaultOrder: 'DCBA',
   hints: {
     title: 'Rockwell EtherNet/IP (CIP)',

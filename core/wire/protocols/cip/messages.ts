@@ -1,3 +1,4 @@
+import { msg, term } from '../../../base/messages.ts';
 import { ByteReader, padded, uint16 } from './bytes.ts';
 import { CLASS, objectPath } from './paths.ts';
 
@@ -44,7 +45,7 @@ export function encodeRequest(service: number, path: Buffer, ...data: Buffer[]):
 }
 
 export function decodeRequest(message: Buffer): Request {
-  const reader = new ByteReader(message, 'request');
+  const reader = new ByteReader(message, term`request`);
   return { service: reader.uint8(), path: reader.take(reader.uint8() * 2), data: reader.take() };
 }
 
@@ -54,9 +55,9 @@ export function encodeReply({ service, status, extended, data }: Reply): Buffer 
 }
 
 export function decodeReply(message: Buffer): Reply {
-  const reader = new ByteReader(message, 'reply');
+  const reader = new ByteReader(message, term`reply`);
   const service = reader.uint8();
-  reader.expect(service >= REPLY_FLAG, 'is a request');
+  reader.expect(service >= REPLY_FLAG, msg`is a request`);
   reader.take(1);
   const status = reader.uint8();
   const more = reader.take(reader.uint8() * 2);
@@ -75,11 +76,11 @@ export function encodeBundle(messages: readonly Buffer[]): Buffer {
 }
 
 export function decodeBundle(data: Buffer): Buffer[] {
-  const reader = new ByteReader(data, 'list of services');
+  const reader = new ByteReader(data, msg`list of services`);
   const offsets = Array.from({ length: reader.uint16() }, () => reader.uint16());
   return offsets.map((offset, index) => {
     const end = offsets[index + 1] ?? data.length;
-    reader.expect(offset === data.length - reader.left && end > offset, 'has a wrong offset');
+    reader.expect(offset === data.length - reader.left && end > offset, msg`has a wrong offset`);
     return reader.take(end - offset);
   });
 }
@@ -96,7 +97,7 @@ export function routed(request: Buffer, route: Buffer): Buffer {
 }
 
 export function unrouted(data: Buffer): { request: Buffer; route: Buffer } {
-  const reader = new ByteReader(data, 'routed request');
+  const reader = new ByteReader(data, msg`routed request`);
   reader.take(ROUTING_TIME.length);
   const request = reader.take(reader.uint16());
   reader.take(request.length % 2);

@@ -1,3 +1,4 @@
+import { msg, term } from '../../../base/messages.ts';
 import { hexCode } from '../plc/fields.ts';
 import { ByteReader, padded, uint16, uint32 } from './bytes.ts';
 
@@ -33,7 +34,7 @@ export function objectPath(classId: number, instance = 1): Buffer {
 }
 
 export function decodePath(path: Buffer): Segment[] {
-  const reader = new ByteReader(path, 'path');
+  const reader = new ByteReader(path, term`path`);
   const segments: Segment[] = [];
   while (reader.left > 0) {
     const type = reader.uint8();
@@ -46,7 +47,7 @@ export function decodePath(path: Buffer): Segment[] {
     const kind = type - size;
     reader.expect(
       size < 3 && Object.values<number>(LOGICAL).includes(kind),
-      `has a segment of type ${hexCode(type, 2)}`,
+      msg`has a segment of type ${hexCode(type, 2)}`,
     );
     let id = second;
     if (size > 0) id = size === 1 ? reader.uint16() : reader.uint32();

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { msg } from '../../../base/messages.ts';
 import { Refusal, type Wire } from '../polled.ts';
 import { MalformedFrame } from '../protocol.ts';
 import { uint16, uint32 } from './bytes.ts';
@@ -36,7 +37,7 @@ export class Session {
         : await this.sendUnconnected(how, routed(request, route));
     if (reply.service === request[0]) return reply;
     if (reply.service !== MANAGER.send || reply.status === STATUS.done) {
-      throw new MalformedFrame('the reply is to another service');
+      throw new MalformedFrame(msg`the reply is to another service`);
     }
     const error = statusError(reply);
     throw error instanceof Refusal ? new Refusal(error.message, 'device') : error;
@@ -68,7 +69,7 @@ export class Session {
     const reply = await this.sendUnconnected('ask', connection.openRequest());
     if (reply.status !== STATUS.done) {
       this.connections.delete(key);
-      throw new Refusal(`no CIP connection could be opened: ${statusText(reply)}`, 'device');
+      throw new Refusal(msg`no CIP connection could be opened: ${statusText(reply)}`, 'device');
     }
     connection.opened(reply.data);
     return connection;

@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { encodeValue, type Layout, readerOf } from '../../../base/values/binary.ts';
 import { BadValue, type Value } from '../../../base/values/point.ts';
 import { uint16 } from './bytes.ts';
@@ -41,7 +42,7 @@ export function readString({ code, bytes }: TagData, capacity: number, point: La
   const prefix = COUNTED_STRINGS[code] ?? LEN_SIZE;
   const length = bytes.length >= prefix ? bytes.readUIntLE(0, prefix) : Number.POSITIVE_INFINITY;
   if (prefix + length > bytes.length || (prefix === LEN_SIZE && length > capacity)) {
-    return new BadValue("the string's length is more than its data");
+    return new BadValue(msg`the string's length is more than its data`);
   }
   return readerOf({ ...point, length })(bytes, prefix);
 }
@@ -52,7 +53,7 @@ export function stringBytes(now: TagData, capacity: number, point: Layout, value
   const length = characters.includes(0) ? characters.indexOf(0) : characters.length;
   const prefix = COUNTED_STRINGS[now.code];
   if (prefix) return Buffer.concat([uint16(length).subarray(0, prefix), characters.subarray(0, length)]);
-  if (now.bytes.length < LEN_SIZE + capacity) throw new SwitchyardError('invalid', 'the string was not read whole');
+  if (now.bytes.length < LEN_SIZE + capacity) throw new SwitchyardError('invalid', msg`the string was not read whole`);
   const bytes = Buffer.from(now.bytes).fill(0, 0, LEN_SIZE + capacity);
   bytes.writeUInt32LE(length);
   characters.copy(bytes, LEN_SIZE);

@@ -1,3 +1,4 @@
+import { msg, term } from '../../../base/messages.ts';
 import { type DataType, type Reader, readerOf, sizeOf } from '../../../base/values/binary.ts';
 import { hexCode } from '../plc/fields.ts';
 import { ByteReader } from './bytes.ts';
@@ -57,16 +58,16 @@ export interface TagData {
 }
 
 export function decodeTagData(data: Buffer): TagData {
-  const reader = new ByteReader(data, "tag's value");
+  const reader = new ByteReader(data, term`tag's value`);
   const code = reader.uint8();
   // For a BOOL, this is its bit in some hidden integer.
   const second = reader.uint8();
   if (code !== STRUCTURE) return { code, typeBytes: Buffer.from([code, 0]), bytes: reader.take() };
-  reader.expect(second === 2, 'has no structure handle');
+  reader.expect(second === 2, msg`has no structure handle`);
   return { code, handle: reader.uint16(), typeBytes: data.subarray(0, 4), bytes: reader.take() };
 }
 
 export function typeName({ code, handle }: Pick<TagData, 'code' | 'handle'>): string {
   if (handle === STRING.handle || code in COUNTED_STRINGS) return 'STRING';
-  return atomicOf(code)?.name ?? (code === STRUCTURE ? 'structure' : `type ${hexCode(code, 2)}`);
+  return atomicOf(code)?.name ?? (code === STRUCTURE ? 'structure' : msg`type ${hexCode(code, 2)}`);
 }

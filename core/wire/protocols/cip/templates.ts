@@ -1,4 +1,6 @@
 // A template is the controller's account of a structure: its members' names and types.
+
+import { term } from '../../../base/messages.ts';
 import { ByteReader, uint16, uint32 } from './bytes.ts';
 import { encodeRequest, SERVICE } from './messages.ts';
 import { CLASS, objectPath } from './paths.ts';
@@ -31,7 +33,7 @@ export async function readMembers(ask: Ask, template: number): Promise<NamedType
   if (isAboutController(attributes)) throw statusError(attributes);
   if (attributes.status !== STATUS.done) return undefined;
   // After a count, each value follows its attribute's number and a status.
-  const reader = new ByteReader(attributes.data, 'template');
+  const reader = new ByteReader(attributes.data, term`template`);
   reader.take(6);
   const size = reader.uint32() * 4 - DEFINITION_OVERHEAD;
   reader.take(4);
@@ -52,7 +54,7 @@ export async function readMembers(ask: Ask, template: number): Promise<NamedType
 }
 
 function decodeMembers(definition: Buffer, count: number): NamedType[] {
-  const reader = new ByteReader(definition, 'template');
+  const reader = new ByteReader(definition, term`template`);
   const types = Array.from({ length: count }, () => {
     const elementsOrBit = reader.uint16();
     const type = reader.uint16();

@@ -1,4 +1,6 @@
 // The memory of the CS, CJ, CP and NJ series, each area at the largest size that any of them has.
+
+import { msg } from '../../../base/messages.ts';
 import type { Area } from '../plc/word-points.ts';
 
 export interface FinsArea extends Area {
@@ -25,7 +27,7 @@ function words(name: string, code: number, bitCode: number | undefined, size: nu
 
 function timers(name: string, base: number): FinsArea {
   const area = { ...words(name, 0x89, undefined, 4096), base };
-  return { ...area, flags: { ...area, name: `${name} flags`, code: 0x09, unit: 'bit', firstWritable: area.size } };
+  return { ...area, flags: { ...area, name: msg`${name} flags`, code: 0x09, unit: 'bit', firstWritable: area.size } };
 }
 
 function bank(number: number): FinsArea {

@@ -1,3 +1,4 @@
+import { msg, term } from '../../../base/messages.ts';
 import { hexCode } from '../plc/fields.ts';
 import { Refusal } from '../polled.ts';
 
@@ -5,52 +6,52 @@ const RELAY_ERROR = 0x8000;
 const FATAL_CPU_ERROR = 0x0080;
 const NON_FATAL_CPU_ERROR = 0x0040;
 
-const CHECK_NODES = 'check the network, node and unit settings';
+const CHECK_NODES = msg`check the network, node and unit settings`;
 
 const MEANINGS: Record<number, string> = {
-  1: 'the service was cancelled',
-  257: `the sending node is not in the network; ${CHECK_NODES}`,
-  261: `a node number is out of range; ${CHECK_NODES}`,
-  262: 'two nodes have the same number; change sourceNode',
-  513: `the destination is not in the network; ${CHECK_NODES}`,
-  514: `there is no such unit or node; ${CHECK_NODES}`,
-  516: 'the destination is busy',
-  517: 'the destination did not answer the relay in time',
-  770: 'the CPU has an error',
-  772: `the unit number is wrong; ${CHECK_NODES}`,
-  1025: 'the PLC does not know this command',
-  1026: 'this model does not support the request',
-  1281: `the destination is not in the routing table; ${CHECK_NODES}`,
-  1282: 'the PLC has no routing table; use network 0',
-  4097: 'the request is too long',
-  4098: 'the request is too short',
-  4099: 'the data does not match its count',
-  4101: `the header is wrong; ${CHECK_NODES}`,
-  4353: 'this PLC has no such memory area',
-  4354: 'the area cannot be reached in units of this size',
-  4355: 'the first address is outside the area',
-  4356: 'the address range runs past the end of the area',
-  4363: 'the reply would be too long; lower maxWords',
-  4364: 'a parameter is wrong',
-  8194: 'the memory is protected against reading',
-  8449: 'the area is read-only',
-  8450: 'the memory is protected against writing; check FINS write protection in the PLC setup',
-  8456: 'the data cannot be changed',
-  12289: 'another device holds the access right',
+  1: msg`the service was cancelled`,
+  257: msg`the sending node is not in the network; ${CHECK_NODES}`,
+  261: msg`a node number is out of range; ${CHECK_NODES}`,
+  262: msg`two nodes have the same number; change sourceNode`,
+  513: msg`the destination is not in the network; ${CHECK_NODES}`,
+  514: msg`there is no such unit or node; ${CHECK_NODES}`,
+  516: msg`the destination is busy`,
+  517: msg`the destination did not answer the relay in time`,
+  770: msg`the CPU has an error`,
+  772: msg`the unit number is wrong; ${CHECK_NODES}`,
+  1025: msg`the PLC does not know this command`,
+  1026: msg`this model does not support the request`,
+  1281: msg`the destination is not in the routing table; ${CHECK_NODES}`,
+  1282: msg`the PLC has no routing table; use network 0`,
+  4097: msg`the request is too long`,
+  4098: msg`the request is too short`,
+  4099: msg`the data does not match its count`,
+  4101: msg`the header is wrong; ${CHECK_NODES}`,
+  4353: msg`this PLC has no such memory area`,
+  4354: msg`the area cannot be reached in units of this size`,
+  4355: msg`the first address is outside the area`,
+  4356: msg`the address range runs past the end of the area`,
+  4363: msg`the reply would be too long; lower maxWords`,
+  4364: msg`a parameter is wrong`,
+  8194: msg`the memory is protected against reading`,
+  8449: msg`the area is read-only`,
+  8450: msg`the memory is protected against writing; check FINS write protection in the PLC setup`,
+  8456: msg`the data cannot be changed`,
+  12289: msg`another device holds the access right`,
 };
 
 /** By main code, for the codes not listed above. */
 const FAMILIES: Record<number, string> = {
-  1: 'an error of the sending node',
-  2: 'an error of the destination node',
-  3: 'an error of the communications controller',
-  5: 'a routing error',
-  16: 'the request is malformed',
-  17: 'a parameter is wrong',
-  32: 'reading is not possible',
-  33: 'writing is not possible',
-  34: 'not possible in the present mode of the PLC',
-  37: 'a unit has an error',
+  1: msg`an error of the sending node`,
+  2: msg`an error of the destination node`,
+  3: msg`an error of the communications controller`,
+  5: msg`a routing error`,
+  16: msg`the request is malformed`,
+  17: msg`a parameter is wrong`,
+  32: msg`reading is not possible`,
+  33: msg`writing is not possible`,
+  34: msg`not possible in the present mode of the PLC`,
+  37: msg`a unit has an error`,
 };
 
 /** The end code without its flags: 0 when the command was carried out. */
@@ -64,16 +65,17 @@ export function isRelayError(endCode: number): boolean {
 
 /** What the flags say of the CPU. They do not spoil the data. */
 export function warningOf(endCode: number): string | undefined {
-  if (endCode & FATAL_CPU_ERROR) return 'the PLC has a fatal error, and its program has stopped; see its error log';
-  if (endCode & NON_FATAL_CPU_ERROR) return 'the PLC has a non-fatal error, such as a low battery; see its error log';
+  if (endCode & FATAL_CPU_ERROR) return msg`the PLC has a fatal error, and its program has stopped; see its error log`;
+  if (endCode & NON_FATAL_CPU_ERROR)
+    return msg`the PLC has a non-fatal error, such as a low battery; see its error log`;
   return undefined;
 }
 
 export function endCodeText(endCode: number): string {
-  if (failureOf(endCode) === 0) return 'done';
+  if (failureOf(endCode) === 0) return term`done`;
   const code = failureOf(endCode) & ~RELAY_ERROR;
-  const meaning = MEANINGS[code] ?? FAMILIES[code >> 8] ?? 'the PLC refused';
-  return `${meaning} (FINS end code ${hexCode(code)}${isRelayError(endCode) ? ', from a relay' : ''})`;
+  const meaning = MEANINGS[code] ?? FAMILIES[code >> 8] ?? msg`the PLC refused`;
+  return msg`${meaning} (FINS end code ${hexCode(code)}${isRelayError(endCode) ? msg`, from a relay` : ''})`;
 }
 
 export function endCodeError(endCode: number): Error {
@@ -85,17 +87,17 @@ export function endCodeError(endCode: number): Error {
 }
 
 const TCP_ERRORS: Record<number, string> = {
-  1: 'the header is not FINS',
-  2: 'the frame is too long',
-  3: 'the PLC does not support this FINS/TCP command',
-  32: "all of the PLC's connections are in use",
-  33: 'this node is already connected; set sourceNode to 0 to be given a free one',
-  34: "the PLC does not allow this computer's IP address",
-  35: 'sourceNode is out of range',
-  36: "sourceNode is the PLC's own number; set it to 0 to be given a free one",
-  37: 'the PLC has no node number left to give',
+  1: msg`the header is not FINS`,
+  2: msg`the frame is too long`,
+  3: msg`the PLC does not support this FINS/TCP command`,
+  32: msg`all of the PLC's connections are in use`,
+  33: msg`this node is already connected; set sourceNode to 0 to be given a free one`,
+  34: msg`the PLC does not allow this computer's IP address`,
+  35: msg`sourceNode is out of range`,
+  36: msg`sourceNode is the PLC's own number; set it to 0 to be given a free one`,
+  37: msg`the PLC has no node number left to give`,
 };
 
 export function tcpErrorText(code: number): string {
-  return `${TCP_ERRORS[code] ?? 'the PLC refused'} (FINS/TCP error ${hexCode(code, 2)})`;
+  return msg`${TCP_ERRORS[code] ?? msg`the PLC refused`} (FINS/TCP error ${hexCode(code, 2)})`;
 }

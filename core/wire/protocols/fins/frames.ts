@@ -1,5 +1,7 @@
 // A FINS frame is a 10-byte header, a command code and parameters; a reply has an end code before its data.
 // On UDP it is the whole datagram. On TCP it follows a 16-byte header of its own.
+
+import { msg } from '../../../base/messages.ts';
 import type { FrameRule } from '../../framing/framer.ts';
 import { signedRule } from '../plc/signed-rule.ts';
 
@@ -54,7 +56,7 @@ export function encodeNodes(...nodes: number[]): Buffer {
 }
 
 export const tcpRule: FrameRule = signedRule({
-  what: 'a FINS/TCP frame',
+  what: msg`a FINS/TCP frame`,
   signature: [...Buffer.from('FINS\0\0')].map((byte, offset) => [offset, byte] as const),
   headerSize: TCP_HEADER,
   max: TCP_HEADER + MAX_FRAME,

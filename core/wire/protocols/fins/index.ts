@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import { wordClient } from '../plc/word-client.ts';
 import type { Place } from '../plc/word-points.ts';
 import type { PolledProtocol } from '../polled.ts';
@@ -11,7 +12,7 @@ const common = {
   mode: 'polled',
   // Node 0 and the PLC's own number are the same PLC, so on the local network the node does not tell units apart.
   stationName: ({ network, node, unit }: FinsStation): string =>
-    network === 0 ? `unit ${unit}` : `network ${network}, node ${node}, unit ${unit}`,
+    network === 0 ? msg`unit ${unit}` : msg`network ${network}, node ${node}, unit ${unit}`,
   defaultOrder: 'CDAB',
   afterTimeout: 'continue',
   parseAddress: parseFinsAddress,
@@ -24,7 +25,7 @@ export const finsTcp: PolledProtocol<Place, FinsStation> = {
   name: 'fins-tcp',
   // With 0, the PLC gives us a number in the handshake.
   station: finsStation(0),
-  hints: { ...hints, title: 'Omron FINS over TCP' },
+  hints: { ...hints, title: msg`Omron FINS over TCP` },
   connect: (wire) => wordClient(finsMemory(wire, tcpTransport(wire))),
   describe: describeTcp,
 };
@@ -34,7 +35,7 @@ export const finsUdp: PolledProtocol<Place, FinsStation> = {
   name: 'fins-udp',
   // Any number but the PLC's own will do, and PLCs leave the factory as node 1.
   station: finsStation(99),
-  hints: { ...hints, title: 'Omron FINS over UDP' },
+  hints: { ...hints, title: msg`Omron FINS over UDP` },
   connect: (wire) => wordClient(finsMemory(wire, udpTransport(wire))),
   describe: describeUdp,
 };

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { integer } from '../../../base/schema.ts';
 import { type Memory, mergeSettings } from '../plc/word-client.ts';
 import type { Wire } from '../polled.ts';
@@ -39,7 +40,7 @@ export function finsMemory(wire: Wire, transport: Transport): Memory<FinsStation
     if (failureOf(endCode) !== 0) throw endCodeError(endCode);
     const data = reply.subarray(AT.data);
     if (data.length !== dataSize)
-      throw new MalformedFrame(`the reply has ${data.length} bytes of data, not ${dataSize}`);
+      throw new MalformedFrame(msg`the reply has ${data.length} bytes of data, not ${dataSize}`);
     return data;
   }
 
@@ -48,7 +49,7 @@ export function finsMemory(wire: Wire, transport: Transport): Memory<FinsStation
     async read(area: FinsArea, start, count, station) {
       const size = area.unit === 'word' ? count * 2 : count;
       const data = await send(COMMAND.read, encodeRange({ area, start, count }), size, station);
-      if (area.unit === 'bit' && data.some((bit) => bit > 1)) throw new MalformedFrame('a bit is neither 0 nor 1');
+      if (area.unit === 'bit' && data.some((bit) => bit > 1)) throw new MalformedFrame(msg`a bit is neither 0 nor 1`);
       return data;
     },
     async write(area: FinsArea, start, units, station) {

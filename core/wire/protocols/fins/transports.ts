@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { FrameRule } from '../../framing/framer.ts';
 import { signedRule } from '../plc/signed-rule.ts';
 import { Refusal, type Wire } from '../polled.ts';
@@ -56,7 +57,7 @@ export function udpTransport(wire: Wire): Transport {
   // A reply does not state its length, so in a stream it is cut at the length that its request asked for.
   const dataSizes = new Uint16Array(256);
   const inStream = signedRule({
-    what: 'a FINS reply',
+    what: msg`a FINS reply`,
     signature: [
       [0, 0xc0, 0xc1],
       [1, 0],

@@ -1,7 +1,9 @@
+import { term } from '../../../base/messages.ts';
+
 /** The built-in breaker, exactly as it would be written in the site file. */
 export const breakerModel = {
   id: 'breaker',
-  description: 'Circuit breaker with metering',
+  description: term`Circuit breaker with metering`,
   protocol: 'frames',
   framing: { kind: 'length', order: 'little', max: 256, offset: 0, size: 4, adjust: 0, strip: 0 },
   order: 'little',
@@ -16,11 +18,11 @@ export const breakerModel = {
       name: 'report',
       type: 1,
       fields: [
-        { name: 'voltage', type: 'int32', scale: 0.01, unit: 'V' },
-        { name: 'current', type: 'int32', scale: 0.01, unit: 'A' },
-        { name: 'activePower', type: 'int32', scale: 0.01, unit: 'W' },
-        { name: 'reactivePower', type: 'int32', scale: 0.01, unit: 'var' },
-        { name: 'powerFactor', type: 'int16', scale: 0.01 },
+        { name: 'voltage', label: term`voltage`, type: 'int32', scale: 0.01, unit: 'V' },
+        { name: 'current', label: term`current`, type: 'int32', scale: 0.01, unit: 'A' },
+        { name: 'activePower', label: term`active power`, type: 'int32', scale: 0.01, unit: 'W' },
+        { name: 'reactivePower', label: term`reactive power`, type: 'int32', scale: 0.01, unit: 'var' },
+        { name: 'powerFactor', label: term`power factor`, type: 'int16', scale: 0.01 },
       ],
       reply: { fields: [{ name: 'status', type: 'int32', role: 'status', ok: 8, failed: -1 }] },
     },
@@ -28,7 +30,7 @@ export const breakerModel = {
   commands: [
     {
       name: 'switch',
-      description: 'Opens the breaker if it is closed, and closes it if it is open. It does not report its position.',
+      description: term`Opens the breaker if it is closed, and closes it if it is open. It does not report its position.`,
       type: 2,
       toggles: true,
       reply: { fields: [{ name: 'status', type: 'int32', role: 'status', ok: 8, optional: true }] },

@@ -1,3 +1,4 @@
+import { asTerm, msg, term } from '../../../base/messages.ts';
 import type { Layout } from '../../../base/values/binary.ts';
 import { type Place, unitsOf, wordLayoutProblem } from '../plc/word-points.ts';
 import { wrongAddress } from '../plc/wrong-address.ts';
@@ -12,9 +13,9 @@ const NAMES = [...DEVICES.map(({ name }) => name), ...TIMERS].sort((a, b) => b.l
 const ADDRESS = new RegExp(`^(${NAMES.join('|')})([\\dA-F]{1,8})(?:\\.([\\dA-F]{1,2}))?$`);
 
 const NOTATIONS = {
-  8: { digits: /^[0-7]+$/, word: 'octal on the FX series', example: '17' },
-  10: { digits: /^\d+$/, word: 'decimal', example: '100' },
-  16: { digits: /^[\dA-F]+$/, word: 'hexadecimal', example: '1A' },
+  8: { digits: /^[0-7]+$/, word: msg`octal on the FX series`, example: '17' },
+  10: { digits: /^\d+$/, word: term`decimal`, example: '100' },
+  16: { digits: /^[\dA-F]+$/, word: term`hexadecimal`, example: '1A' },
 };
 
 export function parseMcAddress(
@@ -26,31 +27,32 @@ export function parseMcAddress(
   const [, typed = '', digits = '', bitDigits] = ADDRESS.exec(address.trim().toUpperCase()) ?? [];
   const name = TIMERS.includes(typed) ? typed + (isBool && bitDigits === undefined ? 'S' : 'N') : typed;
   const device = DEVICES.find((candidate) => candidate.name === name);
-  if (!device) throw wrongAddress(address, 'is not a Mitsubishi address', 'D100, D100.F, M10, X17, Y20, W1A0 or R0');
+  if (!device) throw wrongAddress(address, msg`is not a Mitsubishi address`, 'D100, D100.F, M10, X17, Y20, W1A0 or R0');
 
   const radix = station.series === 'fx' && /^D?[XY]$/.test(name) ? 8 : device.radix;
   const notation = NOTATIONS[radix];
   const example = typed + notation.example;
   if (!notation.digits.test(digits))
-    throw wrongAddress(address, `is wrong: ${typed} is numbered in ${notation.word}`, example);
+    throw wrongAddress(address, msg`is wrong: ${typed} is numbered in ${asTerm(notation.word)}`, example);
   const number = Number.parseInt(digits, radix);
   const area = areaOf(device, isBool ? device.holds : 'word');
-  if (number + unitsOf(point) * area.step > 2 ** 24) throw wrongAddress(address, 'is too high a number', example);
+  if (number + unitsOf(point) * area.step > 2 ** 24) throw wrongAddress(address, msg`is too high a number`, example);
 
   const whole = typed + digits;
   if (!isBool) {
-    if (bitDigits !== undefined) throw wrongAddress(address, `is a bit, so its type is bool, not ${point.type}`, whole);
+    if (bitDigits !== undefined)
+      throw wrongAddress(address, msg`is a bit, so its type is bool, not ${point.type}`, whole);
     const problem = wordLayoutProblem(point, MOST_WORDS);
-    if (problem) throw wrongAddress(address, problem, 'D100 as int16, or as string with length 20');
+    if (problem) throw wrongAddress(address, problem, msg`D100 as int16, or as string with length 20`);
     if (number % area.step === 0) return { area, start: number / area.step };
     const aligned = typed + (number - (number % 16)).toString(radix).toUpperCase();
-    throw wrongAddress(address, `is a bit: make it a bool, or begin the ${point.type} at a multiple of 16`, aligned);
+    throw wrongAddress(address, msg`is a bit: make it a bool, or begin the ${point.type} at a multiple of 16`, aligned);
   }
   if (device.holds === 'bit') {
-    if (bitDigits !== undefined) throw wrongAddress(address, 'is wrong: this device is a single bit already', whole);
+    if (bitDigits !== undefined) throw wrongAddress(address, msg`is wrong: this device is a single bit already`, whole);
     return { area, start: number };
   }
   const bit = /^[A-F]$/.test(bitDigits ?? '') ? Number(`0x${bitDigits}`) : Number(bitDigits);
-  if (!(bit <= 15)) throw wrongAddress(address, 'needs a bit number from 0 to F to be a bool', `${whole}.F`);
+  if (!(bit <= 15)) throw wrongAddress(address, msg`needs a bit number from 0 to F to be a bool`, `${whole}.F`);
   return { area, start: number, bit };
 }

@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import { wordClient } from '../plc/word-client.ts';
 import type { Place } from '../plc/word-points.ts';
 import type { PolledProtocol } from '../polled.ts';
@@ -11,7 +12,7 @@ export const mc: PolledProtocol<Place, McStation> = {
   mode: 'polled',
   station: mcStation,
   stationName: ({ network, pc, moduleIo, moduleStation }) =>
-    `network ${network}, station ${pc}, module ${moduleIo}.${moduleStation}`,
+    msg`network ${network}, station ${pc}, module ${moduleIo}.${moduleStation}`,
   defaultOrder: 'CDAB',
   hints: {
     title: 'Mitsubishi MC (3E binary)',

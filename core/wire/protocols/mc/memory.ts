@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { integer } from '../../../base/schema.ts';
 import { type Memory, mergeSettings } from '../plc/word-client.ts';
 import type { Wire } from '../polled.ts';
@@ -61,7 +62,7 @@ export function mcMemory(wire: Wire): Memory<McStation> {
       const range = encodeRange(area.code, start * area.step, count);
       if (area.unit === 'word') return swapped(await send(COMMAND.read, area, range, count * 2, station));
       const bits = unpackBits(await send(COMMAND.read, area, range, Math.ceil(count / 2), station), count);
-      if (bits.some((bit) => bit > 1)) throw new MalformedFrame('a bit is neither 0 nor 1');
+      if (bits.some((bit) => bit > 1)) throw new MalformedFrame(msg`a bit is neither 0 nor 1`);
       return bits;
     },
     async write(area: McArea, start, units, station) {

@@ -1,3 +1,4 @@
+import { asTerm, msg } from '../../../base/messages.ts';
 import { encodeValue } from '../../../base/values/binary.ts';
 import type { BadValue, Value } from '../../../base/values/point.ts';
 import { mergeNeighbours } from '../merge.ts';
@@ -38,7 +39,7 @@ export class ModbusClient implements Client<ModbusAddress, ModbusStation> {
     let start = Infinity;
     let end = 0;
     for (const { address } of targets) {
-      if (address.area !== area) throw new Error(`one read cannot cover both ${area} and ${address.area}`);
+      if (address.area !== area) throw new Error(msg`one read cannot cover both ${area} and ${address.area}`);
       start = Math.min(start, address.start);
       end = Math.max(end, address.start + address.count);
     }
@@ -49,7 +50,7 @@ export class ModbusClient implements Client<ModbusAddress, ModbusStation> {
 
   async write(target: ModbusTarget, value: Value, station: ModbusStation): Promise<void> {
     const { area, start, part } = target.address;
-    if (!TABLES[area].writable) throw new Error(`${TABLES[area].title} are read-only`);
+    if (!TABLES[area].writable) throw new Error(msg`${asTerm(TABLES[area].title)} are read-only`);
     if (area === 'hr' && !part) return this.writeRegisters(start, encodeRegisters(target, value, station), station);
     const bits = encodeValue(target, value).readUInt8(0);
     if (!part) return this.writeCoil(start, bits === 1, station);

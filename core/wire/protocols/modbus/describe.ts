@@ -1,3 +1,4 @@
+import { asTerm, msg, term } from '../../../base/messages.ts';
 import { FieldReader, inHex } from '../fields.ts';
 import type { Describe } from '../protocol.ts';
 import type { Envelope } from './envelope.ts';
@@ -7,57 +8,59 @@ export function describerOf(envelope: Envelope): Describe {
   return (frame, direction, request) => {
     const reader = new FieldReader(frame);
     if (envelope.name === 'TCP') {
-      reader.number('transaction id', 2);
-      reader.number('protocol id', 2);
-      reader.number('length', 2);
+      reader.number(msg`transaction id`, 2);
+      reader.number(msg`protocol id`, 2);
+      reader.number(term`length`, 2);
     }
-    const station = reader.number('station', 1);
-    const code = reader.number('function', 1, (value) => `${value} (${titleOf(value)})`);
+    const station = reader.number(term`station`, 1);
+    const code = reader.number(term`function`, 1, (value) => msg`${value} (${titleOf(value)})`);
     const end = envelope.header + envelope.unwrap(frame).length;
     const asked = request && envelope.unwrap(request);
     const words = describeData(reader, code, direction, asked);
-    reader.bytes('data', Math.max(0, end - reader.at));
+    reader.bytes(term`data`, Math.max(0, end - reader.at));
     const intact = envelope.intact(frame);
     if (envelope.name === 'RTU')
-      reader.bytes('CRC', 2, (crc) => `${crc.toString('hex')} (${intact ? 'right' : 'wrong'})`);
-    return { summary: `station ${station}: ${words}${intact ? '' : ' (wrong CRC)'}`, fields: reader.fields };
+      reader.bytes('CRC', 2, (crc) =>
+        intact ? msg`${crc.toString('hex')} (right)` : msg`${crc.toString('hex')} (wrong)`,
+      );
+    return { summary: msg`station ${station}: ${words}${intact ? '' : msg` (wrong CRC)`}`, fields: reader.fields };
   };
 }
 
 function titleOf(code: number): string {
   const plain = code & ~EXCEPTION_FLAG;
-  const title = FUNCTIONS[plain]?.title ?? `function ${plain}`;
-  return code === plain ? title : `${title} refused`;
+  const title = FUNCTIONS[plain]?.title ?? msg`function ${plain}`;
+  return code === plain ? title : msg`${title} refused`;
 }
 
 function describeData(reader: FieldReader, code: number, direction: 'in' | 'out', request: Buffer | undefined): string {
   const title = titleOf(code);
   if (code & EXCEPTION_FLAG) {
-    const show = (exception: number): string => `${exception}, ${exceptionOf(exception).meaning}`;
-    return `${title}: exception ${show(reader.number('exception', 1, show))}`;
+    const show = (exception: number): string => msg`${exception}, ${asTerm(exceptionOf(exception).meaning)}`;
+    return msg`${title}: exception ${show(reader.number(term`exception`, 1, show))}`;
   }
   const table = FUNCTIONS[code]?.table;
   if (!table) return title;
-  if (direction === 'in' && isRead(code)) return `${title}: ${describeReadReply(reader, code, table, request)}`;
+  if (direction === 'in' && isRead(code)) return msg`${title}: ${describeReadReply(reader, code, table, request)}`;
 
-  const start = reader.number('address', 2, (address) => `${table}:${address}`);
-  const where = `${title} ${table}:${start}`;
-  const done = direction === 'in' ? ', done' : '';
+  const start = reader.number(term`address`, 2, (address) => `${table}:${address}`);
+  const where = msg`${title} ${table}:${start}`;
+  const done = direction === 'in' ? msg`, done` : '';
   if (code === 5 || code === 6) {
     const show = code === 5 ? showCoil : showRegister;
-    return `${where} = ${show(reader.number('value', 2, show))}${done}`;
+    return msg`${where} = ${show(reader.number(term`value`, 2, show))}${done}`;
   }
   if (code === 22) {
-    const [and, or] = ['AND mask', 'OR mask'].map((name) => showMask(reader.number(name, 2, showMask)));
-    return `${where}, AND ${and}, OR ${or}${done}`;
+    const [and, or] = [msg`AND mask`, msg`OR mask`].map((name) => showMask(reader.number(name, 2, showMask)));
+    return msg`${where}, AND ${and}, OR ${or}${done}`;
   }
-  const count = reader.number('count', 2);
-  if (isRead(code) || direction === 'in') return `${where}, count ${count}${done}`;
-  return `${where} = ${describeValues(reader, table, reader.number('byte count', 1), start, count)}`;
+  const count = reader.number(term`count`, 2);
+  if (isRead(code) || direction === 'in') return msg`${where}, count ${count}${done}`;
+  return msg`${where} = ${describeValues(reader, table, reader.number(msg`byte count`, 1), start, count)}`;
 }
 
 function describeReadReply(reader: FieldReader, code: number, table: Table, request: Buffer | undefined): string {
-  const length = reader.number('byte count', 1);
+  const length = reader.number(msg`byte count`, 1);
   if (request?.length !== 6 || request[1] !== code || byteCountOf(request) !== length) {
     return describeValues(reader, table, length);
   }
@@ -67,11 +70,12 @@ function describeReadReply(reader: FieldReader, code: number, table: Table, requ
 const SHOWN_VALUES = 8;
 
 function describeValues(reader: FieldReader, table: Table, length: number, start?: number, count = Infinity): string {
-  const nameAt = (index: number): string => (start === undefined ? `value ${index + 1}` : `${table}:${start + index}`);
+  const nameAt = (index: number): string =>
+    start === undefined ? msg`value ${index + 1}` : `${table}:${start + index}`;
   const values: number[] = [];
   if (TABLES[table].bits) {
     for (let first = 0; first < length * 8; first += 8) {
-      reader.bytes(`from ${nameAt(first)}`, 1, (byte) => {
+      reader.bytes(msg`from ${nameAt(first)}`, 1, (byte) => {
         const bits = Array.from({ length: Math.min(8, count - first) }, (_, bit) => Number(bitAt(byte, bit)));
         values.push(...bits);
         return bits.join(' ');
@@ -80,12 +84,12 @@ function describeValues(reader: FieldReader, table: Table, length: number, start
   } else {
     for (let index = 0; index < length >> 1; index++) values.push(reader.number(nameAt(index), 2, showRegister));
   }
-  const more = values.length > SHOWN_VALUES ? ` and ${values.length - SHOWN_VALUES} more` : '';
-  return values.slice(0, SHOWN_VALUES).join(' ') + more;
+  const more = values.length > SHOWN_VALUES ? msg` and ${values.length - SHOWN_VALUES} more` : '';
+  return msg`${values.slice(0, SHOWN_VALUES).join(' ')}${more}`;
 }
 
 function showCoil(value: number): string {
-  return { 0: 'off', 65280: 'on' }[value] ?? `${inHex(value, 4)} (neither on nor off)`;
+  return { 0: 'off', 65280: 'on' }[value] ?? msg`${inHex(value, 4)} (neither on nor off)`;
 }
 
 function showRegister(value: number): string {

@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { Cut, FrameRule } from '../../framing/framer.ts';
 import { matchAt } from '../../framing/match.ts';
 import type { Envelope } from './envelope.ts';
@@ -40,8 +41,8 @@ export class ReplyRule implements FrameRule {
     return {
       discard: next - start,
       reason: corrupt
-        ? 'wrong CRC: check the baud rate, parity and wiring'
-        : `not the start of a Modbus ${this.envelope.name} reply`,
+        ? msg`wrong CRC: check the baud rate, parity and wiring`
+        : msg`not the start of a Modbus ${this.envelope.name} reply`,
     };
   }
 

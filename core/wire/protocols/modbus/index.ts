@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { PolledProtocol } from '../polled.ts';
 import { type ModbusAddress, parseAddress } from './address.ts';
 import { ModbusClient } from './client.ts';
@@ -12,7 +13,7 @@ export const modbusTcp: PolledProtocol<ModbusAddress, ModbusStation> = {
   mode: 'polled',
   station: tcpStation,
   // Over TCP, both 0 and 255 mean the server itself.
-  stationName: ({ station }) => `station ${station || 255}`,
+  stationName: ({ station }) => msg`station ${station || 255}`,
   defaultOrder: 'ABCD',
   hints: { title: 'Modbus TCP', port: 502, addresses },
   afterTimeout: 'continue',
@@ -25,7 +26,7 @@ export const modbusRtu: PolledProtocol<ModbusAddress, ModbusStation> = {
   name: 'modbus-rtu',
   mode: 'polled',
   station: rtuStation,
-  stationName: ({ station }) => `station ${station}`,
+  stationName: ({ station }) => msg`station ${station}`,
   defaultOrder: 'ABCD',
   hints: { title: 'Modbus RTU', port: 502, addresses },
   afterTimeout: 'settle',

@@ -1,25 +1,26 @@
 // The vocabulary of Modbus. A "message" is a station number, a function code and its data:
 // what is left of a frame without the TCP header or the RTU checksum.
+import { msg, term } from '../../../base/messages.ts';
 
 export type Table = 'coil' | 'di' | 'hr' | 'ir';
 
 export const TABLES = {
-  coil: { title: 'coils', read: 1, bits: true, writable: true },
-  di: { title: 'discrete inputs', read: 2, bits: true, writable: false },
-  hr: { title: 'holding registers', read: 3, bits: false, writable: true },
-  ir: { title: 'input registers', read: 4, bits: false, writable: false },
+  coil: { title: term`coils`, read: 1, bits: true, writable: true },
+  di: { title: msg`discrete inputs`, read: 2, bits: true, writable: false },
+  hr: { title: msg`holding registers`, read: 3, bits: false, writable: true },
+  ir: { title: msg`input registers`, read: 4, bits: false, writable: false },
 } as const;
 
 export const FUNCTIONS: Readonly<Record<number, { readonly title: string; readonly table: Table }>> = {
-  1: { title: 'read coils', table: 'coil' },
-  2: { title: 'read discrete inputs', table: 'di' },
-  3: { title: 'read holding registers', table: 'hr' },
-  4: { title: 'read input registers', table: 'ir' },
-  5: { title: 'write coil', table: 'coil' },
-  6: { title: 'write register', table: 'hr' },
-  15: { title: 'write coils', table: 'coil' },
-  16: { title: 'write registers', table: 'hr' },
-  22: { title: 'mask write register', table: 'hr' },
+  1: { title: msg`read coils`, table: 'coil' },
+  2: { title: msg`read discrete inputs`, table: 'di' },
+  3: { title: msg`read holding registers`, table: 'hr' },
+  4: { title: msg`read input registers`, table: 'ir' },
+  5: { title: msg`write coil`, table: 'coil' },
+  6: { title: msg`write register`, table: 'hr' },
+  15: { title: msg`write coils`, table: 'coil' },
+  16: { title: msg`write registers`, table: 'hr' },
+  22: { title: msg`mask write register`, table: 'hr' },
 };
 
 export const MAX_READ_REGISTERS = 125;
@@ -60,22 +61,32 @@ interface Exception {
 }
 
 const EXCEPTIONS: Readonly<Record<number, Exception>> = {
-  1: { meaning: 'illegal function', advice: 'check hr against ir and coil against di, or try multipleWrites' },
-  2: { meaning: 'illegal data address', advice: 'check the address; the manual may count from 1', byAddress: true },
-  3: { meaning: 'illegal data value', advice: 'check the value, or lower maxRegisters', byAddress: true },
-  4: { meaning: 'device failure', advice: "check the device's own diagnostics", byAddress: true },
-  5: { meaning: 'acknowledge', advice: 'the device took the request and is still working on it', undecided: true },
-  6: { meaning: 'device busy', advice: 'try again later' },
-  7: { meaning: 'negative acknowledge', advice: 'the device cannot do this in its present state' },
-  8: { meaning: 'memory parity error', advice: 'the device may need service' },
-  10: { meaning: 'gateway path unavailable', advice: "check the station number and the Modbus gateway's routes" },
+  1: { meaning: msg`illegal function`, advice: msg`check hr against ir and coil against di, or try multipleWrites` },
+  2: {
+    meaning: msg`illegal data address`,
+    advice: msg`check the address; the manual may count from 1`,
+    byAddress: true,
+  },
+  3: { meaning: msg`illegal data value`, advice: msg`check the value, or lower maxRegisters`, byAddress: true },
+  4: { meaning: msg`device failure`, advice: msg`check the device's own diagnostics`, byAddress: true },
+  5: {
+    meaning: term`acknowledge`,
+    advice: msg`the device took the request and is still working on it`,
+    undecided: true,
+  },
+  6: { meaning: msg`device busy`, advice: msg`try again later` },
+  7: { meaning: msg`negative acknowledge`, advice: msg`the device cannot do this in its present state` },
+  8: { meaning: msg`memory parity error`, advice: msg`the device may need service` },
+  10: { meaning: msg`gateway path unavailable`, advice: msg`check the station number and the Modbus gateway's routes` },
   11: {
-    meaning: 'gateway target device failed to respond',
-    advice: 'check the station number and the wiring behind the Modbus gateway',
+    meaning: msg`gateway target device failed to respond`,
+    advice: msg`check the station number and the wiring behind the Modbus gateway`,
     undecided: true,
   },
 };
 
 export function exceptionOf(code: number): Exception {
-  return EXCEPTIONS[code] ?? { meaning: "the vendor's own code", advice: "see the device's manual", byAddress: true };
+  return (
+    EXCEPTIONS[code] ?? { meaning: msg`the vendor's own code`, advice: msg`see the device's manual`, byAddress: true }
+  );
 }

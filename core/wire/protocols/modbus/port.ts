@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type ModbusRTU from 'modbus-serial';
+import { asTerm, msg } from '../../../base/messages.ts';
 import { Refusal, type Wire } from '../polled.ts';
 import { MalformedFrame } from '../protocol.ts';
 import { withCrc } from './crc.ts';
@@ -58,7 +59,7 @@ export class ModbusPort {
     });
     const written = this.port.written as Buffer | undefined;
     if (written) this.port.emit('data', withCrc(await this.exchange(written.subarray(0, -2), station)));
-    if (!outcome || outcome[0]) throw new MalformedFrame(outcome?.[0]?.message ?? 'the reply was not understood');
+    if (!outcome || outcome[0]) throw new MalformedFrame(outcome?.[0]?.message ?? msg`the reply was not understood`);
     return outcome[1];
   }
 
@@ -90,27 +91,32 @@ function checkReply(request: Buffer, reply: Buffer): void {
   const code = request.readUInt8(1);
   if (reply[0] !== request[0]) {
     throw new MalformedFrame(
-      `station ${reply[0]} answered for station ${request[0]}; if the device always does, set ignoreReplyStation`,
+      msg`station ${reply[0]} answered for station ${request[0]}; if the device always does, set ignoreReplyStation`,
     );
   }
   if (reply[1] === (code | EXCEPTION_FLAG) && reply.length === 3) throw failureOf(reply.readUInt8(2), code);
-  if (reply[1] !== code) throw new MalformedFrame(`function ${code} was answered with function ${reply[1]}`);
+  if (reply[1] !== code) throw new MalformedFrame(msg`function ${code} was answered with function ${reply[1]}`);
   if (isRead(code)) {
     const expected = byteCountOf(request);
     if (reply[2] === expected && reply.length === 3 + expected) return;
-    if (reply.length < 3) throw new MalformedFrame(`asked for ${expected} bytes; the reply ends before its byte count`);
-    throw new MalformedFrame(`asked for ${expected} bytes; the reply declares ${reply[2]} and has ${reply.length - 3}`);
+    if (reply.length < 3)
+      throw new MalformedFrame(msg`asked for ${expected} bytes; the reply ends before its byte count`);
+    throw new MalformedFrame(
+      msg`asked for ${expected} bytes; the reply declares ${reply[2]} and has ${reply.length - 3}`,
+    );
   }
   const echo = request.subarray(0, echoLengthOf(code));
   if (!echo.equals(reply)) {
-    throw new MalformedFrame(`the device echoed ${reply.toString('hex', 2)} for the write ${echo.toString('hex', 2)}`);
+    throw new MalformedFrame(
+      msg`the device echoed ${reply.toString('hex', 2)} for the write ${echo.toString('hex', 2)}`,
+    );
   }
 }
 
 function failureOf(exceptionCode: number, functionCode: number): Error {
   const { meaning, advice, byAddress, undecided } = exceptionOf(exceptionCode);
-  const message = `Modbus exception ${exceptionCode}, ${meaning}: ${advice}`;
+  const message = msg`Modbus exception ${exceptionCode}, ${asTerm(meaning)}: ${advice}`;
   // A write that may still act must not be reported as refused.
   if (undecided && !isRead(functionCode)) return new Error(message);
-  return new Refusal(message, byAddress ? 'request' : 'device');
+  return new Refusal(message, byAddress ? 'request' : 'device', exceptionCode);
 }

@@ -1,11 +1,13 @@
+import { asTerm, msg } from '../../../base/messages.ts';
 import { type DescribedField, type Description, MalformedFrame } from '../protocol.ts';
 
 export function hexCode(code: number, digits = 4): string {
   return `0x${code.toString(16).padStart(digits, '0')}`;
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+export function counted(count: number, noun: 'bit' | 'word' | 'service'): string {
+  if (count === 1) return { bit: msg`1 bit`, word: msg`1 word`, service: msg`1 service` }[noun];
+  return noun === 'bit' ? msg`${count} bits` : noun === 'word' ? msg`${count} words` : msg`${count} services`;
 }
 
 /** Walks through a frame, and notes each field with its byte range for the trace. */
@@ -21,7 +23,7 @@ export class FieldReader {
   bytes(name: string, size: number, show = (bytes: Buffer): string => bytes.toString('hex')): Buffer {
     const start = this.at;
     const end = start + size;
-    if (size < 0 || end > this.frame.length) throw new MalformedFrame(`the frame ends inside its ${name}`);
+    if (size < 0 || end > this.frame.length) throw new MalformedFrame(msg`the frame ends inside its ${asTerm(name)}`);
     const bytes = this.frame.subarray(start, end);
     if (size > 0) this.fields.push({ name, value: show(bytes), start, end });
     this.at = end;
@@ -39,7 +41,7 @@ export class FieldReader {
   }
 
   described(summary: string): Description {
-    this.rest('other bytes');
+    this.rest(msg`other bytes`);
     return { summary, fields: this.fields };
   }
 }

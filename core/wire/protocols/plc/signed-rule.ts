@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { FrameRule } from '../../framing/framer.ts';
 
 /** A frame that begins with known bytes, and whose header gives its length. */
@@ -35,7 +36,7 @@ export function signedRule({ what, signature, headerSize, max, length }: SignedF
       if (claimed !== false) return claimed && length(bytes, start);
       let next = start + 1;
       while (next < bytes.length && claims(bytes, next) === false) next++;
-      return { discard: next - start, reason: `not the start of ${what}` };
+      return { discard: next - start, reason: msg`not the start of ${what}` };
     },
   };
 }

@@ -1,4 +1,6 @@
 // Points in a memory of 16-bit words and single bits, as Omron's and Mitsubishi's PLCs have.
+
+import { msg } from '../../../base/messages.ts';
 import { encodeValue, type Layout, type Reader, readerOf, sizeOf } from '../../../base/values/binary.ts';
 import type { Value } from '../../../base/values/point.ts';
 
@@ -32,11 +34,11 @@ export function unitsOf(layout: Layout): number {
 /** Why a point of this layout cannot lie in whole words; undefined when it can. */
 export function wordLayoutProblem(point: Layout & { writable: boolean }, mostWords: number): string | undefined {
   const size = sizeOf(point);
-  if (size === 0) return `needs a length in bytes for its ${point.type}`;
-  if (unitsOf(point) > mostWords) return `is ${size} bytes long, and one request holds ${mostWords * 2}`;
+  if (size === 0) return msg`needs a length in bytes for its ${point.type}`;
+  if (unitsOf(point) > mostWords) return msg`is ${size} bytes long, and one request holds ${mostWords * 2}`;
   const mayEndInsideWord = point.type === 'string' || (point.type === 'bytes' && !point.writable);
   if (size % 2 === 0 || mayEndInsideWord) return undefined;
-  return `counts 16-bit words, which this ${point.type} does not fill; use a type such as int16 or float32`;
+  return msg`counts 16-bit words, which this ${point.type} does not fill; use a type such as int16 or float32`;
 }
 
 /** Compiles a reader of the point, from its area's units at a byte offset. */

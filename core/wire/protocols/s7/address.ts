@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { type Layout, sizeOf } from '../../../base/values/binary.ts';
 import type { Area, ByteRange } from './pdu.ts';
 import type { S7Station } from './station.ts';
@@ -25,37 +26,37 @@ export function parseAddress(
   station: S7Station,
 ): S7Address {
   const refuse = (why: string): never => {
-    throw new SwitchyardError('invalid', `"${typed}" ${why}`);
+    throw new SwitchyardError('invalid', msg`"${typed}" ${why}`);
   };
   const text = typed.replaceAll(' ', '').toUpperCase();
   const [, letters = '', block, width, offset, bit] = IN_BLOCK.exec(text) ?? IN_AREA.exec(text) ?? [];
   const area =
-    AREAS[letters] ?? refuse('is not an S7 address; write DB1.DBD4, DB1.DBX0.1, M0.1, MW2, IB0, Q0.0 or VW100');
+    AREAS[letters] ?? refuse(msg`is not an S7 address; write DB1.DBD4, DB1.DBX0.1, M0.1, MW2, IB0, Q0.0 or VW100`);
   const db = letters === 'V' ? 1 : Number(block);
-  if (area === 'DB' && (db < 1 || db > 0xffff)) refuse('needs a block number from 1 to 65535, as in DB1.DBW0');
+  if (area === 'DB' && (db < 1 || db > 0xffff)) refuse(msg`needs a block number from 1 to 65535, as in DB1.DBW0`);
   if (area === 'I' && point.writable)
-    refuse('is an input, which the CPU overwrites; write to one such as Q0.0 or M0.0');
+    refuse(msg`is an input, which the CPU overwrites; write to one such as Q0.0 or M0.0`);
 
   const start = Number(offset);
   const size = sizeOf(point);
   const count = size + (point.type === 'string' ? stringHeaderSize(station) : 0);
-  if (size === 0) refuse(`needs a length in bytes for its ${point.type}, such as length: 20`);
+  if (size === 0) refuse(msg`needs a length in bytes for its ${point.type}, such as length: 20`);
   const longest = point.type === 'string' ? LONGEST_STRING : LONGEST_BYTES;
-  if (size > longest) refuse(`can have a length of at most ${longest}`);
-  if (start + count > AREA_SIZE) refuse(`reaches past the last byte, ${AREA_SIZE - 1}`);
+  if (size > longest) refuse(msg`can have a length of at most ${longest}`);
+  if (start + count > AREA_SIZE) refuse(msg`reaches past the last byte, ${AREA_SIZE - 1}`);
 
   const prefix = letters === 'DB' ? `DB${db}.DB` : letters;
   if (point.type === 'bool') {
     if ((width && width !== 'X') || bit === undefined || Number(bit) > 7) {
       refuse(
-        `does not suit bool, which needs a bit from 0 to 7, as in ${prefix}${letters === 'DB' ? 'X' : ''}${start}.0`,
+        msg`does not suit bool, which needs a bit from 0 to 7, as in ${prefix}${letters === 'DB' ? 'X' : ''}${start}.0`,
       );
     }
     return { typed, area, db, start, count, bit: Number(bit) };
   }
   const widths = widthsOf(point);
   if (!width || !widths.includes(width) || bit !== undefined) {
-    refuse(`does not suit ${point.type}; write ${prefix}${widths[0]}${start}, or change the type`);
+    refuse(msg`does not suit ${point.type}; write ${prefix}${widths[0]}${start}, or change the type`);
   }
   return { typed, area, db, start, count };
 }

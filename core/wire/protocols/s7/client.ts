@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import { encodeValue, readerOf, sizeOf } from '../../../base/values/binary.ts';
 import { BadValue, type Value } from '../../../base/values/point.ts';
 import { type Client, Refusal, type Wire } from '../polled.ts';
@@ -58,7 +59,7 @@ export class S7Client implements Client<S7Address, S7Station> {
     const route = routeOf(station);
     this.opened ??= { ...route, session: await S7Session.open(this.wire, route, station.maxPdu) };
     if (this.opened.remoteTSAP === route.remoteTSAP) return this.opened.session;
-    throw new Error('this connection leads to a CPU in another rack or slot; give each CPU a link of its own');
+    throw new Error(msg`this connection leads to a CPU in another rack or slot; give each CPU a link of its own`);
   }
 }
 
@@ -71,9 +72,9 @@ function decode(target: S7Target, bytes: Buffer, station: S7Station): Value | Ba
 /** Unless the whole block is missing, one target may have spoilt its neighbours: the poller then splits them. */
 function failureOf(target: S7Target, run: Run, code: number): BadValue {
   if (code !== NO_SUCH_OBJECT && run.targets.length > 1) {
-    throw new Refusal(`${blockOf(run)} bytes ${run.start} to ${run.start + run.count - 1}: ${itemFailure(code)}`);
+    throw new Refusal(msg`${blockOf(run)} bytes ${run.start} to ${run.start + run.count - 1}: ${itemFailure(code)}`);
   }
-  return new BadValue(`${target.name} at ${target.address.typed}: ${itemFailure(code)}`);
+  return new BadValue(msg`${target.name} at ${target.address.typed}: ${itemFailure(code)}`);
 }
 
 /** Asks the CPU, since text longer than the STRING that it declares would overwrite the next variable. */
@@ -82,6 +83,6 @@ async function declaredSize(session: S7Session, target: S7Target, needed: number
   if (typeof header === 'number') throw new Refusal(itemFailure(header));
   // Zero means that the program never initialised it.
   const declared = header?.[0] || sizeOf(target);
-  if (needed > declared) throw new Error(`the CPU declares STRING[${declared}] there, and the text needs ${needed}`);
+  if (needed > declared) throw new Error(msg`the CPU declares STRING[${declared}] there, and the text needs ${needed}`);
   return declared;
 }

@@ -2,6 +2,7 @@
 //
 //   | 03 00 length (2) | 02 f0 80 | 32 kind 00 00 reference (2) sizes (2 + 2) [error (2)] | parameters | data |
 //   0                  4          7                                          17
+import { msg } from '../../../base/messages.ts';
 
 export type Area = 'I' | 'Q' | 'M' | 'DB';
 
@@ -60,6 +61,7 @@ export function itemOf(bytes: Buffer): Item {
   const transport = bytes.readUInt8(3);
   const area = bytes.readUInt8(8);
   const address = bytes.readUIntBE(9, 3);
+  // Not a message: a part of an address.
   const block = area === DATA_BLOCK_AREA ? `DB${bytes.readUInt16BE(6)}` : (BLOCKS.get(area) ?? `area ${area} `);
   return {
     block,
@@ -82,25 +84,24 @@ export function dataLength(transport: number, declared: number): number {
 }
 
 const ITEM_FAILURES: Readonly<Record<number, string>> = {
-  1: 'hardware fault',
-  3: "access is not allowed; check the CPU's protection and the block's write protection",
-  5: 'address out of range; check the size of the block, and turn off its "Optimized block access"',
-  6: 'the data type is not supported',
-  7: 'the data type is inconsistent',
-  10: 'object does not exist; check that the block is loaded in the CPU',
+  1: msg`hardware fault`,
+  3: msg`access is not allowed; check the CPU's protection and the block's write protection`,
+  5: msg`address out of range; check the size of the block, and turn off its "Optimized block access"`,
+  6: msg`the data type is not supported`,
+  7: msg`the data type is inconsistent`,
+  10: msg`object does not exist; check that the block is loaded in the CPU`,
 };
 
 export function itemFailure(code: number): string {
-  return ITEM_FAILURES[code] ?? `return code 0x${code.toString(16)}`;
+  return ITEM_FAILURES[code] ?? msg`return code 0x${code.toString(16)}`;
 }
 
 const JOB_FAILURES: Readonly<Record<number, string>> = {
-  [PUT_GET_REFUSED]:
-    'the CPU does not offer this service; in TIA Portal, under Protection & Security, enable "Permit access with PUT/GET communication from remote partner" and download the hardware configuration',
-  [NO_RESOURCES]: 'the CPU has no resources left; close other connections to it',
-  [EXCEEDS_PDU]: 'the request does not fit the PDU size; lower maxPdu',
+  [PUT_GET_REFUSED]: msg`the CPU does not offer this service; in TIA Portal, under Protection & Security, enable "Permit access with PUT/GET communication from remote partner" and download the hardware configuration`,
+  [NO_RESOURCES]: msg`the CPU has no resources left; close other connections to it`,
+  [EXCEEDS_PDU]: msg`the request does not fit the PDU size; lower maxPdu`,
 };
 
 export function jobFailure(code: number): string {
-  return `S7 error 0x${code.toString(16).padStart(4, '0')}: ${JOB_FAILURES[code] ?? "see the CPU's diagnostic buffer"}`;
+  return msg`S7 error 0x${code.toString(16).padStart(4, '0')}: ${JOB_FAILURES[code] ?? msg`see the CPU's diagnostic buffer`}`;
 }

@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type NodeS7 from 'nodes7';
 import { messageOf } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { Refusal, type Wire } from '../polled.ts';
 import { MalformedFrame } from '../protocol.ts';
 import { AT, type ByteRange, blockOf, COTP, FUNCTION, itemFailure } from './pdu.ts';
@@ -39,7 +40,7 @@ export class S7Session {
   ) {
     library.packetTimeout = () => {};
     library.connectionReset = () => {
-      throw new Error('it is not what an S7 CPU sends');
+      throw new Error(msg`it is not what an S7 CPU sends`);
     };
     library.connectNow = () => {
       if (library.isoclient) return;
@@ -61,7 +62,7 @@ export class S7Session {
       session.dispose();
       // Most CPUs refuse a wrong slot by hanging up. The error keeps its class, by which the gateway judges it.
       if (error instanceof Error)
-        error.message = `no S7 session: ${error.message}; check cpu, rack and slot, or the TSAPs`;
+        error.message = msg`no S7 session: ${error.message}; check cpu, rack and slot, or the TSAPs`;
       wire.close(messageOf(error));
       throw error;
     }
@@ -85,7 +86,7 @@ export class S7Session {
       const bytes = [result[bytesAddress(range)]].flat();
       if (bytes.length === range.count && bytes.every((byte) => typeof byte === 'number')) return Buffer.from(bytes);
       const failure = failures.find((item) => isPartOf(item, range));
-      if (!failure) throw new MalformedFrame(`the reply holds no value for ${blockOf(range)} byte ${range.start}`);
+      if (!failure) throw new MalformedFrame(msg`the reply holds no value for ${blockOf(range)} byte ${range.start}`);
       return failure.code;
     });
   }
@@ -97,7 +98,7 @@ export class S7Session {
   async writeBytes(at: ByteRange, bytes: Buffer): Promise<void> {
     // The library would cut a longer write in two, and the CPU could act on half a value.
     const most = 8 * Math.floor((this.pduSize - 30) / 8);
-    if (bytes.length > most) throw new Error(`this CPU takes ${most} bytes in one write, not ${bytes.length}`);
+    if (bytes.length > most) throw new Error(msg`this CPU takes ${most} bytes in one write, not ${bytes.length}`);
     await this.write(bytesAddress({ ...at, count: bytes.length }), bytes.length > 1 ? [...bytes] : bytes.readUInt8(0));
   }
 
@@ -111,14 +112,14 @@ export class S7Session {
   private async write(address: string, value: boolean | number | number[]): Promise<void> {
     const { result: bad, failures } = await this.run<boolean>((done) => this.library.writeItems(address, value, done));
     if (failures[0]) throw new Refusal(itemFailure(failures[0].code));
-    if (bad) throw new MalformedFrame('the answer to the write was not understood');
+    if (bad) throw new MalformedFrame(msg`the answer to the write was not understood`);
   }
 
   /** Starts one operation of the library, and carries its frames until it is done. */
   private async run<Result>(
     start: (done: (result: Result) => void) => void,
   ): Promise<{ result: Result; failures: FailedItem[] }> {
-    if (this.ended) throw new Error('the S7 session has ended');
+    if (this.ended) throw new Error(msg`the S7 session has ended`);
     const failures: FailedItem[] = [];
     let outcome: { result: Result } | undefined;
     try {
@@ -133,7 +134,7 @@ export class S7Session {
     } finally {
       this.forgetOperation();
     }
-    if (!outcome) throw new MalformedFrame('the S7 exchange ended without a result');
+    if (!outcome) throw new MalformedFrame(msg`the S7 exchange ended without a result`);
     return { result: outcome.result, failures };
   }
 
@@ -144,16 +145,16 @@ export class S7Session {
     const reply = await (writing ? this.wire.act(request, accepts) : this.wire.ask(request, accepts));
     // The trace keeps the original, and the check mends the copy.
     if (reply[AT.cotpType] === (connecting ? COTP.confirm : COTP.data)) return Buffer.from(reply);
-    if (connecting) throw new Error('the PLC refused the connection');
-    this.wire.close('the PLC ended the S7 session');
-    throw new Error('the PLC ended the S7 session');
+    if (connecting) throw new Error(msg`the PLC refused the connection`);
+    this.wire.close(msg`the PLC ended the S7 session`);
+    throw new Error(msg`the PLC ended the S7 session`);
   }
 
   private deliver(reply: Buffer): void {
     try {
       this.socket.emit('data', reply);
     } catch (error) {
-      const reason = `malformed S7 reply: ${messageOf(error)}`;
+      const reason = msg`malformed S7 reply: ${messageOf(error)}`;
       this.dispose();
       this.wire.close(reason);
       throw new MalformedFrame(reason);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { integer, text } from '../../../base/schema.ts';
 
 const USUAL_SLOTS = { '200-smart': 1, 300: 2, 400: 3, 1200: 1, 1500: 1 } as const;
@@ -7,7 +8,7 @@ const CONNECTION_TYPES = { pg: 1, op: 2, basic: 3 } as const;
 /** Always hex, as Siemens' tools show it. */
 const tsap = text.refine(
   (typed) => /^(0x)?[\da-f]{2}\.?[\da-f]{2}$/i.test(typed),
-  'must be two bytes in hex, such as "03.01"',
+  msg`must be two bytes in hex, such as "03.01"`,
 );
 
 export const s7Station = z.strictObject({
@@ -43,7 +44,7 @@ export function routeOf(station: S7Station): Route {
 /** The TSAP's high byte is only the type of connection. */
 export function s7StationName(station: S7Station): string {
   const place = routeOf(station).remoteTSAP & 0xff;
-  return `rack ${place >> 5}, slot ${place & 31}`;
+  return msg`rack ${place >> 5}, slot ${place & 31}`;
 }
 
 function tsapNumber(typed: string): number {

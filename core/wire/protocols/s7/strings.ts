@@ -1,5 +1,6 @@
 // An S7 STRING is | declared size | used length | characters |. A 200 Smart leaves out the first byte.
 import iconv from 'iconv-lite';
+import { msg } from '../../../base/messages.ts';
 import { encodeValue, type Layout, readerOf, sizeOf } from '../../../base/values/binary.ts';
 import { BadValue, type Value } from '../../../base/values/point.ts';
 import type { S7Station } from './station.ts';
@@ -15,9 +16,9 @@ export function readString(layout: Layout, bytes: Buffer, station: S7Station): V
   const header = stringHeaderSize(station);
   const used = bytes.readUInt8(header - 1);
   if (used > bytes.readUInt8(0)) {
-    return new BadValue(`not an S7 STRING: it claims ${used} of ${bytes[0]} characters; check the address`);
+    return new BadValue(msg`not an S7 STRING: it claims ${used} of ${bytes[0]} characters; check the address`);
   }
-  if (used > sizeOf(layout)) return new BadValue(`the STRING holds ${used} characters; raise the point's length`);
+  if (used > sizeOf(layout)) return new BadValue(msg`the STRING holds ${used} characters; raise the point's length`);
   return readerOf({ ...layout, length: used, encoding: layout.encoding ?? USUAL_ENCODING })(bytes, header);
 }
 

@@ -68,6 +68,7 @@ export const USAGES: ReadonlyMap<string, string> = new Map([
   ['point', 'point("device", "name")'],
   ['total', 'total("name", "tag", "text")'],
   ['bit', 'bit(x, n)'],
+  // Not a message: how a call is written.
   ['bits', 'bits(x, first, count)'],
   ['number', 'number(text)'],
   ...[...NUMERIC_FUNCTIONS].map(([name, { usage }]): [string, string] => [name, usage]),

@@ -89,7 +89,7 @@ export class Ingest {
       const reading = unlessInvalid(device, index, readingOf(values, point, index));
       const slot = slotOf[index] as number;
       row[slot] = this.show(device, slot, reading, at, ownTime !== undefined, source.lastByteAt);
-      if (reading instanceof BadValue) faults = `${faults ? `${faults}; ` : ''}${point.name}: ${reading.reason}`;
+      if (reading instanceof BadValue) faults = joined([faults, msg`${point.name}: ${reading.reason}`], '; ');
     }
     if (faults) source.note(msg`not stored: ${faults.slice(0, 500)}`, device.id);
     return this.finish(device, at, row, ownTime !== undefined);

@@ -8,7 +8,7 @@ import { localZoneName, zoneSetting } from '../base/zones.ts';
 import type { Catalog } from './catalog.ts';
 import { compileDevice, type DevicePlan } from './devices.ts';
 import { checkPointFormulas, settleTypes } from './formulas.ts';
-import { warnOfSharedEquipment } from './hazards.ts';
+import { refuseSharingWithoutStations, warnOfSharedEquipment } from './hazards.ts';
 import { compileLink, type LinkPlan } from './links.ts';
 import { compileModel, type Model } from './model.ts';
 import { type RawEntry, type SectionKey, SITE_VERSION, type Site, splitKeys } from './site.ts';
@@ -71,6 +71,7 @@ export function compileSite(input: unknown, catalog: Catalog, previous?: Site): 
   checkTagSpelling([...devices.values()], checker);
   checkPointFormulas({ models, links, devices }, modelPath, checker);
 
+  refuseSharingWithoutStations([...devices.values()], links, checker);
   warnOfSharedEquipment([...devices.values()], links, checker);
 
   const site = {

@@ -61,20 +61,34 @@ export interface DevicePlan {
   /** Of a polled device: its protocol's settings, and its model's points at their addresses. */
   readonly station?: unknown;
   readonly targets: readonly Target[];
+  /** Where requests have periods of their own: that of the others, and `stale` for each of the device's values. `every` is then the shortest. */
+  readonly pace?: { readonly usual: number; readonly stale: readonly number[] };
   readonly fingerprint: string;
 }
 
 function spansOf(model: Model, link: LinkPlan, given: Partial<z.output<typeof deviceSettings>>) {
   const polled = model.mode === 'polled';
-  const every = given.every ?? DEFAULT_EVERY;
+  const usual = given.every ?? DEFAULT_EVERY;
+  const requests = (polled && model.polling?.requests) || [];
+  const paced = requests.some((request) => request.every !== undefined);
+  const every = paced ? Math.min(...requests.map((request) => request.every ?? usual)) : usual;
   const timeout = given.timeout ?? link.timeout ?? (polled ? DEFAULT_POLL_TIMEOUT : 5000);
   const period = polled || given.every ? 3 * every + (polled ? timeout : 0) : undefined;
   const idle = given.idle ?? link.idle;
+  const stale = given.stale ?? period ?? link.stale ?? idle ?? DEFAULT_STALE;
+  const staleOf = (slot: number): number => {
+    const index = model.derivation.slotOf.indexOf(slot);
+    const periods = requests.filter(({ points }) => points.includes(index)).map((request) => request.every ?? usual);
+    return stale + (periods.length > 0 ? Math.min(...periods) - every : 0);
+  };
   return {
     every,
     timeout,
     idle: idle ?? Math.max(DEFAULT_IDLE, period ?? 0),
-    stale: given.stale ?? period ?? link.stale ?? idle ?? DEFAULT_STALE,
+    stale,
+    ...(paced && {
+      pace: { usual, stale: Array.from({ length: model.derivation.slots }, (_, slot) => staleOf(slot)) },
+    }),
   };
 }
 

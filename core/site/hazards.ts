@@ -4,6 +4,31 @@ import { type DevicePlan, stationNameOf } from './devices.ts';
 import { endpointOf } from './equipment.ts';
 import type { LinkPlan } from './links.ts';
 
+/** Every device on a line would answer, and obey, frames that name no station. */
+export function refuseSharingWithoutStations(
+  devices: readonly DevicePlan[],
+  links: ReadonlyMap<string, LinkPlan>,
+  checker: Checker,
+): void {
+  const stationless = ({ model }: DevicePlan): boolean =>
+    model.mode === 'polled' && !!model.polling && !model.polling.stationName;
+  if (!devices.some(stationless)) return;
+  const firsts = new Map<string, DevicePlan>();
+  for (const [index, device] of devices.entries()) {
+    const link = links.get(device.link);
+    if (!device.enabled || !link?.enabled) continue;
+    const endpoint = endpointOf(link, device.dtu);
+    const first = firsts.get(endpoint) ?? device;
+    firsts.set(endpoint, first);
+    const alone = first === device ? undefined : [first, device].find(stationless);
+    if (!alone) continue;
+    checker.add(
+      ['devices', index, 'link'],
+      msg`"${first.id}" and "${device.id}" share a connection, but the requests of model "${alone.model.id}" name no station`,
+    );
+  }
+}
+
 /** Warns where a command to one device would also reach another. `devices` are in the order of the site file. */
 export function warnOfSharedEquipment(
   devices: readonly DevicePlan[],

@@ -11,6 +11,7 @@ import { type Derivation, derive } from './derivation.ts';
 import type { Scope } from './formula-inputs.ts';
 import { defaultParams, type Params, paramsSetting } from './params.ts';
 import { compilePolled, type PolledCommand, type PolledParts } from './polled-model.ts';
+import { compileRequested } from './requested-model.ts';
 import { checkAt, declaresKey, splitPoints } from './shared-points.ts';
 import { type RawEntry, splitKeys } from './site.ts';
 import { applyStoredAs, storedAsOf, storedAsSetting } from './stored-names.ts';
@@ -88,6 +89,10 @@ function compileParts(
   if (checker.problems.length > 0) return undefined;
   const framing = (setting: unknown) => resolveFraming(setting, catalog.framings);
   const codec = checker.attempt([], () => protocol.compile(settings, { framing }));
+  if (codec?.polling) {
+    const dialect = dialectOf(protocol.name, own.framing, `polled ${codec.dialect}`);
+    return compileRequested(protocol.name, dialect, codec, codec.polling);
+  }
   return codec && { mode: 'reporting', codec, points: codec.points, commands: codec.commands ?? [] };
 }
 
@@ -126,7 +131,7 @@ function compileEntry(raw: RawEntry, catalog: Catalog, checker: Checker): Model 
   if (!parts || checker.problems.length > 0) return undefined;
 
   const read = parts.points;
-  const codec = parts.mode === 'reporting' ? parts.codec : undefined;
+  const codec = parts.mode === 'computed' ? undefined : parts.codec;
   const pointPath = (index: number): SettingPath =>
     computed[index - read.length]?.path ?? pathOf(codec?.pointPaths?.[index] ?? ['points', index]);
   const named = applyStoredAs(
@@ -155,7 +160,9 @@ function compileEntry(raw: RawEntry, catalog: Catalog, checker: Checker): Model 
     description: given.description,
     raw,
     fingerprint: JSON.stringify(raw),
-    dialect: dialectOf(protocol?.name ?? COMPUTED, raw.framing, codec?.dialect),
+    dialect:
+      (parts.mode === 'polled' && parts.protocol.dialect) ||
+      dialectOf(protocol?.name ?? COMPUTED, raw.framing, codec?.dialect),
     indexOf: new Map(named.map(({ name }, index) => [name, index])),
     lowerCaseNames,
     params,

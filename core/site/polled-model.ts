@@ -8,7 +8,8 @@ import { BYTE_ORDERS, type ByteOrder, DATA_TYPES, encodeValue } from '../base/va
 import { BadValue, fitValue, type Point, pointSettings, type Value } from '../base/values/point.ts';
 import { decimalsOf, isScaled, kindOf, scalerOf, toRaw } from '../base/values/scaling.ts';
 import type { PolledProtocol, Target } from '../wire/protocols/polled.ts';
-import type { Command } from '../wire/protocols/protocol.ts';
+import type { Codec, Command } from '../wire/protocols/protocol.ts';
+import type { Polling } from '../wire/protocols/requests.ts';
 import { type RawEntry, splitKeys } from './site.ts';
 
 export const polledPointSettings = pointSettings
@@ -76,6 +77,9 @@ interface Addressed {
 export interface PolledParts {
   readonly mode: 'polled';
   readonly protocol: PolledProtocol;
+  /** Of a model that has requests and commands of its own, and no addresses. */
+  readonly polling?: Polling;
+  readonly codec?: Codec;
   readonly points: readonly PolledPoint[];
   readonly commands: readonly PolledCommand[];
   /** The points' addresses under one device's own settings, which may change what an address means. */

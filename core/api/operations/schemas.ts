@@ -105,7 +105,7 @@ function describeSite(site: Site): z.output<typeof schemasShape> {
     }),
     polledModels: describe(polledSettings),
     reportingModels: byKind(protocols, (one) => (one.mode === 'reporting' ? describe(one.settings) : undefined)),
-    stations: byKind(protocols, (one) => (one.mode === 'polled' ? describe(one.station) : undefined)),
+    stations: byKind(protocols, (one) => one.station && describe(one.station)),
     pointRules: withFallbacks(describe(pointRule), { priority: DEFAULT_PRIORITY }),
     tuningRules: withFallbacks(describe(tuningRule), { free: `${DEFAULT_FREE / 2 ** 30}GB` }),
   };

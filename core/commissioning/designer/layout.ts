@@ -2,12 +2,12 @@
 import { z } from 'zod';
 import { BadValue } from '../../base/values/point.ts';
 import { type FrameRule, Framer } from '../../wire/framing/framer.ts';
-import { Cursor, type Visit } from '../../wire/protocols/frames/cursor.ts';
+import { Cursor, leftOver, type Visit } from '../../wire/protocols/frames/cursor.ts';
 import type { Definition } from '../../wire/protocols/frames/definition.ts';
 import { fieldsOf } from '../../wire/protocols/frames/describe.ts';
 import { Envelope } from '../../wire/protocols/frames/envelope.ts';
 import { Shapes } from '../../wire/protocols/frames/shapes.ts';
-import { leftOver, type Shape, typeOf } from '../../wire/protocols/frames/side.ts';
+import { type Shape, typesOf } from '../../wire/protocols/frames/side.ts';
 import { showRaw, stepsOf } from '../../wire/protocols/frames/steps.ts';
 import { type Wire, wireOf } from '../../wire/protocols/frames/wire.ts';
 import type { CompileContext } from '../../wire/protocols/protocol.ts';
@@ -54,15 +54,17 @@ export class Layout {
     this.wire = wireOf(model, incoming.header, incoming.trailer, context);
     this.envelope = new Envelope(incoming.header, incoming.trailer, this.wire);
     this.cursor = new Cursor(planner.slots + 1, 0, this.wire.separator);
-    this.readers = incoming.shapes.map((shape) => ({ shape, steps: stepsOf(shape.parts), type: this.typeOf(shape) }));
+    this.readers = incoming.shapes.flatMap((shape) =>
+      this.typesOf(shape).map((type) => ({ shape, steps: stepsOf(shape.parts), type })),
+    );
   }
 
   /** A message that has no usable type yet matches the frames that no other message matches. */
-  private typeOf(shape: Shape): unknown {
+  private typesOf(shape: Shape): unknown[] {
     try {
-      return typeOf(shape, this.envelope);
+      return typesOf(shape, this.envelope);
     } catch {
-      return undefined;
+      return [undefined];
     }
   }
 
@@ -104,7 +106,7 @@ export class Layout {
       message: reader?.shape.path as Path | undefined,
       spans: trail
         .sort((a, b) => a.start - b.start)
-        .flatMap((visit) => fieldsOf(visit, frame).map((field) => ({ ...field, path: visit.part.path as Path }))),
+        .flatMap((visit) => fieldsOf(visit, cursor).map((field) => ({ ...field, path: visit.part.path as Path }))),
       problem: unsealed ?? unread,
     };
   }

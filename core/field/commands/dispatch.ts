@@ -12,7 +12,7 @@ import type { RunningLink } from '../connections/running-link.ts';
 import type { Device } from '../devices/device.ts';
 import { RequestQueue } from '../polling/request-queue.ts';
 import { type Effect, effectOfCommand, effectOfWrite } from './effect.ts';
-import { writePoints } from './polled-writes.ts';
+import { type PolledAction, writePoints } from './polled-writes.ts';
 import { reportedCommand } from './reported-commands.ts';
 
 /** A command that is ready for the gate. */
@@ -40,7 +40,10 @@ export function prepareCommand(
       unaddressed: command.unaddressed,
       send:
         model.mode === 'polled'
-          ? polled(device, model, command as PolledCommand)
+          ? polled(device, model, {
+              ...(command as PolledCommand),
+              send: model.polling?.command?.(name, values, plan.station),
+            })
           : reportedCommand(device, model, command, values),
     };
   } catch (error) {
@@ -80,11 +83,7 @@ function checkArguments(command: Command, args: Readonly<Record<string, unknown>
   );
 }
 
-function polled(
-  device: Device,
-  model: PolledModel,
-  command: Pick<PolledCommand, 'writes' | 'feedback'>,
-): Dispatch['send'] {
+function polled(device: Device, model: PolledModel, command: PolledAction): Dispatch['send'] {
   const { plan } = device;
   return async (link, permit, context) => {
     const channel = await link.reach(plan.dtu, permit.deadline);

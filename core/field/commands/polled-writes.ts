@@ -5,8 +5,9 @@ import { formatSpan } from '../../base/time.ts';
 import { BadValue, type Value } from '../../base/values/point.ts';
 import { type DevicePlan, sameAddressing } from '../../site/devices.ts';
 import type { PolledModel } from '../../site/model.ts';
-import { type PolledCommand, type PolledPoint, valueRead, type Write } from '../../site/polled-model.ts';
+import { type PolledCommand, type PolledPoint, valueRead } from '../../site/polled-model.ts';
 import { type Client, Refusal, type Target } from '../../wire/protocols/polled.ts';
+import type { SendCommand } from '../../wire/protocols/requests.ts';
 import type { FieldContext } from '../connections/context.ts';
 import type { Conclusion } from '../connections/outcome.ts';
 import type { Permit } from '../connections/permit.ts';
@@ -16,17 +17,20 @@ import { isSame } from './expected-values.ts';
 
 const FEEDBACK_EVERY = 100;
 
+/** Writes of points or, under a model that has requests, a frame of its own. */
+export type PolledAction = Pick<PolledCommand, 'writes' | 'feedback'> & { readonly send?: SendCommand | undefined };
+
 /** Writes points of a polled device, once each, and reads back what shows whether that worked. */
 export async function writePoints(
   { device, plan }: { device: Device; plan: DevicePlan },
-  { writes, feedback }: Pick<PolledCommand, 'writes' | 'feedback'>,
+  { writes, feedback, send }: PolledAction,
   queue: RequestQueue,
   permit: Permit,
   context: FieldContext,
 ): Promise<Conclusion> {
   const model = plan.model as PolledModel;
   const pointOf = (index: number): PolledPoint => model.polled[index] as PolledPoint;
-  const job: Job = { purpose: 'command', device, timeout: plan.timeout };
+  const job: Job = { purpose: 'command', device, protocol: model.protocol, timeout: plan.timeout };
   let acts = 0;
   let done = 0;
 
@@ -93,22 +97,29 @@ export async function writePoints(
   }
 
   try {
-    const conclusion = await queue.run({ ...job, permit, acted: () => void acts++ }, async (client) => {
-      for (const { index, raw } of writes) {
-        await client.write(plan.targets[index] as Target, raw, plan.station);
-        done++;
-      }
-      // A command's coil may reset itself, so where there is feedback, that alone is the proof.
-      // Otherwise the points are read back in this same turn, before another command can change them.
-      return feedback ?? verify(client);
-    });
+    const conclusion = await queue.run(
+      { ...job, permit, acted: () => void acts++ },
+      async (client): Promise<Conclusion | NonNullable<typeof feedback>> => {
+        if (send && !(await client.send?.(send)) && !feedback) {
+          return { outcome: 'unknown', reason: msg`written, but the command has neither a reply nor feedback` };
+        }
+        for (const { index, raw } of writes) {
+          await client.write(plan.targets[index] as Target, raw, plan.station);
+          done++;
+        }
+        // A command's coil may reset itself, so where there is feedback, that alone is the proof.
+        // Otherwise the points are read back in this same turn, before another command can change them.
+        return feedback ?? verify(client);
+      },
+    );
     return 'outcome' in conclusion ? conclusion : awaitFeedback(conclusion);
   } catch (error) {
     const reason = messageOf(error);
     if (acts === 0) return { outcome: 'not-sent', reason };
     if (done === 0 && acts === 1 && error instanceof Refusal) return { outcome: 'refused', reason };
     // The outcome stays unknown, but the operator should see the true state as soon as it can be had.
-    const shown = feedback ? (model.indexOf.get(feedback.point) as number) : (writes[done] as Write).index;
+    const shown = feedback ? (model.indexOf.get(feedback.point) as number) : writes[done]?.index;
+    if (shown === undefined) return { outcome: 'unknown', reason };
     markStale([shown, ...writes.slice(0, done + 1).map(({ index }) => index)]);
     queue.run(job, (client) => readBack(client, shown)).catch(() => {});
     return {

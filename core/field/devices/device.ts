@@ -122,7 +122,7 @@ export class Device {
       this.faults[index] = reading.reason;
       return;
     }
-    const until = now + this.plan.stale;
+    const until = now + (this.plan.pace?.stale[index] ?? this.plan.stale);
     this.values[index] = reading;
     this.times[index] = at;
     this.freshUntil[index] = until;

@@ -38,6 +38,8 @@ export class Poller {
   private timedOut = false;
   private retryAt: Instant = 0;
   private readonly unanswered = new WeakSet<Target[]>();
+  /** When each request that has a longer period than the poller's was last answered, by its first target. */
+  private readonly answeredAt = new Map<Target | undefined, Instant>();
   private requests: { line: RequestQueue; until: Instant; groups: Target[][] } | undefined;
 
   /** `phase`, from 0 to 1, spreads devices over the period. */
@@ -93,7 +95,7 @@ export class Poller {
     const warn = (message: string): void => {
       cycle.warning = message;
     };
-    const job: Job = { purpose: 'poll', device, timeout: plan.timeout, warn };
+    const job: Job = { purpose: 'poll', device, protocol: this.model.protocol, timeout: plan.timeout, warn };
     try {
       await this.readAll(line, job, await this.groupsFor(line, job), cycle);
     } catch (error) {
@@ -112,6 +114,8 @@ export class Poller {
   private async readAll(line: RequestQueue, job: Job, groups: Target[][], cycle: Cycle): Promise<void> {
     for (let next = 0; next < groups.length && !this.stopped; next++) {
       const group = groups[next] as Target[];
+      if (!this.isDue(group)) continue;
+      const askedAt = performance.now();
       const split = (): void =>
         void groups.splice(next, 1, group.slice(0, group.length >> 1), group.slice(group.length >> 1));
       try {
@@ -120,6 +124,7 @@ export class Poller {
           this.show(group, await client.read(group, this.plan.station), cycle, line),
         );
         this.unanswered.delete(group);
+        if (this.plan.pace) this.answeredAt.set(group[0], askedAt);
       } catch (error) {
         if (this.stopped) return;
         if (error instanceof Refusal && error.scope === 'request') {
@@ -136,13 +141,27 @@ export class Poller {
         if (!(error instanceof NoAnswer)) continue;
         // Some devices stay silent on a bad address. Asked last, that request holds up no other; if it
         // goes unanswered twice while others are answered, it is split.
-        for (const skipped of groups.slice(next + 1)) this.markUnread(skipped, error, cycle);
-        if (cycle.answered && this.unanswered.has(group) && group.length > 1) split();
+        for (const skipped of groups.slice(next + 1)) if (this.isDue(skipped)) this.markUnread(skipped, error, cycle);
+        if (cycle.answered && this.unanswered.has(group) && group.length > 1 && !this.model.polling) split();
         else groups.push(...groups.splice(next, 1));
         if (cycle.answered) this.unanswered.add(group);
         return;
       }
     }
+  }
+
+  /** A request with a longer period waits for it, unless its values have turned stale. */
+  private isDue(group: readonly Target[]): boolean {
+    const { pace, every: tick } = this.plan;
+    const every = group[0]?.every ?? pace?.usual ?? tick;
+    if (every <= tick) return true;
+    const since = performance.now() - (this.answeredAt.get(group[0]) ?? -Infinity);
+    const { device } = this;
+    return (
+      since >= every - tick / 2 ||
+      !device.online ||
+      group.some((target) => device.stateOf(this.indexOf(target)).quality === 'stale')
+    );
   }
 
   private show(group: readonly Target[], raws: readonly (Value | BadValue)[], cycle: Cycle, line?: RequestQueue): void {

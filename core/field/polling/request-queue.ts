@@ -8,6 +8,7 @@ import type { Channel } from '../connections/channel.ts';
 import type { Permit } from '../connections/permit.ts';
 import type { ProtocolSession } from '../connections/protocol-session.ts';
 import type { Device } from '../devices/device.ts';
+import { LateReplies } from './late-replies.ts';
 
 /** A request got no answer: it timed out, the connection ended, or it could not be written. */
 export class NoAnswer extends Error {
@@ -17,6 +18,8 @@ export class NoAnswer extends Error {
 export interface Job {
   readonly purpose: Exchange['purpose'];
   readonly device?: Device | undefined;
+  /** Of the device's model, where that may be another of the queue's dialect. */
+  readonly protocol?: PolledProtocol;
   /** Of each exchange. */
   readonly timeout: number;
   /** Without one, nothing that acts is written. The job leaves the queue at its deadline. */
@@ -36,7 +39,9 @@ interface Waiting {
 interface Pending {
   readonly exchange: Exchange;
   readonly accepts: Accepts;
-  readonly timer: NodeJS.Timeout;
+  timer: NodeJS.Timeout;
+  /** What it resolves with if nothing more comes: a reply that has to stay the only one, or nothing where none is due. */
+  outcome: Buffer | undefined;
   /** The request, while its echo is still to come. */
   echo: Buffer | undefined;
   resolve(frame: Buffer): void;
@@ -55,6 +60,9 @@ export class RequestQueue implements ProtocolSession {
   readonly rule: FrameRule;
   readonly unsolicited = false;
   private readonly client: Client;
+  /** Of the other models whose frames are cut alike. */
+  private readonly otherClients = new WeakMap<PolledProtocol, Client>();
+  private readonly lateReplies = new LateReplies();
   private readonly urgent: Waiting[] = [];
   private readonly routine: Waiting[] = [];
   private current: Waiting | undefined;
@@ -72,23 +80,44 @@ export class RequestQueue implements ProtocolSession {
     private readonly channel: Channel,
     readonly protocol: PolledProtocol,
   ) {
-    this.dialect = dialectOf(protocol.name);
+    this.dialect = protocol.dialect ?? dialectOf(protocol.name);
     this.quietUntil = channel.link.quietUntil.get(channel.connection.dtu) ?? 0;
-    this.client = protocol.connect({
+    this.client = this.connect(protocol);
+    this.rule = this.client.framing;
+  }
+
+  private connect(protocol: PolledProtocol): Client {
+    const { channel } = this;
+    return protocol.connect({
       carrier: channel.connection.carrier,
-      ask: (request, accepts) => this.exchange(request, accepts, false),
-      act: (request, accepts) => this.exchange(request, accepts, true),
+      ask: (request, accepts) => this.provenExchange(request, accepts, false),
+      act: (request, accepts, options) => this.provenExchange(request, accepts, true, options?.unanswered),
       warn: (message) => this.current?.job.warn?.(message),
       close: (reason) => channel.connection.close(reason),
     });
-    this.rule = this.client.framing;
+  }
+
+  private clientFor({ protocol = this.protocol }: Job): Client {
+    if (protocol === this.protocol) return this.client;
+    const client = this.otherClients.get(protocol) ?? this.connect(protocol);
+    this.otherClients.set(protocol, client);
+    return client;
+  }
+
+  private get speaking(): PolledProtocol {
+    return this.current?.job.protocol ?? this.protocol;
+  }
+
+  /** The device in hand, if its reply could be mistaken for a late one. */
+  private get anonymous(): Device | undefined {
+    return this.speaking.anonymousReplies ? this.current?.job.device : undefined;
   }
 
   /** The queue on which `protocol` is asked. Undefined when the connection speaks another. */
   static of(channel: Channel, protocol: PolledProtocol): RequestQueue | undefined {
     const { session } = channel;
     const current = session instanceof RequestQueue ? session : undefined;
-    if (current?.protocol === protocol) return current;
+    if (current && (current.protocol === protocol || current.dialect === protocol.dialect)) return current;
     if (session && (!current || current.busy || channel.expected.dialect !== undefined)) return undefined;
     session?.closed(msg`another protocol was tried`);
     return channel.adopt(new RequestQueue(channel, protocol));
@@ -123,7 +152,7 @@ export class RequestQueue implements ProtocolSession {
           reject(error);
         },
       };
-      const { client } = this;
+      const client = this.clientFor(job);
       const expire = (): void => {
         queue.splice(queue.indexOf(waiting), 1);
         reject(new NoAnswer(msg`the line stayed busy until the deadline`));
@@ -162,7 +191,16 @@ export class RequestQueue implements ProtocolSession {
       });
   }
 
-  private async exchange(request: Buffer, accepts: Accepts, acts: boolean): Promise<Buffer> {
+  private async provenExchange(request: Buffer, accepts: Accepts, acts: boolean, unanswered = false): Promise<Buffer> {
+    const { anonymous, lateReplies } = this;
+    const unproven = anonymous && lateReplies.owed && !lateReplies.isAnswering(anonymous);
+    const reply = await this.exchange(request, accepts, acts, unanswered);
+    if (!unproven || reply.length === 0) return reply;
+    if (acts) throw new NoAnswer(msg`a reply came, but it may be a late one to an earlier request`);
+    return this.exchange(request, accepts, false, false);
+  }
+
+  private async exchange(request: Buffer, accepts: Accepts, acts: boolean, unanswered: boolean): Promise<Buffer> {
     const { channel, current } = this;
     if (!current || this.pending) throw new NoAnswer(this.endedBecause ?? msg`the driver asked out of turn`);
     const { job, queuedAt } = current;
@@ -188,13 +226,21 @@ export class RequestQueue implements ProtocolSession {
     const sentAt = performance.now();
     const id = channel.trace.nextExchangeId();
     const exchange: Exchange = { id, purpose: job.purpose, state: 'sent', queuedAt, sentAt, request };
-    channel.trace.frame('out', channel.peer, request, device, this.protocol.describe, exchange);
+    channel.trace.frame('out', channel.peer, request, device, this.speaking.describe, exchange);
     return new Promise((resolve, reject) => {
       if (this.endedBecause) return reject(new NoAnswer(this.endedBecause));
       // setImmediate lets a reply that arrived while we were busy be read first.
       const timer = setTimeout(() => setImmediate(() => this.timedOut(exchange, job)), job.timeout);
       const echo = acts && channel.link.echoing.has(channel.connection.dtu) ? request : undefined;
-      this.pending = { exchange, accepts, timer, echo, resolve, reject };
+      this.pending = {
+        exchange,
+        accepts,
+        timer,
+        echo,
+        outcome: unanswered ? Buffer.alloc(0) : undefined,
+        resolve,
+        reject,
+      };
     });
   }
 
@@ -222,13 +268,14 @@ export class RequestQueue implements ProtocolSession {
 
   frame(bytes: Buffer): void {
     const { channel } = this;
-    if (this.pending?.echo?.equals(bytes)) {
+    // The framer may have taken off a line end or a preamble.
+    if (bytes.length > 0 && this.pending?.echo?.includes(bytes)) {
       this.pending.echo = undefined;
       return channel.trace.discarded(channel.peer, bytes, msg`the line echoes what is written: set "echo" on the link`);
     }
-    const { describe, afterTimeout } = this.protocol;
+    const { describe, afterTimeout } = this.speaking;
     const device = this.current?.job.device?.id;
-    const pending = this.isReply(bytes) ? this.finish('answered') : undefined;
+    const pending = this.isReply(bytes) ? this.pending : undefined;
     if (!pending) {
       const why = this.pending ? msg`it does not answer the request in hand` : msg`it came late, twice or unasked`;
       return channel.trace.discarded(channel.peer, bytes, why, this.pending && device, describe);
@@ -239,7 +286,27 @@ export class RequestQueue implements ProtocolSession {
     channel.link.answered(channel);
     const gap = channel.link.plan.gap ?? (afterTimeout === 'settle' ? USUAL_GAP : 0);
     if (gap > 0) this.quietUntil = channel.lastByteAt + gap;
-    pending.resolve(bytes);
+    if (!this.holds(pending, bytes)) this.finish('answered')?.resolve(bytes);
+  }
+
+  /** True when `reply` cannot be taken at once, since it may be another that was owed. */
+  private holds(pending: Pending, reply: Buffer): boolean {
+    const { anonymous, lateReplies, current } = this;
+    if (!anonymous || !current) return false;
+    if (pending.outcome?.length) {
+      const reason = msg`two replies came, and neither says which request it answers`;
+      this.channel.trace.note(this.channel.peer, reason, anonymous.id, pending.exchange);
+      this.finish('timed-out')?.reject(new NoAnswer(reason));
+      return true;
+    }
+    const delay = performance.now() - (pending.exchange.sentAt ?? 0);
+    const wait = lateReplies.patience(anonymous, current.job.timeout) - delay;
+    lateReplies.answered(anonymous, delay);
+    if (!lateReplies.owed) return false;
+    pending.outcome = reply;
+    clearTimeout(pending.timer);
+    pending.timer = setTimeout(() => setImmediate(() => this.timedOut(pending.exchange, current.job)), wait);
+    return true;
   }
 
   private isReply(bytes: Buffer): boolean {
@@ -252,6 +319,9 @@ export class RequestQueue implements ProtocolSession {
 
   private timedOut(exchange: Exchange, job: Job): void {
     if (this.pending?.exchange !== exchange) return;
+    const { outcome } = this.pending;
+    if (outcome) return this.finish('answered')?.resolve(outcome);
+    if (job.device) this.lateReplies.missed(job.device, job.timeout);
     const { channel } = this;
     const { afterTimeout } = this.protocol;
     const reason = msg`no answer within ${formatSpan(job.timeout)}`;

@@ -11,6 +11,8 @@ import type { Describe } from './protocol.ts';
 export interface Target<Address = unknown> extends Layout {
   readonly name: string;
   readonly address: Address;
+  /** Milliseconds between reads of the group that it is planned into, where that is not the device's `every`. */
+  readonly every?: number | undefined;
 }
 
 /** The device answered, and said no. The message gives its reason in words, and what to try. */
@@ -39,8 +41,11 @@ export interface Wire {
   readonly carrier: Connection['carrier'];
   /** A request that changes nothing in the plant: a read or a handshake. */
   ask(request: Buffer, accepts: Accepts): Promise<Buffer>;
-  /** A request that may change something. From here on a failure is `unknown`, not `not-sent`. */
-  act(request: Buffer, accepts: Accepts): Promise<Buffer>;
+  /**
+   * A request that may change something. From here on a failure is `unknown`, not `not-sent`.
+   * With `unanswered`, silence until the timeout is no failure, and gives an empty buffer.
+   */
+  act(request: Buffer, accepts: Accepts, options?: { readonly unanswered: boolean }): Promise<Buffer>;
   /** Shows a fault that leaves the data usable, such as a PLC's low battery, until a poll passes without it. */
   warn(message: string): void;
   /** Ends the connection, for a session that cannot go on. */
@@ -56,6 +61,8 @@ export interface Client<Address = unknown, Station = unknown> {
   read(targets: readonly Target<Address>[], station: Station): Promise<(Value | BadValue)[]>;
   /** Writes a raw value that fits its type. Resolves when the device has said yes. */
   write(target: Target<Address>, value: Value, station: Station): Promise<void>;
+  /** Gives the wire to a command that is a frame of its own, not a write of points. */
+  send?<Result>(command: (wire: Wire) => Promise<Result>): Promise<Result>;
   /** Lists what the device holds, where it can. */
   browse?(station: Station): Promise<{ address: string; type: string }[]>;
   /** The connection has ended: stop every timer. */
@@ -77,6 +84,10 @@ export interface PolledProtocol<Address = unknown, Station = unknown> {
    * for another timeout. `reconnect`: settle, and drop the connection too.
    */
   readonly afterTimeout: 'continue' | 'settle' | 'reconnect';
+  /** Some replies name neither their station nor their request, so a late one could pass for another's. */
+  readonly anonymousReplies?: boolean | undefined;
+  /** Of a protocol that is made for one model. Those with equal dialects cut frames alike, and share a connection. */
+  readonly dialect?: string;
   /** Throws, with an example of a right address, when it is wrong, does not suit the type, or cannot be written. */
   parseAddress(address: string, point: Layout & { readonly writable: boolean }, station: Station): Address;
   connect(wire: Wire): Client<Address, Station>;

@@ -5,6 +5,7 @@ import type { Point, Reading, Value, ValueKind } from '../../base/values/point.t
 import type { FrameRule } from '../framing/framer.ts';
 import type { Connection } from '../links/link.ts';
 import type { PolledProtocol } from './polled.ts';
+import type { Polling } from './requests.ts';
 
 /** Devices either report by themselves or are polled. */
 export type Protocol = ReportingProtocol | PolledProtocol;
@@ -100,6 +101,8 @@ export interface Codec<Decoded extends Message = Message> {
   readonly dialect?: string;
   /** Where each point stands in the model's entry, for error messages; `points[i]` by default. */
   readonly pointPaths?: readonly SettingPath[];
+  /** @internal With it, this model's devices are polled instead of reporting by themselves. */
+  readonly polling?: Polling | undefined;
   /** A new rule for one connection. */
   framing(carrier: Connection['carrier']): FrameRule;
   /** Throws with the cause when the frame is not one of this model's. */
@@ -130,6 +133,8 @@ export interface ReportingProtocol<Settings = unknown> {
   readonly mode: 'reporting';
   /** Checks a model's entry, less `id`, `protocol` and `description`. Without it the entry is passed as it is. */
   readonly settings?: z.ZodType<Settings>;
+  /** @internal For forms: a device's own keys under those of its models that are polled. */
+  readonly station?: z.ZodType;
   /** Throws `SettingError` for what the schema cannot see. */
   compile(settings: Settings, context: CompileContext): Codec;
 }

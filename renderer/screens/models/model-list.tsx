@@ -32,7 +32,8 @@ interface Listed {
   readonly view: ModelView | undefined;
 }
 
-export const fitsTable = ({ mode, protocol }: ModelView): boolean => mode === 'polled' || protocol === 'json';
+export const fitsTable = ({ mode, protocol }: ModelView): boolean =>
+  (mode === 'polled' && protocol !== 'frames') || protocol === 'json';
 
 function editorOf(model: Listed): string | undefined {
   return !model.view || fitsTable(model.view) ? href(['models', model.id]) : otherEditorOf(model);

@@ -1,11 +1,14 @@
 // The gateway's reply to a report or heartbeat.
+
 import { SettingError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { nowMicros } from '../../../base/time.ts';
 import type { Value } from '../../../base/values/point.ts';
 import type { Answerer } from '../protocol.ts';
 import { rawOf, refuse } from './cell.ts';
 import { fixedLayout } from './envelope.ts';
 import type { Part } from './part.ts';
+import { withRequiredItems } from './plan.ts';
 import type { Shape, Side } from './side.ts';
 import { statusValues } from './steps.ts';
 import { type Given, givenValue, named, type Writer } from './writer.ts';
@@ -15,17 +18,19 @@ const COPIED = ['device', 'id', 'value', 'bits', 'skip'];
 /** The part of the report from which each part of the reply is copied. */
 function sourcesOf({ shape, side }: Writer, report: Shape, incoming: Side): Map<Part, Part> {
   const sources = new Map<Part, Part>();
-  side.envelope.parts.forEach((part, index) => {
-    const source = incoming.envelope.parts[index];
-    if (source && COPIED.includes(part.kind)) sources.set(part, source);
-  });
-  const available = [...incoming.envelope.parts, ...report.parts];
-  for (const part of shape.parts) {
+  const unshared: Part[] = [];
+  for (const part of side.envelope.parts.filter(({ kind }) => COPIED.includes(kind))) {
+    const source = incoming.envelope.parts.find(({ field }) => field === part.field);
+    if (source) sources.set(part, source);
+    else unshared.push(part);
+  }
+  const available = [...incoming.envelope.parts, ...withRequiredItems(report.parts)];
+  for (const part of [...unshared, ...shape.parts]) {
     const { kind, field, cell } = part;
     if (kind !== 'echo' && kind !== 'device' && kind !== 'id') continue;
     const source = available.find((each) => (kind === 'echo' ? each.name === field.echo : each.kind === kind));
     if (!source || JSON.stringify(source.cell.layout) !== JSON.stringify(cell.layout)) {
-      throw new SettingError(part.path, `the report has no ${kind} of the same type to copy`);
+      throw new SettingError(part.path, msg`the report has no ${kind} of the same type to copy`);
     }
     sources.set(part, source);
   }
@@ -37,14 +42,14 @@ export function answererOf(writer: Writer, report: Shape, incoming: Side): Answe
   const status = writer.parts.find((part) => part.kind === 'status');
   const { ok: [yes] = [], failed: no } = status ? statusValues(status) : { failed: undefined };
   const [done, failed] = [yes, no].map((raw) => (raw === undefined ? undefined : status?.cell.write(raw)));
-  const echoesBody = [...sources.values()].some((source) => report.parts.includes(source));
+  const echoesBody = [...sources.values()].some((source) => !incoming.envelope.parts.includes(source));
   const settable = new Set(
     writer.parts.flatMap((part) => (/status|echo/.test(part.kind) ? [part] : part.quantities).map(({ name }) => name)),
   );
 
   function write(ok: boolean, given: Given, frame: Buffer): Buffer {
     const unknown = Object.keys(given).find((name) => !settable.has(name));
-    if (unknown !== undefined) refuse(`the reply to ${report.name} has no field "${unknown}" that can be set`);
+    if (unknown !== undefined) refuse(msg`the reply to ${report.name} has no field "${unknown}" that can be set`);
     incoming.envelope.open(incoming.cursor, frame);
     if (echoesBody) incoming.readBody(frame);
     return writer.write(given, (part) => {
@@ -79,7 +84,8 @@ function templateAnswerer(
   incoming: Side,
   write: (ok: boolean, frame: Buffer) => Buffer,
 ): ((ok: boolean, frame: Buffer) => Buffer) | undefined {
-  const { separator } = writer.wire;
+  const { separator, escapes, bodyOffset, preamble } = writer.wire;
+  if (escapes || bodyOffset !== 0 || preamble.length > 0) return undefined;
   const { header, trailer, trailerSize } = incoming.envelope;
   const front = fixedLayout([...header, ...report.parts], separator).offsets;
   const back = fixedLayout(trailer, separator, true).offsets;

@@ -1,6 +1,8 @@
 // One raw value on the wire: as binary, as text, or as the hex digits of its binary form.
+
 import iconv from 'iconv-lite';
 import { SwitchyardError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { hex, number } from '../../../base/schema.ts';
 import { encodeValue, type Layout, rangeOf, readerOf, sizeOf } from '../../../base/values/binary.ts';
 import { BadValue, fitValue, type Reading, type Value, type ValueKind } from '../../../base/values/point.ts';
@@ -65,12 +67,12 @@ function hexCell(layout: CellLayout): Cell {
       const digits = numeric ? typed.replace(/^0+/, '').padStart((binarySize ?? 0) * 2, '0') : typed;
       const decoded = Buffer.from(digits, 'hex');
       const whole = decoded.length * 2 === digits.length && decoded.length === (binarySize ?? decoded.length);
-      return whole ? binary.read(decoded, 0, decoded.length) : new BadValue(`${quote(typed)} is not ${type} in hex`);
+      return whole ? binary.read(decoded, 0, decoded.length) : new BadValue(msg`${quote(typed)} is not ${type} in hex`);
     },
     write(raw) {
       const digits = binary.write(raw).toString('hex').toUpperCase();
       const fitted = size === undefined ? digits : digits.replace(/^0+/, '').padStart(size, '0');
-      if (fitted.length > (size ?? Infinity)) refuse(`${raw} does not fit ${size} hex digits`);
+      if (fitted.length > (size ?? Infinity)) refuse(msg`${raw} does not fit ${size} hex digits`);
       return Buffer.from(fitted, 'latin1');
     },
   };
@@ -102,7 +104,7 @@ const WHOLE = /^[+-]?\d{1,40}$/;
 
 function textParser(layout: Layout): (typed: string) => Reading {
   const { type } = layout;
-  const bad = (typed: string): BadValue => new BadValue(`${quote(typed)} is not ${type}`);
+  const bad = (typed: string): BadValue => new BadValue(msg`${quote(typed)} is not ${type}`);
   if (type === 'string') return (typed) => typed;
   if (type === 'bytes') return (typed) => hex.safeParse(typed).data ?? bad(typed);
   if (type === 'bool') {
@@ -125,9 +127,9 @@ function spell(layout: CellLayout, raw: Value): string {
   let digits = String(typeof raw === 'boolean' ? Number(raw) : raw);
   if (typeof raw === 'number' && decimals !== undefined && !rangeOf(layout)) {
     digits = raw.toFixed(decimals);
-    if (Number(digits) !== raw) refuse(`${raw} has more than ${decimals} decimals`);
+    if (Number(digits) !== raw) refuse(msg`${raw} has more than ${decimals} decimals`);
   }
-  if (digits.includes('e')) refuse(`${raw} cannot be written without an exponent`);
+  if (digits.includes('e')) refuse(msg`${raw} cannot be written without an exponent`);
   return digits.startsWith('-') ? `-${digits.slice(1).padStart(size - 1, '0')}` : digits.padStart(size, '0');
 }
 
@@ -145,11 +147,11 @@ function textCell(layout: CellLayout): Cell {
     },
     write(raw) {
       const typed = spell(layout, raw);
-      if (/\p{Cc}/u.test(typed)) refuse('holds a control character');
+      if (/\p{Cc}/u.test(typed)) refuse(msg`holds a control character`);
       const asText = { ...layout, type: 'string' } as const;
       const bytes = encodeValue({ ...asText, length: byteLength(asText, typed) }, typed);
       if (size === undefined) return bytes;
-      if (bytes.length > size) refuse(`${quote(typed)} does not fit ${size} characters`);
+      if (bytes.length > size) refuse(msg`${quote(typed)} does not fit ${size} characters`);
       return Buffer.concat([bytes, Buffer.alloc(size - bytes.length, ' ')]);
     },
   };
@@ -171,5 +173,5 @@ export function rawOf(cell: Cell, typed: string): Value {
   const given = type === 'bytes' ? (hex.safeParse(typed).data ?? typed) : parseTyped(kindOf({ type, length }), typed);
   const bytes = cell.write(given);
   const raw = cell.read(bytes, 0, bytes.length);
-  return raw === undefined || raw instanceof BadValue ? refuse(`${quote(typed)} could not be read back`) : raw;
+  return raw === undefined || raw instanceof BadValue ? refuse(msg`${quote(typed)} could not be read back`) : raw;
 }

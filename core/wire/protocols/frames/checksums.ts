@@ -63,6 +63,16 @@ function sumOfHexPairs(bytes: Buffer, start: number, end: number): number {
   return sum(decoded, 0, decoded.length);
 }
 
+/** It looks like the Modbus CRC, but drops the register's low byte before each new byte. */
+function hj212(bytes: Buffer, start: number, end: number): number {
+  let register = 0xffff;
+  for (let at = start; at < end; at++) {
+    register = (register >>> 8) ^ (bytes[at] as number);
+    for (let bit = 0; bit < 8; bit++) register = (register >>> 1) ^ (register & 1 ? 0xa001 : 0);
+  }
+  return register;
+}
+
 const crcOf = (width: number, poly: number, init: number, reflect: boolean, xorOut: number) => (): Checksum =>
   crc({ width, poly, init, reflect, xorOut });
 
@@ -83,6 +93,7 @@ export const CHECKSUMS = {
   'sum16-negated': sumOf(2, (total) => -total),
   xor8: sumOf(1, (total) => total, xor),
   'modbus-ascii': sumOf(1, (total) => -total, sumOfHexPairs),
+  hj212: sumOf(2, (total) => total, hj212),
   'crc8-smbus': crcOf(8, 0x07, 0, false, 0),
   'crc8-maxim': crcOf(8, 0x31, 0, true, 0),
   'crc16-modbus': crcOf(16, 0x8005, 0xffff, true, 0),

@@ -41,7 +41,7 @@ export function clockOf(cell: Cell, field: Field, path: SettingPath): Clock {
   try {
     clock.write(TRIAL);
   } catch (error) {
-    throw new SettingError(path, `is too small for a time: ${messageOf(error)}`);
+    throw new SettingError(path, msg`is too small for a time: ${messageOf(error)}`);
   }
   return clock;
 }
@@ -52,7 +52,10 @@ function chooseClock(cell: Cell, field: Field, path: SettingPath): Clock {
   const stray = counts ? (['zone'] as const) : (['unit', 'epoch'] as const);
   for (const key of stray) {
     if (field[key] === undefined) continue;
-    throw new SettingError([...path, key], `does not apply to a time given as ${counts ? 'a count' : 'a date'}`);
+    throw new SettingError(
+      [...path, key],
+      counts ? msg`does not apply to a time given as a count` : msg`does not apply to a time given as a date`,
+    );
   }
   if (counts) return countingClock(cell, field, path);
   const zone = clockZone(field.zone ?? 'UTC');
@@ -70,12 +73,15 @@ const localTime = (zone: Zone, at: Micros): string => formatTime(at + zone.offse
 
 function countingClock(cell: Cell, field: Field, path: SettingPath): Clock {
   if (!/int|float64/.test(cell.layout.type)) {
-    throw new SettingError([...path, 'pattern'], `is needed for a time in ${cell.layout.type}, such as YYMMDDhhmmss`);
+    throw new SettingError(
+      [...path, 'pattern'],
+      msg`is needed for a time in ${cell.layout.type}, such as YYMMDDhhmmss`,
+    );
   }
   const unit = UNITS.get(field.unit ?? 's');
-  if (!unit) throw new SettingError([...path, 'unit'], 'must be s, ms or us');
+  if (!unit) throw new SettingError([...path, 'unit'], msg`must be s, ms or us`);
   const epoch = parseTime(field.epoch ?? '1970-01-01');
-  if (epoch === undefined) throw new SettingError([...path, 'epoch'], 'must be a date, such as 2000-01-01');
+  if (epoch === undefined) throw new SettingError([...path, 'epoch'], msg`must be a date, such as 2000-01-01`);
   return {
     read(bytes, start, end) {
       const raw = cell.read(bytes, start, end);
@@ -107,12 +113,12 @@ function calendarClock(cell: Cell, pattern: string, zone: Zone, path: SettingPat
   ) {
     throw new SettingError(
       [...path, 'pattern'],
-      'must hold YYYY or YY, MM, DD, hh and mm once each, such as YYMMDDhhmmss',
+      msg`must hold YYYY or YY, MM, DD, hh and mm once each, such as YYMMDDhhmmss`,
     );
   }
   const [unknown] = /[YMDHhmsS]+/.exec(pattern.replace(TOKEN, ' ')) ?? [];
   if (unknown)
-    throw new SettingError([...path, 'pattern'], `"${unknown}" is none of ${Object.keys(TOKENS).join(', ')}`);
+    throw new SettingError([...path, 'pattern'], msg`"${unknown}" is none of ${Object.keys(TOKENS).join(', ')}`);
   const digits = digitsOf(cell, pattern, tokens, path);
   return {
     read(bytes, start, end) {
@@ -145,13 +151,14 @@ function digitsOf(cell: Cell, pattern: string, tokens: readonly Token[], path: S
   if (type === 'string') {
     return { read: (bytes, start, end) => String(cell.read(bytes, start, end)), write: (digits) => cell.write(digits) };
   }
-  if (format !== 'binary' || (type !== 'bcd' && type !== 'bytes')) throw wrong('needs a type of string, bcd or bytes');
-  if (tokens.join('') !== pattern) throw wrong(`cannot hold punctuation in ${type}`);
+  if (format !== 'binary' || (type !== 'bcd' && type !== 'bytes'))
+    throw wrong(msg`needs a type of string, bcd or bytes`);
+  if (tokens.join('') !== pattern) throw wrong(msg`cannot hold punctuation in ${type}`);
   const numbers = tokens.map((token) =>
     cellOf({ type: token.length > 2 ? 'uint16' : 'uint8', order, format, size: token.length > 2 ? 2 : 1 }),
   );
   const needed = type === 'bcd' ? pattern.length / 2 : numbers.reduce((sum, { layout }) => sum + (layout.size ?? 0), 0);
-  if (size !== needed) throw wrong(`takes ${needed} bytes, but the field's length is ${size ?? 'not fixed'}`);
+  if (size !== needed) throw wrong(msg`takes ${needed} bytes, but the field's length is ${size ?? msg`not fixed`}`);
   if (type === 'bcd') {
     return {
       read: (bytes, start, end) => bytes.toString('hex', start, end),

@@ -1,4 +1,5 @@
 import { SettingError, type SettingPath } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import type { Point, Value } from '../../../base/values/point.ts';
 import type { Command } from '../protocol.ts';
 import { parseTyped, refuse } from './cell.ts';
@@ -16,10 +17,14 @@ export interface Sender {
   ): { bytes: Buffer; id: string | undefined };
 }
 
-function feedbackOf({ feedback }: CommandDefinition, points: readonly Point[], path: SettingPath): Command['feedback'] {
+function feedbackOf(
+  { feedback }: Pick<CommandDefinition, 'feedback'>,
+  points: readonly Point[],
+  path: SettingPath,
+): Command['feedback'] {
   if (!feedback) return undefined;
   const point = points.find(({ name }) => name === feedback.point);
-  if (!point) throw new SettingError([...path, 'feedback', 'point'], `no report has a point "${feedback.point}"`);
+  if (!point) throw new SettingError([...path, 'feedback', 'point'], msg`no report has a point "${feedback.point}"`);
   return {
     point: point.name,
     within: feedback.within,
@@ -28,7 +33,7 @@ function feedbackOf({ feedback }: CommandDefinition, points: readonly Point[], p
 }
 
 export function senderOf(
-  definition: CommandDefinition,
+  definition: Omit<CommandDefinition, 'reply'>,
   writer: Writer,
   model: { readonly points: readonly Point[]; readonly counters: ReadonlySet<Part>; readonly byId: boolean },
 ): Sender {
@@ -56,7 +61,7 @@ export function senderOf(
     },
     encode(args, to) {
       const missing = quantities.find((each) => (givenValue(args, each.name) ?? each.default) === undefined);
-      if (missing) refuse(`${missing.name} is needed`);
+      if (missing) refuse(msg`${missing.name} is needed`);
       const idBytes = writeId?.(to.sequence);
       const bytes = writer.write(args, (part) => {
         if (part === id) return idBytes;

@@ -1,4 +1,5 @@
 // Walks over a frame, part by part. This is the hot path: steps are compiled once, and a cursor is reused.
+import { msg } from '../../../base/messages.ts';
 import type { Micros } from '../../../base/time.ts';
 import { BadValue, type Reading } from '../../../base/values/point.ts';
 import { matchAt } from '../../framing/match.ts';
@@ -35,8 +36,19 @@ export interface Visit {
   readonly end: number;
 }
 
+const SPACE = 0x20;
+
+export function leftOver(count: number): Problem {
+  if (count === 0) return undefined;
+  return count === 1 ? msg`1 byte follows the last field` : msg`${count} bytes follow the last field`;
+}
+
 export class Cursor {
   bytes: Buffer = Buffer.alloc(0);
+  /** What checksums cover: `bytes`, before the body's offset is taken off. */
+  sealed: Buffer = this.bytes;
+  /** Where each of `bytes` lay on the wire, for the description of a frame with escapes. */
+  places: number[] | undefined = undefined;
   at = 0;
   limit = 0;
   /** A separator comes next, unless a marker does. */
@@ -67,7 +79,7 @@ export class Cursor {
   }
 
   begin(bytes: Buffer): void {
-    this.bytes = bytes;
+    this.bytes = this.sealed = bytes;
     this.values = new Array(this.width);
     this.type = this.device = this.time = this.refusal = this.warning = this.repetitions = this.readId = undefined;
   }
@@ -102,16 +114,16 @@ export class Cursor {
   private pass(step: Step): Problem {
     if (this.separator !== undefined) {
       if (this.afterField && !step.marker) {
-        if (this.at >= this.limit) return `the frame ends before ${step.part.name}`;
+        if (this.at >= this.limit) return msg`the frame ends before ${step.part.name}`;
         const length = this.separatorLength();
-        if (length === 0) return `no separator stands before ${step.part.name}`;
+        if (length === 0) return msg`no separator stands before ${step.part.name}`;
         this.at += length;
       }
       this.afterField = !step.marker;
     }
     const start = this.at;
     const end = step.size >= 0 ? start + step.size : this.endOf(step.part);
-    if (end > this.limit || start > end) return `the frame ends before the end of ${step.part.name}`;
+    if (end > this.limit || start > end) return msg`the frame ends before the end of ${step.part.name}`;
     this.starts[step.slot] = start;
     this.ends[step.slot] = end;
     this.at = end;
@@ -119,11 +131,13 @@ export class Cursor {
     return step.take?.(this, start, end);
   }
 
-  private endOf({ measure, stops }: Part): number {
+  private endOf({ measure, stops, field }: Part): number {
     if (measure === 'rest') return this.limit;
     if (measure) return this.at + (this.amount(measure) ?? Infinity);
     const { bytes, separator } = this;
-    for (let at = this.at; at < this.limit; at++) {
+    let from = this.at;
+    while (field.padded && from < this.limit && bytes[from] === SPACE) from++;
+    for (let at = from; at < this.limit; at++) {
       if (separator && matchAt(separator, bytes, at)) return at;
       for (const stop of stops) if (matchAt(stop, bytes, at)) return at;
     }

@@ -1,30 +1,31 @@
 // The form in which a protocol is written in the site file. It is public: add to it, never change it.
 import iconv from 'iconv-lite';
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { duration, flag, hex, integer, number, text } from '../../../base/schema.ts';
 import { BYTE_ORDERS, DATA_TYPES } from '../../../base/values/binary.ts';
 import { pointSettings } from '../../../base/values/point.ts';
-import { truthSettings } from '../../../base/values/truth.ts';
+import { oneOrMore, truthSettings } from '../../../base/values/truth.ts';
 import { CHECKSUMS, type ChecksumName } from './checksums.ts';
 
 /** Of one message, once its groups are numbered out. */
 export const MAX_FIELDS = 4000;
 
-const filled = text.refine((typed) => typed !== '', 'is empty');
+const filled = text.refine((typed) => typed !== '', msg`is empty`);
 const word32 = integer(0, 2 ** 32 - 1);
 
 /** Set for the model; a field may differ. */
 const notation = {
   order: z.enum(['big', 'little', ...BYTE_ORDERS]).optional(),
   format: z.enum(['binary', 'text', 'hex']).optional(),
-  encoding: text.refine((name) => iconv.encodingExists(name), 'is not a known text encoding').optional(),
+  encoding: text.refine((name) => iconv.encodingExists(name), msg`is not a known text encoding`).optional(),
 };
 
 /** What a number means, as a point or as an argument. */
 const meaning = {
   ...pointSettings.shape,
   name: filled.optional(),
-  scale: number.refine((scale) => scale !== 0, 'cannot be 0').optional(),
+  scale: number.refine((scale) => scale !== 0, msg`cannot be 0`).optional(),
   offset: number.optional(),
   point: flag.optional(),
   min: number.optional(),
@@ -41,11 +42,29 @@ const bitField = z.strictObject({
 });
 
 const crcParameters = z.strictObject({
-  width: integer(8, 32).refine((width) => width % 8 === 0, 'must be 8, 16, 24 or 32'),
+  width: integer(8, 32).refine((width) => width % 8 === 0, msg`must be 8, 16, 24 or 32`),
   poly: word32,
   init: word32.default(0),
   reflect: flag.default(false),
   xorOut: word32.default(0),
+});
+
+/** An item's tag or length: its type alone, or how it is written. */
+const itemHead = z.preprocess(
+  (given) => (typeof given === 'string' ? { type: given } : given),
+  z.strictObject({ ...notation, type: z.enum(DATA_TYPES).optional(), length: filled.optional() }),
+);
+
+const tlv = z.strictObject({
+  tag: itemHead,
+  length: itemHead.optional(),
+  lengthFirst: flag.default(false),
+  adjust: integer(-255, 255).default(0),
+});
+
+const pairs = z.strictObject({
+  separators: z.array(filled).min(1).max(8).default([';']),
+  assign: filled.default('='),
 });
 
 const plainField = z.strictObject({
@@ -79,15 +98,40 @@ const plainField = z.strictObject({
   as: z.enum(['points', 'readings']).optional(),
   first: integer(0, 1e6).optional(),
   every: duration.optional(),
+  /** Its offset from the start of its list of fields. */
+  at: integer(0, 65535).optional(),
+  padded: flag.optional(),
+  tlv: tlv.optional(),
+  pairs: pairs.optional(),
+  tag: text.optional(),
+  key: filled.optional(),
+  /** Another pair that says whether this one's value is valid. */
+  flag: z.strictObject({ key: filled, ok: oneOrMore }).optional(),
 });
 
 const listOf = <Item extends z.ZodType>(item: Item): z.ZodArray<Item> => z.array(item).max(MAX_FIELDS);
 const innerField = plainField.extend({ fields: listOf(plainField).min(1).optional() });
-const fields = listOf(plainField.extend({ fields: listOf(innerField).min(1).optional() })).default([]);
+const fieldList = listOf(plainField.extend({ fields: listOf(innerField).min(1).optional() }));
+const fields = fieldList.default([]);
 
-const body = z.strictObject({ type: text.optional(), fields });
-const report = body.extend({ name: filled, description: text.optional(), reply: body.optional() });
-const command = report.extend({
+const body = z.strictObject({ type: z.union([text, z.array(text).min(1).max(256)]).optional(), fields });
+const message = body.extend({ name: filled, description: text.optional(), reply: body.optional() });
+/** The frame stands in place of values: of all, or of the points that are named. */
+const noValue = z.union([flag, z.array(filled).min(1)]).optional();
+const report = message.extend({ noValue });
+const request = message.extend({
+  every: duration.refine((millis) => millis >= 10, msg`must be at least 10ms`).optional(),
+  reply: z.preprocess(
+    (given) => (Array.isArray(given) || given === undefined ? given : [given]),
+    z
+      .array(body.extend({ name: filled.optional(), noValue }))
+      .min(1)
+      .max(32),
+  ),
+  refusal: body.optional(),
+  match: z.enum(['id', 'order']).optional(),
+});
+const command = message.extend({
   label: text.optional(),
   refusal: body.optional(),
   match: z.enum(['id', 'order']).optional(),
@@ -101,13 +145,21 @@ export const definition = z.strictObject({
   separator: filled.optional(),
   header: fields,
   trailer: fields,
+  sendHeader: fieldList.optional(),
+  sendTrailer: fieldList.optional(),
+  preamble: hex.refine((digits) => digits.length <= 32, msg`must be at most 16 bytes`).optional(),
+  escape: z.record(z.string(), hex).optional(),
+  bodyOffset: integer(1, 255).optional(),
+  station: text.optional(),
+  requests: z.array(request).max(256).default([]),
   reports: z.array(report).max(256).default([]),
-  heartbeats: z.array(report).max(256).default([]),
+  heartbeats: z.array(message).max(256).default([]),
   commands: z.array(command).max(256).default([]),
 });
 
 export type Definition = z.output<typeof definition>;
-export type BodyDefinition = z.output<typeof body>;
+export type BodyDefinition = z.output<typeof body> & { readonly noValue?: z.output<typeof noValue> };
+export type RequestDefinition = z.output<typeof request>;
 export type CommandDefinition = z.output<typeof command>;
 export type BitField = z.output<typeof bitField>;
 export type Meaning = z.output<z.ZodObject<typeof meaning>>;

@@ -1,4 +1,5 @@
 // Device ids and message ids, between the wire and text.
+import { msg } from '../../../base/messages.ts';
 import { rangeOf } from '../../../base/values/binary.ts';
 import { BadValue } from '../../../base/values/point.ts';
 import { type Cell, cellOf, quote, rawOf, refuse } from './cell.ts';
@@ -28,6 +29,8 @@ export function idReader(cell: Cell): IdReader {
 export interface DeviceIds {
   readonly read: IdReader;
   write(device: string): Buffer;
+  /** The id as it would be read back from the wire. Throws when it does not fit. */
+  normalise(typed: string): string;
 }
 
 /** BCD ids keep their leading zeros, as they are printed on the device. */
@@ -36,13 +39,19 @@ export function deviceIds(cell: Cell): DeviceIds {
   const plain = idReader(cell);
   const digits = type.startsWith('bcd') && format === 'binary' ? size * 2 : 0;
   const read: IdReader = digits === 0 ? plain : (bytes, start, end) => plain(bytes, start, end)?.padStart(digits, '0');
+  const bytesOf = (device: string): Buffer =>
+    cell.write(digits > 0 && /^\d+$/.test(device) ? BigInt(device) : rawOf(cell, device));
   return {
     read,
+    normalise(typed) {
+      const bytes = bytesOf(typed);
+      return read(bytes, 0, bytes.length) ?? typed;
+    },
     write(device) {
-      const bytes = cell.write(digits > 0 && /^\d+$/.test(device) ? BigInt(device) : rawOf(cell, device));
+      const bytes = bytesOf(device);
       const back = read(bytes, 0, bytes.length);
       // Its reply would come under another id, which may be another device's.
-      return back === device ? bytes : refuse(`the id ${quote(device)} would be ${quote(back ?? '')} on the wire`);
+      return back === device ? bytes : refuse(msg`the id ${quote(device)} would be ${quote(back ?? '')} on the wire`);
     },
   };
 }

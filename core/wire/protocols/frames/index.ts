@@ -1,54 +1,96 @@
 // A vendor's protocol written as data: see docs/frames.md.
+import { SettingError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
+import { BadValue, type Point } from '../../../base/values/point.ts';
+import { afterPreamble } from '../../framing/preamble.ts';
 import { withCheck } from '../../framing/resync.ts';
 import { type Codec, type CompileContext, MalformedFrame, type ReportingProtocol } from '../protocol.ts';
 import { answererOf } from './answers.ts';
 import { refuse } from './cell.ts';
 import { senderOf } from './commands.ts';
 import { Cursor } from './cursor.ts';
-import { type Definition, definition } from './definition.ts';
-import { describeFrame } from './describe.ts';
+import { type CommandDefinition, type Definition, definition, type RequestDefinition } from './definition.ts';
+import { describerOf } from './describe.ts';
 import { Envelope, fixedLayout } from './envelope.ts';
-import { type FrameMessage, messagesOf } from './messages.ts';
+import { type FrameMessage, type Incoming, messagesOf } from './messages.ts';
 import { collectPoints } from './points.ts';
-import { checkIncoming, type Direction, Shapes } from './shapes.ts';
+import { pollingOf, type Question, stationSettings } from './polling.ts';
+import { type Asking, checkIncoming, type Direction, Shapes } from './shapes.ts';
 import { type Shape, Side } from './side.ts';
-import { checkLengthField, wireOf } from './wire.ts';
+import { checkLengthField, sendingWire, type Wire, wireOf } from './wire.ts';
 import { Writer } from './writer.ts';
+
+function noValueOf({ body: { noValue }, name, path }: Incoming, points: readonly Point[]): Incoming['noValue'] {
+  if (!noValue) return undefined;
+  const indexOf = (wanted: string): number => {
+    const index = points.findIndex((point) => point.name === wanted);
+    if (index < 0) throw new SettingError([...path, 'noValue'], msg`no report has a point "${wanted}"`);
+    return index;
+  };
+  return {
+    reading: new BadValue(msg`the device sent "${name}" in place of a value`),
+    points: noValue === true ? undefined : noValue.map(indexOf),
+  };
+}
 
 function compile(model: Definition, context: CompileContext): Codec<FrameMessage> {
   const all = new Shapes(model);
   const { counters, slots } = all.planner;
   const { header, trailer, shapes } = all.incoming;
   const wire = wireOf(model, header, trailer, context);
+  const sending = sendingWire(wire, model);
   checkLengthField(wire, header, fixedLayout(header, wire.separator).offsets);
-  const reported = shapes.filter(({ kind }) => kind === 'report').flatMap(({ parts }) => parts);
-  const { points, paths } = collectPoints([...header, ...reported, ...trailer], counters);
+  const reports = shapes.filter(({ kind }) => kind === 'report');
+  const { points, paths } = collectPoints([...header, ...reports.flatMap(({ parts }) => parts), ...trailer], counters);
+  for (const report of reports) report.noValue = noValueOf(report, points);
 
-  const sideOf = <Known extends Shape>(direction: Direction<Known>): Side<Known> =>
-    new Side(
-      new Envelope(direction.header, direction.trailer, wire),
-      direction.shapes,
-      new Cursor(slots + 1, points.length, wire.separator),
-    );
-  const incoming = sideOf(all.incoming);
-  const outgoing = sideOf(all.outgoing);
-  checkIncoming(incoming, wire);
+  const cursorOf = (): Cursor => new Cursor(slots + 1, points.length, wire.separator);
+  const sideOf = <Known extends Shape>(direction: Direction<Known>, way: Wire): Side<Known> =>
+    new Side(new Envelope(direction.header, direction.trailer, way), direction.shapes, cursorOf());
+  const incoming = sideOf(all.incoming, wire);
+  const outgoing = sideOf(all.outgoing, sending);
   for (const { report, shape } of all.answers) {
-    report.answer = answererOf(new Writer(shape, outgoing, wire), report, incoming);
+    report.answer = answererOf(new Writer(shape, outgoing, sending), report, incoming);
   }
-  const senders = all.commands.map((command) =>
-    senderOf(command.definition, new Writer(command.shape, outgoing, wire), { points, counters, byId: command.byId }),
-  );
-  const checkable = incoming.envelope.parts.some((part) => part.checksum) || trailer.some((part) => part.bytes);
+  const questionOf = ({
+    definition,
+    shape,
+    byId,
+    outcomes,
+  }: Asking<CommandDefinition | RequestDefinition>): Question => {
+    const writer = new Writer(shape, outgoing, sending);
+    return {
+      name: definition.name,
+      every: 'every' in definition ? definition.every : undefined,
+      writer,
+      sender: senderOf(definition, writer, { points, counters, byId }),
+      replies: new Side(incoming.envelope, outcomes, incoming.cursor),
+    };
+  };
+  const polled = all.requests.length > 0;
+  if (!polled) checkIncoming(incoming, wire);
+  const [requests, commands] = [all.requests.map(questionOf), all.commands.map(questionOf)];
+  const asked = polled ? [...requests, ...commands] : [];
+  for (const { replies } of asked) checkIncoming(replies, wire);
 
+  const checkable = incoming.envelope.parts.some((part) => part.checksum) || trailer.some((part) => part.bytes);
   const resynchronises = header[0]?.kind === 'marker';
 
   return {
     points,
     pointPaths: paths,
-    dialect: JSON.stringify([resynchronises && [model.order, model.format, model.header, model.trailer], wire.ending]),
-    commands: senders.map(({ command }) => command),
-    framing: () => (checkable ? withCheck(wire.rule(), (frame) => incoming.check(frame)) : wire.rule()),
+    dialect: JSON.stringify([
+      resynchronises && [model.order, model.format, model.header, model.trailer],
+      wire.ending,
+      model.escape,
+      model.preamble,
+    ]),
+    commands: commands.map(({ sender }) => sender.command),
+    polling: polled ? pollingOf(requests, commands, model.station) : undefined,
+    framing() {
+      const rule = checkable ? withCheck(wire.rule(), (frame) => incoming.check(frame)) : wire.rule();
+      return wire.preamble.length > 0 ? afterPreamble(wire.preamble, rule) : rule;
+    },
     decode(frame) {
       const shape = incoming.read(frame);
       if (typeof shape === 'string') throw new MalformedFrame(shape);
@@ -57,15 +99,10 @@ function compile(model: Definition, context: CompileContext): Codec<FrameMessage
     reply: (message, answer, frame) => message.answer?.(answer, frame),
     answerer: (message) => message.answer,
     command(name, args, to) {
-      const sender = senders.find(({ command }) => command.name === name) ?? refuse(`there is no command "${name}"`);
-      return sender.encode(args, to);
+      const command = commands.find((each) => each.name === name) ?? refuse(msg`there is no command "${name}"`);
+      return command.sender.encode(args, to);
     },
-    describe(frame, direction) {
-      if (direction === 'in') return describeFrame(incoming, frame, direction);
-      const end = frame.length - wire.ending.length;
-      const ended = end >= 0 && frame.subarray(end).equals(wire.ending);
-      return describeFrame(outgoing, ended ? frame.subarray(0, end) : frame, direction);
-    },
+    describe: describerOf(incoming, outgoing, sending, new Map(asked.map(({ name, replies }) => [name, replies]))),
   };
 }
 
@@ -73,5 +110,6 @@ export const frames: ReportingProtocol<Definition> = {
   name: 'frames',
   mode: 'reporting',
   settings: definition,
+  station: stationSettings,
   compile,
 };

@@ -1,6 +1,7 @@
 // From a frame that has been read to the messages that the gateway handles.
+import { msg } from '../../../base/messages.ts';
 import type { Micros } from '../../../base/time.ts';
-import type { Reading } from '../../../base/values/point.ts';
+import type { BadValue, Reading } from '../../../base/values/point.ts';
 import { type Answerer, MalformedFrame, type Message } from '../protocol.ts';
 import type { Cursor } from './cursor.ts';
 import type { IdReader } from './identity.ts';
@@ -12,6 +13,10 @@ export interface Incoming extends Shape {
   /** False on the reply to a command that is matched in order. */
   readonly showsId: boolean;
   answer: Answerer | undefined;
+  /** The frame stands in place of values: of `points`, or else of all that it could have held. */
+  noValue?: { readonly reading: BadValue; readonly points: readonly number[] | undefined };
+  /** On the reply to a request: the points that the request reads. */
+  ownPoints?: readonly number[];
 }
 
 export class FrameMessage implements Message {
@@ -35,7 +40,11 @@ export class FrameMessage implements Message {
     this.device = cursor.device;
     this.at = cursor.time;
     this.values = kind === 'report' ? cursor.values : undefined;
-    this.refusal = cursor.refusal ?? (kind === 'refusal' ? 'the device refused it' : undefined);
+    const { noValue } = shape;
+    if (noValue)
+      for (const index of noValue.points ?? shape.ownPoints ?? cursor.values.keys())
+        cursor.values[index] ??= noValue.reading;
+    this.refusal = cursor.refusal ?? (kind === 'refusal' ? msg`the device refused it` : undefined);
     this.warning = cursor.warning;
     this.answer = shape.answer;
     this.frame = cursor.bytes;
@@ -54,12 +63,14 @@ export function messagesOf(shape: Incoming, cursor: Cursor): FrameMessage | Fram
   if (shape.kind === 'reply' || shape.kind === 'refusal') {
     // Without its id it would be taken for the answer to whichever command waits.
     if (shape.showsId && outer.id === undefined)
-      throw new MalformedFrame(`${shape.name}: the message id is unreadable`);
+      throw new MalformedFrame(msg`${shape.name}: the message id is unreadable`);
   }
   if (!cursor.repetitions || shape.kind !== 'report') return outer;
   const messages = cursor.repetitions.map(({ device, at, after, values }) => {
     if (after !== undefined && outer.at === undefined) {
-      throw new MalformedFrame(`${shape.name}: its readings are timed from the frame's time, which is not plausible`);
+      throw new MalformedFrame(
+        msg`${shape.name}: its readings are timed from the frame's time, which is not plausible`,
+      );
     }
     const message = new FrameMessage(shape, cursor);
     message.device = device ?? outer.device;

@@ -29,7 +29,7 @@ export function collectPoints(
       if (formula !== first?.formula)
         throw new SettingError(path, msg`"${name}" has another formula in an earlier report`);
       if (first?.kind !== kind || (unit !== undefined && unit !== first.unit)) {
-        throw new SettingError(path, `"${name}" has another type or unit in an earlier report`);
+        throw new SettingError(path, msg`"${name}" has another type or unit in an earlier report`);
       }
     }
   }

@@ -40,16 +40,17 @@ function quantityOf(name: string, given: Meaning, layout: Shape, path: SettingPa
   const kind = kindOf(shape);
   const scaled = isScaled(shape);
   if (scaled && kind !== 'number') {
-    throw new SettingError([...path, given.scale ? 'scale' : 'offset'], `does not apply to ${layout.type}`);
+    throw new SettingError([...path, given.scale ? 'scale' : 'offset'], msg`does not apply to ${layout.type}`);
   }
   const scale = scalerOf(shape);
   const ends = kind === 'number' ? range?.map((end) => scale(Number(end))).sort((a, b) => a - b) : undefined;
   const { min = ends?.[0], max = ends?.[1] } = given;
-  if (min !== undefined && max !== undefined && min > max) throw new SettingError([...path, 'min'], `is above ${max}`);
+  if (min !== undefined && max !== undefined && min > max)
+    throw new SettingError([...path, 'min'], msg`is above ${max}`);
   const raw = (value: unknown): Value => {
     const result = toRaw(shape, value);
-    if (min !== undefined && Number(value) < min) refuse(`${value} is below ${min}`);
-    if (max !== undefined && Number(value) > max) refuse(`${value} is above ${max}`);
+    if (min !== undefined && Number(value) < min) refuse(msg`${value} is below ${min}`);
+    if (max !== undefined && Number(value) > max) refuse(msg`${value} is above ${max}`);
     return result;
   };
   const initial = blaming([...path, 'default'], () => {
@@ -140,7 +141,7 @@ export function bitQuantity(name: string, field: BitField, path: SettingPath): Q
     },
     toRaw(given) {
       const raw = Number(quantity.toRaw(given));
-      if (!Number.isInteger(raw) || raw < least || raw > most) refuse(`${given} does not fit ${width} bits`);
+      if (!Number.isInteger(raw) || raw < least || raw > most) refuse(msg`${given} does not fit ${width} bits`);
       return (raw < 0 ? raw + 2 ** width : raw) * 2 ** bit;
     },
   };

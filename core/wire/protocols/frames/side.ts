@@ -1,13 +1,16 @@
 // The frames that travel in one direction, and how to tell which of them has come.
+
 import { SettingError, type SettingPath } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import type { Reading } from '../../../base/values/point.ts';
 import type { Message } from '../protocol.ts';
 import { rawOf } from './cell.ts';
-import type { Cursor, Problem, Step } from './cursor.ts';
+import { type Cursor, leftOver, type Problem, type Step } from './cursor.ts';
 import type { BodyDefinition } from './definition.ts';
 import type { Envelope } from './envelope.ts';
 import { blaming } from './field-rules.ts';
 import type { Part } from './part.ts';
+import { withRequiredItems } from './plan.ts';
 import { showRaw, stepsOf } from './steps.ts';
 
 /** One kind of frame. */
@@ -26,18 +29,19 @@ export interface Reader<Known extends Shape> {
 }
 
 export function hasConstant({ parts }: Shape): boolean {
-  return parts.some((part) => part.bytes !== undefined && !part.field.optional);
+  return withRequiredItems(parts).some((part) => part.bytes !== undefined && !part.field.optional);
 }
 
-/** The value of the header's type field in frames of this shape. */
-export function typeOf({ body, path }: Shape, envelope: Envelope): Reading {
+/** The values that the header's type field may have in frames of this shape. */
+export function typesOf({ body, path }: Shape, envelope: Envelope): Reading[] {
   const cell = envelope.parts.find((part) => part.kind === 'type')?.cell;
   const here = [...path, 'type'];
   const { type } = body;
-  if (cell && type !== undefined) return blaming(here, () => rawOf(cell, type));
-  if (cell) throw new SettingError(here, 'is needed, as the header has a message type');
-  if (type !== undefined) throw new SettingError(here, 'needs a field with `role: type` in the header');
-  return undefined;
+  if (cell && type !== undefined)
+    return blaming(here, () => [...new Set([type].flat().map((each) => rawOf(cell, each)))]);
+  if (cell) throw new SettingError(here, msg`is needed, as the header has a message type`);
+  if (type !== undefined) throw new SettingError(here, msg`needs a field with \`role: type\` in the header`);
+  return [undefined];
 }
 
 export class Side<Known extends Shape = Shape> {
@@ -45,13 +49,13 @@ export class Side<Known extends Shape = Shape> {
 
   constructor(
     readonly envelope: Envelope,
-    shapes: readonly Known[],
+    readonly shapes: readonly Known[],
     readonly cursor: Cursor,
   ) {
     // Of two frames with one type, the one with fixed bytes is the more particular.
     for (const shape of [...shapes.filter(hasConstant), ...shapes.filter((each) => !hasConstant(each))]) {
-      const type = typeOf(shape, envelope);
-      this.byType.set(type, [...(this.byType.get(type) ?? []), { shape, steps: stepsOf(shape.parts) }]);
+      const reader = { shape, steps: stepsOf(shape.parts) };
+      for (const type of typesOf(shape, envelope)) this.byType.set(type, [...(this.byType.get(type) ?? []), reader]);
     }
   }
 
@@ -69,7 +73,8 @@ export class Side<Known extends Shape = Shape> {
   readBody(frame: Buffer): Known | string {
     const { cursor } = this;
     const readers = this.byType.get(cursor.type);
-    if (!readers) return `no message of type ${showRaw(cursor.type)} is defined`;
+    if (!readers) return msg`no message of type ${showRaw(cursor.type)} is defined`;
+    const refusedInHeader = cursor.refusal !== undefined;
     let problems = '';
     for (const { shape, steps } of readers) {
       if (problems !== '') {
@@ -77,13 +82,11 @@ export class Side<Known extends Shape = Shape> {
         this.envelope.open(cursor, frame);
       }
       const problem = cursor.walk(steps) ?? leftOver(cursor.limit - cursor.at);
-      if (problem === undefined) return shape;
-      problems += `${problems && '; '}${shape.name}: ${problem}`;
+      // A device that says no need not send the usual fields.
+      if (problem === undefined || refusedInHeader) return shape;
+      const own = msg`${shape.name}: ${problem}`;
+      problems = problems === '' ? own : msg`${problems}; ${own}`;
     }
     return problems;
   }
-}
-
-export function leftOver(count: number): Problem {
-  return count === 0 ? undefined : `${count} ${count === 1 ? 'byte follows' : 'bytes follow'} the last field`;
 }

@@ -1,5 +1,7 @@
 // What reading each kind of part does.
+
 import { SettingError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { formatTime, type Micros, nowMicros } from '../../../base/time.ts';
 import { BadValue, type Reading, type Value } from '../../../base/values/point.ts';
 import { kindOf } from '../../../base/values/scaling.ts';
@@ -8,6 +10,7 @@ import { quote, rawOf } from './cell.ts';
 import type { Cursor, Problem, Step } from './cursor.ts';
 import { blaming } from './field-rules.ts';
 import { deviceIds, idReader } from './identity.ts';
+import { itemsWalker } from './items.ts';
 import type { Part } from './part.ts';
 import { isReadings } from './plan.ts';
 import { labelsOf } from './quantity.ts';
@@ -23,14 +26,14 @@ export function stepsOf(parts: readonly Part[], inReadings = false): Step[] {
     size: part.size ?? -1,
     optional: part.field.optional ?? false,
     marker: part.kind === 'marker',
-    take: part.rounds ? undefined : takerOf(part, inReadings),
-    enter: part.rounds ? groupWalker(part) : undefined,
+    take: part.rounds || part.items ? undefined : takerOf(part, inReadings),
+    enter: part.rounds ? groupWalker(part) : part.items && itemsWalker(part, part.items, stepsOf),
   }));
 }
 
 export function showRaw(raw: Reading): string {
   if (raw instanceof BadValue) return raw.reason;
-  return typeof raw === 'string' ? quote(raw) : String(raw ?? 'empty');
+  return typeof raw === 'string' ? quote(raw) : String(raw ?? msg`empty`);
 }
 
 /** A status with its label: `3 (locked)`. */
@@ -42,10 +45,11 @@ export function showStatus({ field, cell }: Part, raw: Reading): string {
 /** The values of a status that mean yes, and the one that the gateway sends for no. */
 export function statusValues({ field, cell, path }: Part): { ok: Value[]; failed: Value | undefined } {
   const { ok: typed, failed: typedFailed } = field;
-  if (!typed) throw new SettingError([...path, 'ok'], 'is needed: the value that means done');
+  if (!typed) throw new SettingError([...path, 'ok'], msg`is needed: the value that means done`);
   const ok = blaming([...path, 'ok'], () => typed.map((each) => rawOf(cell, each)));
   const failed = typedFailed === undefined ? undefined : blaming([...path, 'failed'], () => rawOf(cell, typedFailed));
-  if (failed !== undefined && ok.includes(failed)) throw new SettingError([...path, 'failed'], 'is the same as `ok`');
+  if (failed !== undefined && ok.includes(failed))
+    throw new SettingError([...path, 'failed'], msg`is the same as \`ok\``);
   return { ok, failed };
 }
 
@@ -54,26 +58,30 @@ function takerOf(part: Part, inReadings: boolean): Step['take'] {
   const { read } = cell;
   switch (part.kind) {
     case 'marker': {
-      const problem = `${name} is not ${part.field.hex ? bytes?.toString('hex') : quote(String(bytes))}`;
+      const problem = msg`${name} is not ${part.field.hex ? bytes?.toString('hex') : quote(String(bytes))}`;
       return (cursor, start) => (bytes && matchAt(bytes, cursor.bytes, start) ? undefined : problem);
     }
     case 'constant': {
       const expected = rawOf(cell, part.field.value ?? '');
       return (cursor, start, end) => {
         const raw = read(cursor.bytes, start, end);
-        return raw === expected ? undefined : `${name} is ${showRaw(raw)}, not ${showRaw(expected)}`;
+        return raw === expected ? undefined : msg`${name} is ${showRaw(raw)}, not ${showRaw(expected)}`;
       };
     }
-    case 'type':
+    case 'type': {
+      const store = valueTaker(part);
       return (cursor, start, end) => {
         cursor.type = read(cursor.bytes, start, end);
-        return undefined;
+        return store?.(cursor, start, end);
       };
+    }
     case 'device': {
       const readDevice = deviceIds(cell).read;
       return (cursor, start, end) => {
         cursor.device = readDevice(cursor.bytes, start, end);
-        return cursor.device === undefined ? `${name} is no id: ${showRaw(read(cursor.bytes, start, end))}` : undefined;
+        return cursor.device === undefined
+          ? msg`${name} is no id: ${showRaw(read(cursor.bytes, start, end))}`
+          : undefined;
       };
     }
     case 'id': {
@@ -89,8 +97,8 @@ function takerOf(part: Part, inReadings: boolean): Step['take'] {
       return (cursor, start, end) => {
         const raw = read(cursor.bytes, start, end);
         // Neither yes nor no: the command's outcome stays unknown.
-        if (raw === undefined || raw instanceof BadValue) return `${name} is unreadable: ${showRaw(raw)}`;
-        if (!ok.includes(raw)) cursor.refusal = `the device answered ${name} ${showStatus(part, raw)}`;
+        if (raw === undefined || raw instanceof BadValue) return msg`${name} is unreadable: ${showRaw(raw)}`;
+        if (!ok.includes(raw)) cursor.refusal = msg`the device answered ${name} ${showStatus(part, raw)}`;
         return undefined;
       };
     }
@@ -118,10 +126,11 @@ function timeTaker({ name, clock }: Part, inReadings: boolean): Step['take'] {
       cursor.time = at;
       return undefined;
     }
-    const fault = at === undefined ? `${name} is not a time` : `${name} says ${formatTime(at)}, which is implausible`;
+    const fault =
+      at === undefined ? msg`${name} is not a time` : msg`${name} says ${formatTime(at)}, which is implausible`;
     // Stamping a backlog with the time of arrival would show old values as new.
     if (inReadings) return fault;
-    cursor.warning = `${fault}; the time of arrival is used`;
+    cursor.warning = msg`${fault}; the time of arrival is used`;
     return undefined;
   };
 }
@@ -146,8 +155,8 @@ function groupWalker(group: Part): Step['enter'] {
 
   return (cursor) => {
     const count = typeof measure === 'object' ? cursor.amount(measure) : most;
-    if (count === undefined) return `${field.repeat} is not a count`;
-    if (count > most) return `${field.repeat} is ${count}, but at most ${most} repetitions are defined`;
+    if (count === undefined) return msg`${field.repeat} is not a count`;
+    if (count > most) return msg`${field.repeat} is ${count}, but at most ${most} repetitions are defined`;
     if (readings) cursor.repetitions ??= [];
     for (let index = 0; index < count && (measure !== 'rest' || cursor.at < cursor.limit); index++) {
       const problem = readings ? walkReading(cursor, index) : cursor.walk(rounds[index] ?? []);

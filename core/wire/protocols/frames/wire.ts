@@ -2,12 +2,18 @@
 import iconv from 'iconv-lite';
 import type { z } from 'zod';
 import { SettingError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
+import { hex } from '../../../base/schema.ts';
 import { delimiterFraming, LINE_ENDS } from '../../framing/delimiter.ts';
+import { Escapes, escapedDelimiterRule, escapedLengthRule } from '../../framing/escapes.ts';
 import { fixedFraming } from '../../framing/fixed.ts';
 import type { FrameRule } from '../../framing/framer.ts';
 import { lengthFraming } from '../../framing/length.ts';
+import { USUAL_MAX } from '../../framing/limits.ts';
+import { startingWith } from '../../framing/resync.ts';
 import type { CompileContext } from '../protocol.ts';
 import type { Definition } from './definition.ts';
+import { blaming } from './field-rules.ts';
 import type { Part } from './part.ts';
 
 export interface Wire {
@@ -17,6 +23,10 @@ export interface Wire {
   readonly delimiters: readonly Buffer[];
   /** The delimiter that the framer removes, and that is added to each frame sent. */
   readonly ending: Buffer;
+  readonly preamble: Buffer;
+  readonly escapes: Escapes | undefined;
+  /** Added to each byte of a body on the wire. */
+  readonly bodyOffset: number;
   readonly length: z.output<typeof lengthFraming.settings> | undefined;
   readonly fixedSize: number | undefined;
   /** It resynchronises on the start marker, if the header has one. */
@@ -56,18 +66,67 @@ export function wireOf(
   if (length && length.strip !== 0) {
     throw new SettingError(
       ['framing', 'strip'],
-      'must be 0: list those bytes in the header, so that replies get them too',
+      msg`must be 0: list those bytes in the header, so that replies get them too`,
     );
   }
+  const fixedSize = kind === 'fixed' ? fixedFraming.settings.parse(settings).length : undefined;
+  const preamble = Buffer.from(model.preamble ?? '', 'hex');
+  if (preamble.length > 0 && (first?.kind !== 'marker' || preamble.includes(first.bytes?.[0] ?? 0))) {
+    throw new SettingError(['preamble'], msg`needs a header that starts with a marker of other bytes`);
+  }
+  const escapes = escapesOf(model);
+  let rule = resolve({ kind, ...settings }, context);
+  if (escapes && RESYNCHRONISING.includes(kind) && kind !== 'line') {
+    const { start, ...unmarked } = settings;
+    const marker = start === undefined ? undefined : hex.parse(start);
+    const head = first?.kind === 'marker' ? (first.size ?? 0) : 0;
+    const counting = resolve({ kind, ...unmarked, ...(length && { failFast: true }) }, context);
+    const ends = { delimiters, strip: !inTrailer, max: Number(settings.max ?? USUAL_MAX) };
+    const known = length ? length.offset + length.size : 0;
+    if (
+      kind !== 'delimiter' &&
+      trailer.at(-1)?.kind === 'marker' &&
+      last?.some((_, at) => escapes.widthAt(last, at) === 2)
+    ) {
+      throw new SettingError(
+        ['escape'],
+        msg`needs delimiter framing, as the end marker holds a byte that starts an escape`,
+      );
+    }
+    rule = () =>
+      startingWith(
+        marker,
+        kind === 'delimiter'
+          ? escapedDelimiterRule(ends, escapes, head)
+          : escapedLengthRule(counting(), escapes, head, known),
+      );
+  }
   return {
+    preamble,
+    escapes,
+    bodyOffset: model.bodyOffset ?? 0,
     format: model.format ?? 'binary',
     separator: model.separator === undefined ? undefined : iconv.encode(model.separator, model.encoding ?? 'utf8'),
     delimiters,
     ending: (inTrailer ? undefined : delimiters[0]) ?? Buffer.alloc(0),
     length,
-    fixedSize: kind === 'fixed' ? fixedFraming.settings.parse(settings).length : undefined,
-    rule: resolve({ kind, ...settings }, context),
+    fixedSize,
+    rule,
   };
+}
+
+function escapesOf({ escape: table }: Definition): Escapes | undefined {
+  if (!table) return undefined;
+  const entries = Object.entries(table).map(([plain, escaped]) => [hex.safeParse(plain).data ?? plain, escaped]);
+  return blaming(['escape'], () => new Escapes(Object.fromEntries(entries)));
+}
+
+/** The wire as the gateway's own frames meet it. A trailer of their own holds their ending, and a length may count otherwise. */
+export function sendingWire(wire: Wire, { sendHeader, sendTrailer }: Definition): Wire {
+  const counts = sendHeader?.some(
+    ({ role, from, to, adjust }) => role === 'length' && (from ?? to ?? adjust) !== undefined,
+  );
+  return { ...wire, ending: sendTrailer ? Buffer.alloc(0) : wire.ending, length: counts ? undefined : wire.length };
 }
 
 /** Under `length` framing, the header's length field must be the one that the framer reads. */
@@ -75,8 +134,12 @@ export function checkLengthField({ length }: Wire, parts: readonly Part[], offse
   if (!length) return;
   const { offset, size, order } = length;
   const part = parts.find((each) => each.kind === 'length');
-  const wanted = `${size} bytes at offset ${offset}, ${order}-endian`;
-  if (!part) throw new SettingError(['header'], `needs a field with \`role: length\`, as the framing says: ${wanted}`);
+  const wanted =
+    order === 'big'
+      ? msg`${size} bytes at offset ${offset}, big-endian`
+      : msg`${size} bytes at offset ${offset}, little-endian`;
+  if (!part)
+    throw new SettingError(['header'], msg`needs a field with \`role: length\`, as the framing says: ${wanted}`);
   const { layout } = part.cell;
   const ordered = size === 1 || layout.order === (order === 'big' ? 'ABCD' : 'DCBA');
   if (
@@ -86,7 +149,7 @@ export function checkLengthField({ length }: Wire, parts: readonly Part[], offse
     layout.format !== 'binary' ||
     !/int/.test(layout.type)
   ) {
-    throw new SettingError(part.path, `is not the length field that the framing reads: ${wanted}`);
+    throw new SettingError(part.path, msg`is not the length field that the framing reads: ${wanted}`);
   }
   const stray = (['from', 'to', 'adjust'] as const).find((key) => part.field[key] !== undefined);
   if (stray) throw new SettingError([...part.path, stray], "the framing's `adjust` says what this length counts");

@@ -1,10 +1,12 @@
 // Builds the frames that the gateway sends.
-import { messageOf } from '../../../base/errors.ts';
+import { messageOf, SettingError } from '../../../base/errors.ts';
+import { msg } from '../../../base/messages.ts';
 import { nowMicros } from '../../../base/time.ts';
 import type { Value } from '../../../base/values/point.ts';
 import { quote, refuse } from './cell.ts';
 import type { Part } from './part.ts';
-import { type Shape, type Side, typeOf } from './side.ts';
+import { type Shape, type Side, typesOf } from './side.ts';
+import { statusValues } from './steps.ts';
 import type { Wire } from './wire.ts';
 
 /** Values by field name. */
@@ -14,7 +16,7 @@ export function named<Result>(name: string, make: () => Result): Result {
   try {
     return make();
   } catch (error) {
-    return refuse(`${name}: ${messageOf(error)}`);
+    return refuse(msg`${name}: ${messageOf(error)}`);
   }
 }
 
@@ -36,7 +38,10 @@ export class Writer {
   ) {
     const { envelope } = side;
     this.parts = [...envelope.header, ...shape.parts, ...envelope.trailer];
-    this.type = typeOf(shape, envelope) as Value | undefined;
+    const types = typesOf(shape, envelope);
+    if (types.length > 1)
+      throw new SettingError([...shape.path, 'type'], msg`must be one value in a frame that the gateway sends`);
+    this.type = types[0] as Value | undefined;
     this.constants = this.parts.map((part) =>
       part.clock || part.quantities.length > 0 ? undefined : this.bytesOf(part, {}),
     );
@@ -51,8 +56,18 @@ export class Writer {
       pieces[parts.indexOf(measure)] = named(measure.name, () => measure.cell.write(pieces[index]?.length ?? 0));
     });
     const frame = this.join(pieces);
-    this.seal(wire.ending.length > 0 ? frame.subarray(0, -wire.ending.length) : frame);
-    return frame;
+    const content = wire.ending.length > 0 ? frame.subarray(0, -wire.ending.length) : frame;
+    this.seal(content);
+    if (wire.escapes === undefined && wire.preamble.length === 0) return frame;
+    return Buffer.concat([wire.preamble, this.side.envelope.escaped(content), wire.ending]);
+  }
+
+  /** True when `frame` is what the framer makes of `sent`, which it wrote. */
+  wrote(sent: Buffer, frame: Buffer): boolean {
+    const content = sent.subarray(this.wire.preamble.length);
+    const rest = content.subarray(frame.length);
+    const ended = rest.length === 0 || this.wire.delimiters.some((delimiter) => delimiter.equals(rest));
+    return ended && content.subarray(0, frame.length).equals(frame);
   }
 
   /** Text that holds a separator, a delimiter or a marker would be read as more fields, or as another frame. */
@@ -71,13 +86,14 @@ export class Writer {
     // Binary text is padded with zero bytes.
     const content = format === 'binary' && bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes;
     const found = ends.find((end) => end && content.includes(end));
-    return found ? refuse(`cannot hold ${quote(found.toString())}, which would end it`) : bytes;
+    return found ? refuse(msg`cannot hold ${quote(found.toString())}, which would end it`) : bytes;
   }
 
   private bytesOf(part: Part, given: Given): Buffer {
     const { kind, cell, quantities } = part;
     if (part.bytes) return part.bytes;
     if (part.clock) return part.clock.write(nowMicros());
+    if (kind === 'status' && !this.shape.parts.includes(part)) return cell.write(statusValues(part).ok[0] as Value);
     if (kind === 'type' && this.type !== undefined) return cell.write(this.type);
     const raws = quantities.flatMap((quantity) => {
       const value = givenValue(given, quantity.name) ?? quantity.default;
@@ -106,9 +122,10 @@ export class Writer {
 
   private seal(frame: Buffer): void {
     const { envelope, cursor } = this.side;
-    if (envelope.seals.length === 0) return;
-    const problem = envelope.open(cursor, frame);
+    if (envelope.seals.length === 0 && this.wire.bodyOffset === 0) return;
+    const problem = envelope.locate(cursor, frame);
     if (problem !== undefined) refuse(problem);
+    envelope.shiftBody(frame, 1);
     for (const seal of envelope.seals) {
       const { name, slot } = seal.part;
       const value = seal.of(frame, seal.start(cursor), seal.end(cursor));

@@ -14,6 +14,7 @@ const CHECKS = {
   'sum16-negated': 0xfe23,
   xor8: 0x31,
   'modbus-ascii': 0x100 - ((0x12 + 0x34 + 0x56 + 0x78) & 255),
+  hj212: 0x2f80,
   'crc8-smbus': 0xf4,
   'crc8-maxim': 0xa1,
   'crc16-modbus': 0x4b37,

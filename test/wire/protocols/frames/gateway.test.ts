@@ -120,7 +120,7 @@ describe('through the gateway, over TCP', () => {
   });
 
   it.each([
-    ['scale: 0.1, unit: °C, invalid: 0x7fff', 'scale: 0.1, invalid: 0xffff'],
+    ['scale: 0.1, unit: °C, invalid: 0x7fff', 'scale: 0.1, invalid: 0x1ffff'],
     ['name: temperature, type', 'name: seq, type'],
   ])('a mistake in a definition is named with its line', async (right, wrong) => {
     const text = exampleText('water-meter').replace('7011', '0').replace(right, wrong);

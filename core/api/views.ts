@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { formatTime, type Micros } from '../base/time.ts';
 import { toJson } from '../base/values/point.ts';
+import { stepsOf } from '../base/values/scaling.ts';
 import { sinkHealthShape } from '../features/sinks/health.ts';
 import { doubtShape } from '../field/commands/doubts.ts';
 import type { RunningLink } from '../field/connections/running-link.ts';
@@ -98,6 +99,10 @@ const valueTraits = {
   labels: z.record(z.string(), z.string()).optional(),
   min: z.number().optional(),
   max: z.number().optional(),
+  steps: z
+    .object({ size: z.number(), from: z.number() })
+    .optional()
+    .describe('It can be set only to `from` plus a whole number of `size`'),
 };
 
 export const modelShape = z.object({
@@ -141,12 +146,26 @@ export function modelView({ id, description, raw, mode, params, points, commands
         min,
         max,
       } = mode === 'polled' ? (point as PolledPoint) : ({} as Partial<PolledPoint>);
-      return { name, label, kind, unit, labels, description, decimals, address, formula, writable, min, max };
+      return {
+        name,
+        label,
+        kind,
+        unit,
+        labels,
+        description,
+        decimals,
+        address,
+        formula,
+        writable,
+        min,
+        max,
+        steps: writable ? stepsOf(point as PolledPoint) : undefined,
+      };
     }),
     commands: commands.map(({ name, label, description, toggles = false, arguments: args, feedback }) => ({
       ...{ name, label, description, toggles },
-      arguments: args.map(({ name, kind, unit, labels, min, max, default: usual }) => ({
-        ...{ name, kind, unit, labels, min, max },
+      arguments: args.map(({ name, kind, unit, labels, min, max, steps, default: usual }) => ({
+        ...{ name, kind, unit, labels, min, max, steps },
         default: toJson(usual) ?? undefined,
       })),
       feedback: feedback && { point: feedback.point, value: toJson(feedback.value) },
@@ -182,6 +201,10 @@ export const healthShape = z.object({
     warnings: z.array(z.string()).optional().describe('Hazards in the site that is in force'),
   }),
   devices: z.object({ total: z.number(), online: z.number(), overruns: z.number() }),
+  doubts: z
+    .object({ count: z.number(), devices: z.array(z.string()).describe('The first few') })
+    .optional()
+    .describe('The devices with a command whose outcome is unknown and has not been settled'),
   links: z.array(linkShape),
   storage: z.object({
     state: z.enum(['ok', 'behind', 'failed']),
@@ -200,6 +223,7 @@ export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simu
   const { state, detail, bytes, freeBytes, waiting, incidents } = history.health();
   let overruns = 0;
   for (const device of devices.values()) overruns += device.overruns;
+  const inDoubt = gateway.doubts.deviceIds();
   const health: Omit<Health, 'ok'> = {
     at: formatTime(Date.now() * 1000),
     site: {
@@ -210,6 +234,7 @@ export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simu
       warnings: site.warnings.length > 0 ? site.warnings.map(({ message }) => message) : undefined,
     },
     devices: { total: devices.size, online: devices.onlineCount, overruns },
+    doubts: inDoubt.length > 0 ? { count: inDoubt.length, devices: inDoubt.slice(0, 8) } : undefined,
     links: [...links.values()].map(linkView),
     storage: {
       state,

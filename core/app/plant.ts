@@ -1,18 +1,15 @@
-import { join } from 'node:path';
-import { stringify } from 'yaml';
 import { term } from '../base/messages.ts';
-import { replaceFile } from '../base/state/files.ts';
+import { SiteError } from '../base/problems.ts';
+import { forgetLastSite } from '../features/audit/feature.ts';
 import { plantParts } from '../simulators/plant-parts.ts';
 import type { PlantPart, Running } from '../simulators/simulator.ts';
 import { SITE_VERSION } from '../site/site.ts';
 import { Gateway } from './gateway.ts';
+import { writePlantSite } from './plant-site.ts';
 
 export interface Plant extends Running {
   readonly gateway: Gateway;
 }
-
-// Not a message: a comment in a file.
-const HEADING = '# The simulated plant. This file is written anew at each start, since its ports change.\n';
 
 /** A gateway of its own, with simulated devices on real loopback sockets. Everything it keeps lies in `folder`. */
 export async function startPlant(folder: string): Promise<Plant> {
@@ -30,12 +27,17 @@ export async function startPlant(folder: string): Promise<Plant> {
       ...{ links: all('links'), models: all('models'), devices: all('devices') },
       ...(all('alarms').length > 0 && { alarms: all('alarms') }),
     };
-    const site = join(folder, 'site.yaml');
-    await replaceFile(site, HEADING + stringify(content, { aliasDuplicateObjects: false }), 0o644);
-    const opened = await Gateway.open({ site, data: folder });
+    // The new ports are nobody's edit.
+    await forgetLastSite(folder);
+    const open = async (afresh: boolean): Promise<Gateway> =>
+      Gateway.open({ site: await writePlantSite(folder, content, afresh), data: folder });
+    const opened = await open(false).catch((error: unknown) => {
+      if (!(error instanceof SiteError)) throw error;
+      return open(true);
+    });
     gateway = opened;
     await opened.start();
-    for (const part of parts) await part.dialIn?.((link) => opened.links.require(link).port ?? 0);
+    for (const part of parts) await part.dialIn?.((link) => opened.links.get(link)?.port ?? 0);
     return { gateway, stop };
   } catch (error) {
     await stop();

@@ -2,6 +2,7 @@ import { Mutex } from '../base/async.ts';
 import type { EventBus } from '../base/emitter.ts';
 import { messageOf, SwitchyardError } from '../base/errors.ts';
 import { msg } from '../base/messages.ts';
+import { type Micros, nowMicros } from '../base/time.ts';
 import type { History } from '../history/contract.ts';
 import { applyChanges, type SiteChange } from '../site/changes.ts';
 import type { DevicePlan } from '../site/devices.ts';
@@ -34,6 +35,7 @@ export class LiveSite {
   private readonly mutex = new Mutex();
   private state: 'opened' | 'running' | 'stopped' = 'opened';
   private additions: (site: Site) => Additions = () => ({ links: [], devices: [] });
+  private enforcedAt: Micros = 0;
   private unwatch: (() => void) | undefined;
 
   constructor(
@@ -43,6 +45,10 @@ export class LiveSite {
     private readonly links: LinkManager,
   ) {
     this.site = revision.site;
+    context.events.on('online', ({ id, plan, channel, dtu }) => {
+      const from = channel && { peer: channel.peer, dtu };
+      context.unknownPeers.becameDevice(id, plan.link, from, this.enforcedAt);
+    });
   }
 
   get text(): string {
@@ -145,6 +151,7 @@ export class LiveSite {
       new Map([...plans, ...more.filter(({ id }) => !plans.has(id)).map((plan) => [plan.id, plan] as const)]);
     this.site = { ...base, links: withAdded(base.links, added.links), devices: withAdded(base.devices, added.devices) };
 
+    this.enforcedAt = nowMicros();
     const removed = devices.apply(this.site);
     const dtus = new Set([...this.site.devices.values()].map(({ dtu }) => dtu));
     unknownPeers.dismiss(({ link, device, dtu }) => {

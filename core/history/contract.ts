@@ -142,6 +142,8 @@ export interface History extends TrendSource {
   devices(): { id: string; model: string; link: string }[];
   /** Takes a device off that list. Its rows stay. */
   forget(model: string, device: string): Promise<void>;
+  /** About how many rows this retention would delete, of those that are stored. */
+  expiry(retention: Retention): Promise<{ expiring: number; stored: number }>;
   /** The most recent row of each device on that list, or of each of `devices`. */
   latest(model: string, devices?: readonly string[]): Promise<StoredRow[]>;
   /** The oldest `limit` rows in the range or, with `newest`, the last `limit`; oldest first either way. */

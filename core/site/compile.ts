@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
 import { LANGUAGES, msg } from '../base/messages.ts';
 import { Checker } from '../base/problems.ts';
-import { byteSize, number, plainText, span, text } from '../base/schema.ts';
+import { byteSize, longSpan, number, plainText, text } from '../base/schema.ts';
 import { refuseNewer } from '../base/state/files.ts';
 import { localZoneName, zoneSetting } from '../base/zones.ts';
 import type { Catalog } from './catalog.ts';
@@ -24,7 +24,7 @@ export const siteSettings = z.strictObject({
   zone: zoneSetting.optional(),
   language: z.enum(LANGUAGES).default('en'),
   plugins: pluginList,
-  history: z.strictObject({ keep: span.prefault('365d'), maxSize: byteSize.prefault('50GB') }).prefault({}),
+  history: z.strictObject({ keep: longSpan.prefault('365d'), maxSize: byteSize.prefault('50GB') }).prefault({}),
   links: entries(5000),
   models: entries(1000),
   devices: entries(50_000),

@@ -1,6 +1,6 @@
 import { BellOff, BellRing, Check, Info, OctagonAlert, TriangleAlert, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { deviceLabel, gatewayNow, useDevices, useModel } from '../gateway/index.ts';
+import { deviceLabel, gatewayNow, pointLabel, useDevices, useLinkName, useModel } from '../gateway/index.ts';
 import { formatDateTime, formatTime, t, toSiteTime } from '../i18n/index.ts';
 import { href } from '../routing/router.ts';
 import { Badge, formatValue, type Option, Status } from '../ui/index.ts';
@@ -52,10 +52,10 @@ export function titleOf({ kind, message, devices = 0 }: Alarm): string {
 export const headlineOf = (alarm: Alarm): string =>
   t('{{priority}} priority: {{alarm}}', { priority: priorityWord(alarm.priority), alarm: titleOf(alarm) });
 
-export function sourceOf({ device, name, dtu, link, sink }: Alarm): string {
+export function sourceOf({ device, name, dtu, link, sink }: Alarm, linkName = (id: string) => id): string {
   if (device !== undefined) return deviceLabel({ id: device, name });
   if (dtu !== undefined) return `DTU ${dtu}`;
-  if (link !== undefined) return t('Link {{link}}', { link });
+  if (link !== undefined) return t('Link {{link}}', { link: linkName(link) });
   return sink === undefined ? t('Gateway') : t('Sink {{sink}}', { sink });
 }
 
@@ -69,7 +69,8 @@ export function placeOf({ kind, device, link, sink }: Alarm): string | undefined
 
 export function Source({ alarm }: { alarm: Alarm }): ReactNode {
   const place = placeOf(alarm);
-  return place ? <a href={place}>{sourceOf(alarm)}</a> : sourceOf(alarm);
+  const source = sourceOf(alarm, useLinkName());
+  return place ? <a href={place}>{source}</a> : source;
 }
 
 /** The value that raised it, or the cause. */
@@ -78,7 +79,7 @@ export function Cause({ alarm }: { alarm: Alarm }): ReactNode {
   const point = useModel(device?.model)?.points.find(({ name }) => name === alarm.point);
   if (alarm.value === undefined) return alarm.detail;
   const value = point ? formatValue(point, alarm.value) : String(alarm.value);
-  const was = t('{{point}} was {{value}}', { point: alarm.point ?? '', value });
+  const was = t('{{point}} was {{value}}', { point: pointLabel(point ?? { name: alarm.point ?? '' }), value });
   return alarm.deviceAt ? t('Late, dated {{time}}: {{was}}', { time: formatDateTime(alarm.deviceAt), was }) : was;
 }
 

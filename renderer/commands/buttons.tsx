@@ -1,10 +1,12 @@
 import { type ReactNode, useState } from 'react';
 import {
   type CommandView,
+  commandLabel,
   type DeviceView,
   deviceLabel,
   type ModelView,
   type PointView,
+  pointLabel,
   useCan,
   useConnected,
 } from '../gateway/index.ts';
@@ -28,9 +30,10 @@ interface WriteProps {
 /** The first step. The dialog belongs to the device that it was opened for, and closes if this button gets another. */
 function FirstStep({
   subject,
+  blocked,
   dialog,
   ...button
-}: ButtonProps & { subject: string; dialog(close: () => void): ReactNode }): ReactNode {
+}: ButtonProps & { subject: string; blocked: string | undefined; dialog(close: () => void): ReactNode }): ReactNode {
   const [openFor, setOpenFor] = useState<string>();
   const allowed = useCan('operator');
   const connected = useConnected();
@@ -38,8 +41,8 @@ function FirstStep({
   return (
     <>
       <Button
-        title={allowed ? undefined : t('Your role cannot send commands')}
-        disabled={!allowed || !connected}
+        title={allowed ? blocked : t('Your role cannot send commands')}
+        disabled={!allowed || !connected || !!blocked}
         aria-haspopup="dialog"
         {...button}
         onClick={() => setOpenFor(subject)}
@@ -59,9 +62,10 @@ export function CommandButton({
     <FirstStep
       {...button}
       subject={`${device.id} ${command.name}`}
+      blocked={device.blocked}
       dialog={(close) => <CommandDialog device={device} model={model} command={command} onClose={close} />}
     >
-      <span className="truncate">{command.name}…</span>
+      <span className="truncate">{commandLabel(command)}…</span>
     </FirstStep>
   );
 }
@@ -70,8 +74,9 @@ export function WriteButton({ device, point }: WriteProps): ReactNode {
   return (
     <FirstStep
       small
-      aria-label={t('Set {{name}}', { name: point.name })}
+      aria-label={t('Set {{name}}', { name: pointLabel(point) })}
       subject={`${device.id} ${point.name}`}
+      blocked={device.blocked}
       dialog={(close) => <WriteDialog device={device} point={point} onClose={close} />}
     >
       {t('Set…')}
@@ -108,13 +113,16 @@ function CommandDialog({ device, model, command, onClose }: CommandProps & { onC
         input: read.length > 0 ? Object.fromEntries(read) : undefined,
       }}
       ready={read.every(([, value]) => value !== undefined)}
-      title={t('Send “{{name}}” to {{device}}?', { name, device: deviceLabel(device) })}
+      title={t('Send “{{name}}” to {{device}}?', { name: commandLabel(command), device: deviceLabel(device) })}
       description={description}
-      confirmLabel={t('Send {{name}} to {{device}}', { name, device: device.name ?? device.id })}
+      confirmLabel={t('Send {{name}} to {{device}}', { name: commandLabel(command), device: device.name ?? device.id })}
       facts={
         shownBy && feedback
           ? [
-              [t('{{point}} is', { point: shownBy.name }), <Reported key="now" device={device} point={shownBy} />],
+              [
+                t('{{point}} is', { point: pointLabel(shownBy) }),
+                <Reported key="now" device={device} point={shownBy} />,
+              ],
               [t('It should become'), formatValue(shownBy, feedback.value)],
             ]
           : []
@@ -124,7 +132,7 @@ function CommandDialog({ device, model, command, onClose }: CommandProps & { onC
         <ValueField
           key={argument.name}
           target={argument}
-          label={argument.name}
+          label={pointLabel(argument)}
           typed={typed[index] ?? ''}
           onChange={(text) => setTyped(typed.map((other, place) => (place === index ? text : other)))}
         />
@@ -143,17 +151,17 @@ function CommandDialog({ device, model, command, onClose }: CommandProps & { onC
 function WriteDialog({ device, point, onClose }: WriteProps & { onClose(): void }): ReactNode {
   const [typed, setTyped] = useState('');
   const { value } = readTyped(point, typed);
-  const words = { name: point.name, device: device.name ?? device.id, value: typedInWords(point, typed) };
+  const words = { device: device.name ?? device.id, value: typedInWords(point, typed) };
   return (
     <ConfirmOrder
       device={device}
       onClose={onClose}
       order={{ device: device.id, kind: 'write', name: point.name, input: value }}
       ready={value !== undefined}
-      title={t('Set {{name}} on {{device}}?', { name: point.name, device: deviceLabel(device) })}
+      title={t('Set {{name}} on {{device}}?', { name: pointLabel(point), device: deviceLabel(device) })}
       description={point.description}
       confirmLabel={value === undefined ? t('Write to {{device}}', words) : t('Write {{value}} to {{device}}', words)}
-      facts={[[t('{{point}} is', { point: point.name }), <Reported key="now" device={device} point={point} />]]}
+      facts={[[t('{{point}} is', { point: pointLabel(point) }), <Reported key="now" device={device} point={point} />]]}
     >
       <ValueField target={point} label={t('New value')} typed={typed} onChange={setTyped} />
     </ConfirmOrder>

@@ -1,9 +1,9 @@
 import { type ReactNode, useState } from 'react';
-import { type DeviceView, deviceLabel, useConnected } from '../gateway/index.ts';
+import { type DeviceView, deviceLabel, useConnected, useModel } from '../gateway/index.ts';
 import { formatDateTime, t } from '../i18n/index.ts';
 import { Age, Checkbox, Confirm, Facts, Notice, Presence, Row } from '../ui/index.ts';
-import { OutcomeStatus } from './outcome.tsx';
-import { inDoubt, lastOf } from './records.ts';
+import { OutcomeStatus, orderInWords } from './outcome.tsx';
+import { doubtsAbout, lastOf } from './records.ts';
 import { type Order, sendOrder, useCommands } from './sending.ts';
 
 interface ConfirmOrderProps {
@@ -25,13 +25,19 @@ export function ConfirmOrder({ device, order, ready, facts = [], children, ...di
   const { records, loading } = useCommands(device.id);
   const [accepted, setAccepted] = useState<string>();
   const last = lastOf(records, order);
-  const doubt = inDoubt(records, order);
-  const doubtAccepted = !doubt || accepted === (doubt.key ?? doubt.id);
+  const model = useModel(device.model);
+  const mayAct = [
+    ...(last && !last.outcome ? [last] : []),
+    ...doubtsAbout(device, order).map(({ command }) => command),
+  ];
+  // The tick holds only for what was on the screen when it was made.
+  const warnedOf = mayAct.map(({ key, id }) => key ?? id).join();
+  const doubtAccepted = mayAct.length === 0 || accepted === warnedOf;
   return (
     <Confirm
       {...dialog}
       danger
-      disabled={!ready || !connected || loading || !doubtAccepted}
+      disabled={!ready || !connected || loading || !doubtAccepted || !!device.blocked}
       onConfirm={() => void sendOrder(order)}
     >
       <Facts
@@ -57,18 +63,23 @@ export function ConfirmOrder({ device, order, ready, facts = [], children, ...di
           {device.blocked}
         </Notice>
       )}
-      {doubt && (
+      {mayAct.length > 0 && (
         <Notice tone="danger" title={t('The earlier one may still act')}>
-          <p>
-            {t('{{name}} was sent at {{time}}, and its outcome is not known. Sent again, it may act twice.', {
-              name: doubt.name,
-              time: formatDateTime(doubt.at),
-            })}
-          </p>
+          {mayAct.map((earlier) => (
+            <p key={earlier.id}>
+              {t(
+                '“{{name}}” was sent at {{time}}, and its outcome is not known. It may act before or after this one.',
+                {
+                  name: orderInWords(earlier, model),
+                  time: formatDateTime(earlier.at),
+                },
+              )}
+            </p>
+          ))}
           <Checkbox
-            label={t('I have checked the device, and want to send it again')}
+            label={t('I have checked the device, and want to send this')}
             checked={doubtAccepted}
-            onChange={(checked) => setAccepted(checked ? (doubt.key ?? doubt.id) : undefined)}
+            onChange={(checked) => setAccepted(checked ? warnedOf : undefined)}
           />
         </Notice>
       )}

@@ -1,3 +1,4 @@
 export { CommandButton, Reported, WriteButton } from './buttons.tsx';
-export { LatestOutcome, OutcomeStatus, orderInWords, outcomeWords } from './outcome.tsx';
+export { LatestOutcome, SettleButton, useSettledTest } from './doubts.tsx';
+export { OutcomeStatus, orderInWords, outcomeWords } from './outcome.tsx';
 export { useCommands } from './sending.ts';

@@ -1,12 +1,18 @@
 import { Ban, CircleQuestionMark, Hourglass } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { CommandRecord } from '../gateway/index.ts';
+import { type CommandRecord, commandLabelIn, type JsonValue, type ModelView, pointLabel } from '../gateway/index.ts';
 import { formatDateTime, t } from '../i18n/index.ts';
-import { Notice, Status } from '../ui/index.ts';
-import { inDoubt } from './records.ts';
-import { useCommands } from './sending.ts';
+import { labelOf, Notice, Status, type ValueTraits } from '../ui/index.ts';
 
-function lookOf({ outcome }: Pick<CommandRecord, 'outcome'>) {
+function lookOf({ outcome }: Pick<CommandRecord, 'outcome'>, settled = false) {
+  if (settled)
+    return {
+      tone: 'neutral',
+      word: t('Settled'),
+      meaning: t(
+        'Its outcome was not known. Since then the device has shown its state, or an operator has checked it.',
+      ),
+    } as const;
   switch (outcome) {
     case 'confirmed':
       return { tone: 'good', word: t('Confirmed'), meaning: t('The device confirmed it.') } as const;
@@ -31,8 +37,14 @@ export const outcomeWords = (): Record<string, string> =>
     (['confirmed', 'refused', 'not-sent', 'unknown'] as const).map((outcome) => [outcome, lookOf({ outcome }).word]),
   );
 
-export function OutcomeStatus({ record }: { record: Pick<CommandRecord, 'outcome'> }): ReactNode {
-  const { tone, icon, word } = lookOf(record);
+export function OutcomeStatus({
+  record,
+  settled,
+}: {
+  record: Pick<CommandRecord, 'outcome'>;
+  settled?: boolean;
+}): ReactNode {
+  const { tone, icon, word } = lookOf(record, settled);
   return (
     <Status tone={tone} icon={icon}>
       {word}
@@ -40,17 +52,32 @@ export function OutcomeStatus({ record }: { record: Pick<CommandRecord, 'outcome
   );
 }
 
-/** `switch`, `calibrate (offset = 1.5)` or `limit = 80`. */
-export function orderInWords({ kind, name, input }: CommandRecord): string {
-  if (kind === 'write') return `${name} = ${JSON.stringify(input)}`;
-  const args = Object.entries(input ?? {}).map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
-  return args.length > 0 ? `${name} (${args.join(', ')})` : name;
+/** `switch`, `calibrate (offset = 1.5)` or `limit = 80`, by the model's labels. */
+export function orderInWords({ kind, name, input }: CommandRecord, model?: ModelView): string {
+  const setting = (targets: readonly (ValueTraits & { name: string })[] | undefined, key: string, value: unknown) => {
+    const target = targets?.find((one) => one.name === key);
+    const word = target && labelOf(target, value as JsonValue);
+    return `${pointLabel(target ?? { name: key })} = ${word ?? JSON.stringify(value)}`;
+  };
+  if (kind === 'write') return setting(model?.points, name, input);
+  const command = model?.commands.find((one) => one.name === name);
+  const args = Object.entries(input ?? {}).map(([key, value]) => setting(command?.arguments, key, value));
+  const title = commandLabelIn(model, name);
+  return args.length > 0 ? `${title} (${args.join(', ')})` : title;
 }
 
-function OutcomeNotice({ record }: { record: CommandRecord }): ReactNode {
-  const { tone, icon, word, meaning } = lookOf(record);
+interface OutcomeNoticeProps {
+  readonly record: CommandRecord;
+  readonly model: ModelView | undefined;
+  /** It was `unknown`, and is no longer in doubt. */
+  readonly settled?: boolean;
+  readonly children?: ReactNode;
+}
+
+export function OutcomeNotice({ record, model, settled, children }: OutcomeNoticeProps): ReactNode {
+  const { tone, icon, word, meaning } = lookOf(record, settled);
   return (
-    <Notice tone={tone} icon={icon} title={`${word}: ${orderInWords(record)}`}>
+    <Notice tone={tone} icon={icon} title={`${word}: ${orderInWords(record, model)}`}>
       <p>{meaning}</p>
       {record.reason && <p>{t('Reason: {{reason}}', { reason: record.reason })}</p>}
       {record.unrecorded && (
@@ -59,15 +86,7 @@ function OutcomeNotice({ record }: { record: CommandRecord }): ReactNode {
         </p>
       )}
       <p className="muted">{`${formatDateTime(record.at)} · ${record.by}`}</p>
+      {children}
     </Notice>
   );
-}
-
-/** The device's latest command, and any earlier one that may still act. Put it beside every button that switches. */
-export function LatestOutcome({ device }: { device: string }): ReactNode {
-  const { records } = useCommands(device);
-  const shown = records.filter(
-    (record, index) => index === 0 || (record.outcome === 'unknown' && inDoubt(records, record) === record),
-  );
-  return shown.slice(0, 3).map((record) => <OutcomeNotice key={record.key ?? record.id} record={record} />);
 }

@@ -1,4 +1,6 @@
-import type { CommandRecord } from '../gateway/index.ts';
+import type { CommandRecord, DeviceView } from '../gateway/index.ts';
+
+export type Doubt = NonNullable<DeviceView['doubts']>[number];
 
 type Subject = Pick<CommandRecord, 'kind' | 'name'>;
 
@@ -17,11 +19,10 @@ export function lastOf(records: readonly CommandRecord[], { kind, name }: Subjec
   return records.find((record) => record.kind === kind && record.name === name);
 }
 
-/** An earlier attempt that may still act. Later ones that were refused or not sent settle nothing about it. */
-export function inDoubt(records: readonly CommandRecord[], subject: Subject): CommandRecord | undefined {
-  const last = lastOf(
-    records.filter(({ outcome }) => outcome !== 'not-sent' && outcome !== 'refused'),
-    subject,
+/** The gateway's doubts over whatever this command or write would move. */
+export function doubtsAbout({ doubts = [] }: Pick<DeviceView, 'doubts'>, { kind, name }: Subject): Doubt[] {
+  return doubts.filter(
+    ({ command, commands, points }) =>
+      (kind === 'write' ? points : commands).includes(name) || (command.kind === kind && command.name === name),
   );
-  return last?.outcome === 'confirmed' ? undefined : last;
 }

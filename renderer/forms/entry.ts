@@ -1,4 +1,5 @@
 import type { OutputOf, SiteChange } from '../gateway/index.ts';
+import { withDecimalPoint } from '../i18n/index.ts';
 
 /** A link, model, point or device as the site file holds it. */
 export type Entry = Readonly<Record<string, unknown>>;
@@ -25,7 +26,7 @@ export const asText = (typed: string): string | undefined => typed.trim() || und
 
 /** What is not plainly a number stays as it was typed, for the gateway to judge. */
 export function asNumber(typed: string): number | string | undefined {
-  const text = asText(typed);
+  const text = asText(withDecimalPoint(typed.trim()));
   return text !== undefined && Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
 

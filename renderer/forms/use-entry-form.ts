@@ -2,6 +2,7 @@ import { useState } from 'react';
 import { call, type SiteChange } from '../gateway/index.ts';
 import { type Entry, editsOf, type Problem, patchOf, type Section } from './entry.ts';
 import type { Bound } from './entry-field.tsx';
+import { refuseIfOvertaken } from './overtaken.ts';
 import type { Schema } from './schema.ts';
 import { useChecked } from './use-problems.ts';
 
@@ -27,6 +28,8 @@ export interface EntryForm {
   readonly fields: Bound;
   /** The entry as it would be saved. */
   readonly finished: Entry;
+  /** What `save` begins with, for a form that asks first. */
+  check(): Promise<boolean>;
   /** False when a field is wrong, which suits `FormDialog`. `prepare` runs between the check and the change. */
   save(prepare?: () => Promise<unknown>): Promise<boolean>;
 }
@@ -34,6 +37,7 @@ export interface EntryForm {
 /** A form for one entry of the site file. It saves only what was edited, so that another person's edit stays. */
 export function useEntryForm({ section, saved, start, schema, finish, shown }: EntryFormOptions): EntryForm {
   const [original] = useState(saved);
+  const [told] = useState(() => new Set<string>());
   const [entry, setEntry] = useState(saved ?? start ?? {});
   const [refused, setRefused] = useState<{ entry: Entry; problems: readonly Problem[] }>({ entry, problems: [] });
   const finished = finish?.(entry) ?? entry;
@@ -59,12 +63,18 @@ export function useEntryForm({ section, saved, start, schema, finish, shown }: E
     return own.length > 0;
   }
 
+  async function check(): Promise<boolean> {
+    if (!shown) await checked.verify();
+    return !shown || !(await refuses(shown));
+  }
+
   return {
+    check,
     fields: { entry, problems, schema, onChange: setEntry },
     finished,
     async save(prepare) {
-      if (!shown) await checked.verify();
-      else if (await refuses(shown)) return false;
+      if (!(await check())) return false;
+      if (original && section !== 'history') await refuseIfOvertaken(section, original, finished, told);
       await prepare?.();
       await call('site.change', { changes });
       return true;

@@ -52,13 +52,20 @@ export function AtTerminal({
   const [dialect, setDialect] = useState<'usr' | 'ebyte'>(
     textOf(settings.at ?? settings.preset) === 'ebyte' ? 'ebyte' : 'usr',
   );
+  const [keyword, setKeyword] = useState('');
   const [command, setCommand] = useState('');
   const [answers, setAnswers] = useState<readonly Answer[]>([]);
   const [stuck, setStuck] = useState(false);
 
   const send = useAction(async (text: string) => {
     if (chosen !== undefined) await call('probe.admit', { link: id, dtu: chosen });
-    const { transcript, transparent } = await call('dtu.at', { link: id, dtu: chosen, dialect, commands: [text] });
+    const { transcript, transparent } = await call('dtu.at', {
+      link: id,
+      dtu: chosen,
+      dialect,
+      keyword: keyword || undefined,
+      commands: [text],
+    });
     const numbered = transcript.map((answer) => ({
       ...answer,
       dtu: chosen ?? id,
@@ -72,7 +79,7 @@ export function AtTerminal({
   return (
     <Dialog
       size="large"
-      title={t('AT terminal of {{name}}', { name: id })}
+      title={t('AT terminal of {{name}}', { name: textOf(link.name ?? id) })}
       description={t('While a command is with the DTU, its devices are neither polled nor commanded.')}
       onSubmit={() => command.trim() && send.run(command.trim())}
       onClose={onClose}
@@ -87,6 +94,14 @@ export function AtTerminal({
           value={dialect}
           options={['usr', 'ebyte']}
           onChange={setDialect}
+        />
+        <TextField
+          mono
+          label={t('AT keyword')}
+          placeholder={settings.atKeyword === undefined ? undefined : t("The link's own")}
+          hint={t('Optional. For AT commands over the network.')}
+          value={keyword}
+          onChange={setKeyword}
         />
       </FieldRow>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it */}

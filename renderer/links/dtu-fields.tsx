@@ -19,10 +19,17 @@ export function DtuFields(link: Bound): ReactNode {
         />
         <EntryField {...dtu} mono setting="heartbeat" label={t('Heartbeat in hex')} hint={t('Optional, such as ff.')} />
         <EntryField {...dtu} mono setting="heartbeatText" label={t('Or heartbeat as text')} />
+        <EntryField
+          {...dtu}
+          mono
+          setting="atKeyword"
+          label={t('AT keyword')}
+          hint={t('Optional. For AT commands over the network.')}
+        />
       </FieldRow>
       <More
         title={t('How DTUs register')}
-        needed={dtu.problems.some(({ path }) => !/^heartbeat(Text)?$/.test(String(path[0])))}
+        needed={dtu.problems.some(({ path }) => !/^(heartbeat(Text)?|atKeyword)$/.test(String(path[0])))}
       >
         <FieldRow>
           <EntrySelect

@@ -5,7 +5,7 @@ import { t } from '../i18n/index.ts';
 import { href, navigate, useRoute } from '../routing/router.ts';
 import { Button, EmptyState, LinkButton, Loading } from '../ui/index.ts';
 import { Banners } from './banners.tsx';
-import { ErrorBoundary } from './error-boundary.tsx';
+import { AwaitingGateway, ErrorBoundary } from './error-boundary.tsx';
 import { Navigation } from './navigation.tsx';
 import { Palette } from './palette.tsx';
 import { allScreens, useListedScreens, useScreens } from './screens.tsx';
@@ -31,6 +31,9 @@ export function App(): ReactNode {
   return state === 'signed-out' || signingIn ? <Gate /> : <Loading />;
 }
 
+/** The screens whose code has been asked for. Asking while the gateway is lost would fail for good. */
+const fetched = new Set<string>();
+
 function Shell(): ReactNode {
   const { state, resets } = useConnection();
   const route = useRoute();
@@ -40,6 +43,8 @@ function Shell(): ReactNode {
   const [home] = useListedScreens();
   const screen = route.screen ? screens.find((one) => one.route === route.screen) : home;
   const title = screen?.title();
+  // The desktop app has its screens on disk.
+  if (screen && (state === 'open' || window.switchyard)) fetched.add(screen.route);
 
   useEffect(() => {
     document.title = title ? `${title} · Switchyard` : 'Switchyard';
@@ -76,7 +81,13 @@ function Shell(): ReactNode {
       <Navigation current={screen} onSearch={() => setSearching(true)} />
       <main ref={main} tabIndex={-1} className={styles.main}>
         <ErrorBoundary key={`${screen?.route} ${resets}`}>
-          {screen?.component ? <screen.component /> : <NoScreen route={route.screen} />}
+          {!screen?.component ? (
+            <NoScreen route={route.screen} />
+          ) : fetched.has(screen.route) ? (
+            <screen.component />
+          ) : (
+            <AwaitingGateway />
+          )}
         </ErrorBoundary>
       </main>
       <StatusBar />

@@ -1,7 +1,7 @@
 import { Command } from 'cmdk';
 import { Cpu, type LucideIcon, SunMoon } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { deviceLabel, matchesSearch, useDevices } from '../gateway/index.ts';
+import { deviceLabel, matchesSearch, useDevices, useLinkName } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import { href, navigate } from '../routing/router.ts';
 import { toggleTheme } from '../theme/theme.ts';
@@ -24,19 +24,20 @@ export function Palette({ onClose }: { onClose(): void }): ReactNode {
   const [opener] = useState(() => document.activeElement as HTMLElement | null);
   useEffect(() => () => opener?.focus(), [opener]);
 
+  const linkName = useLinkName();
   const wanted = search.trim().toLowerCase();
   const named = (entry: Entry): boolean => `${entry.label} ${entry.id}`.toLowerCase().includes(wanted);
   const screens = useListedScreens().map(
     ({ route, title, icon }): Entry => ({ id: route, label: title(), icon, run: () => navigate(href(route)) }),
   );
   const devices = (useDevices() ?? [])
-    .filter((device) => wanted && matchesSearch(device, wanted))
+    .filter((device) => wanted && matchesSearch(device, wanted, linkName(device.link)))
     .slice(0, MOST_DEVICES)
     .map(
       ({ id, name, model, link }): Entry => ({
         id: `device ${encodeURIComponent(id)}`,
         label: deviceLabel({ id, name }),
-        detail: `${model} · ${link}`,
+        detail: `${model} · ${linkName(link)}`,
         icon: Cpu,
         run: () => navigate(href(['devices', id])),
       }),

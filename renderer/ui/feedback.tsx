@@ -1,5 +1,6 @@
 import { CircleCheck, Info, type LucideIcon, OctagonAlert, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { GatewayError } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import { Button, Spinner } from './button.tsx';
 import { classes } from './classes.ts';
@@ -80,6 +81,13 @@ export function ErrorNotice({
   onRetry?: () => void;
 }): ReactNode {
   if (!error) return null;
+  // Whatever `title` claims of a failure, such as that nothing was saved, is not known of this one.
+  if (error instanceof GatewayError && error.code === 'lost')
+    return (
+      <Notice tone="danger" title={t('Outcome unknown')}>
+        {error.message} {t('It may have been carried out. Check before you try again.')}
+      </Notice>
+    );
   return (
     <Notice
       tone="danger"

@@ -11,12 +11,14 @@ import {
 import { formatAge, formatDateTime, formatNumber, type Time, t, toMillis } from '../i18n/index.ts';
 import { classes } from './classes.ts';
 import { Status } from './feedback.tsx';
+import { lookOfSetBit, lookOfState, type StateLook } from './state-look.ts';
 import styles from './value.module.css';
 
-export type ValueTraits = Pick<PointView, 'kind' | 'unit' | 'labels' | 'decimals'>;
+export type ValueTraits = Pick<PointView, 'kind' | 'unit' | 'labels' | 'decimals'> &
+  Partial<Pick<PointView, 'name' | 'label'>>;
 
 /** The model's word for a value, such as "closed" for 1. */
-function labelOf({ labels }: Pick<ValueTraits, 'labels'>, value: JsonValue): string | undefined {
+export function labelOf({ labels }: Pick<ValueTraits, 'labels'>, value: JsonValue): string | undefined {
   const keys = typeof value === 'boolean' ? [String(value), String(Number(value))] : [String(value)];
   const key = keys.find((candidate) => labels && Object.hasOwn(labels, candidate));
   return key === undefined ? undefined : labels?.[key];
@@ -30,6 +32,12 @@ function parts(point: ValueTraits, value: JsonValue): [text: string, unit?: stri
   if (typeof value === 'boolean') return [value ? t('True') : t('False')];
   if (typeof value === 'number') return [formatNumber(value, point.decimals), point.unit];
   return point.kind !== 'text' && /^-?\d+$/.test(value) ? [formatNumber(BigInt(value)), point.unit] : [value];
+}
+
+function lookOf(point: ValueTraits, value: JsonValue): StateLook | undefined {
+  const label = labelOf(point, value);
+  if (label !== undefined) return lookOfState(label);
+  return value === true ? (lookOfSetBit(point.name ?? '') ?? lookOfSetBit(point.label ?? '')) : undefined;
 }
 
 /** With its unit, for sentences. */
@@ -52,9 +60,12 @@ export function Value({ point, state, aligned, plain }: ValueProps): ReactNode {
   const quality = state?.value === null || !state ? undefined : state.quality;
   const doubt = quality === 'stale' ? t('Stale') : quality === 'bad' ? t('Bad') : undefined;
   const Icon = quality === 'bad' ? CircleOff : History;
+  // A position that is not known must not be drawn as open or closed.
+  const look = state?.quality === 'good' ? lookOf(point, state.value) : undefined;
   return (
-    <span className={styles.value} data-quality={quality} title={state?.reason ?? doubt}>
+    <span className={styles.value} data-quality={quality} data-shape={look?.shape} title={state?.reason ?? doubt}>
       {doubt && !plain && <Icon role="img" aria-hidden={false} aria-label={doubt} />}
+      {look && <look.icon />}
       <span className={styles.figure}>{text}</span>
       {(unit || aligned) && <span className={classes(styles.unit, aligned && styles.aligned)}> {unit}</span>}
     </span>

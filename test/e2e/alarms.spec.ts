@@ -186,7 +186,7 @@ test.describe('with limits', () => {
     await expect(button(page, '确认列出的全部…')).toBeDisabled();
     await tab(page, '规则');
     await expect(rows(page, '规则')).toHaveCount(3);
-    await expect(page.getByRole('main').getByRole('button')).toHaveCount(0);
+    await expect(page.getByRole('main').getByRole('button')).toHaveAccessibleName('打印');
   });
 });
 

@@ -74,6 +74,10 @@ test.describe('a breaker', () => {
     await page.getByRole('checkbox', { name: /I have checked the device/ }).check();
     await send(page).click();
     await expect(panel(page)).toContainText('Confirmed: switch');
+    // A second toggle says nothing of whether the first one acted.
+    await expect(panel(page)).toContainText('Outcome unknown: switch');
+    await panel(page).getByRole('button', { name: 'Settle…' }).click();
+    await page.getByRole('button', { name: 'I have checked 7' }).click();
     await expect(panel(page)).not.toContainText('unknown');
     expect(breakers.switched).toEqual([7, 7]);
   });

@@ -123,7 +123,8 @@ test('a TDengine sink is added, and retention is edited', async ({ page, open, g
     await expect(dialog.getByRole('alert')).toContainText('with its unit');
     await dialog.getByLabel('Keep for').fill('90d');
     await dialog.getByRole('button', { name: 'Save' }).click();
-    await expect(page.getByRole('region', { name: 'Local history' })).toContainText('90 d');
+    await page.getByRole('button', { name: 'Keep only 90 days, up to 50GB' }).click();
+    await expect(page.getByRole('region', { name: 'Local history' })).toContainText('90 days');
     expect(gateway.siteFile()).toContain('keep: 90d');
   } finally {
     await server.close();

@@ -1,5 +1,5 @@
 import { afterEach, expect, test } from 'vitest';
-import { inDoubt, mergeRecords } from '../../renderer/commands/records.ts';
+import { doubtsAbout, mergeRecords } from '../../renderer/commands/records.ts';
 import { readTyped } from '../../renderer/commands/typed-value.ts';
 import { setLanguage } from '../../renderer/i18n/translate.ts';
 
@@ -8,24 +8,20 @@ afterEach(() => setLanguage('en', 'en-US'));
 const toggle = { kind: 'command', name: 'switch' };
 const record = (outcome, more = {}) => ({ ...toggle, at: '2026-01-31T08:00:00Z', outcome, ...more });
 
-test.each([
-  [['unknown'], true],
-  [[undefined], true],
-  [['not-sent', 'refused', 'unknown'], true],
-  [['confirmed', 'unknown'], false],
-  [['not-sent'], false],
-  [[], false],
-])('after the outcomes %j, newest first, a warning is %s', (outcomes, warns) => {
-  expect(
-    inDoubt(
-      outcomes.map((outcome) => record(outcome)),
-      toggle,
-    ) !== undefined,
-  ).toBe(warns);
+test('a doubt concerns what the gateway says moves the same thing, and nothing else', () => {
+  const device = { doubts: [{ command: record('unknown', { name: 'open' }), commands: ['close'], points: ['coil'] }] };
+  const warns = (kind, name) => doubtsAbout(device, { kind, name }).length > 0;
+  expect([warns('command', 'open'), warns('command', 'close'), warns('write', 'coil')]).toEqual([true, true, true]);
+  expect([warns('command', 'reset'), warns('write', 'close'), warns('write', 'open')]).toEqual([false, false, false]);
 });
 
-test('another command being confirmed settles nothing', () => {
-  expect(inDoubt([record('confirmed', { name: 'reset' }), record('unknown')], toggle)?.outcome).toBe('unknown');
+test.each([
+  ['0.3', { size: 0.1, from: 0 }, undefined],
+  ['0.35', { size: 0.1, from: 0 }, 'It goes in steps of 0.1. The nearest values are 0.3 and 0.4.'],
+  ['-39', { size: 2, from: -40 }, 'It goes in steps of 2. The nearest values are -40 and -38.'],
+])('%s with the steps %j gives the error %j', (typed, steps, error) => {
+  setLanguage('en', 'en-US');
+  expect(readTyped({ name: 'x', kind: 'number', steps }, typed).error).toBe(error);
 });
 
 test("a command that lost the gateway stays unknown until the gateway's own record says more", () => {

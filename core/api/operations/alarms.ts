@@ -14,6 +14,8 @@ import {
 import { MAX_LISTED } from '../../features/alarms/alarm-list.ts';
 import { covers } from '../../features/alarms/rules.ts';
 import { listOf, millis, operation, time } from '../operation.ts';
+import type { Services } from '../services.ts';
+import { shownNames } from '../shown-names.ts';
 
 const MAX_SHELVE_TIME = 30 * 864e5;
 /** Entries that one call looks through before it answers with what it has. */
@@ -45,11 +47,29 @@ function countsOf(alarms: readonly Alarm[]): z.infer<typeof counts> {
   };
 }
 
-function mentions(words: readonly string[], reader: Reader): (alarm: Alarm, entry?: Entry) => boolean {
+function mentions(
+  words: readonly string[],
+  reader: Reader,
+  gateway: Services,
+): (alarm: Alarm, entry?: Entry) => boolean {
   const has = searchFor(words, reader);
   return ({ message, detail, rule, device, name, point, link, dtu, sink, kind, priority }, entry) =>
     has(
-      [message, detail, rule, device, name, point, link, dtu, sink, kind, entry?.by, entry?.note],
+      [
+        message,
+        detail,
+        rule,
+        device,
+        name,
+        point,
+        link,
+        dtu,
+        sink,
+        kind,
+        entry?.by,
+        entry?.note,
+        ...shownNames(gateway, { device, link, point }),
+      ],
       [kind, priority, entry?.event],
     );
 }
@@ -76,6 +96,7 @@ export const alarmOperations = {
     role: 'viewer',
     input: z.object({
       ...filter,
+      key: z.string().optional().describe('Only the alarm with this key'),
       show: z.enum(['all', 'current', 'shelved']).default('all'),
       limit: integer(1, 2 * MAX_LISTED).default(1000),
     }),
@@ -85,9 +106,10 @@ export const alarmOperations = {
       counts: counts.describe('Of the whole site'),
     }),
     run(input, { gateway, language }) {
-      const isFound = mentions(input.search, { ...input, language });
+      const isFound = mentions(input.search, { ...input, language }, gateway);
       const all = [...gateway.features.alarms.list.all()];
       const found = all
+        .filter(({ key }) => (input.key ?? key) === key)
         .filter(({ shelved }) => input.show === 'all' || (input.show === 'shelved') === (shelved !== undefined))
         .filter((alarm) => passes(alarm, input) && isFound(alarm));
       return { alarms: found.sort(byUrgency).slice(0, input.limit), matching: found.length, counts: countsOf(all) };
@@ -154,7 +176,7 @@ export const alarmOperations = {
       next: z.number().optional().describe('There may be more, even after a short page'),
     }),
     run(input, { gateway, signal, language }) {
-      const isFound = mentions(input.search, { ...input, language });
+      const isFound = mentions(input.search, { ...input, language }, gateway);
       return gateway.features.alarms.store.journal.page({
         ...input,
         signal,

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { flag, integer } from '../../base/schema.ts';
 import { glossaryShape } from '../../base/search.ts';
-import { auditEntryShape, KINDS } from '../../features/audit/entry.ts';
+import { type AuditEntry, auditEntryShape, KINDS } from '../../features/audit/entry.ts';
 import { operation, time } from '../operation.ts';
+import { shownNamesInAudit } from '../shown-names.ts';
 
 export const auditOperations = {
   'audit.list': operation({
@@ -28,9 +29,14 @@ export const auditOperations = {
       unrecorded: z.number().describe('Entries since the start that could not be written'),
     }),
     async run(query, { gateway, host, caller, signal, language }) {
-      const { audit } = (query.real ? host.real : gateway).features;
+      const source = query.real ? host.real : gateway;
+      const { audit } = source.features;
+      const namesIn = (entry: AuditEntry) => shownNamesInAudit(source, entry);
       return {
-        ...(await audit.journal.search({ ...query, language, restricted: caller.role !== 'engineer' }, signal)),
+        ...(await audit.journal.search(
+          { ...query, language, namesIn, restricted: caller.role !== 'engineer' },
+          signal,
+        )),
         unrecorded: audit.unrecorded,
       };
     },

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SiteError } from '../../base/problems.ts';
+import { byteSize, longSpan } from '../../base/schema.ts';
 import { publicSite } from '../../features/audit/public-view.ts';
 import { siteChange } from '../../site/changes.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
@@ -51,6 +52,20 @@ export const siteOperations = {
           problems: error.problems.map(({ path, message }) => ({ path: path as (string | number)[], message })),
         };
       }
+    },
+  }),
+  'site.checkRetention': operation({
+    summary: 'About how many readings these limits of history would delete. Nothing is changed.',
+    role: 'engineer',
+    input: z.strictObject({ keep: longSpan, maxSize: byteSize }),
+    output: z.object({
+      lower: z.boolean().describe('One is below the limit in force'),
+      expiring: z.number(),
+      stored: z.number(),
+    }),
+    async run(wanted, { gateway: { site, history } }) {
+      const lower = wanted.keep < site.retention.keep || wanted.maxSize < site.retention.maxSize;
+      return { lower, ...(await history.expiry(wanted)) };
     },
   }),
   'secrets.list': operation({

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { flag, integer } from '../../base/schema.ts';
+import { flag, hex, integer } from '../../base/schema.ts';
 import { formatTime, nowMicros } from '../../base/time.ts';
+import { readId } from '../../field/reporting/read-id.ts';
 import { traceEntryShape } from '../../wire/trace/trace.ts';
 import { ROLES } from '../access.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
@@ -72,6 +73,17 @@ export const statusOperations = {
         ...{ link, peer, reason, hex: bytes?.toString('hex') ?? '', device, dtu, count },
         ...{ firstAt: formatTime(firstAt), lastAt: formatTime(lastAt) },
       })),
+  }),
+  'strangers.identify': operation({
+    summary: "The models that can read an unknown peer's bytes, each with the device id that it finds there",
+    role: 'engineer',
+    input: z.strictObject({ hex }),
+    output: z.array(z.object({ model: z.string(), device: z.string().optional() })),
+    run: (input, { gateway }) =>
+      [...gateway.site.models.values()].flatMap((model) => {
+        const read = model.mode === 'reporting' ? readId(model, Buffer.from(input.hex, 'hex')) : undefined;
+        return read?.fits ? [{ model: model.id, device: read.device }] : [];
+      }),
   }),
   'strangers.clear': operation({
     summary: 'Empties the list of unknown peers',

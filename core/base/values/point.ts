@@ -55,6 +55,13 @@ export interface Point extends z.output<typeof pointSettings> {
 /** What history, sinks and state files call a point. A rename does not change it. */
 export const storedName = ({ name, storedAs }: Pick<Point, 'name' | 'storedAs'>): string => storedAs ?? name;
 
+/** The model's word for a value, such as "closed" for true, or else the value itself. */
+export function wordFor({ labels = {} }: Pick<Point, 'labels'>, value: Value | undefined): string {
+  const keys = typeof value === 'boolean' ? [value, Number(value)] : [value];
+  const key = keys.map(String).find((candidate) => Object.hasOwn(labels, candidate));
+  return key === undefined ? String(value) : (labels[key] as string);
+}
+
 const MAX_TEXT_LENGTH = 4000;
 
 const RANGES = { int64: [-(2n ** 63n), 2n ** 63n - 1n], uint64: [0n, 2n ** 64n - 1n] } as const;

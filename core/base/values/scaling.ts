@@ -35,6 +35,11 @@ export function decimalsOf(shape: Shape): number | undefined {
   return Math.min(12, Math.max(decimalsIn(shape.scale ?? 1), decimalsIn(shape.offset ?? 0)));
 }
 
+/** The values that a whole-number type can take after scaling; undefined for the other types. */
+export function stepsOf(shape: Shape): { size: number; from: number } | undefined {
+  return rangeOf(shape) && { size: Math.abs(shape.scale ?? 1), from: shape.offset ?? 0 };
+}
+
 /** Scales in decimal: -95 hundredths is -0.95, where multiplying by 0.01 gives -0.9500000000000001. */
 export function scalerOf({ scale = 1, offset = 0 }: Scaling): (raw: number) => number {
   const divisor = Number(`1e${Math.max(decimalsIn(scale), decimalsIn(offset))}`);

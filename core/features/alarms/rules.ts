@@ -173,7 +173,9 @@ function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
         criteria: `${given.model}.${storedName(point)} ${test} ${raiseAt}, deadband ${deadband}, delay ${delay} ms`,
         devices: given.devices && new Set(given.devices),
         priority: given.priority ?? DEFAULT_PRIORITY,
-        message: given.message || `${point.name} ${SIGNS[test]} ${formatValue(point, raiseAt, state !== undefined)}`,
+        message:
+          given.message ||
+          `${point.label || point.name} ${SIGNS[test]} ${formatValue(point, raiseAt, state !== undefined)}`,
       },
     ];
   });

@@ -19,6 +19,8 @@ export interface AuditQuery extends Reader {
   readonly to?: Micros | undefined;
   readonly before?: number | undefined;
   readonly limit: number;
+  /** More words by which an entry is found. */
+  namesIn?(entry: AuditEntry): (string | undefined)[];
   /** For a role below engineer. What it is not shown is not searched either. */
   readonly restricted?: boolean;
 }
@@ -26,14 +28,26 @@ export interface AuditQuery extends Reader {
 const MAX_SEARCHES = 8;
 const LONGEST_WRITE = 1000;
 
-function matcherOf({ text = '', by, kind, device, denied, ...reader }: AuditQuery): (entry: AuditEntry) => boolean {
+function matcherOf({
+  text = '',
+  by,
+  kind,
+  device,
+  denied,
+  namesIn,
+  ...reader
+}: AuditQuery): (entry: AuditEntry) => boolean {
   const has = searchFor(text.toLowerCase().split(/\s+/).filter(Boolean), reader);
   const who = by?.toLowerCase();
   return (entry) => {
-    if ((kind && entry.kind !== kind) || (device !== undefined && entry.device !== device)) return false;
+    if (
+      (kind && entry.kind !== kind) ||
+      (device !== undefined && entry.device !== device && !entry.devices?.includes(device))
+    )
+      return false;
     if ((who && entry.by.toLowerCase() !== who) || (denied && !DENIALS.has(entry.outcome))) return false;
     const parts = [entry.by, entry.address, entry.action, entry.device, entry.detail, entry.outcome, entry.reason];
-    return has(parts, [entry.action, entry.outcome]);
+    return has([...parts, ...((text && namesIn?.(entry)) || [])], [entry.action, entry.outcome]);
   };
 }
 

@@ -37,6 +37,7 @@ export const auditEntryShape = z.object({
   kind: z.enum(KINDS),
   action: z.string().describe("The operation's name, or one such as site.edit or gateway.start"),
   device: z.string().optional(),
+  devices: z.array(z.string()).optional().describe('Of raw bytes that may have reached several: the first few'),
   detail: z.string().describe('What it was about, in words'),
   outcome: z.string().describe("`done`, a command's outcome, or an error's code"),
   reason: z.string().optional(),
@@ -110,7 +111,8 @@ export function actionEntry({ at, by, address, operation, detail, outcome, reaso
   const { device, ...rest } = isRecord(detail) ? detail : {};
   const kind = KIND_OF.get(operation.split('.')[0] as string) ?? 'other';
   const about = typeof device === 'string' ? { device, detail: inWords(rest) } : { detail: inWords(detail) };
-  return { at: formatTime(at), by, address, kind, action: operation, ...about, outcome, reason };
+  const several = kind === 'command' && Array.isArray(rest.devices) && { devices: rest.devices.map(String) };
+  return { at: formatTime(at), by, address, kind, action: operation, ...about, ...several, outcome, reason };
 }
 
 export function commandEntry({ id, at, by, device, kind, name, input, outcome, reason }: CommandRecord): NewEntry {

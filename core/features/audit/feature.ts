@@ -1,3 +1,4 @@
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { version } from '../../../package.json';
@@ -159,9 +160,16 @@ export class Audit implements Feature {
   }
 }
 
+const lastSitePath = (dataFolder: string): string => join(dataFolder, 'state', 'audited-site.json');
+
+/** For a site file that a program rewrites before each start: the next start then finds no edit by hand. */
+export function forgetLastSite(dataFolder: string): Promise<void> {
+  return rm(lastSitePath(dataFolder), { force: true });
+}
+
 export async function startAudit(context: AuditContext): Promise<Audit> {
   const format = { version: 1, schema: z.unknown(), empty: undefined };
-  const lastSite = await StateFile.open(join(context.dataFolder, 'state', 'audited-site.json'), format);
+  const lastSite = await StateFile.open(lastSitePath(context.dataFolder), format);
   const audit = new Audit(context, await AuditJournal.open(context.dataFolder), lastSite);
   await audit.start();
   return audit;

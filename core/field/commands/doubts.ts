@@ -97,6 +97,11 @@ export class Doubts {
     }));
   }
 
+  /** The ids of the site's devices that are in doubt. */
+  deviceIds(): string[] {
+    return [...this.byDevice.keys()].filter((id) => this.context.devices.get(id));
+  }
+
   /** An operator has checked the equipment. */
   async settle(device: Device, commandId: string): Promise<void> {
     const doubt = this.storedOn(device).find(({ command }) => command.id === commandId);

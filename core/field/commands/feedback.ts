@@ -1,6 +1,7 @@
 import { within as waitAtMost } from '../../base/async.ts';
 import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
+import { type Point, wordFor } from '../../base/values/point.ts';
 import type { Feedback } from '../../wire/protocols/protocol.ts';
 import type { FieldContext } from '../connections/context.ts';
 import type { Conclusion } from '../connections/outcome.ts';
@@ -22,11 +23,15 @@ export async function awaitFeedback(
 ): Promise<Conclusion> {
   const { model } = device;
   const index = model.indexOf.get(point) as number;
+  const shownBy = model.points[index] as Point;
+  const label = shownBy.label ?? point;
   const mismatch = (): string | undefined => {
     if (device.model !== model) return msg`the device's model was changed`;
     const state = device.stateOf(index);
-    if (state.quality !== 'good') return state.quality === 'stale' ? msg`${point} is stale` : msg`${point} is bad`;
-    return state.value === value ? undefined : msg`${point} reads ${state.value}, not ${value}`;
+    if (state.quality !== 'good') return state.quality === 'stale' ? msg`${label} is stale` : msg`${label} is bad`;
+    return state.value === value
+      ? undefined
+      : msg`${label} reads ${wordFor(shownBy, state.value)}, not ${wordFor(shownBy, value)}`;
   };
 
   let lastBefore = device.stateOf(index).at;

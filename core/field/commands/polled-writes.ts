@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
-import { BadValue, type Value } from '../../base/values/point.ts';
+import { BadValue, type Value, wordFor } from '../../base/values/point.ts';
 import { type DevicePlan, sameAddressing } from '../../site/devices.ts';
 import type { PolledModel } from '../../site/model.ts';
 import { type PolledCommand, type PolledPoint, valueRead } from '../../site/polled-model.ts';
@@ -65,8 +65,11 @@ export async function writePoints(
       markStale([index]);
       return new BadValue(messageOf(error));
     });
-    if (value instanceof BadValue) return msg`${point.name} could not be read back: ${value.reason}`;
-    return isSame(point, value, wanted) ? undefined : msg`${point.name} reads ${value}, not ${wanted}`;
+    const { name, label = name } = point;
+    if (value instanceof BadValue) return msg`${label} could not be read back: ${value.reason}`;
+    return isSame(point, value, wanted)
+      ? undefined
+      : msg`${label} reads ${wordFor(point, value)}, not ${wordFor(point, wanted)}`;
   }
 
   async function verify(client: Client): Promise<Conclusion> {

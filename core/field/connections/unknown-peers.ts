@@ -37,6 +37,25 @@ export class UnknownPeers {
     return [...this.seen.values()].sort((a, b) => a.firstAt - b.firstAt);
   }
 
+  /**
+   * A device has come online. A peer that gave no id is known by its address alone, which others may share, so it goes
+   * only if it has not been turned away since the site last changed, or is the very same connection.
+   */
+  becameDevice(
+    id: string,
+    link: string,
+    from: { peer: string; dtu?: string | undefined } | undefined,
+    siteChangedAt: Micros,
+  ): void {
+    this.dismiss((unknown) => {
+      if (unknown.link !== link) return false;
+      if (unknown.device !== undefined) return unknown.device === id;
+      if (!from || unknown.dtu !== from.dtu) return false;
+      if (unknown.dtu !== undefined || unknown.peer === from.peer) return true;
+      return unknown.lastAt <= siteChangedAt && hostOf(unknown.peer) === hostOf(from.peer);
+    });
+  }
+
   dismiss(which: (unknown: SeenPeer) => boolean): void {
     for (const [key, unknown] of this.seen) if (which(unknown)) this.seen.delete(key);
   }

@@ -190,6 +190,10 @@ class LocalHistory implements History {
     return this.intake.flush();
   }
 
+  expiry(retention: Retention): Promise<{ expiring: number; stored: number }> {
+    return this.worker.call('expiry', retention);
+  }
+
   async latest(model: string, chosen?: readonly string[]): Promise<StoredRow[]> {
     const devices = chosen?.slice() ?? this.devices().flatMap((device) => (device.model === model ? device.id : []));
     if (devices.length === 0 || this.lastSeq === 0) return [];

@@ -3,9 +3,10 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { type ErrorCode, messageOf, SwitchyardError } from '../../base/errors.ts';
 import { postToParent } from '../../base/workers.ts';
 import { isFatal } from '../archive/database.ts';
+import { estimateExpiry } from '../archive/expiry.ts';
 import { deviceRows, latestRows, type RowsQuery } from '../archive/row-queries.ts';
 import { trend } from '../archive/trend.ts';
-import type { TableShape, TrendPlan } from '../contract.ts';
+import type { Retention, TableShape, TrendPlan } from '../contract.ts';
 import { SourceProvider } from '../sql/sources.ts';
 import { Store, type StoreInputs } from './store.ts';
 
@@ -20,6 +21,14 @@ const operationsOn = (store: Store, signal: AbortSignal) => ({
   rows: (query: RowsQuery) => store.query(signal, (snapshot) => deviceRows(snapshot, query)),
   latest: ({ model, devices }: { model: string; devices: string[] }) =>
     store.query(signal, (snapshot) => latestRows(snapshot, model, devices)),
+  expiry: (retention: Retention) =>
+    store.query(signal, async ({ files }) =>
+      estimateExpiry(
+        files.map(({ info }) => info),
+        store.archive.age,
+        retention,
+      ),
+    ),
   openSources: (shapes: TableShape[]) => store.query(signal, (snapshot) => sources.open(snapshot, shapes)),
   closeSources: (_: undefined) => sources.close(store.database, store.archive),
   after: ({ seq, limit }: { seq: number; limit: number }) => store.after(seq, limit, signal),

@@ -59,6 +59,8 @@ export interface CommandArgument {
   readonly min?: number | undefined;
   readonly max?: number | undefined;
   readonly labels?: Readonly<Record<string, string>> | undefined;
+  /** It takes only `from` plus a whole number of `size`. */
+  readonly steps?: { readonly size: number; readonly from: number } | undefined;
   readonly default?: Value | undefined;
 }
 

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { Alarm } from '../../alarms/current.ts';
 import { PriorityBadge, sourceOf, titleOf } from '../../alarms/words.tsx';
-import { call } from '../../gateway/index.ts';
+import { call, useLinkName } from '../../gateway/index.ts';
 import { formatDuration, t } from '../../i18n/index.ts';
 import { FormDialog, Select, TextField } from '../../ui/index.ts';
 import styles from './alarms.module.css';
@@ -34,12 +34,13 @@ interface DialogProps {
 }
 
 function Chosen({ alarms }: Pick<DialogProps, 'alarms'>): ReactNode {
+  const linkName = useLinkName();
   return (
     <ul className={styles.chosen}>
       {alarms.slice(0, NAMED).map((alarm) => (
         <li key={alarm.key}>
           <PriorityBadge priority={alarm.priority} />
-          <span className="truncate">{`${titleOf(alarm)} · ${sourceOf(alarm)}`}</span>
+          <span className="truncate">{`${titleOf(alarm)} · ${sourceOf(alarm, linkName)}`}</span>
         </li>
       ))}
       {alarms.length > NAMED && (

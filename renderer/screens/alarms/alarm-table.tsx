@@ -28,8 +28,10 @@ import {
   Table,
   Toolbar,
   useAttempts,
+  useNarrow,
 } from '../../ui/index.ts';
 import { AcknowledgeDialog, acknowledge, ShelveDialog, unshelve } from './actions.tsx';
+import { AlarmCard } from './alarm-card.tsx';
 import styles from './alarms.module.css';
 import { Details } from './details.tsx';
 import { type Place, useSteady } from './steady.ts';
@@ -48,6 +50,7 @@ export function AlarmTable({ show }: { show: 'current' | 'shelved' }): ReactNode
   const list = useQuery('alarms.list', { show, search, glossary, priority: priority || undefined }, { on: ['alarm'] });
   const alarms = list.data?.alarms ?? [];
   const { rows, hover } = useSteady(alarms, JSON.stringify([show, search, priority]));
+  const narrow = useNarrow();
   const action = useAttempts();
   const chosen = alarms.filter(({ id }) => ticked.has(id));
   const waiting = (chosen.length > 0 ? chosen : alarms).filter(({ acknowledged }) => !acknowledged);
@@ -131,13 +134,15 @@ export function AlarmTable({ show }: { show: 'current' | 'shelved' }): ReactNode
           </Button>
         ) : (
           <>
-            <Button
-              icon={BellOff}
-              disabled={!canAct || chosen.length === 0}
-              onClick={() => setOpen({ dialog: 'shelve', alarms: chosen })}
-            >
-              {t('Shelve selected…')}
-            </Button>
+            {!narrow && (
+              <Button
+                icon={BellOff}
+                disabled={!canAct || chosen.length === 0}
+                onClick={() => setOpen({ dialog: 'shelve', alarms: chosen })}
+              >
+                {t('Shelve selected…')}
+              </Button>
+            )}
             <Button
               variant="primary"
               icon={CheckCheck}
@@ -153,14 +158,14 @@ export function AlarmTable({ show }: { show: 'current' | 'shelved' }): ReactNode
         <Table
           label={show === 'current' ? t('Current alarms') : t('Shelved')}
           rows={rows}
-          rowHeight={2.75}
+          rowHeight={narrow ? 5 : 2.75}
           rowKey={({ item }) => item.key}
           rowTone={({ item, gone }) =>
             gone || item.acknowledged || item.shelved
               ? undefined
               : ({ high: 'danger', medium: 'warning', low: undefined } as const)[item.priority]
           }
-          columns={canAct ? [tick, ...factColumns(show), buttons] : factColumns(show)}
+          columns={narrow ? [phoneColumn()] : canAct ? [tick, ...factColumns(show), buttons] : factColumns(show)}
           onOpen={({ item, gone }) => gone || setOpen({ dialog: 'details', alarms: [item] })}
           empty={
             !connected ? (
@@ -177,9 +182,7 @@ export function AlarmTable({ show }: { show: 'current' | 'shelved' }): ReactNode
       <ErrorNotice error={action.error} />
       {open?.dialog === 'acknowledge' && <AcknowledgeDialog alarms={open.alarms} onClose={close} />}
       {open?.dialog === 'shelve' && <ShelveDialog alarms={open.alarms} onClose={close} />}
-      {open?.dialog === 'details' && open.alarms[0] && (
-        <Details alarm={open.alarms[0]} onClose={close} onShelve={() => setOpen({ ...open, dialog: 'shelve' })} />
-      )}
+      {open?.dialog === 'details' && open.alarms[0] && <Details alarm={open.alarms[0]} onClose={close} />}
     </>
   );
 }
@@ -226,6 +229,21 @@ function factColumns(show: 'current' | 'shelved'): Column<Row>[] {
         gone ? <span className="muted">{t('No longer listed')}</span> : <State alarm={item} />,
     },
   ];
+}
+
+/** Its buttons are in the dialog that a tap opens. */
+function phoneColumn(): Column<Row> {
+  return {
+    id: 'alarm',
+    title: t('Alarm'),
+    width: 14,
+    grow: 1,
+    cell: ({ item, gone }) => (
+      <AlarmCard alarm={item} at={item.raisedAt} calm={gone || !item.active || !!item.shelved}>
+        {gone ? t('No longer listed') : <State alarm={item} />}
+      </AlarmCard>
+    ),
+  };
 }
 
 function Nothing({ show, filtered }: { show: 'current' | 'shelved'; filtered: boolean }): ReactNode {

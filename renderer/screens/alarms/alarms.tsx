@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { useCurrentAlarms } from '../../alarms/current.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import { href, navigate, useRoute } from '../../shell/index.ts';
-import { PageHeader, Tabs } from '../../ui/index.ts';
+import { PageHeader, PrintButton, Tabs } from '../../ui/index.ts';
 import { AlarmTable } from './alarm-table.tsx';
 import { Journal } from './journal.tsx';
 import { Rules } from './rules.tsx';
@@ -22,6 +22,7 @@ export default function Alarms(): ReactNode {
     <>
       <PageHeader
         title={t('Alarms')}
+        actions={<PrintButton />}
         detail={
           counts &&
           t('{{active}} active, {{unacknowledged}} unacknowledged', {

@@ -3,12 +3,13 @@ import { Bell, Check, CircleQuestionMark, VolumeOff, VolumeX } from 'lucide-reac
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { type Alarm, useCurrentAlarms } from '../../alarms/current.ts';
 import { headlineOf, ICONS, sourceOf, TONES, When } from '../../alarms/words.tsx';
-import { useCan, useConnection, useHealth } from '../../gateway/index.ts';
+import { useCan, useConnection, useHealth, useLinkName } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { href, navigate, StatusItem } from '../../shell/index.ts';
 import { Button, Spacer, Status, useAction } from '../../ui/index.ts';
 import { acknowledge } from './actions.tsx';
 import styles from './alarms.module.css';
+import { Details } from './details.tsx';
 import { CALLS, play, reaches, useAlerts, useSound } from './sound.ts';
 import { useSteady } from './steady.ts';
 
@@ -52,6 +53,7 @@ function showNotification(title: string, options: NotificationOptions): void {
 }
 
 function useNotifications(alarms: readonly Alarm[] | undefined): void {
+  const linkName = useLinkName();
   const known = useRef<ReadonlySet<string>>(undefined);
   useEffect(() => {
     if (!alarms) return;
@@ -65,9 +67,9 @@ function useNotifications(alarms: readonly Alarm[] | undefined): void {
     if (!first || document.hasFocus() || globalThis.Notification?.permission !== 'granted') return;
     const more = fresh.length > 1 ? `\n${t('and {{count, number}} more', { count: fresh.length - 1 })}` : '';
     // One tag, so that a flood replaces its own notification.
-    const options = { body: sourceOf(first) + more, tag: 'switchyard-alarm', renotify: true, silent: true };
+    const options = { body: sourceOf(first, linkName) + more, tag: 'switchyard-alarm', renotify: true, silent: true };
     showNotification(headlineOf(first), options);
-  }, [alarms]);
+  }, [alarms, linkName]);
 }
 
 export function AlarmCount(): ReactNode {
@@ -98,7 +100,9 @@ export function AlarmStrip(): ReactNode {
   const calls = useCalls(waiting);
   const { rows, hover } = useSteady(waiting);
   const alarm = rows.find(({ gone }) => !gone)?.item;
-  if (!hasLinks && !alarm) return null;
+  const linkName = useLinkName();
+  const [opened, setOpened] = useState<Alarm>();
+  if (!hasLinks && !alarm && !opened) return null;
   const Icon = alarm ? ICONS[alarm.priority] : list ? Bell : CircleQuestionMark;
   const { active = 0, shelved = 0, unacknowledged: count = 0 } = list?.counts ?? {};
   return (
@@ -106,12 +110,17 @@ export function AlarmStrip(): ReactNode {
       <Icon />
       <p className="truncate" aria-live="polite">
         {alarm ? (
-          <>
+          <button
+            type="button"
+            aria-haspopup="dialog"
+            className={`${styles.headline} truncate`}
+            onClick={() => setOpened(alarm)}
+          >
             <strong>{headlineOf(alarm)}</strong>
-            {` · ${sourceOf(alarm)} · `}
+            {` · ${sourceOf(alarm, linkName)} · `}
             <When at={alarm.raisedAt} />
             {!alarm.active && ` · ${t('has cleared')}`}
-          </>
+          </button>
         ) : list ? (
           t('No unacknowledged alarms')
         ) : (
@@ -125,6 +134,7 @@ export function AlarmStrip(): ReactNode {
       )}
       <Spacer />
       {calls.length > 0 && <StripActions alarm={alarm} calls={calls} />}
+      {opened && <Details alarm={opened} onClose={() => setOpened(undefined)} />}
     </section>
   );
 }

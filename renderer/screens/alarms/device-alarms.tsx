@@ -1,7 +1,7 @@
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { PriorityBadge, State, titleOf, When } from '../../alarms/words.tsx';
-import { useCan, useConnected, useQuery } from '../../gateway/index.ts';
+import { pointLabelIn, useCan, useConnected, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { type DeviceProps, href } from '../../shell/index.ts';
 import { Button, ErrorNotice, formatValue, LinkButton, Panel, useAttempts } from '../../ui/index.ts';
@@ -75,7 +75,7 @@ export default function DeviceAlarms({ device, model }: DeviceProps): ReactNode 
               title={t('Edit rule {{id}}', { id: rule })}
               onClick={() => setEditing({ id: rule })}
             >
-              {`${point} ${SIGNS[test]} ${formatValue(model.points.find(({ name }) => name === point) ?? { kind: 'text' }, value)}`}
+              {`${pointLabelIn(model, point)} ${SIGNS[test]} ${formatValue(model.points.find(({ name }) => name === point) ?? { kind: 'text' }, value)}`}
             </Button>
           ))}
         </div>

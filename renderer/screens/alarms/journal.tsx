@@ -1,8 +1,8 @@
-import { ChevronLeft, ChevronRight, Download, ScrollText } from 'lucide-react';
+import { ChevronLeft, ChevronRight, Download, RefreshCw, ScrollText } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { Priority } from '../../alarms/current.ts';
+import type { Alarm, Priority } from '../../alarms/current.ts';
 import { alarmGlossary, Cause, PriorityBadge, priorityOptions, Source, titleOf } from '../../alarms/words.tsx';
-import { call, type InputOf, type OutputOf, usePages, useTask } from '../../gateway/index.ts';
+import { call, type InputOf, type OutputOf, useDeviceName, useEvent, usePages, useTask } from '../../gateway/index.ts';
 import { formatDateTime, formatNumber, fromSiteTime, t } from '../../i18n/index.ts';
 import { setQuery, useRoute } from '../../shell/index.ts';
 import {
@@ -22,8 +22,12 @@ import {
   TextField,
   Toolbar,
   timeCell,
+  useNarrow,
+  usePrintedJournal,
 } from '../../ui/index.ts';
+import { AlarmCard } from './alarm-card.tsx';
 import styles from './alarms.module.css';
+import { Details } from './details.tsx';
 import { useSteady } from './steady.ts';
 
 type Entry = OutputOf<'alarms.journal'>['entries'][number];
@@ -101,6 +105,17 @@ export function Journal(): ReactNode {
   // Entries that arrive under the pointer wait, since at the end they would be out of order.
   const newest = rows[0]?.item.seq ?? 0;
   const save = useTask();
+  const [behind, setBehind] = useState<string>();
+  useEvent('alarm', () => setBehind(live && page.index === 0 ? undefined : page.key));
+  const printed = usePrintedJournal(page, (limit, signal) => call('alarms.journal', { ...filter, limit }, { signal }));
+  const [opened, setOpened] = useState<Alarm>();
+  const narrow = useNarrow();
+  const deviceName = useDeviceName();
+  function showNew(): void {
+    setBehind(undefined);
+    page.newest();
+    page.refresh();
+  }
 
   return (
     <>
@@ -137,10 +152,15 @@ export function Journal(): ReactNode {
         />
         {device && (
           <Button variant="quiet" onClick={() => setQuery({ device: undefined })}>
-            {t('Not only {{device}}', { device })}
+            {t('Not only {{device}}', { device: deviceName(device) })}
           </Button>
         )}
         <Spacer />
+        {behind === page.key && (
+          <Button icon={RefreshCw} onClick={showNew}>
+            {t('Show new entries')}
+          </Button>
+        )}
         <IconButton icon={ChevronLeft} label={t('Newer entries')} disabled={page.index === 0} onClick={page.newer} />
         <IconButton
           icon={ChevronRight}
@@ -159,12 +179,15 @@ export function Journal(): ReactNode {
       {save.busy && <Progress label={t('Reading the journal…')} onCancel={save.cancel} />}
       <ErrorNotice error={page.error} onRetry={page.refresh} />
       <ErrorNotice error={save.error} />
+      {printed.notice}
       <div className={styles.fill} {...hover}>
-        <Table
+        <Table<Entry>
           label={t('Journal')}
-          rows={rows.map(({ item }) => item).filter(({ seq }) => seq <= newest)}
+          rows={printed.entries ?? rows.map(({ item }) => item).filter(({ seq }) => seq <= newest)}
           rowKey={({ seq }) => String(seq)}
-          columns={columns()}
+          columns={narrow ? [phoneColumn()] : columns()}
+          rowHeight={narrow ? 5 : undefined}
+          onOpen={({ alarm }) => setOpened(alarm)}
           empty={
             page.data ? (
               <EmptyState
@@ -179,8 +202,24 @@ export function Journal(): ReactNode {
           }
         />
       </div>
+      {opened && <Details alarm={opened} onClose={() => setOpened(undefined)} />}
     </>
   );
+}
+
+function phoneColumn(): Column<Entry> {
+  const words = eventWords();
+  return {
+    id: 'alarm',
+    title: t('Alarm'),
+    width: 14,
+    grow: 1,
+    cell: ({ alarm, at, event, by }) => (
+      <AlarmCard alarm={alarm} at={at} calm={event !== 'raised'}>
+        {[words[event], by].filter(Boolean).join(' · ')}
+      </AlarmCard>
+    ),
+  };
 }
 
 function columns(): Column<Entry>[] {

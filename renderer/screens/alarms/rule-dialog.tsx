@@ -2,7 +2,7 @@ import { type ReactNode, useMemo, useState } from 'react';
 import { PRIORITIES } from '../../alarms/current.ts';
 import { priorityWord } from '../../alarms/words.tsx';
 import { asNumber, EntryCheckbox, EntryField, EntrySelect, errorAt, useEntryForm, without } from '../../forms/index.ts';
-import { type PointView, useDevices, useModels, useSchemas } from '../../gateway/index.ts';
+import { type PointView, pointLabel, useDevices, useModels, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { FieldRow, FormDialog, formatValue, type Option, Select, TextField } from '../../ui/index.ts';
 import { freeId, type Rule, scopeOf, scopeOptions, typedIn, withScope } from './rule.ts';
@@ -116,7 +116,7 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
           error={errorAt(problems, 'point')}
           onChange={(chosen) => watch({ ...stateless, point: chosen })}
           value={point?.name ?? ''}
-          options={model?.points.map(({ name }) => name) ?? []}
+          options={model?.points.map((one) => ({ value: one.name, label: pointLabel(one) })) ?? []}
         />
         <Select
           label={t('Raise when it')}

@@ -31,17 +31,24 @@ export const withScope = (rule: Rule, scope: string): Rule => ({
   ...JSON.parse(scope),
 });
 
-export function scopeInWords({ devices, tags, links }: Rule): string {
+const asGiven = (id: string): string => id;
+
+export function scopeInWords({ devices, tags, links }: Rule, deviceName = asGiven, linkName = asGiven): string {
   const parts = [
-    ...((devices ?? []) as string[]),
+    ...((devices ?? []) as string[]).map((id) => deviceName(String(id))),
     ...Object.entries(tags ?? {}).map(([tag, value]) => `${tag} = ${value}`),
-    ...((links ?? []) as string[]).map((link) => t('Link {{link}}', { link })),
+    ...((links ?? []) as string[]).map((link) => t('Link {{link}}', { link: linkName(link) })),
   ];
   return parts.join(', ') || t('All');
 }
 
 /** All; each tag's values; each link and device; and whatever else the file has for this rule. */
-export function scopeOptions(devices: readonly DeviceSummary[], links: readonly string[], rule: Rule = {}): Option[] {
+export function scopeOptions(
+  devices: readonly DeviceSummary[],
+  links: readonly string[],
+  rule: Rule = {},
+  linkName = asGiven,
+): Option[] {
   const tags = devices.flatMap((device) => Object.entries(device.tags)).sort((a, b) => compareNames(`${a}`, `${b}`));
   const scopes = [
     {},
@@ -49,7 +56,7 @@ export function scopeOptions(devices: readonly DeviceSummary[], links: readonly 
     ...tags.map(([tag, value]) => ({ tags: { [tag]: value } })),
     ...links.map((id) => ({ links: [id] })),
   ];
-  const labels = new Map(scopes.map((scope) => [scopeOf(scope), scopeInWords(scope)]));
+  const labels = new Map(scopes.map((scope) => [scopeOf(scope), scopeInWords(scope, asGiven, linkName)]));
   for (const device of devices) labels.set(scopeOf({ devices: [device.id] }), deviceLabel(device));
   return [...labels].map(([value, label]) => ({ value, label }));
 }

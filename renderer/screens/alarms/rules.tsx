@@ -2,7 +2,16 @@ import { Pencil, Plus, Ruler, SlidersHorizontal, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { PRIORITIES } from '../../alarms/current.ts';
 import { builtInTitles, PriorityBadge } from '../../alarms/words.tsx';
-import { call, useCan, useSchemas } from '../../gateway/index.ts';
+import {
+  call,
+  type ModelView,
+  pointLabelIn,
+  useCan,
+  useDeviceName,
+  useLinkName,
+  useModels,
+  useSchemas,
+} from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import {
   Button,
@@ -21,10 +30,11 @@ import { isEnabled, type Rule, SIGNS, scopeInWords, typedIn, useRules } from './
 import { RuleDialog } from './rule-dialog.tsx';
 import { TuningDialog } from './tuning-dialog.tsx';
 
-function conditionOf(rule: Rule): string {
+function conditionOf(rule: Rule, models: readonly ModelView[] | undefined): string {
   if ('when' in rule) return (builtInTitles() as Record<string, string>)[typedIn(rule, 'when')] ?? '';
   const tests = Object.entries(SIGNS).flatMap(([key, sign]) => (key in rule ? `${sign} ${rule[key]}` : []));
-  return `${rule.point} ${tests.join(` ${t('or')} `)}`;
+  const model = models?.find(({ id }) => id === rule.model);
+  return `${pointLabelIn(model, typedIn(rule, 'point'))} ${tests.join(` ${t('or')} `)}`;
 }
 
 function PriorityOf({ rule }: { rule: Rule }): ReactNode {
@@ -41,11 +51,17 @@ export function Rules(): ReactNode {
   const [editing, setEditing] = useState<Rule>();
   const [removing, setRemoving] = useState<string>();
   const Editor = editing && 'when' in editing ? TuningDialog : RuleDialog;
+  const [models, deviceName, linkName] = [useModels(), useDeviceName(), useLinkName()];
+  const scope = (rule: Rule): string => scopeInWords(rule, deviceName, linkName);
+  const matches = (rule: Rule): boolean =>
+    JSON.stringify([Object.values(rule), conditionOf(rule, models), scope(rule)])
+      .toLowerCase()
+      .includes(search.toLowerCase());
   const columns: Column<Rule>[] = [
     { id: 'id', title: t('Rule'), width: 9, grow: 2, cell: (rule) => typedIn(rule, 'id') },
-    { id: 'condition', title: t('Condition'), width: 11, grow: 3, cell: conditionOf },
+    { id: 'condition', title: t('Condition'), width: 11, grow: 3, cell: (rule) => conditionOf(rule, models) },
     { id: 'model', title: t('Model'), width: 6, grow: 1, cell: (rule) => typedIn(rule, 'model') },
-    { id: 'scope', title: t('Applies to'), width: 7, grow: 1, cell: scopeInWords },
+    { id: 'scope', title: t('Applies to'), width: 7, grow: 1, cell: scope },
     { id: 'delay', title: t('Delay'), width: 4.5, cell: (rule) => typedIn(rule, 'delay') },
     { id: 'priority', title: t('Priority'), width: 6.5, cell: (rule) => <PriorityOf rule={rule} /> },
     { id: 'message', title: t('Message'), width: 10, grow: 3, cell: (rule) => typedIn(rule, 'message') },
@@ -84,10 +100,7 @@ export function Rules(): ReactNode {
       <ErrorNotice error={error} />
       <Table
         label={t('Rules')}
-        rows={
-          rules?.filter((rule) => JSON.stringify(Object.values(rule)).toLowerCase().includes(search.toLowerCase())) ??
-          []
-        }
+        rows={rules?.filter(matches) ?? []}
         rowKey={(rule) => typedIn(rule, 'id')}
         columns={canEdit ? [...columns, buttons] : columns}
         onOpen={canEdit ? (rule) => setEditing(rule) : undefined}

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { builtInTitles, priorityOptions } from '../../alarms/words.tsx';
 import { EntryCheckbox, EntryField, EntrySelect, useEntryForm, withKey, without } from '../../forms/index.ts';
-import { useDevices, useHealth, useSchemas } from '../../gateway/index.ts';
+import { useDevices, useHealth, useLinkName, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { FieldRow, FormDialog, Select } from '../../ui/index.ts';
 import { freeId, type Rule, scopeOf, scopeOptions, typedIn, withScope } from './rule.ts';
@@ -12,6 +12,7 @@ const FIELDS = ['when', 'priority', 'delay', 'free'] as const;
 export function TuningDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode {
   const devices = useDevices() ?? [];
   const links = useHealth()?.links.map(({ id }) => id) ?? [];
+  const linkName = useLinkName();
   const form = useEntryForm({
     section: 'alarms',
     saved: 'id' in rule ? rule : undefined,
@@ -43,7 +44,7 @@ export function TuningDialog({ rule, rules, onClose }: RuleDialogProps): ReactNo
         <Select
           label={t('Applies to')}
           value={scopeOf(entry)}
-          options={scopeOptions(when === 'offline' ? devices : [], links, same)}
+          options={scopeOptions(when === 'offline' ? devices : [], links, same, linkName)}
           onChange={(scope) => onChange(withScope(entry, scope))}
         />
       )}

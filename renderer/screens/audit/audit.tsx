@@ -1,6 +1,15 @@
 import { ChevronLeft, ChevronRight, Download, RefreshCw, SearchX } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type InputOf, useEvent, useHealth, usePages, useTask } from '../../gateway/index.ts';
+import {
+  call,
+  deviceLabel,
+  type InputOf,
+  useDeviceName,
+  useEvent,
+  useHealth,
+  usePages,
+  useTask,
+} from '../../gateway/index.ts';
 import { formatDateTime, t } from '../../i18n/index.ts';
 import { href } from '../../shell/index.ts';
 import {
@@ -13,34 +22,44 @@ import {
   Loading,
   Notice,
   PageHeader,
+  PrintButton,
   Progress,
+  Row,
   Segmented,
   Spacer,
   Table,
+  usePrintedJournal,
 } from '../../ui/index.ts';
 import styles from './audit.module.css';
 import { exportAudit } from './export.ts';
 import { Filters, NO_FILTER, useSettledQuery } from './filters.tsx';
-import { actionNames, type Entry, EntryOutcome } from './words.tsx';
+import { actionNames, devicesOf, type Entry, EntryOutcome, useDetail } from './words.tsx';
 
 const PAGE = 200;
 
-function columnsOf(actions: Readonly<Record<string, string>>): Column<Entry>[] {
+function useColumns(actions: Readonly<Record<string, string>>): Column<Entry>[] {
+  const [deviceName, detailOf] = [useDeviceName(), useDetail()];
   const text = (words: string | undefined): ReactNode => <span className="truncate">{words}</span>;
   return [
-    { id: 'at', title: t('Time'), width: 11.5, cell: ({ at }) => formatDateTime(at) },
+    { id: 'at', title: t('Time'), width: 11.5, cell: ({ at }) => <time dateTime={at}>{formatDateTime(at)}</time> },
     { id: 'by', title: t('Who'), width: 8, cell: ({ by }) => text(by) },
     { id: 'action', title: t('What'), width: 10, cell: ({ action }) => text(actions[action] ?? action) },
-    { id: 'device', title: t('Device'), width: 6.5, grow: 0.2, cell: ({ device }) => text(device) },
+    {
+      id: 'device',
+      title: t('Device'),
+      width: 9,
+      grow: 0.4,
+      cell: (entry) => text(devicesOf(entry).map(deviceName).join(', ')),
+    },
     {
       id: 'detail',
       title: t('Details'),
       width: 12,
       grow: 1,
-      cell: ({ detail, reason }) => (
+      cell: (entry) => (
         <span className="truncate">
-          {detail.replaceAll('\n', ' · ')}
-          {reason && <span className="muted">{detail ? ` · ${reason}` : reason}</span>}
+          {detailOf(entry).replaceAll('\n', ' · ')}
+          {entry.reason && <span className="muted">{entry.detail ? ` · ${entry.reason}` : entry.reason}</span>}
         </span>
       ),
     },
@@ -61,6 +80,8 @@ export default function Audit(): ReactNode {
   const [opened, setOpened] = useState<Entry>();
   const entries = data?.entries ?? [];
   const actions = actionNames();
+  const columns = useColumns(actions);
+  const printed = usePrintedJournal(page, (limit, signal) => call('audit.list', { ...query, limit }, { signal }));
   const showNew = (): void => {
     setBehind(false);
     page.newest();
@@ -91,6 +112,7 @@ export default function Audit(): ReactNode {
                 {t('Show new entries')}
               </Button>
             )}
+            <PrintButton />
             <Export query={query} />
           </>
         }
@@ -106,11 +128,12 @@ export default function Audit(): ReactNode {
           {t('Check the free space on the disk of the data folder.')}
         </Notice>
       )}
+      {printed.notice}
       <Table
         key={page.key}
         label={t('Audit journal')}
-        columns={columnsOf(actions)}
-        rows={entries}
+        columns={columns}
+        rows={printed.entries ?? entries}
         rowKey={(entry: Entry) => String(entry.seq)}
         onOpen={setOpened}
         empty={
@@ -175,7 +198,8 @@ function Export({ query }: { query: InputOf<'audit.list'> }): ReactNode {
 }
 
 function EntryDialog({ entry, title, onClose }: { entry: Entry; title: string; onClose(): void }): ReactNode {
-  const { at, by, address, device, detail, reason, seq } = entry;
+  const { at, by, address, reason, seq } = entry;
+  const [deviceName, detail, devices] = [useDeviceName(), useDetail()(entry), devicesOf(entry)];
   const lines = (text: string | undefined): ReactNode => text && <span className={styles.lines}>{text}</span>;
   return (
     <Dialog size="medium" title={title} onClose={onClose}>
@@ -186,10 +210,14 @@ function EntryDialog({ entry, title, onClose }: { entry: Entry; title: string; o
           [t('Address'), address],
           [
             t('Device'),
-            device && (
-              <a key="device" href={href(['devices', device])}>
-                {device}
-              </a>
+            devices.length > 0 && (
+              <Row key="devices">
+                {devices.map((id) => (
+                  <a key={id} href={href(['devices', id])}>
+                    {deviceLabel({ id, name: deviceName(id) })}
+                  </a>
+                ))}
+              </Row>
             ),
           ],
           [t('Details'), lines(detail)],

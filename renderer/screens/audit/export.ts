@@ -1,6 +1,7 @@
 import { call, type InputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { type CsvCell, saveCsv, timeCell } from '../../ui/index.ts';
+import { devicesOf } from './words.tsx';
 
 const COLUMNS = ['seq', 'at', 'by', 'address', 'kind', 'action', 'device', 'detail', 'outcome', 'reason'] as const;
 const MAX_ROWS = 500_000;
@@ -18,7 +19,9 @@ export async function exportAudit(
       throw new Error(t('More than {{most, number}} entries match. Export a shorter period.', { most: MAX_ROWS }));
     const { entries, next } = await call('audit.list', { ...filter, before, limit: 5000 }, { signal });
     rows.push(
-      ...entries.map((entry) => COLUMNS.map((column) => (column === 'at' ? timeCell(entry.at) : entry[column]))),
+      ...entries
+        .map((entry) => ({ ...entry, device: devicesOf(entry).join(', ') }))
+        .map((entry) => COLUMNS.map((column) => (column === 'at' ? timeCell(entry.at) : entry[column]))),
     );
     onCount(rows.length);
     before = next;

@@ -1,7 +1,7 @@
-import { ShieldX } from 'lucide-react';
+import { Send, ShieldX } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { OutcomeStatus, outcomeWords } from '../../commands/index.ts';
-import type { Outcome, OutputOf } from '../../gateway/index.ts';
+import { type Outcome, type OutputOf, pointLabel, useDevices, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Status } from '../../ui/index.ts';
 
@@ -25,6 +25,8 @@ export function actionNames(): Readonly<Record<string, string>> {
   return {
     'commands.send': t('Command'),
     'points.write': t('Write a point'),
+    'commands.settle': t('Settle a doubt'),
+    'raw.send': t('Send raw bytes'),
     'dtu.at': t('AT commands'),
     'alarms.acknowledge': t('Acknowledge alarms'),
     'alarms.shelve': t('Shelve an alarm'),
@@ -72,12 +74,34 @@ export const auditGlossary = (): Record<string, string> => ({
   ...outcomeWords(),
   done: t('Done'),
   ok: t('Done'),
+  sent: t('Bytes sent'),
   ...Object.fromEntries(DENIALS.map((code) => [code, t('Not allowed')])),
   ...Object.fromEntries(FAILURES.map((code) => [code, t('Not done')])),
 });
 
+export const devicesOf = ({ device, devices }: Entry): readonly string[] => devices ?? (device ? [device] : []);
+
+/** A command's or a write's details begin with its name, which is shown as its label. */
+export function useDetail(): (entry: Entry) => string {
+  const [devices, models] = [useDevices(), useModels()];
+  return ({ action, device, detail, command }) => {
+    const modelId = command && devices?.find(({ id }) => id === device)?.model;
+    const model = models?.find(({ id }) => id === modelId);
+    const [candidates, next] = action === 'points.write' ? [model?.points, ' = '] : [model?.commands, ' ('];
+    const named = candidates?.find(({ name }) => detail === name || detail.startsWith(name + next));
+    return named ? pointLabel(named) + detail.slice(named.name.length) : detail;
+  };
+}
+
 export function EntryOutcome({ entry: { outcome, command } }: { entry: Entry }): ReactNode {
-  if (command) return <OutcomeStatus record={{ outcome: outcome as Outcome }} />;
+  if (outcome === 'sent')
+    return (
+      <Status icon={Send} title={t('The bytes were written. That does not say that they were obeyed.')}>
+        {t('Bytes sent')}
+      </Status>
+    );
+  if (command || outcome === 'not-sent' || outcome === 'unknown')
+    return <OutcomeStatus record={{ outcome: outcome as Outcome }} />;
   if (outcome === 'done' || outcome === 'ok') return <Status tone="good">{t('Done')}</Status>;
   const denied = DENIALS.includes(outcome);
   return (

@@ -32,7 +32,7 @@ export function LinkDialog({ entry: given, onClose }: { entry?: Entry; onClose()
   return (
     <FormDialog
       size="large"
-      title={original ? t('Edit the link {{name}}', { name: String(id) }) : t('Add a link')}
+      title={original ? t('Edit the link {{name}}', { name: String(original.name ?? id) }) : t('Add a link')}
       description={
         simulated
           ? t('This changes the simulated plant only. Leave it first to connect real devices.')

@@ -2,6 +2,7 @@ import { Binary, CircleStop, Pencil, Play, Plus, SquareTerminal, Trash2 } from '
 import { type ReactNode, useMemo, useState } from 'react';
 import {
   call,
+  deviceLabel,
   type LinkView,
   type SiteChange,
   useCan,
@@ -174,11 +175,12 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
   ];
 
   const close = (): void => setAsked(undefined);
-  const name = asked?.id ?? '';
-  const entry = entries?.find(({ id }) => String(id) === name);
+  const chosen = asked?.id ?? '';
+  const name = deviceLabel({ id: chosen, name: links.find(({ id }) => id === chosen)?.name });
+  const entry = entries?.find(({ id }) => String(id) === chosen);
   const declared =
-    asked?.to === 'remove' ? (devices ?? []).filter((device) => device.link === name && device.declared) : [];
-  const affected = t('Devices on this link: {{count, number}}.', { count: counts.get(name)?.total ?? 0 });
+    asked?.to === 'remove' ? (devices ?? []).filter((device) => device.link === chosen && device.declared) : [];
+  const affected = t('Devices on this link: {{count, number}}.', { count: counts.get(chosen)?.total ?? 0 });
   return (
     <>
       <ErrorNotice error={start.error} />
@@ -200,7 +202,7 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
           confirmLabel={t('Stop {{name}}', { name })}
           danger
           onClose={close}
-          onConfirm={() => setEnabled(name, false)}
+          onConfirm={() => setEnabled(chosen, false)}
         >
           <p>
             {t('Its devices go offline and take no commands until it is started again.')} {affected}
@@ -217,7 +219,7 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
             change(...declared.map(({ id }): SiteChange => ({ action: 'remove', section: 'devices', id })), {
               action: 'remove',
               section: 'links',
-              id: name,
+              id: chosen,
             }).then(() => entry && dropUnusedSecrets(entry))
           }
         >

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { EntryField, EntrySelect, useEntryForm } from '../../forms/index.ts';
-import { call, type OutputOf, useCan, useModels, useQuery } from '../../gateway/index.ts';
+import { call, type OutputOf, useCan, useLinkName, useModels, useQuery } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import { href } from '../../shell/index.ts';
 import {
@@ -31,6 +31,7 @@ export function UnknownPeers(): ReactNode {
   const canEdit = useCan('engineer');
   const [adopting, setAdopting] = useState<Stranger>();
   const clear = useAction(() => call('strangers.clear', {}).then(strangers.refresh));
+  const linkName = useLinkName();
   const rows = strangers.data ?? [];
   return (
     <Panel
@@ -63,7 +64,7 @@ export function UnknownPeers(): ReactNode {
               cell: ({ peer, link }) => (
                 <>
                   <code>{peer}</code>
-                  <div className={styles.second}>{link}</div>
+                  <div className={styles.second}>{linkName(link)}</div>
                 </>
               ),
             },
@@ -110,24 +111,45 @@ export function UnknownPeers(): ReactNode {
           ]}
         />
       )}
-      {adopting && <AdoptDialog stranger={adopting} onClose={() => setAdopting(undefined)} />}
+      {adopting && <Adopt stranger={adopting} onClose={() => setAdopting(undefined)} />}
     </Panel>
   );
 }
 
-function AdoptDialog({ stranger, onClose }: { stranger: Stranger; onClose(): void }): ReactNode {
+interface AdoptProps {
+  readonly stranger: Stranger;
+  onClose(): void;
+}
+
+/** A link without a device has no model to read the peer's id with, so every model is tried. */
+function Adopt({ stranger, onClose }: AdoptProps): ReactNode {
+  const { hex } = stranger;
+  const { data, error } = useQuery('strangers.identify', { hex }, { enabled: hex !== '' });
+  return (data || error || !hex) && <AdoptDialog stranger={stranger} readings={data ?? []} onClose={onClose} />;
+}
+
+function AdoptDialog({
+  stranger,
+  readings,
+  onClose,
+}: AdoptProps & { readings: OutputOf<'strangers.identify'> }): ReactNode {
+  const linkName = useLinkName();
+  const idBy = (model: unknown): string | undefined =>
+    stranger.device ?? readings.find((reading) => reading.model === model)?.device ?? stranger.dtu;
+  const likeliest = readings.find(({ device }) => device !== undefined) ?? readings[0];
   const { link, dtu, peer, hex } = stranger;
   const models = useModels()?.filter(({ mode }) => mode === 'reporting') ?? [];
+  const first = likeliest?.model ?? models[0]?.id;
   const form = useEntryForm({
     section: 'devices',
-    start: { id: stranger.device ?? dtu, name: undefined, model: models[0]?.id, link, dtu },
+    start: { id: idBy(first), name: undefined, model: first, link, dtu },
     shown: ['id', 'name', 'model'],
   });
   return (
     <FormDialog
       size="medium"
       title={t('Adopt {{peer}}', { peer })}
-      description={t('It becomes a device on the link {{link}}.', { link })}
+      description={t('It becomes a device on the link {{link}}.', { link: linkName(link) })}
       submitLabel={t('Add the device')}
       onSubmit={() => form.save()}
       onClose={onClose}
@@ -140,7 +162,13 @@ function AdoptDialog({ stranger, onClose }: { stranger: Stranger; onClose(): voi
           hint={t('The id that it gives in its frames.')}
         />
         <EntryField {...form.fields} setting="name" label={t('Name')} hint={t('Optional.')} />
-        <EntrySelect {...form.fields} setting="model" label={t('Model')} options={models.map((one) => one.id)} />
+        <EntrySelect
+          {...form.fields}
+          setting="model"
+          label={t('Model')}
+          options={models.map((one) => one.id)}
+          onChange={(entry) => form.fields.onChange({ ...entry, id: idBy(entry.model) ?? entry.id })}
+        />
       </FieldRow>
       {hex && <HexView label={t('Bytes')} hex={hex} />}
     </FormDialog>

@@ -7,7 +7,7 @@ import {
   Reported,
   useCommands,
 } from '../../commands/index.ts';
-import type { CommandView, ModelView } from '../../gateway/index.ts';
+import { type CommandView, type ModelView, pointLabel, useDevices, useModel } from '../../gateway/index.ts';
 import { formatDateTime, t } from '../../i18n/index.ts';
 import type { DeviceProps } from '../../shell/index.ts';
 import { Button, Facts, formatValue, Notice, Panel, PlainTable, Status } from '../../ui/index.ts';
@@ -17,7 +17,7 @@ const FEW = 5;
 
 function effectOf({ feedback }: CommandView, model: ModelView): string | undefined {
   const point = model.points.find(({ name }) => name === feedback?.point);
-  return feedback && point && `${point.name} → ${formatValue(point, feedback.value)}`;
+  return feedback && point && `${pointLabel(point)} → ${formatValue(point, feedback.value)}`;
 }
 
 export function Commands({ device, model }: DeviceProps): ReactNode {
@@ -27,7 +27,7 @@ export function Commands({ device, model }: DeviceProps): ReactNode {
       {positions.length > 0 && (
         <Facts
           facts={positions.map((point) => [
-            t('{{point}} is', { point: point.name }),
+            t('{{point}} is', { point: pointLabel(point) }),
             <Reported key={point.name} device={device} point={point} />,
           ])}
         />
@@ -44,13 +44,14 @@ export function Commands({ device, model }: DeviceProps): ReactNode {
           {device.blocked}
         </Notice>
       )}
-      <LatestOutcome device={device.id} />
+      <LatestOutcome device={device} />
     </Panel>
   );
 }
 
 export function RecentCommands({ device }: { device: string }): ReactNode {
   const { records, loading } = useCommands(device);
+  const model = useModel(useDevices()?.find(({ id }) => id === device)?.model);
   const [all, setAll] = useState(false);
   return (
     <Panel
@@ -82,7 +83,7 @@ export function RecentCommands({ device }: { device: string }): ReactNode {
                 </time>
               ),
             },
-            { id: 'command', title: t('Command'), cell: orderInWords },
+            { id: 'command', title: t('Command'), cell: (record) => orderInWords(record, model) },
             { id: 'by', title: t('By'), width: 8, cell: ({ by }) => <span className="muted">{by}</span> },
             {
               id: 'outcome',

@@ -14,6 +14,7 @@ import {
   PageHeader,
   Panel,
   PlainTable,
+  PrintButton,
   Row,
 } from '../../ui/index.ts';
 import styles from './lockouts.module.css';
@@ -52,7 +53,7 @@ export default function Lockouts(): ReactNode {
   ];
   return (
     <>
-      <PageHeader title={t('Lock-outs')} />
+      <PageHeader title={t('Lock-outs')} actions={<PrintButton />} />
       <ErrorNotice error={error} onRetry={refresh} />
       {!data && !error && <Loading />}
       {data?.length === 0 && (

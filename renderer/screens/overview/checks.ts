@@ -1,5 +1,5 @@
 // The answer to "is anything wrong?", part by part.
-import { Bell, Cable, Cpu, Database, type LucideIcon, Send } from 'lucide-react';
+import { Bell, Cable, Cpu, Database, type LucideIcon, Power, Send } from 'lucide-react';
 import { type AlarmList, worstOf } from '../../alarms/current.ts';
 import { TONES, titleOf } from '../../alarms/words.tsx';
 import type { DeviceSummary, Health } from '../../gateway/index.ts';
@@ -58,6 +58,15 @@ function ofDevices(health: Health, devices: readonly DeviceSummary[]): Finding {
   };
 }
 
+function ofCommands({ doubts }: Health, devices: readonly DeviceSummary[]): Finding {
+  if (!doubts) return { figure: t('None in doubt'), detail: t('Nothing to settle') };
+  return {
+    tone: 'danger',
+    figure: t('{{count, number}} in doubt', { count: doubts.count }),
+    detail: named(devices.filter(({ id }) => doubts.devices.includes(id))),
+  };
+}
+
 function ofLinks({ links }: Health): Finding {
   const down = links.filter(({ state }) => state === 'failed' || state === 'connecting');
   const stopped = links.filter(({ state }) => state === 'stopped').length;
@@ -80,10 +89,7 @@ function ofLinks({ links }: Health): Finding {
 }
 
 function ofStorage({ storage }: Health, { alarms }: AlarmList): Finding {
-  const detail = t('{{used}} stored, {{free}} free', {
-    used: formatBytes(storage.bytes),
-    free: formatBytes(storage.freeBytes),
-  });
+  const detail = t('{{free}} free', { free: formatBytes(storage.freeBytes) });
   const alarm = alarms.find(({ kind }) => /^(disk|history)-/.test(kind));
   if (storage.state === 'failed')
     return { tone: 'danger', figure: t('Not recording'), detail: storage.detail ?? detail };
@@ -117,6 +123,12 @@ export function checksOf(known?: { health: Health; alarms: AlarmList; devices: r
   return [
     { title: t('Alarms'), icon: Bell, to: href('alarms'), ...(known ? ofAlarms(known.alarms) : unknown) },
     { title: t('Devices'), icon: Cpu, to: href('devices', { show: devices.tone && 'offline' }), ...devices },
+    {
+      title: t('Commands'),
+      icon: Power,
+      to: href(['devices', ...(known?.health.doubts?.devices.slice(0, 1) ?? [])]),
+      ...(known ? ofCommands(known.health, known.devices) : unknown),
+    },
     { title: t('Links'), icon: Cable, to: href('connections'), ...(known ? ofLinks(known.health) : unknown) },
     {
       title: t('Storage'),

@@ -6,9 +6,12 @@ import {
   type DeviceSummary,
   deviceLabel,
   matchesSearch,
+  pointLabel,
+  pointLabelIn,
   useCan,
   useDevices,
   useModel,
+  useModels,
 } from '../../gateway/index.ts';
 import { formatDuration, t } from '../../i18n/index.ts';
 import type { DeviceProps } from '../../shell/index.ts';
@@ -90,7 +93,9 @@ function Choices({ device }: { device: DeviceSummary }): ReactNode {
       {!!model?.commands.length && choice(t('A switch, with its commands'), { kind: 'switch', device: device.id })}
       <fieldset className={styles.choices}>
         <legend>{t('Values')}</legend>
-        {model?.points.map(({ name }) => choice(name, { kind: 'value', device: device.id, point: name }))}
+        {model?.points.map((point) =>
+          choice(pointLabel(point), { kind: 'value', device: device.id, point: point.name }),
+        )}
       </fieldset>
       <ErrorNotice error={error} />
     </>
@@ -101,6 +106,7 @@ export function PinTrend({ query }: { query: string }): ReactNode {
   const { board, error, change } = useBoard();
   const [title, setTitle] = useState<string>();
   const canPin = useCan('operator');
+  const models = useModels();
   const { pens, period: shown, fn, source } = readTrend(new URLSearchParams(query));
   if (!canPin || pens.length === 0) return null;
   const period = typeof shown === 'number' ? shown : Math.max(USUAL_PERIOD, shown.to - shown.from);
@@ -115,7 +121,13 @@ export function PinTrend({ query }: { query: string }): ReactNode {
     const { kind: _kind, title: _title, ...theirs } = subject;
     return JSON.stringify(theirs) === JSON.stringify(trend);
   });
-  const usualTitle = [...new Set(pens.map(({ point }) => point))].join(', ').slice(0, 200);
+  const labels = pens.map(({ model, point }) =>
+    pointLabelIn(
+      models?.find(({ id }) => id === model),
+      point,
+    ),
+  );
+  const usualTitle = [...new Set(labels)].join(', ').slice(0, 200);
   return (
     <>
       <ErrorNotice error={error} />

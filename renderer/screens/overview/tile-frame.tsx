@@ -2,7 +2,7 @@ import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Alarm } from '../../alarms/current.ts';
 import { headlineOf, ICONS, TONES } from '../../alarms/words.tsx';
 import { t } from '../../i18n/index.ts';
-import { Badge } from '../../ui/index.ts';
+import { Badge, usePrinting } from '../../ui/index.ts';
 import styles from './overview.module.css';
 
 interface FrameProps {
@@ -11,15 +11,24 @@ interface FrameProps {
   readonly subtitle?: string | undefined;
   readonly to?: string | undefined;
   readonly alarm?: Alarm | undefined;
+  /** In place of the alarm's. */
+  readonly tone?: 'danger' | undefined;
+  /** In the header, where it moves no other button. */
+  readonly action?: ReactNode;
   /** The buttons of arranging. */
   readonly tools: ReactNode;
   readonly children: ReactNode;
 }
 
-export function TileFrame({ kind, title, subtitle, to, alarm, tools, children }: FrameProps): ReactNode {
+export function TileFrame({ kind, title, subtitle, to, alarm, tone, action, tools, children }: FrameProps): ReactNode {
   const label = [title, subtitle].filter(Boolean).join(', ');
   return (
-    <article aria-label={label} className={styles.tile} data-kind={kind} data-tone={alarm && TONES[alarm.priority]}>
+    <article
+      aria-label={label}
+      className={styles.tile}
+      data-kind={kind}
+      data-tone={tone ?? (alarm && TONES[alarm.priority])}
+    >
       <header>
         <h3 className="truncate" title={label}>
           {to ? <a href={to}>{title}</a> : title}
@@ -33,6 +42,7 @@ export function TileFrame({ kind, title, subtitle, to, alarm, tools, children }:
             </Badge>
           )
         )}
+        {!tools && action}
       </header>
       {children}
     </article>
@@ -42,6 +52,7 @@ export function TileFrame({ kind, title, subtitle, to, alarm, tools, children }:
 /** Mounts its children only while they can be seen, so that tiles out of view ask nothing of history. */
 export function InView({ className, children }: { className: string | undefined; children: ReactNode }): ReactNode {
   const box = useRef<HTMLDivElement>(null);
+  const printing = usePrinting();
   const [seen, setSeen] = useState(false);
   useEffect(() => {
     const observer = new IntersectionObserver((entries) => setSeen(entries.at(-1)?.isIntersecting ?? false));
@@ -50,7 +61,7 @@ export function InView({ className, children }: { className: string | undefined;
   }, []);
   return (
     <div ref={box} className={className}>
-      {seen && children}
+      {(seen || printing) && children}
     </div>
   );
 }

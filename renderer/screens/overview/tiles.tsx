@@ -4,13 +4,21 @@ import { type Alarm, useCurrentAlarms, worstOf } from '../../alarms/current.ts';
 import { trendHref, USUAL_PERIOD } from '../../charts/pens.ts';
 import { Sparkline } from '../../charts/sparkline.tsx';
 import { useTrend } from '../../charts/use-trend.ts';
-import { CommandButton, OutcomeStatus, useCommands } from '../../commands/index.ts';
+import {
+  CommandButton,
+  OutcomeStatus,
+  orderInWords,
+  SettleButton,
+  useCommands,
+  useSettledTest,
+} from '../../commands/index.ts';
 import {
   type DeviceSummary,
   type DeviceView,
   type ModelView,
   type PointState,
   type PointView,
+  pointLabel,
   useDevices,
   useLiveDevice,
   useModels,
@@ -112,7 +120,7 @@ function Reading({ device, point, children }: ReadingProps): ReactNode {
   return (
     <>
       <p className={styles.name}>
-        <span className="truncate">{point?.name ?? t('Position not reported')}</span>
+        <span className="truncate">{point ? pointLabel(point) : t('Position not reported')}</span>
         {doubt && (
           <>
             <Status tone="warning" title={live?.reason ?? state?.reason}>
@@ -138,7 +146,7 @@ function ValueTile({ device, point, tools }: DeviceTileProps & { point: PointVie
     <TileFrame
       kind="value"
       title={device.name ?? device.id}
-      subtitle={point.name}
+      subtitle={pointLabel(point)}
       to={href(['devices', device.id])}
       {...{ alarm, tools }}
     >
@@ -162,26 +170,34 @@ interface SwitchProps extends DeviceTileProps {
 function SwitchTile({ device, model, lockout, tools }: SwitchProps): ReactNode {
   const live = useLiveDevice(device.id);
   const alarm = useAlarmOn(device.id);
-  const [last] = useCommands(device.id).records;
+  const { records } = useCommands(device.id);
+  const isSettled = useSettledTest(live);
   const position = model.commands.flatMap(
     ({ feedback }) => model.points.find(({ name }) => name === feedback?.point) ?? [],
   )[0];
-  const commands = model.commands.filter(({ feedback }) => feedback?.point === position?.name).slice(0, MOST_BUTTONS);
+  const switching = model.commands.filter(({ feedback }) => feedback?.point === position?.name);
+  const switches = (name: string): boolean => switching.some((command) => command.name === name);
+  const doubt = live?.doubts?.find(({ commands }) => commands.some(switches))?.command;
+  const latest = records.find(({ kind, name }) => kind === 'command' && switches(name));
+  // Only a command that is under way goes before a doubt: no later outcome may hide one.
+  const last = latest && !latest.outcome ? latest : (doubt ?? latest);
   return (
     <TileFrame
       kind="switch"
       title={device.name ?? device.id}
       subtitle={t('Commands')}
       to={href(['devices', device.id])}
+      tone={doubt && 'danger'}
+      action={live && doubt && <SettleButton device={live} command={doubt} />}
       {...{ alarm, tools }}
     >
       <Reading device={device.id} point={position}>
         <p
           role="status"
           className={styles.outcome}
-          title={last && [last.name, formatDateTime(last.at), last.reason].filter(Boolean).join(' · ')}
+          title={last && [orderInWords(last, model), formatDateTime(last.at), last.reason].filter(Boolean).join(' · ')}
         >
-          {last && <OutcomeStatus record={last} />}
+          {last && <OutcomeStatus record={last} settled={isSettled(last)} />}
         </p>
       </Reading>
       <div className={styles.commands}>
@@ -191,9 +207,9 @@ function SwitchTile({ device, model, lockout, tools }: SwitchProps): ReactNode {
           </Status>
         ) : (
           live &&
-          commands.map((command) => (
-            <CommandButton small key={command.name} device={live} model={model} command={command} />
-          ))
+          switching
+            .slice(0, MOST_BUTTONS)
+            .map((command) => <CommandButton small key={command.name} device={live} model={model} command={command} />)
         )}
       </div>
     </TileFrame>

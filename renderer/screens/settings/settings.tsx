@@ -1,10 +1,11 @@
 import { Monitor, Moon, Sun } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { t, zoneName } from '../../i18n/index.ts';
+import { t } from '../../i18n/index.ts';
 import { Slot } from '../../shell/index.ts';
 import { usePreferences } from '../../theme/preferences.ts';
 import { Facts, PageBody, PageHeader, Panel, Segmented, Stack } from '../../ui/index.ts';
 import styles from './settings.module.css';
+import { SiteSettings } from './site-settings.tsx';
 
 export default function Settings(): ReactNode {
   return (
@@ -13,11 +14,13 @@ export default function Settings(): ReactNode {
       <PageBody>
         <Stack className={styles.sections}>
           <Appearance />
+          <SiteSettings />
           <Slot name="settingsSection" />
           <Panel title={t('Keyboard')}>
             <Facts
               facts={[
                 [t('Go to a screen or a device'), <kbd key="keys">Ctrl K</kbd>],
+                [t('Print'), <kbd key="keys">Ctrl P</kbd>],
                 [t('In a table'), t('Arrows, Page Up, Page Down, Home and End move. Enter opens.')],
                 [
                   t('On a chart'),
@@ -81,11 +84,7 @@ function Appearance(): ReactNode {
       <div className={styles.setting}>
         <div>
           <h3>{t('Language')}</h3>
-          <p className="muted">
-            {t('Times are shown in the time zone {{zone}}.', {
-              zone: zoneName(),
-            })}
-          </p>
+          <p className="muted">{t('Applies to this console only.')}</p>
         </div>
         <Segmented
           label={t('Language')}

@@ -1,10 +1,12 @@
 import { Pencil } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Entry } from '../../forms/index.ts';
-import { defaultOf, EntryField, type Schema, schemaAt, textOf, useEntryForm } from '../../forms/index.ts';
+import { schemaAt } from '../../forms/index.ts';
 import { type Health, useCan, useConnected, useHealth, useSchemas } from '../../gateway/index.ts';
 import { formatBytes, t } from '../../i18n/index.ts';
-import { Button, FieldRow, FormDialog, Notice, Panel, Status } from '../../ui/index.ts';
+import { Button, Notice, Panel, Status } from '../../ui/index.ts';
+import { limitsOf, RetentionDialog } from './retention-dialog.tsx';
+import { spanInWords } from './span.ts';
 import styles from './storage.module.css';
 
 const LOW_DISK = 1e9;
@@ -25,16 +27,13 @@ export function LocalHistory({ retention }: { retention: Entry | undefined }): R
   const [editing, setEditing] = useState(false);
   const schema = schemaAt(useSchemas()?.site, 'history');
   if (!storage) return null;
-  const limits = retention && {
-    keep: textOf(retention.keep ?? defaultOf(schema, 'keep')),
-    maxSize: textOf(retention.maxSize ?? defaultOf(schema, 'maxSize')),
-  };
+  const limits = retention && limitsOf(retention, schema);
   const free = formatBytes(storage.freeBytes);
   const figures: [string, ReactNode][] = [
     [t('State'), <State key="state" {...storage} />],
     [t('Stored readings'), formatBytes(storage.bytes)],
     [t('Free on the disk'), storage.freeBytes < LOW_DISK ? <Status tone="warning">{free}</Status> : free],
-    [t('Keep for'), spaced(limits?.keep)],
+    [t('Keep for'), limits && spanInWords(limits.keep)],
     [t('Size limit'), spaced(limits?.maxSize)],
   ];
   const edit = canEdit && limits && (
@@ -55,34 +54,5 @@ export function LocalHistory({ retention }: { retention: Entry | undefined }): R
       {storage.detail && <Notice tone={storage.state === 'failed' ? 'danger' : 'warning'}>{storage.detail}</Notice>}
       {editing && retention && <RetentionDialog saved={retention} schema={schema} onClose={() => setEditing(false)} />}
     </Panel>
-  );
-}
-
-function RetentionDialog({ saved, schema, onClose }: { saved: Entry; schema: Schema; onClose(): void }): ReactNode {
-  const form = useEntryForm({ section: 'history', saved, schema, shown: ['keep', 'maxSize'] });
-  return (
-    <FormDialog
-      size="medium"
-      title={t('Edit retention')}
-      submitLabel={t('Save')}
-      onSubmit={() => form.save()}
-      onClose={onClose}
-    >
-      <FieldRow>
-        <EntryField
-          {...form.fields}
-          label={t('Keep for')}
-          hint={t('Such as 90d. Readings that a sink still needs are kept longer.')}
-          setting="keep"
-        />
-        <EntryField
-          {...form.fields}
-          label={t('Size limit')}
-          hint={t('Such as 20GB. Above it the oldest readings go, delivered or not.')}
-          setting="maxSize"
-        />
-      </FieldRow>
-      <Notice tone="warning">{t('Lowering either one deletes readings at once, and cannot be undone.')}</Notice>
-    </FormDialog>
   );
 }

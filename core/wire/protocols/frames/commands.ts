@@ -56,7 +56,16 @@ export function senderOf(
       feedback: feedbackOf(definition, model.points, shape.path),
       arguments: quantities.map((quantity) => {
         const { unit, min, max, labels } = quantity.meaning;
-        return { name: quantity.name, kind: quantity.kind, unit, min, max, labels, default: quantity.default };
+        return {
+          name: quantity.name,
+          kind: quantity.kind,
+          unit,
+          min,
+          max,
+          labels,
+          steps: quantity.steps,
+          default: quantity.default,
+        };
       }),
     },
     encode(args, to) {

@@ -5,7 +5,7 @@ import { number } from '../../../base/schema.ts';
 import { type Layout, rangeOf } from '../../../base/values/binary.ts';
 import { bitsMark, markedInvalid } from '../../../base/values/invalid.ts';
 import { BadValue, type Reading, type Value, type ValueKind } from '../../../base/values/point.ts';
-import { decimalsOf, isScaled, kindOf, scalerOf, toRaw } from '../../../base/values/scaling.ts';
+import { decimalsOf, isScaled, kindOf, scalerOf, stepsOf, toRaw } from '../../../base/values/scaling.ts';
 import { truthReader } from '../../../base/values/truth.ts';
 import { type Cell, parseTyped, rawOf, refuse } from './cell.ts';
 import type { BitField, Field, Meaning } from './definition.ts';
@@ -18,6 +18,7 @@ export interface Quantity {
   /** As defined, with the decimals and limits that follow from the type filled in. */
   readonly meaning: Meaning;
   readonly default: Value | undefined;
+  readonly steps?: ReturnType<typeof stepsOf>;
   /** From the raw value of its field; undefined when the raw value is the value. */
   readonly convert: ((raw: Reading) => Reading) | undefined;
   /** Its share of the raw value of its field. Throws `invalid` when it does not fit. */
@@ -72,6 +73,7 @@ function quantityOf(name: string, given: Meaning, layout: Shape, path: SettingPa
       labels: labelsOf(given.labels, kind),
     },
     default: initial,
+    steps: stepsOf(shape),
     convert: scaled ? scaleRaw : undefined,
     toRaw: raw,
   };

@@ -22,7 +22,7 @@ import { breakerModel } from '../wire/protocols/frames/breaker.ts';
 import { frames } from '../wire/protocols/frames/index.ts';
 import { json } from '../wire/protocols/json/index.ts';
 import { mc } from '../wire/protocols/mc/index.ts';
-import { modbusRtu, modbusTcp } from '../wire/protocols/modbus/index.ts';
+import { modbusAscii, modbusRtu, modbusTcp } from '../wire/protocols/modbus/index.ts';
 import type { Protocol } from '../wire/protocols/protocol.ts';
 import { s7 } from '../wire/protocols/s7/index.ts';
 
@@ -31,7 +31,18 @@ export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial
 /** The first is nearest to the protocols, the last nearest to the link. */
 export const linkLayers: readonly LinkLayer[] = [echoLayer, dtuLayer];
 
-export const protocols: readonly Protocol[] = [json, frames, modbusTcp, modbusRtu, s7, finsTcp, finsUdp, cip, mc];
+export const protocols: readonly Protocol[] = [
+  json,
+  frames,
+  modbusTcp,
+  modbusRtu,
+  modbusAscii,
+  s7,
+  finsTcp,
+  finsUdp,
+  cip,
+  mc,
+];
 
 export const builtInModels: readonly RawEntry[] = [breakerModel];
 

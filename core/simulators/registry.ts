@@ -4,7 +4,7 @@ import { dtuSimulator } from './dtu/index.ts';
 import { finsTcpSimulator, finsUdpSimulator } from './fins/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
 import { mcSimulator } from './mc/index.ts';
-import { modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
+import { modbusAsciiSimulator, modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
 import { s7Simulator } from './s7/index.ts';
 import type { Simulator } from './simulator.ts';
 
@@ -16,6 +16,7 @@ export const simulators: readonly Simulator[] = [
   breakerSimulator,
   modbusTcpSimulator,
   modbusRtuSimulator,
+  modbusAsciiSimulator,
   s7Simulator,
   finsTcpSimulator,
   finsUdpSimulator,

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { SettingPath } from '../base/errors.ts';
 import { msg } from '../base/messages.ts';
 import type { Checker } from '../base/problems.ts';
-import { duration, flag, hex, id, integer, text } from '../base/schema.ts';
+import { duration, flag, hex, id, integer, plainText, text } from '../base/schema.ts';
 import type { LinkKind, LinkLayer } from '../wire/links/link.ts';
 import type { Catalog } from './catalog.ts';
 import { type RawEntry, splitKeys } from './site.ts';
@@ -30,8 +30,15 @@ export const linkSettings = z.strictObject({
   timeout: duration.optional(),
   /** The pause between one reply and the next request. */
   gap: duration.optional(),
+  /** The pause between connecting and the first request. */
+  connectDelay: duration.optional(),
+  /** Of the serial line behind a serial server or DTU. */
+  baud: integer(50, 12_000_000).optional(),
   heartbeat: z.preprocess((given) => (typeof given === 'object' ? given : { expect: given }), heartbeat).optional(),
 });
+
+/** With a parity bit or a second stop bit, which is the most that is usual. */
+const BITS_PER_CHARACTER = 11;
 
 export interface LinkPlan extends Omit<z.output<typeof linkSettings>, 'kind'> {
   readonly raw: RawEntry;
@@ -40,6 +47,8 @@ export interface LinkPlan extends Omit<z.output<typeof linkSettings>, 'kind'> {
   readonly layers: readonly { readonly layer: LinkLayer; readonly settings: unknown }[];
   /** The one place that all its writes go to. Undefined when each peer or device has a way of its own. */
   readonly destination: string | undefined;
+  /** Milliseconds that one byte takes on its serial line; 0 where that is not known. */
+  readonly characterTime: number;
   /** Differs when the link has to be restarted. */
   readonly fingerprint: string;
 }
@@ -51,7 +60,13 @@ export function compileLink(
   path: SettingPath,
 ): LinkPlan | undefined {
   const before = checker.problems.length;
-  const [shared, rest] = splitKeys(raw, Object.keys(linkSettings.shape));
+  // A serial port's `baud` is its own, and so is whatever a plug-in's link has by these names.
+  const { shape = {} } = (catalog.links.get(plainText(raw.kind))?.settings ?? {}) as { shape?: object };
+  const isOwn = (key: string): boolean => (key === 'baud' || key === 'connectDelay') && key in shape;
+  const [shared, rest] = splitKeys(
+    raw,
+    Object.keys(linkSettings.shape).filter((key) => !isOwn(key)),
+  );
   const common = checker.parse(linkSettings, shared, path);
   const kind = common && checker.find(catalog.links, common.kind, msg`kind of link`, [...path, 'kind']);
   if (!common || !kind) return undefined;
@@ -67,5 +82,15 @@ export function compileLink(
   }
   if (checker.problems.length > before) return undefined;
   const fingerprint = JSON.stringify([common.kind, common.enabled, common.heartbeat, Object.entries(rest).sort()]);
-  return { ...common, raw, kind, settings, layers, destination: kind.destination?.(settings), fingerprint };
+  const characterTime = kind.characterTime?.(settings) ?? (common.baud ? (1000 * BITS_PER_CHARACTER) / common.baud : 0);
+  return {
+    ...common,
+    raw,
+    kind,
+    settings,
+    layers,
+    characterTime,
+    destination: kind.destination?.(settings),
+    fingerprint,
+  };
 }

@@ -178,6 +178,26 @@ export function LinkFields({ children, ...bound }: Bound & { children?: ReactNod
           )}
         </FieldRow>
         {!web && (
+          <FieldRow>
+            <EntryField
+              {...link}
+              setting="connectDelay"
+              label={t('Pause after connecting')}
+              hint={t('Such as 2s, for devices that are not ready at once.')}
+            />
+            {kind !== 'serial' && (
+              <EntryField
+                {...link}
+                setting="baud"
+                inputMode="numeric"
+                parse={asNumber}
+                label={t('Baud rate behind the serial server or DTU')}
+                hint={t('Timeouts and pauses allow for a slow line.')}
+              />
+            )}
+          </FieldRow>
+        )}
+        {!web && (
           <Checkbox
             label={t('DTUs are on this link')}
             checked={hasDtus(entry)}

@@ -5,6 +5,7 @@ import logging
 import sys
 
 from pymodbus.datastore import ModbusServerContext, ModbusSlaveContext, ModbusSparseDataBlock
+from pymodbus.framer.ascii_framer import ModbusAsciiFramer
 from pymodbus.framer.rtu_framer import ModbusRtuFramer
 from pymodbus.framer.socket_framer import ModbusSocketFramer
 from pymodbus.server.async_io import ModbusTcpServer
@@ -34,7 +35,7 @@ async def main(settings):
     }
     server = ModbusTcpServer(
         ModbusServerContext(stations, single=False),
-        framer=ModbusRtuFramer if settings["framer"] == "rtu" else ModbusSocketFramer,
+        framer={"rtu": ModbusRtuFramer, "ascii": ModbusAsciiFramer, "tcp": ModbusSocketFramer}[settings["framer"]],
         address=("127.0.0.1", settings["port"]),
         allow_reuse_address=True,
         ignore_missing_slaves=True,

@@ -15,7 +15,7 @@ export function lacksPymodbus() {
 }
 
 /**
- * Starts pymodbus on loopback and gives `{port, stop}`. `framer` is `tcp`, or `rtu` for RTU over TCP. A station is
+ * Starts pymodbus on loopback and gives `{port, stop}`. `framer` is `tcp`, `rtu` or `ascii`. A station is
  * `{hr: {0: [1, 2]}, ir, coil, di, size, forbidden: ['hr:7']}`: runs of values by their first address, in tables
  * of `size` (1000) zeros. Other stations stay silent.
  */

@@ -43,6 +43,7 @@ export class Channel implements ConnectionListener, FrameSink, DeviceChannel, Re
   readonly devices = new Set<Device>();
   open = true;
   named: boolean;
+  readonly openedAt: Instant = performance.now();
   /** When the bytes in hand arrived. */
   lastByteAt: Instant = performance.now();
   session: ProtocolSession | undefined;

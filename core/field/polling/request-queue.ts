@@ -40,6 +40,8 @@ interface Pending {
   readonly exchange: Exchange;
   readonly accepts: Accepts;
   timer: NodeJS.Timeout;
+  /** The job's timeout, and the time that the request and its reply take on the line. */
+  readonly timeout: number;
   /** What it resolves with if nothing more comes: a reply that has to stay the only one, or nothing where none is due. */
   outcome: Buffer | undefined;
   /** The request, while its echo is still to come. */
@@ -49,7 +51,8 @@ interface Pending {
 }
 
 const MAX_WAITING_COMMANDS = 256;
-/** Covers the 3.5 characters of silence that RS-485 stations need between frames, down to 9600 baud. */
+/** The silence that RS-485 stations need between frames. `USUAL_GAP` covers it down to 9600 baud. */
+const GAP_CHARACTERS = 3.5;
 const USUAL_GAP = 5;
 /** A dialled connection that has ignored every request for this long is taken to be half-open. */
 const DEAF_AFTER = 15_000;
@@ -81,7 +84,11 @@ export class RequestQueue implements ProtocolSession {
     readonly protocol: PolledProtocol,
   ) {
     this.dialect = protocol.dialect ?? dialectOf(protocol.name);
-    this.quietUntil = channel.link.quietUntil.get(channel.connection.dtu) ?? 0;
+    const { quietUntil, plan } = channel.link;
+    this.quietUntil = Math.max(
+      quietUntil.get(channel.connection.dtu) ?? 0,
+      channel.openedAt + (plan.connectDelay ?? 0),
+    );
     this.client = this.connect(protocol);
     this.rule = this.client.framing;
   }
@@ -229,13 +236,16 @@ export class RequestQueue implements ProtocolSession {
     channel.trace.frame('out', channel.peer, request, device, this.speaking.describe, exchange);
     return new Promise((resolve, reject) => {
       if (this.endedBecause) return reject(new NoAnswer(this.endedBecause));
+      const onLine = (request.length + (this.client.replyLength?.() ?? 0)) * channel.link.plan.characterTime;
+      const timeout = job.timeout + Math.ceil(onLine);
       // setImmediate lets a reply that arrived while we were busy be read first.
-      const timer = setTimeout(() => setImmediate(() => this.timedOut(exchange, job)), job.timeout);
+      const timer = setTimeout(() => setImmediate(() => this.timedOut(exchange, job)), timeout);
       const echo = acts && channel.link.echoing.has(channel.connection.dtu) ? request : undefined;
       this.pending = {
         exchange,
         accepts,
         timer,
+        timeout,
         echo,
         outcome: unanswered ? Buffer.alloc(0) : undefined,
         resolve,
@@ -284,7 +294,8 @@ export class RequestQueue implements ProtocolSession {
     this.answered = pending.exchange;
     this.timeoutsInARow = 0;
     channel.link.answered(channel);
-    const gap = channel.link.plan.gap ?? (afterTimeout === 'settle' ? USUAL_GAP : 0);
+    const { plan } = channel.link;
+    const gap = plan.gap ?? (afterTimeout === 'settle' ? Math.max(USUAL_GAP, GAP_CHARACTERS * plan.characterTime) : 0);
     if (gap > 0) this.quietUntil = channel.lastByteAt + gap;
     if (!this.holds(pending, bytes)) this.finish('answered')?.resolve(bytes);
   }
@@ -324,11 +335,12 @@ export class RequestQueue implements ProtocolSession {
     if (job.device) this.lateReplies.missed(job.device, job.timeout);
     const { channel } = this;
     const { afterTimeout } = this.protocol;
-    const reason = msg`no answer within ${formatSpan(job.timeout)}`;
+    const { timeout } = this.pending;
+    const reason = msg`no answer within ${formatSpan(timeout)}`;
     const now = performance.now();
     channel.trace.note(channel.peer, reason, job.device?.id, exchange);
     this.finish('timed-out')?.reject(new NoAnswer(reason));
-    if (afterTimeout !== 'continue') this.quietUntil = now + job.timeout;
+    if (afterTimeout !== 'continue') this.quietUntil = now + timeout;
     this.timeoutsInARow++;
     if (job.device) channel.link.unanswered(channel, job.device.id);
     channel.flush(msg`the rest of it did not come in time`);
@@ -342,7 +354,7 @@ export class RequestQueue implements ProtocolSession {
     const error = new NoAnswer(reason);
     if (this.protocol.afterTimeout !== 'continue') {
       // Behind a serial server or DTU, a reply that is still owed would come on the next connection.
-      const owedUntil = (this.pending?.exchange.sentAt ?? -Infinity) + 2 * (this.current?.job.timeout ?? 0);
+      const owedUntil = (this.pending?.exchange.sentAt ?? -Infinity) + 2 * (this.pending?.timeout ?? 0);
       this.channel.link.quietUntil.set(this.channel.connection.dtu, Math.max(this.quietUntil, owedUntil));
     }
     this.finish('closed')?.reject(error);

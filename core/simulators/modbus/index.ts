@@ -4,7 +4,7 @@ import { integer, text } from '../../base/schema.ts';
 import { type Faults, withFaults } from '../faults.ts';
 import { type ServeOptions, serveOptions, serveTcp } from '../serve.ts';
 import type { Responder, Running, Simulator } from '../simulator.ts';
-import { rtuResponder, type Stations, tcpResponder } from './responders.ts';
+import { asciiResponder, rtuResponder, type Stations, tcpResponder } from './responders.ts';
 import { feeder, switchboardModel } from './switchboard.ts';
 
 type Print = (line: string) => void;
@@ -13,13 +13,14 @@ const stations = integer(1, 247).default(3).describe('how many stations, numbere
 
 const tcpOptions = z.object({ ...serveOptions(1502), stations });
 
-const rtuOptions = z.object({
-  ...serveOptions(1503),
-  stations,
-  path: text.optional().describe('serial port to answer on, in place of TCP'),
-  baud: integer(50, 4_000_000).default(9600).describe('speed of the serial port'),
-  parity: z.enum(['none', 'even', 'odd']).default('none').describe('parity of the serial port'),
-});
+const lineOptions = (port: number) =>
+  z.object({
+    ...serveOptions(port),
+    stations,
+    path: text.optional().describe('serial port to answer on, in place of TCP'),
+    baud: integer(50, 4_000_000).default(9600).describe('speed of the serial port'),
+    parity: z.enum(['none', 'even', 'odd']).default('none').describe('parity of the serial port'),
+  });
 
 export const modbusTcpSimulator: Simulator<z.output<typeof tcpOptions>> = {
   kind: 'modbus-tcp',
@@ -32,20 +33,30 @@ export const modbusTcpSimulator: Simulator<z.output<typeof tcpOptions>> = {
   },
 };
 
-export const modbusRtuSimulator: Simulator<z.output<typeof rtuOptions>> = {
-  kind: 'modbus-rtu',
-  summary: 'Switchboard feeders that answer Modbus RTU, over TCP or on a serial port',
-  options: rtuOptions,
-  async start(options, print) {
-    const responder = rtuResponder(feeders(options.stations));
-    const { path, baud, parity } = options;
-    const running = await (path === undefined
-      ? listen('Modbus RTU over TCP', responder, options, print)
-      : serveSerial(responder, { path, baudRate: baud, parity }, options, print));
-    printContents(options.stations, print);
-    return running;
-  },
-};
+export const modbusRtuSimulator = lineSimulator('RTU', rtuResponder, 1503);
+export const modbusAsciiSimulator = lineSimulator('ASCII', asciiResponder, 1504);
+
+function lineSimulator(
+  framing: string,
+  responderOf: (stations: Stations) => Responder,
+  port: number,
+): Simulator<z.output<ReturnType<typeof lineOptions>>> {
+  const title = `Modbus ${framing}`;
+  return {
+    kind: `modbus-${framing.toLowerCase()}`,
+    summary: `Switchboard feeders that answer ${title}, over TCP or on a serial port`,
+    options: lineOptions(port),
+    async start(options, print) {
+      const responder = responderOf(feeders(options.stations));
+      const { path, baud, parity } = options;
+      const running = await (path === undefined
+        ? listen(`${title} over TCP`, responder, options, print)
+        : serveSerial(title, responder, { path, baudRate: baud, parity }, options, print));
+      printContents(options.stations, print);
+      return running;
+    },
+  };
+}
 
 function feeders(count: number): Stations {
   return new Map(Array.from({ length: count }, (_, index) => [index + 1, feeder(index + 1)]));
@@ -58,6 +69,7 @@ async function listen(title: string, responder: Responder, options: ServeOptions
 }
 
 async function serveSerial(
+  title: string,
   responder: Responder,
   line: { path: string; baudRate: number; parity: 'none' | 'even' | 'odd' },
   faults: Faults,
@@ -71,7 +83,7 @@ async function serveSerial(
   port.on('data', responder(withFaults(transmitter, faults)));
   port.on('error', (error) => print(`${line.path}: ${error.message}`));
   port.on('close', (error?: Error | null) => error && print(`${line.path} is gone: ${error.message}`));
-  print(`Modbus RTU on ${line.path} at ${line.baudRate} baud`);
+  print(`${title} on ${line.path} at ${line.baudRate} baud`);
   return { stop: () => new Promise((resolve) => port.close(() => resolve())) };
 }
 

@@ -1,6 +1,6 @@
 import { type FrameRule, Framer } from '../../wire/framing/framer.ts';
-import { hasValidCrc, withCrc } from '../../wire/protocols/modbus/crc.ts';
-import { tcpEnvelope } from '../../wire/protocols/modbus/envelope.ts';
+import { hasValidCrc } from '../../wire/protocols/modbus/crc.ts';
+import { asciiEnvelope, type Envelope, rtuEnvelope, tcpEnvelope } from '../../wire/protocols/modbus/envelope.ts';
 import { FUNCTIONS } from '../../wire/protocols/modbus/pdu.ts';
 import type { Responder } from '../simulator.ts';
 import { exceptionTo, type ModbusDevice } from './device.ts';
@@ -34,16 +34,34 @@ export function tcpResponder(stations: Stations): Responder {
   };
 }
 
-/** As on a real line, an absent station stays silent, and so do all after a broadcast. */
 export function rtuResponder(stations: Stations): Responder {
+  return lineResponder(stations, rtuEnvelope, rtuRequestRule);
+}
+
+export function asciiResponder(stations: Stations): Responder {
+  const rule: FrameRule = {
+    max: 520,
+    cut(bytes, start) {
+      const length = asciiEnvelope.replyLength(bytes, start);
+      if (length === undefined) return undefined;
+      return length && asciiEnvelope.intact(bytes.subarray(start, start + length))
+        ? length
+        : { discard: 1, reason: 'noise' };
+    },
+  };
+  return lineResponder(stations, asciiEnvelope, rule);
+}
+
+/** As on a real line, an absent station stays silent, and so do all after a broadcast. */
+function lineResponder(stations: Stations, envelope: Envelope, rule: FrameRule): Responder {
   return (send) => {
-    const framer = new Framer(rtuRequestRule, {
+    const framer = new Framer(rule, {
       frame(frame) {
-        const request = frame.subarray(0, -2);
+        const request = envelope.unwrap(frame);
         const station = request.readUInt8(0);
         if (station === 0) for (const device of stations.values()) device.answer(request);
         const reply = stations.get(station)?.answer(request);
-        if (reply) send(withCrc(reply));
+        if (reply) send(envelope.wrap(reply, 0));
       },
       discarded() {},
     });

@@ -111,6 +111,8 @@ export interface LinkKind<Settings = unknown> {
   readonly settings: z.ZodType<Settings>;
   /** It can carry the raw bytes of a serial line, as from a serial server or DTU. */
   readonly carriesBytes?: boolean;
+  /** Milliseconds that one byte takes, for a kind that has a `baud` among its own settings. */
+  characterTime?(settings: Settings): number;
   /** The keys of layers that this kind implements itself, among its own settings. */
   readonly builtInLayers?: readonly string[];
   /** Where it listens or dials, for people, without any secret. */

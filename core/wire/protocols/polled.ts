@@ -63,6 +63,8 @@ export interface Client<Address = unknown, Station = unknown> {
   write(target: Target<Address>, value: Value, station: Station): Promise<void>;
   /** Gives the wire to a command that is a frame of its own, not a write of points. */
   send?<Result>(command: (wire: Wire) => Promise<Result>): Promise<Result>;
+  /** How many bytes the request that is being sent should bring. On a slow line, their time is added to the timeout. */
+  replyLength?(): number;
   /** Lists what the device holds, where it can. */
   browse?(station: Station): Promise<{ address: string; type: string }[]>;
   /** The connection has ended: stop every timer. */

@@ -219,7 +219,7 @@ describe('trying an address', () => {
         .filter(({ scans }) => scans)
         .map(({ name }) => name)
         .sort(),
-    ).toEqual(['modbus-rtu', 'modbus-tcp']);
+    ).toEqual(['modbus-ascii', 'modbus-rtu', 'modbus-tcp']);
     expect(protocols.find(({ name }) => name === 's7').settings).toContainEqual(
       expect.objectContaining({ key: 'cpu', usual: '1200', choices: expect.arrayContaining(['200-smart', '1500']) }),
     );

@@ -5,13 +5,14 @@ import { cipResponder } from '../../../core/simulators/cip/plc.ts';
 import { FinsPlc } from '../../../core/simulators/fins/plc.ts';
 import { McPlc } from '../../../core/simulators/mc/plc.ts';
 import { ModbusDevice } from '../../../core/simulators/modbus/device.ts';
-import { rtuResponder, tcpResponder } from '../../../core/simulators/modbus/responders.ts';
+import { asciiResponder, rtuResponder, tcpResponder } from '../../../core/simulators/modbus/responders.ts';
 import { S7Plc } from '../../../core/simulators/s7/plc.ts';
 import { cip } from '../../../core/wire/protocols/cip/index.ts';
 import { finsTcp, finsUdp } from '../../../core/wire/protocols/fins/index.ts';
 import { mc } from '../../../core/wire/protocols/mc/index.ts';
 import { withCrc } from '../../../core/wire/protocols/modbus/crc.ts';
-import { modbusRtu, modbusTcp } from '../../../core/wire/protocols/modbus/index.ts';
+import { asciiEnvelope } from '../../../core/wire/protocols/modbus/envelope.ts';
+import { modbusAscii, modbusRtu, modbusTcp } from '../../../core/wire/protocols/modbus/index.ts';
 import type { PolledProtocol } from '../../../core/wire/protocols/polled.ts';
 import { s7 } from '../../../core/wire/protocols/s7/index.ts';
 import { logixTags } from '../../wire/protocols/cip/logix.ts';
@@ -66,6 +67,13 @@ export const PLCS: readonly Plc[] = [
     ...modbus,
     responder: () => tcpResponder(new Map([[1, new ModbusDevice()]])),
     repair: (frame) => stamp(frame, 'BE', 4, 6),
+  },
+  {
+    name: 'Modbus ASCII',
+    protocol: modbusAscii,
+    ...modbus,
+    responder: () => asciiResponder(new Map([[1, new ModbusDevice()]])),
+    repair: (frame) => asciiEnvelope.wrap(asciiEnvelope.unwrap(frame), 0).copy(frame),
   },
   {
     name: 'Modbus RTU',

@@ -6,7 +6,7 @@ import { redial } from '../redial.ts';
 import { SerialConnection } from './connection.ts';
 import { explainOpenError, loadDriver, type SerialDriver, type SerialPortInfo } from './driver.ts';
 import { listSerialPorts } from './ports.ts';
-import { type SerialSettings, serialSettings } from './settings.ts';
+import { lineTime, type SerialSettings, serialSettings } from './settings.ts';
 
 const LONGEST_WAIT = 2000;
 
@@ -82,6 +82,7 @@ export const serial: LinkKind<SerialSettings> = {
   // A local adapter echoes every byte, a DTU's registration reply included, at a speed that only the port knows.
   builtInLayers: ['echo'],
   settings: serialSettings,
+  characterTime: (settings) => lineTime(1, settings),
   // Windows takes COM3, com3 and \\.\COM3 for one port.
   destination: ({ path, serialNumber }) =>
     `serial:${path?.replace(/^(?:\\\\\.\\)?com(\d+)$/i, 'COM$1') ?? serialNumber}`,

@@ -9,6 +9,8 @@ export interface ModbusAddress {
   /** As on the wire, from 0. */
   readonly start: number;
   readonly count: number;
+  /** Its registers have four bytes each, as in Enron's flow computers. */
+  readonly wide?: true;
   /** For a bit or a byte of a register: its lowest bit, and its width in bits. */
   readonly part?: { readonly shift: number; readonly width: 1 | 8 };
 }
@@ -18,6 +20,7 @@ type Point = Layout & { readonly writable: boolean };
 const NAMED = /^(hr|ir|coil|di):(\d{1,6}|0x[\da-f]{1,4})(?:\.(\d{1,2}|[hl]))?$/;
 const NUMBERED = /^([0134])(\d{4,5})(?:\.(\d{1,2}|[hl]))?$/;
 const TABLE_BY_DIGIT: Readonly<Record<string, Table>> = { 0: 'coil', 1: 'di', 3: 'ir', 4: 'hr' };
+const ENRON_WIDE_THOUSANDS = [5, 7];
 
 export function parseAddress(typed: string, point: Point, station: ModbusStation): ModbusAddress {
   const refuse = (why: string): never => {
@@ -46,7 +49,13 @@ export function parseAddress(typed: string, point: Point, station: ModbusStation
   }
 
   const size = sizeOf(point);
-  const count = Math.ceil(size / 2);
+  const enron = station.enron && !table.bits;
+  // 3001 to 3999 are 16-bit registers under Enron too.
+  const wide = enron && /(32|64)$/.test(point.type) && Math.floor(start / 1000) !== 3;
+  if (enron && !wide && ENRON_WIDE_THOUSANDS.includes(Math.floor(start / 1000))) {
+    refuse(msg`is a four-byte register under Enron; use a type such as int32 or float32`);
+  }
+  const count = Math.ceil(size / (wide ? 4 : 2));
   if (size === 0) refuse(msg`needs a length in bytes for its ${point.type}, such as length: 16`);
   if (start + count > 0x10000) refuse(msg`reaches past the last address, ${area}:${0xffff + Number(station.oneBased)}`);
   if (table.bits) return { area, start, count };
@@ -56,6 +65,7 @@ export function parseAddress(typed: string, point: Point, station: ModbusStation
     refuse(msg`needs ${count} registers, but one request holds ${most}; shorten it or raise maxRegisters`);
   const part = partOf(suffix, point, refuse);
   if (part) return { area, start, count, part };
+  if (wide) return { area, start, count, wide };
   if (size % 2 === 1 && (point.type === 'bcd' || (point.type === 'bytes' && point.writable))) {
     refuse(msg`must fill whole registers; give an even length, such as length: ${size + 1}`);
   }

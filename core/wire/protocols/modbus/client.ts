@@ -6,7 +6,7 @@ import type { Client, Target, Wire } from '../polled.ts';
 import type { ModbusAddress } from './address.ts';
 import type { Envelope } from './envelope.ts';
 import type { ReplyRule } from './framing.ts';
-import { bitAt, TABLES, type Table } from './pdu.ts';
+import { bitAt, MAX_READ_REGISTERS, TABLES, type Table } from './pdu.ts';
 import { ModbusPort } from './port.ts';
 import { encodeRegisters, readRegisters } from './registers.ts';
 import type { ModbusStation } from './station.ts';
@@ -23,34 +23,46 @@ export class ModbusClient implements Client<ModbusAddress, ModbusStation> {
   }
 
   async plan(targets: readonly ModbusTarget[], station: ModbusStation): Promise<ModbusTarget[][]> {
-    return mergeNeighbours(
-      targets,
-      (target) => target.address,
-      (area) => ({
-        maxCount: TABLES[area as Table].bits ? station.maxBits : station.maxRegisters,
-        maxGap: station.maxGap,
-      }),
-    );
+    const merged = (wide: boolean, maxRegisters: number): ModbusTarget[][] =>
+      mergeNeighbours(
+        targets.filter(({ address }) => (address.wide ?? false) === wide),
+        (target) => target.address,
+        (area) => ({ maxCount: TABLES[area as Table].bits ? station.maxBits : maxRegisters, maxGap: station.maxGap }),
+      );
+    return [
+      ...merged(false, station.maxRegisters),
+      ...merged(true, Math.min(station.maxRegisters, MAX_READ_REGISTERS >> 1)),
+    ];
+  }
+
+  replyLength(): number {
+    return this.port.replyLength;
   }
 
   async read(targets: readonly ModbusTarget[], station: ModbusStation): Promise<(Value | BadValue)[]> {
-    const area = targets[0]?.address.area;
+    const { area, wide } = targets[0]?.address ?? {};
     if (!area) return [];
     let start = Infinity;
     let end = 0;
     for (const { address } of targets) {
       if (address.area !== area) throw new Error(msg`one read cannot cover both ${area} and ${address.area}`);
+      if (address.wide !== wide) throw new Error(msg`one read cannot cover registers of two sizes`);
       start = Math.min(start, address.start);
       end = Math.max(end, address.start + address.count);
     }
-    const bytes = await this.readRange(area, start, end - start, station);
+    const bytes = await (wide
+      ? this.readWide(area, start, end - start, station)
+      : this.readRange(area, start, end - start, station));
     if (TABLES[area].bits) return targets.map(({ address }) => bitAt(bytes, address.start - start));
-    return targets.map((target) => readRegisters(target, bytes, (target.address.start - start) * 2, station));
+    return targets.map((target) =>
+      readRegisters(target, bytes, (target.address.start - start) * (wide ? 4 : 2), station),
+    );
   }
 
   async write(target: ModbusTarget, value: Value, station: ModbusStation): Promise<void> {
-    const { area, start, part } = target.address;
+    const { area, start, count, part, wide } = target.address;
     if (!TABLES[area].writable) throw new Error(msg`${asTerm(TABLES[area].title)} are read-only`);
+    if (wide) return this.writeWide(start, count, encodeValue(target, value), station);
     if (area === 'hr' && !part) return this.writeRegisters(start, encodeRegisters(target, value, station), station);
     const bits = encodeValue(target, value).readUInt8(0);
     if (!part) return this.writeCoil(start, bits === 1, station);
@@ -63,6 +75,18 @@ export class ModbusClient implements Client<ModbusAddress, ModbusStation> {
       library[`writeFC${TABLES[area].read}`](station.station, start, count, done),
     );
     return buffer;
+  }
+
+  private async readWide(area: Table, start: number, count: number, station: ModbusStation): Promise<Buffer> {
+    const request = Buffer.of(station.station, TABLES[area].read, start >> 8, start, 0, count);
+    return (await this.port.exchange(request, station, 4)).subarray(3);
+  }
+
+  private async writeWide(start: number, count: number, bytes: Buffer, station: ModbusStation): Promise<void> {
+    await this.port.exchange(
+      Buffer.of(station.station, 16, start >> 8, start, 0, count, bytes.length, ...bytes),
+      station,
+    );
   }
 
   private async writeCoil(start: number, on: boolean, station: ModbusStation): Promise<void> {

@@ -1,12 +1,13 @@
 import { asTerm, msg, term } from '../../../base/messages.ts';
 import { FieldReader, inHex } from '../fields.ts';
 import type { Describe } from '../protocol.ts';
-import type { Envelope } from './envelope.ts';
+import { asciiBytes, type Envelope } from './envelope.ts';
 import { bitAt, byteCountOf, EXCEPTION_FLAG, exceptionOf, FUNCTIONS, isRead, TABLES, type Table } from './pdu.ts';
 
 export function describerOf(envelope: Envelope): Describe {
   return (frame, direction, request) => {
-    const reader = new FieldReader(frame);
+    const ascii = envelope.name === 'ASCII';
+    const reader = new FieldReader(ascii ? asciiBytes(frame) : frame);
     if (envelope.name === 'TCP') {
       reader.number(msg`transaction id`, 2);
       reader.number(msg`protocol id`, 2);
@@ -14,16 +15,22 @@ export function describerOf(envelope: Envelope): Describe {
     }
     const station = reader.number(term`station`, 1);
     const code = reader.number(term`function`, 1, (value) => msg`${value} (${titleOf(value)})`);
-    const end = envelope.header + envelope.unwrap(frame).length;
+    const end = (ascii ? 0 : envelope.header) + envelope.unwrap(frame).length;
     const asked = request && envelope.unwrap(request);
     const words = describeData(reader, code, direction, asked);
     reader.bytes(term`data`, Math.max(0, end - reader.at));
     const intact = envelope.intact(frame);
-    if (envelope.name === 'RTU')
-      reader.bytes('CRC', 2, (crc) =>
-        intact ? msg`${crc.toString('hex')} (right)` : msg`${crc.toString('hex')} (wrong)`,
-      );
-    return { summary: msg`station ${station}: ${words}${intact ? '' : msg` (wrong CRC)`}`, fields: reader.fields };
+    const [check, size] = ascii ? ['LRC', 1] : ['CRC', 2];
+    const judged = (sum: Buffer): string =>
+      intact ? msg`${sum.toString('hex')} (right)` : msg`${sum.toString('hex')} (wrong)`;
+    if (envelope.name !== 'TCP') reader.bytes(check, size, judged);
+    const inText = (at: number): number => envelope.header + 2 * at;
+    return {
+      summary: intact ? msg`station ${station}: ${words}` : msg`station ${station}: ${words} (wrong ${check})`,
+      fields: ascii
+        ? reader.fields.map((field) => ({ ...field, start: inText(field.start), end: inText(field.end) }))
+        : reader.fields,
+    };
   };
 }
 
@@ -45,23 +52,23 @@ function describeData(reader: FieldReader, code: number, direction: 'in' | 'out'
 
   const start = reader.number(term`address`, 2, (address) => `${table}:${address}`);
   const where = msg`${title} ${table}:${start}`;
-  const done = direction === 'in' ? msg`, done` : '';
+  const told = (words: string): string => (direction === 'in' ? msg`${words}, done` : words);
   if (code === 5 || code === 6) {
     const show = code === 5 ? showCoil : showRegister;
-    return msg`${where} = ${show(reader.number(term`value`, 2, show))}${done}`;
+    return told(msg`${where} = ${show(reader.number(term`value`, 2, show))}`);
   }
   if (code === 22) {
     const [and, or] = [msg`AND mask`, msg`OR mask`].map((name) => showMask(reader.number(name, 2, showMask)));
-    return msg`${where}, AND ${and}, OR ${or}${done}`;
+    return told(msg`${where}, AND ${and}, OR ${or}`);
   }
   const count = reader.number(term`count`, 2);
-  if (isRead(code) || direction === 'in') return msg`${where}, count ${count}${done}`;
+  if (isRead(code) || direction === 'in') return told(msg`${where}, count ${count}`);
   return msg`${where} = ${describeValues(reader, table, reader.number(msg`byte count`, 1), start, count)}`;
 }
 
 function describeReadReply(reader: FieldReader, code: number, table: Table, request: Buffer | undefined): string {
   const length = reader.number(msg`byte count`, 1);
-  if (request?.length !== 6 || request[1] !== code || byteCountOf(request) !== length) {
+  if (request?.length !== 6 || request[1] !== code || ![2, 4].some((size) => byteCountOf(request, size) === length)) {
     return describeValues(reader, table, length);
   }
   return describeValues(reader, table, length, request.readUInt16BE(2), request.readUInt16BE(4));
@@ -82,10 +89,12 @@ function describeValues(reader: FieldReader, table: Table, length: number, start
       });
     }
   } else {
-    for (let index = 0; index < length >> 1; index++) values.push(reader.number(nameAt(index), 2, showRegister));
+    const size = length === 4 * count ? 4 : 2;
+    for (let index = 0; (index + 1) * size <= length; index++)
+      values.push(reader.number(nameAt(index), size, showRegister));
   }
-  const more = values.length > SHOWN_VALUES ? msg` and ${values.length - SHOWN_VALUES} more` : '';
-  return msg`${values.slice(0, SHOWN_VALUES).join(' ')}${more}`;
+  const shown = values.slice(0, SHOWN_VALUES).join(' ');
+  return values.length > SHOWN_VALUES ? msg`${shown} and ${values.length - SHOWN_VALUES} more` : shown;
 }
 
 function showCoil(value: number): string {

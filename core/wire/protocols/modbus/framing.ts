@@ -18,9 +18,9 @@ export class ReplyRule implements FrameRule {
 
   constructor(private readonly envelope: Envelope) {}
 
-  expect(request: Buffer): void {
+  expect(request: Buffer, registerSize?: number): void {
     if (this.awaited.length > 0) this.overdue = [...this.overdue.slice(1 - OVERDUE_LIMIT), this.awaited];
-    this.awaited = this.envelope.replyHeads(request);
+    this.awaited = this.envelope.replyHeads(request, registerSize);
   }
 
   /** Is this frame the awaited reply? Once it has come, nothing is awaited. */
@@ -41,7 +41,7 @@ export class ReplyRule implements FrameRule {
     return {
       discard: next - start,
       reason: corrupt
-        ? msg`wrong CRC: check the baud rate, parity and wiring`
+        ? msg`wrong ${this.envelope.name === 'ASCII' ? 'LRC' : 'CRC'}: check the baud rate, parity and wiring`
         : msg`not the start of a Modbus ${this.envelope.name} reply`,
     };
   }

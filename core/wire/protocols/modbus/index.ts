@@ -3,7 +3,7 @@ import type { PolledProtocol } from '../polled.ts';
 import { type ModbusAddress, parseAddress } from './address.ts';
 import { ModbusClient } from './client.ts';
 import { describerOf } from './describe.ts';
-import { rtuEnvelope, tcpEnvelope } from './envelope.ts';
+import { asciiEnvelope, rtuEnvelope, tcpEnvelope } from './envelope.ts';
 import { type ModbusStation, rtuStation, tcpStation } from './station.ts';
 
 const addresses = ['hr:0', 'ir:0', 'coil:0', 'di:0', '40001', 'hr:3.5'];
@@ -33,4 +33,12 @@ export const modbusRtu: PolledProtocol<ModbusAddress, ModbusStation> = {
   parseAddress,
   connect: (wire) => new ModbusClient(wire, rtuEnvelope),
   describe: describerOf(rtuEnvelope),
+};
+
+export const modbusAscii: PolledProtocol<ModbusAddress, ModbusStation> = {
+  ...modbusRtu,
+  name: 'modbus-ascii',
+  hints: { title: 'Modbus ASCII', port: 502, addresses },
+  connect: (wire) => new ModbusClient(wire, asciiEnvelope),
+  describe: describerOf(asciiEnvelope),
 };

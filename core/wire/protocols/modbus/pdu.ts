@@ -36,10 +36,10 @@ export function isRead(functionCode: number): boolean {
   return functionCode >= 1 && functionCode <= 4;
 }
 
-/** The data bytes in the reply to a read request. */
-export function byteCountOf(request: Buffer): number {
+/** The data bytes in the reply to a read request. Enron's registers have four each. */
+export function byteCountOf(request: Buffer, registerSize = 2): number {
   const count = request.readUInt16BE(4);
-  return request.readUInt8(1) <= 2 ? Math.ceil(count / 8) : count * 2;
+  return request.readUInt8(1) <= 2 ? Math.ceil(count / 8) : count * registerSize;
 }
 
 /** How much of a write request its reply repeats. */

@@ -6,7 +6,7 @@ import { MalformedFrame } from '../protocol.ts';
 import { withCrc } from './crc.ts';
 import type { Envelope } from './envelope.ts';
 import { ReplyRule } from './framing.ts';
-import { byteCountOf, EXCEPTION_FLAG, echoLengthOf, exceptionOf, isRead } from './pdu.ts';
+import { byteCountOf, EXCEPTION_FLAG, echoLengthOf, exceptionOf, FUNCTIONS, isRead } from './pdu.ts';
 import type { ModbusStation } from './station.ts';
 
 type Done<Result> = (error: Error | null, result: Result) => void;
@@ -41,6 +41,8 @@ export class ModbusPort {
   private readonly port = new LibraryPort();
   private library: ModbusRTU | undefined;
   private transaction = firstTransaction();
+  /** The bytes that the request in hand should bring. */
+  replyLength = 0;
 
   constructor(
     private readonly wire: Wire,
@@ -71,23 +73,27 @@ export class ModbusPort {
     return library;
   }
 
-  private async exchange(request: Buffer, station: ModbusStation): Promise<Buffer> {
+  /** Sends a message and gives its checked reply. Enron's registers come this way, without the library. */
+  async exchange(request: Buffer, station: ModbusStation, registerSize = 2): Promise<Buffer> {
     this.transaction = (this.transaction % 0xffff) + 1;
     const frame = this.envelope.wrap(request, this.transaction);
     const reading = isRead(request.readUInt8(1));
     // An RS-485 adapter's echo of a read can pass for its reply, CRC and all.
     const isEcho = (reply: Buffer): boolean => reading && frame.equals(reply.subarray(0, frame.length));
     const accepts = (reply: Buffer): boolean => !isEcho(reply) && this.framing.accept(reply);
-    this.framing.expect(frame);
+    this.framing.expect(frame, registerSize);
+    this.replyLength = this.envelope.frameLength(
+      reading ? 3 + byteCountOf(request, registerSize) : echoLengthOf(request.readUInt8(1)),
+    );
     const answer = await (reading ? this.wire.ask(frame, accepts) : this.wire.act(frame, accepts));
     let reply = this.envelope.unwrap(answer);
     if (station.ignoreReplyStation) reply = Buffer.concat([request.subarray(0, 1), reply.subarray(1)]);
-    checkReply(request, reply);
+    checkReply(request, reply, registerSize);
     return reply;
   }
 }
 
-function checkReply(request: Buffer, reply: Buffer): void {
+function checkReply(request: Buffer, reply: Buffer, registerSize: number): void {
   const code = request.readUInt8(1);
   if (reply[0] !== request[0]) {
     throw new MalformedFrame(
@@ -97,7 +103,7 @@ function checkReply(request: Buffer, reply: Buffer): void {
   if (reply[1] === (code | EXCEPTION_FLAG) && reply.length === 3) throw failureOf(reply.readUInt8(2), code);
   if (reply[1] !== code) throw new MalformedFrame(msg`function ${code} was answered with function ${reply[1]}`);
   if (isRead(code)) {
-    const expected = byteCountOf(request);
+    const expected = byteCountOf(request, registerSize);
     if (reply[2] === expected && reply.length === 3 + expected) return;
     if (reply.length < 3)
       throw new MalformedFrame(msg`asked for ${expected} bytes; the reply ends before its byte count`);
@@ -115,7 +121,7 @@ function checkReply(request: Buffer, reply: Buffer): void {
 
 function failureOf(exceptionCode: number, functionCode: number): Error {
   const { meaning, advice, byAddress, undecided } = exceptionOf(exceptionCode);
-  const message = msg`Modbus exception ${exceptionCode}, ${asTerm(meaning)}: ${advice}`;
+  const message = msg`Modbus exception ${exceptionCode}, ${asTerm(meaning)}, for function ${functionCode} (${FUNCTIONS[functionCode]?.title}): ${advice}`;
   // A write that may still act must not be reported as refused.
   if (undecided && !isRead(functionCode)) return new Error(message);
   return new Refusal(message, byAddress ? 'request' : 'device', exceptionCode);

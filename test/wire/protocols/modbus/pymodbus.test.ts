@@ -29,6 +29,8 @@ describe.skipIf(lacksPymodbus() || lacks('socat'))("pymodbus, under the manual's
     ['tcp', 'tcp-client', { multipleWrites: true, maskWrite: true }],
     ['rtu', 'tcp-client', { multipleWrites: true }],
     ['rtu', 'serial', {}],
+    ['ascii', 'tcp-client', { multipleWrites: true, maskWrite: true }],
+    ['ascii', 'serial', {}],
   ])('is read and written as %s on a %s link with %j', async (framer, kind, quirks) => {
     const server = await startPymodbus({ framer, stations: { 17: METER } });
     onTestFinished(() => server.stop());

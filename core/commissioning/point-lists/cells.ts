@@ -11,6 +11,8 @@ import { type Cell, dictionary, quoted, textOf, wordOf } from './table.ts';
 export const NUMBER_KEYS: readonly Role[] = ['scale', 'offset', 'length', 'min', 'max', 'decimals', 'deadband'];
 export const FLAG_KEYS: readonly Role[] = ['writable', 'verify', 'quoted'];
 
+export const RAW_VALUE_KEYS: readonly Role[] = ['invalid', 'trueValue', 'falseValue'];
+
 export const SPREADSHEET_ERROR = /^#(REF!|N\/A|NAME\?|VALUE!|DIV\/0!|NUM!|NULL!|SPILL!|CALC!|UNCALCULATED!|#{3,})$/;
 export const NOTHING = /^([-–—/]+|n\/?a|none|null|无)$/i;
 const FORMULA = /^[=+\-@＝＋－＠]/;
@@ -114,7 +116,7 @@ export function parseLabels(text: string): unknown {
 }
 
 /** Raw values with `;` between them, or JSON. Hex and very long numbers stay as they are written. */
-export function parseInvalid(text: string): unknown {
+export function parseRawValues(text: string): unknown {
   try {
     if (/^["[]/.test(text)) return JSON.parse(text);
   } catch {
@@ -124,13 +126,13 @@ export function parseInvalid(text: string): unknown {
   return values.length === 1 ? values[0] : values;
 }
 
-export function formatInvalid(invalid: unknown): string {
-  const plain = [invalid].flat().map(plainText).join('; ');
+export function formatRawValues(values: unknown): string {
+  const plain = [values].flat().map(plainText).join('; ');
   const same =
     /^[\w.; -]+$/.test(plain) &&
     !NOTHING.test(plain) &&
-    JSON.stringify(parseInvalid(plain)) === JSON.stringify(invalid);
-  return same ? plain : JSON.stringify(invalid);
+    JSON.stringify(parseRawValues(plain)) === JSON.stringify(values);
+  return same ? plain : JSON.stringify(values);
 }
 
 export function formatLabels(labels: object): string {

@@ -19,6 +19,9 @@ const STATION =
   /^((slave|unit|device|station|node)(id|no|number|addr|address)|slave|station|站号|从站|从站号|从站地址|设备地址)$/;
 const NEUTRAL = /^(0|1|0[.,]0+|1[.,]0+|false|no|否)$/i;
 
+const notUnderstood = (column: Column): string =>
+  msg`column ${describeColumn(column)} could change the values, and is not understood; choose what it holds, or ignore it`;
+
 const numberIn = (text: string): number => (text ? Number(text.replace(',', '.')) : Number.NaN);
 
 /** Whether the second of each pair follows the first as its wire address would. */
@@ -52,7 +55,8 @@ export function examineColumns({ columns, rows, settled, modbus }: Examined, not
   const holder = (role: Role): Column | undefined => columns.find(({ key }) => key === role);
   const open = (role: Role): Column | undefined =>
     columns.find((column) => column.key === role && !settled.has(column));
-  const textAt = (row: Row, column: Column | undefined): string => textOf(row.cells[(column?.number ?? 0) - 1]);
+  const textAt = (row: Row, column: Column | undefined): string =>
+    textOf(row.cells[(column?.number ?? 0) - 1]).normalize('NFKC');
   const filled = (column: Column): Row[] =>
     rows.filter((row) => textAt(row, column) && !NOTHING.test(textAt(row, column)));
   const texts = (column: Column): string[] => filled(column).map((row) => textAt(row, column));
@@ -72,7 +76,7 @@ export function examineColumns({ columns, rows, settled, modbus }: Examined, not
   function examineTable(): void {
     const coded = open('function');
     // "Function" is also a title for what a register is for.
-    if (coded && !texts(coded).some(tableOfFunction)) delete coded.key;
+    if (coded && !texts(coded).some((text) => tableOfFunction(text) || /^(0x)?\d+$/.test(text))) delete coded.key;
     const named = open('table');
     if (named && texts(named).length > 0 && texts(named).every((text) => /^\d+$/.test(text))) {
       ask(
@@ -80,7 +84,11 @@ export function examineColumns({ columns, rows, settled, modbus }: Examined, not
         msg`column ${describeColumn(named)} could hold function codes, or the first digits of addresses such as 40001; choose it as the function, or write the tables in words`,
         'function',
       );
-    } else if (named && !texts(named).some(tableOfFunction)) delete named.key;
+    } else if (named && !texts(named).some(tableOfFunction)) {
+      const bare = rows.some((row) => /^\d/.test(textAt(row, holder('address'))));
+      if (bare && texts(named).length > 0) ask(named, notUnderstood(named));
+      else delete named.key;
+    }
     if (!modbus || holder('function') || holder('table')) return;
     const found = columns.find((column) => {
       const cells = column.key || understood.has(column) ? [] : texts(column);
@@ -215,10 +223,7 @@ export function examineColumns({ columns, rows, settled, modbus }: Examined, not
       byCells ||
       (rival && modbus && !holder('table') && !holder('function') && cells.some(tableOfFunction))
     ) {
-      ask(
-        column,
-        msg`column ${name} could change the values, and is not understood; choose what it holds, or ignore it`,
-      );
+      ask(column, notUnderstood(column));
     }
   }
 

@@ -8,19 +8,19 @@ export const HEADER_WITHIN = 50;
 
 const TITLES = dictionary<Role>({
   name: `name names pointname point tag tagname variable variablename signal signalname symbol parameter parametername
-    registername labelname symbolname bezeichnung nom nombre 名称 名字 名稱 点名 点名称 测点 测点名 测点名称 点位名 点位名称 变量 变量名 变量名称 标签名 标签名称 信号名
+    registername regname labelname symbolname bezeichnung nom nombre 名称 名字 名稱 点名 点名称 测点 测点名 测点名称 点位名 点位名称 变量 变量名 变量名称 标签名 标签名称 信号名
     信号名称 参数名 参数名称 寄存器名称`,
   address: `address addr adress registeraddress regaddr modbusaddress plcaddress logicaladdress startaddress tagaddress
-    pointaddress adresse logischeadresse dirección registernumber registerno modbusregister hexaddress
+    pointaddress adresse logischeadresse dirección registernumber regnumber registerno modbusregister hexaddress
     地址 位址 寄存器地址 点位地址 测点地址 变量地址 起始地址 通讯地址 通信地址 数据地址 逻辑地址 modbus地址 plc地址`,
   path: 'path jsonpath 路径',
   type: 'datatype valuetype datentyp typededonnées tipodedatos 数据类型 數據類型 资料类型 变量类型 值类型',
   scale: `scale scaling scalefactor scalingfactor factor multiplier coefficient gain faktor 增益 系数 係數 倍率 比例 比例系数 缩放 缩放系数
     缩放比例 比例因子 转换系数 换算系数 乘数`,
-  unit: 'unit units uom engineeringunit engineeringunits engunit engunits unitofmeasure einheit unité unidad 单位 單位 工程单位 计量单位',
+  unit: 'unit units uom engineeringunit engineeringunits engunit engunits measurementunit unitofmeasure einheit unité unidad 单位 單位 工程单位 计量单位',
   offset: 'offset valueoffset bias 偏移 偏移量 偏移值 偏置',
   order: 'byteorder wordorder endian endianness 字节序 字节顺序 字序 大小端',
-  length: 'length len bytes stringlength 长度 字节数 字节长度 数据长度',
+  length: 'length len datalength bytes stringlength 长度 字节数 字节长度 数据长度',
   encoding: 'encoding charset 字符编码 字符集',
   quoted: 'quoted inquotes 带引号',
   writable: `writable writeable access rw readwrite clientaccess 可写 是否可写 读写 读写属性 读写权限 读写类型 访问权限`,
@@ -30,9 +30,11 @@ const TITLES = dictionary<Role>({
   decimals: 'decimals decimalplaces 小数位 小数位数',
   deadband: 'deadband 死区',
   labels: 'labels wordsforvalues enum enumeration 枚举 枚举值 状态文本',
-  description: 'description desc beschreibung 描述 说明 测点描述 变量描述',
+  description: 'description desc regdesc 点位描述 beschreibung 描述 说明 测点描述 变量描述',
   label: 'displayname caption 显示名 显示名称',
   invalid: 'invalid invalidvalue invalidvalues nan nanvalue 无效值',
+  trueValue: 'truevalue',
+  falseValue: 'falsevalue',
   formula: 'formula 公式 计算公式',
   function:
     'function functioncode functioncodes func funccode fc readfunction readfc modbusfunction funktionscode 功能码 读功能码',

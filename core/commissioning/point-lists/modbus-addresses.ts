@@ -6,8 +6,8 @@ import type { Overrides } from './shapes.ts';
 import { dictionary, quoted, wordOf } from './table.ts';
 
 const TABLE_WORDS = dictionary<Table>({
-  hr: 'hr holding hold 4x 4xxxx 4xxxxx analogoutput analogoutputholding 保持 保持寄存器 4区',
-  ir: 'ir input 3x 3xxxx 3xxxxx analoginput 输入寄存器 3区',
+  hr: 'hr h holding hold 4x 4xxxx 4xxxxx analogoutput analogoutputholding 保持 保持寄存器 4区',
+  ir: 'ir i input 3x 3xxxx 3xxxxx analoginput 输入寄存器 3区',
   coil: 'coil co 0x 0xxxx 0xxxxx coilstatus discreteoutput discreteoutputcoil 线圈 线圈状态 0区',
   di: 'di discrete discreteinput inputstatus 1x 1xxxx 1xxxxx discreteinputcontact 离散输入 离散量输入 输入状态 1区',
 });
@@ -46,6 +46,14 @@ const BARE = /^(0x[\da-f]{1,4}|[\da-f]{1,5}h|\d[\da-f]{0,5})(\.(?:\d{1,2}|[hl]))
 const MODICON = /^[0134](?!0+$)\d{4,5}$/;
 const digitsOf = (text: string): string | undefined => BARE.exec(text)?.[1]?.toLowerCase();
 
+/** `4x0001` is 40001, and `40001-40002` starts there. `0x0001` stays hex. */
+export function plainAddress(text: string): string {
+  const [, first = '', last = ''] = /^(\w{1,7}) ?[-–~] ?(\w{1,7})$/.exec(text) ?? [];
+  const span = Number(wireAddresses(last)[0]) - Number(wireAddresses(first)[0]);
+  const start = span > 0 && span < 125 ? first : text;
+  return start.replace(/^([134])x(\d{1,5})(?!\d)/i, (_, table, number) => table + number.padStart(4, '0'));
+}
+
 /** The address on the wire, for telling a column of such addresses from one of offsets to add. */
 export function wireAddresses(text: string): number[] {
   const digits = digitsOf(text.replace(/^[a-z]+:/i, '')) ?? '';
@@ -59,7 +67,8 @@ function numberingOf(column: readonly Placed[], { table: chosen }: Choices): Ove
     const digits = digitsOf(text);
     return digits ? [{ digits, bool, table, said: table ?? chosen }] : [];
   });
-  if (bare.some(({ digits }) => /^(?!0x)\d*[a-f][\da-f]*$/.test(digits))) return 'hex';
+  const lettered = bare.some(({ digits }) => /^\d+[a-f][\da-f]*$/.test(digits));
+  if (lettered && !bare.some(({ digits }) => /^[\da-f]{5,}$/.test(digits))) return 'hex';
   const fits = bare.filter(({ digits, said }) => MODICON.test(digits) && (!said || DIGITS[said] === digits[0]));
   // A spreadsheet drops the zeros of the coil 00001.
   const fitting = new Set(fits);
@@ -118,6 +127,7 @@ export function modbusAddresses(
     const first = fromOne ? 1 : choices.base ? 0 : modelFirst;
     if (!(number >= first))
       throw new SettingError([], msg`${quoted(text)} is not an address that counts from ${first}`);
+    if (numbering === 'hex') note(msg`Bare addresses are read as hex.`);
     note(msg`Bare addresses are taken to count from ${first}.`);
     return `${table}:${number - first + modelFirst}${suffix}`;
   };

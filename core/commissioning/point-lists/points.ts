@@ -6,7 +6,7 @@ import { RESERVED_NAMES } from '../../site/model.ts';
 import { addressReader, type TypedAddress } from './addresses.ts';
 import { NOTHING, NUMBER_KEYS, readCell } from './cells.ts';
 import { findType } from './data-types.ts';
-import { modbusAddresses, type Placed, tableOfFunction } from './modbus-addresses.ts';
+import { modbusAddresses, type Placed, plainAddress, tableOfFunction } from './modbus-addresses.ts';
 import { freeName, withoutSigns } from './names.ts';
 import { decimalMarkOf, type NumberStyle } from './numbers.ts';
 import { someOf } from './problems.ts';
@@ -169,6 +169,7 @@ function wholeAddresses(
   function placed(row: ListedRow): Placed {
     const typed = typedAt(row);
     let text = readCell('address', row.cells.address).exact ? typed.text : unformat(typed);
+    if (reading.modbus) text = plainAddress(text);
     const bit = textAt(row, 'bit')
       .replace(NOTHING, '')
       .replace(/^bit ?|[.,]0+$/gi, '');

@@ -191,9 +191,12 @@ function holdsNoPoint({ cells }: Row, columns: readonly Column[], required: read
     .map(({ key }) => key);
   const remark = textOf(cells[0]).startsWith('#') && filled.every(({ number }) => number === 1);
   const ruling = filled.every(({ text }) => /^([-–—=_*`~:/ ]+|[([（].*[)\]）])$/.test(text));
+  const nameless = !filled.some(({ key }) => key === 'name');
   const total =
     required.includes('address') &&
-    filled.every(({ key, text }) => NUMBER_KEYS.includes(key) || TOTAL.test(text)) &&
+    filled.every(
+      ({ key, text }) => TOTAL.test(text) || NUMBER_KEYS.includes(key) || (nameless && /^[\d.,]+$/.test(text)),
+    ) &&
     cells.some((cell) => TOTAL.test(textOf(cell)));
   return remark || ruling || total || (titles.includes('type') && required.every((key) => titles.includes(key)));
 }

@@ -7,9 +7,10 @@ import {
   NOTHING,
   NUMBER_KEYS,
   parseFlag,
-  parseInvalid,
   parseLabels,
   parseOrder,
+  parseRawValues,
+  RAW_VALUE_KEYS,
   readCell,
   SPREADSHEET_ERROR,
 } from './cells.ts';
@@ -167,5 +168,5 @@ export function readSettings(cells: RowCells, style: NumberStyle, isName: (name:
 const PARSERS: Partial<Record<Key, (text: string) => unknown>> = {
   order: parseOrder,
   labels: parseLabels,
-  invalid: parseInvalid,
+  ...Object.fromEntries(RAW_VALUE_KEYS.map((key) => [key, parseRawValues])),
 };

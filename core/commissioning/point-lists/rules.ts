@@ -2,9 +2,13 @@
 
 import type { z } from 'zod';
 import { SwitchyardError } from '../../base/errors.ts';
+import { referencesIn } from '../../base/formulas/references.ts';
 import { msg } from '../../base/messages.ts';
 import { Checker, type Problem } from '../../base/problems.ts';
+import { plainText } from '../../base/schema.ts';
+import { COMPUTED } from '../../site/model.ts';
 import { polledPointSettings } from '../../site/polled-model.ts';
+import { computedPointSettings, declaresKey, isComputed } from '../../site/shared-points.ts';
 import { settings as jsonSettings } from '../../wire/protocols/json/settings.ts';
 import type { Protocol } from '../../wire/protocols/protocol.ts';
 import { KEYS, type Key, type ListedPoint, MODIFIERS, type Role } from './shapes.ts';
@@ -23,6 +27,7 @@ const OF_MODBUS: readonly Role[] = ['function', 'table'];
 const OF_ADDRESSES: readonly Role[] = [...OF_MODBUS, 'bit', 'registers', 'wordSwap'];
 
 export function rolesOf({ keys, protocol = 'modbus' }: Rules): Role[] {
+  if (!keys.includes('scale')) return [...keys];
   const unfit = keys.includes('address') ? (protocol.startsWith('modbus') ? [] : OF_MODBUS) : OF_ADDRESSES;
   return [...keys, ...MODIFIERS.filter((role) => !unfit.includes(role))];
 }
@@ -46,26 +51,41 @@ function rulesFrom<Schema extends z.ZodObject>(
     required,
     check(point) {
       const checker = new Checker();
-      const parsed = checker.parse(schema, point, []) as z.output<Schema> | undefined;
-      if (parsed && checkAddress) checker.attempt(['address'], () => checkAddress(parsed));
+      if (point.formula !== undefined) checker.attempt(['formula'], () => checkFormula(point));
+      if (isComputed(point)) checker.parse(computedPointSettings, point, []);
+      else {
+        const parsed = checker.parse(schema, point, []) as z.output<Schema> | undefined;
+        if (parsed && checkAddress) checker.attempt(['address'], () => checkAddress(parsed));
+      }
       return checker.problems;
     },
   };
 }
 
+/** Its names are checked with the whole model, which has the parameters. */
+function checkFormula({ formula, address }: ListedPoint): void {
+  if (referencesIn(plainText(formula)).length === 0 && address !== undefined) {
+    throw new SwitchyardError('invalid', msg`is a constant; write the reading as value, as in value * 0.1`);
+  }
+}
+
+const OF_EVERY_MODEL = ['params', 'storedAs'];
 const POLLED: readonly Key[] = ['name', 'address', 'type'];
 
 export const anyPolledRules = rulesFrom(polledPointSettings, POLLED);
 export const jsonRules = rulesFrom(jsonSettings.shape.points.element, ['name']);
+export const computedRules = { ...rulesFrom(computedPointSettings, ['name', 'formula']), protocol: COMPUTED };
 
-/** `station` holds the model's own settings, such as `oneBased`, which may change what an address means. */
-export function rulesOf(protocols: ReadonlyMap<string, Protocol>, name: string, station: object = {}): Rules {
+/** `model` holds the model's settings, such as `oneBased`, which may change what an address means. */
+export function rulesOf(protocols: ReadonlyMap<string, Protocol>, name: string, model: object = {}): Rules {
+  if (name === COMPUTED && !protocols.has(name)) return computedRules;
   const checker = new Checker();
   const protocol = checker.find(protocols, name, 'protocol', []);
   checker.throwIfAny();
   if (protocol?.name === 'json') return jsonRules;
   if (protocol?.mode !== 'polled') throw new SwitchyardError('invalid', msg`a ${name} model has no list of points`);
-  const settings = checker.parse(protocol.station, station, []);
+  const station = Object.entries(model).filter(([key]) => declaresKey(protocol, key) ?? !OF_EVERY_MODEL.includes(key));
+  const settings = checker.parse(protocol.station, Object.fromEntries(station), []);
   checker.throwIfAny();
   const rules = rulesFrom(polledPointSettings, POLLED, ({ address, type, order, length, encoding, writable }) =>
     protocol.parseAddress(

@@ -13,6 +13,8 @@ export const KEYS = [
   'length',
   'encoding',
   'quoted',
+  'trueValue',
+  'falseValue',
   'writable',
   'verify',
   'min',

@@ -2,6 +2,7 @@
 import { msg } from '../../base/messages.ts';
 import { findType } from './data-types.ts';
 import type { Role } from './shapes.ts';
+import { wordOf } from './table.ts';
 
 /** A row's cell, by the word of its title. */
 export type Cells = (title: string) => string;
@@ -43,7 +44,7 @@ const kepware: Vendor = {
       : undefined,
 };
 
-const isTag = (cell: Cells): boolean => /^(tag|alias)$/i.test(cell('type'));
+const isTag = (cell: Cells): boolean => /^(tag|alias)$/.test(wordOf(cell('type')));
 
 const studio5000: Vendor = {
   name: 'Studio 5000',
@@ -51,7 +52,8 @@ const studio5000: Vendor = {
   columns: { type: null, scope: null, specifier: null, attributes: null },
   supplies: ['address'],
   leavesOut(cell) {
-    if (!isTag(cell) || cell('scope').includes(':')) return msg`it is not a tag of the controller or of a program`;
+    if (/comment$|^(textbox|remark)$/i.test(cell('type')) || cell('scope').includes(':'))
+      return msg`it is not a tag of the controller or of a program`;
     return /ExternalAccess := None/i.test(cell('attributes')) ? msg`its external access is None` : undefined;
   },
   rewrite(all) {

@@ -2,7 +2,7 @@
 import { workerData } from 'node:worker_threads';
 import { postToParent } from '../../base/workers.ts';
 import { readWithAllProblems } from './read.ts';
-import { anyPolledRules, jsonRules } from './rules.ts';
+import { anyPolledRules, computedRules, jsonRules } from './rules.ts';
 import type { Job } from './worker-client.ts';
 import { writePointList } from './write.ts';
 
@@ -12,6 +12,10 @@ const work =
     ? writePointList(job.points, job.format, job.json)
     : readWithAllProblems(Buffer.from(job.bytes), {
         ...job.options,
-        rules: job.json ? jsonRules : { ...anyPolledRules, ...job.addressing },
+        rules: job.json
+          ? jsonRules
+          : job.addressing.protocol === computedRules.protocol
+            ? computedRules
+            : { ...anyPolledRules, ...job.addressing },
       });
 void work.then((result) => postToParent({ result }));

@@ -1,7 +1,15 @@
 // Writes a point list that a spreadsheet opens as it is, and that reads back to the same points.
 import { flag, number, plainText } from '../../base/schema.ts';
 import { looksFormatted } from './addresses.ts';
-import { FLAG_KEYS, formatInvalid, formatLabels, NUMBER_KEYS, needsApostrophe, wouldBeMisread } from './cells.ts';
+import {
+  FLAG_KEYS,
+  formatLabels,
+  formatRawValues,
+  NUMBER_KEYS,
+  needsApostrophe,
+  RAW_VALUE_KEYS,
+  wouldBeMisread,
+} from './cells.ts';
 import { followsAddresses, mayBeAddresses } from './doubts.ts';
 import { type Format, KEYS, type Key, type ListedPoint } from './shapes.ts';
 
@@ -31,7 +39,7 @@ export async function writePointList(points: readonly ListedPoint[], format: For
 /** The site file gives `1.50` and `TRUE` as text. */
 function cellValue(key: Key, value: unknown): Value {
   if (value === undefined || value === null) return undefined;
-  if (key === 'invalid') return formatInvalid(value);
+  if (RAW_VALUE_KEYS.includes(key)) return formatRawValues(value);
   if (typeof value === 'object') return key === 'labels' ? formatLabels(value) : JSON.stringify(value);
   const asFlag = FLAG_KEYS.includes(key) ? flag.safeParse(value).data : undefined;
   if (asFlag !== undefined) return asFlag ? 'yes' : 'no';

@@ -19,6 +19,8 @@ const otherTitles = (): Partial<Record<Role, string>> => ({
   label: t('Label'),
   formula: t('Formula'),
   invalid: t('Invalid values'),
+  trueValue: t('Value for true'),
+  falseValue: t('Value for false'),
   function: t('Function code'),
   table: t('Modbus table'),
   bit: t('Bit number'),

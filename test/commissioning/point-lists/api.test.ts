@@ -33,3 +33,13 @@ it('a reading that is given up does not hold up the next', async () => {
   await expect(first).rejects.toThrow(/aborted/);
   expect((await second).rows).toHaveLength(1);
 });
+
+it('a model with parameters, or with only formulas, takes a list', async () => {
+  const yard = await startGateway('version: 1\n');
+  const points = [{ name: 'load', formula: 'ct * 2', unit: 'kW' }];
+  for (const protocol of ['modbus-tcp', 'computed']) {
+    const { file } = await yard.call('pointLists.write', { protocol, points, format: 'csv' });
+    const list = await yard.call('pointLists.read', { file, model: { protocol, params: { ct: 40 } } });
+    expect(list).toMatchObject({ problems: [], rows: [{ point: points[0] }] });
+  }
+});

@@ -54,6 +54,16 @@ describe.each(FORMATS)('an export as %s', (format) => {
     expect(await pointsIn(await writePointList(points, format, true))).toEqual(points);
   });
 
+  it('reads back formulas, marks for no value and 48-bit types', async () => {
+    const points = [
+      { name: 'p', address: 'ir:0', type: 'int16', invalid: ['0x7fff', -1], formula: '-value * ct' },
+      { name: 'energy', address: 'ir:2', type: 'uint48', invalid: 0 },
+      { name: 'state', address: 'ir:8', type: 'string', length: 4, invalid: ['-', 'n/a; "x"'] },
+      { name: 'amps', formula: 'p / point("f1", "u")', unit: 'A' },
+    ];
+    expect(await pointsIn(await writePointList(points, format))).toEqual(points);
+  });
+
   it('holds no formula', async () => {
     const points = FORMULAS.map((unit, at) => ({ name: `p${at}`, address: 'hr:0', type: 'int16', unit }));
     const bytes = await writePointList(points, format);

@@ -1,6 +1,7 @@
 // Unsaved models. They outlive the editor, so that a look at another screen loses nothing.
 import { create } from 'zustand';
 import type { Entry } from '../forms/entry.ts';
+import { trackEdit } from './point-changes.ts';
 
 export interface Draft {
   readonly entry: Entry;
@@ -23,6 +24,7 @@ export function setDraft(id: string, draft: Draft | undefined): void {
 }
 
 export function edited(draft: Draft, entry: Entry, place?: string): Draft {
+  trackEdit(draft.entry, entry);
   const goesOn = place !== undefined && place === draft.lastPlace;
   const earlier = goesOn ? draft.earlier : [...draft.earlier, draft.entry].slice(-UNDO_STEPS);
   return { base: draft.base, entry, earlier, lastPlace: place };
@@ -32,11 +34,11 @@ export function undone({ base, entry, earlier }: Draft): Draft {
   return { base, entry: earlier.at(-1) ?? entry, earlier: earlier.slice(0, -1) };
 }
 
-/** The site file may give keys back in another order, and a number as the text that was typed. */
+/** The site file may give keys back in another order, and a number as the text that was typed. `storedAs` is the gateway's. */
 export function same(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return String(a) === String(b);
-  return Object.keys({ ...a, ...b }).every((key) => same((a as Entry)[key], (b as Entry)[key]));
+  return Object.keys({ ...a, ...b }).every((key) => key === 'storedAs' || same((a as Entry)[key], (b as Entry)[key]));
 }
 
 /** A draft with nothing unsaved must not hide what someone else saves later. */

@@ -10,11 +10,17 @@ interface PointCellProps {
   readonly index: number;
   readonly value: unknown;
   readonly problem: string | undefined;
+  /** It differs from what is saved. */
+  readonly changed?: boolean;
+  readonly readOnly?: boolean;
+  /** In place of the column's. */
+  readonly placeholder?: string | undefined;
   readonly ref: Ref<HTMLInputElement & HTMLSelectElement>;
   onType(typed: string): void;
 }
 
-export function PointCell({ column, index, value, problem, ref, onType }: PointCellProps): ReactNode {
+export function PointCell(props: PointCellProps): ReactNode {
+  const { column, index, value, problem, changed, readOnly, placeholder = column.placeholder, ref, onType } = props;
   // "1." and "a " are on the way to something, so what was typed shows until the cell is left.
   const [typing, setTyping] = useState<string>();
   const format = column.format ?? textOf;
@@ -26,7 +32,8 @@ export function PointCell({ column, index, value, problem, ref, onType }: PointC
     'data-column': column.key,
     'aria-label': t('{{column}} of row {{row}}', { column: column.title, row: index + 1 }),
     'aria-invalid': problem ? true : undefined,
-    title: problem,
+    'data-changed': changed || undefined,
+    title: problem ?? saved,
   };
   if (column.usually !== undefined) {
     const checked = value === undefined ? column.usually : /^true$/i.test(saved);
@@ -38,7 +45,7 @@ export function PointCell({ column, index, value, problem, ref, onType }: PointC
       <select {...shared} className={className} value={saved} onChange={(event) => onType(event.target.value)}>
         {[...new Set([...column.choices, saved])].map((choice) => (
           <option key={choice} value={choice}>
-            {choice || (column.choices?.includes('') ? t('usual') : '')}
+            {column.nameOf?.(choice) || choice || (column.choices?.includes('') ? t('usual') : '')}
           </option>
         ))}
       </select>
@@ -50,7 +57,8 @@ export function PointCell({ column, index, value, problem, ref, onType }: PointC
       className={className}
       autoComplete="off"
       spellCheck={false}
-      placeholder={column.placeholder}
+      placeholder={placeholder}
+      readOnly={readOnly}
       value={stillTyped ? typing : saved}
       onBlur={() => setTyping(undefined)}
       onChange={({ target }) => {

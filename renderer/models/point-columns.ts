@@ -10,6 +10,7 @@ export interface PointColumn {
   readonly mono?: boolean;
   readonly placeholder?: string | undefined;
   readonly choices?: readonly string[];
+  nameOf?(choice: string): string;
   /** A checkbox, and what it is when the point does not say. */
   readonly usually?: boolean;
   /** Shown on request, or when one of its cells is wrong. */
@@ -46,7 +47,7 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
     { key: 'name', title: t('Name'), width: 7, grow: 2 },
     ...own(
       [
-        { key: 'address', title: t('Address'), width: 6, grow: 2, mono: true },
+        { key: 'address', title: t('Address'), width: narrow ? 9 : 6, grow: narrow ? 5 : 2, mono: true },
         { key: 'type', title: t('Type'), width: 6, choices: choices('type') },
         { key: 'order', title: t('Word order'), width: 6, choices: ['', ...choices('order')] },
         number('length', t('Bytes')),
@@ -60,6 +61,7 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
     number('scale', t('Scale')),
     number('offset', t('Offset'), polled),
     { key: 'unit', title: t('Unit'), width: 4.5 },
+    { key: 'label', title: t('Label'), width: 7, grow: 2 },
     ...own([
       { key: 'writable', title: t('Writable'), width: 5, usually: usually('writable') },
       number('min', t('Min'), true),
@@ -76,9 +78,16 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
 }
 
 export function withTyped(point: Entry, column: PointColumn, typed: string): Entry {
-  if (column.usually === undefined) return withKey(point, column.key, (column.parse ?? asText)(typed));
-  const on = /^(true|yes|1)$/i.test(typed.trim());
-  if (!on && !/^(false|no|0|)$/i.test(typed.trim())) return withKey(point, column.key, typed);
+  if (column.usually === undefined) {
+    // A manual writes FLOAT32 or cdab.
+    const wanted = typed.trim().toLowerCase();
+    const choice = column.choices?.includes(typed)
+      ? typed
+      : column.choices?.find((one) => one.toLowerCase() === wanted);
+    return withKey(point, column.key, (column.parse ?? asText)(choice ?? typed));
+  }
+  const on = /^(true|yes|1|是)$/i.test(typed.trim());
+  if (!on && !/^(false|no|0|否|)$/i.test(typed.trim())) return withKey(point, column.key, typed);
   return withKey(point, column.key, on === column.usually || !typed.trim() ? undefined : on);
 }
 

@@ -1,5 +1,5 @@
-import { Columns3, OctagonAlert, Plus, Trash2 } from 'lucide-react';
-import { type ClipboardEvent, type KeyboardEvent, type ReactNode, useMemo, useRef, useState } from 'react';
+import { Columns3, Plus, Trash2 } from 'lucide-react';
+import { type ReactNode, useMemo, useState } from 'react';
 import {
   defaultOf,
   type Entry,
@@ -23,10 +23,11 @@ import {
   Table,
   Toolbar,
 } from '../ui/index.ts';
+import { CellGrid } from './cell-grid.tsx';
 import { PointActions } from './extensions.tsx';
-import styles from './models.module.css';
 import { PointCell } from './point-cell.tsx';
 import { pasted, pointColumns, withTyped } from './point-columns.ts';
+import { type Place, useCells } from './use-cells.ts';
 
 interface PointGridProps {
   readonly model: Entry;
@@ -38,27 +39,14 @@ interface PointGridProps {
   onChange(points: readonly Entry[], place?: string): void;
 }
 
-interface Place {
-  readonly index: number;
-  readonly key: string;
-}
-
-const PAGE = 15;
-
-function placeOf(target: EventTarget): Place | undefined {
-  const { row, column } = (target as HTMLElement).dataset;
-  return row && column ? { index: Number(row), key: column } : undefined;
-}
-
 /** A model's points as a spreadsheet. It fills the height that it is given. */
 export function PointGrid({ model, problems, narrow, onChange }: PointGridProps): ReactNode {
   const points = listAt(model, 'points');
   const polled = model.protocol !== 'json';
   const [search, setSearch] = useState('');
   const [allColumns, setAllColumns] = useState(false);
-  const [place, setPlace] = useState<Place>();
-  /** The cell that takes the focus as soon as it has been scrolled into being. */
-  const wanted = useRef<Place>(undefined);
+  const cells = useCells();
+  const { place, goTo } = cells;
 
   const byCell = useMemo(
     () => new Map(problems.map(({ path, message }) => [`${path[0]} ${path[1]}`, message])),
@@ -72,15 +60,10 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
       !rare || allColumns || filled.has(key) || key === place?.key || problems.some(({ path }) => path[1] === key),
   );
   const needle = search.trim().toLowerCase();
-  const matches = ({ name, address, path, description }: Entry): boolean =>
-    textOf([name, address, path, description]).toLowerCase().includes(needle);
+  const matches = ({ name, label, address, path, description }: Entry): boolean =>
+    textOf([name, label, address, path, description]).toLowerCase().includes(needle);
   // The row in hand stays, also once it has been renamed out of the search.
   const rows = points.flatMap((point, index) => (!needle || index === place?.index || matches(point) ? [index] : []));
-
-  function goTo(next: Place): void {
-    wanted.current = next;
-    setPlace(next);
-  }
 
   function add(): void {
     const names = points.map(({ name }) => name);
@@ -94,26 +77,8 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
     if (points.length > 1) goTo({ index: Math.min(index, points.length - 2), key: 'name' });
   }
 
-  function onKeyDown(event: KeyboardEvent): void {
-    const here = placeOf(event.target);
-    if (!here || event.altKey || event.nativeEvent.isComposing) return;
-    const far = event.ctrlKey ? { Home: -Infinity, End: Infinity } : {};
-    const steps = { ArrowDown: 1, ArrowUp: -1, PageDown: PAGE, PageUp: -PAGE, Enter: event.shiftKey ? -1 : 1, ...far };
-    const step = steps[event.key as keyof typeof steps];
-    if (step === undefined) return;
-    event.preventDefault();
-    const next = rows.indexOf(here.index) + step;
-    if (event.key === 'Enter' && next === rows.length) add();
-    else goTo({ key: here.key, index: rows[Math.max(0, Math.min(rows.length - 1, next))] ?? 0 });
-  }
-
-  function onPaste(event: ClipboardEvent): void {
-    const here = placeOf(event.target);
-    const text = event.clipboardData.getData('text/plain');
-    if (!here || !/[\t\n]/.test(text)) return;
-    event.preventDefault();
-    const columns = shown.slice(shown.findIndex(({ key }) => key === here.key));
-    onChange(pasted(points, rows.slice(rows.indexOf(here.index)), columns, text));
+  function onPaste({ key }: Place, from: readonly number[], text: string): void {
+    onChange(pasted(points, from, shown.slice(shown.findIndex((column) => column.key === key)), text));
   }
 
   const columns: Column<number>[] = [
@@ -131,12 +96,7 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
           {...{ column, index }}
           value={points[index]?.[column.key]}
           problem={byCell.get(`${index} ${column.key}`)}
-          ref={(control) => {
-            if (!control || wanted.current?.index !== index || wanted.current.key !== column.key) return;
-            wanted.current = undefined;
-            control.focus();
-            control.select?.();
-          }}
+          ref={cells.refOf({ index, key: column.key })}
           onType={(typed) =>
             onChange(
               points.map((point, at) => (at === index ? withTyped(point, column, typed) : point)),
@@ -161,9 +121,6 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
     },
   ];
 
-  const inHand = problems.findIndex(({ path }) => path[0] === place?.index && path[1] === place?.key);
-  const told = problems[Math.max(0, inHand)];
-  const next = problems[(inHand + 1) % problems.length];
   return (
     <>
       <Toolbar>
@@ -177,12 +134,17 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
         <Spacer />
         <PointActions draft={model} setPoints={onChange} />
       </Toolbar>
-      {/* biome-ignore lint/a11y/noStaticElementInteractions: it only hears the controls inside it */}
-      <div
-        className={styles.grid}
-        onKeyDown={onKeyDown}
-        onPaste={onPaste}
-        onFocus={({ target }) => setPlace(placeOf(target) ?? place)}
+      <CellGrid
+        cells={cells}
+        {...cells.listeners({ rows, onPastEnd: add, onPaste })}
+        problems={problems.map(({ path: [index, ...setting], message }) => ({
+          index: Number(index),
+          key: String(setting[0] ?? 'name'),
+          message: `${setting.join(' ')}: ${message}`,
+        }))}
+        hint={t(
+          'Tab and the arrow keys move. Enter in the last row adds a point. Cells can be pasted from a spreadsheet.',
+        )}
       >
         <Table
           label={t('Points')}
@@ -198,26 +160,7 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
             </EmptyState>
           }
         />
-      </div>
-      <div className={styles.foot} role="status">
-        {told && next ? (
-          <>
-            <span className={styles.problem}>
-              <OctagonAlert />
-              {t('Row {{row}}', { row: Number(told.path[0]) + 1 })}, {told.path.slice(1).join(' ')}: {told.message}
-            </span>
-            <Button small onClick={() => goTo({ index: Number(next.path[0]), key: String(next.path[1] ?? 'name') })}>
-              {t('Next problem ({{count, number}})', { count: problems.length })}
-            </Button>
-          </>
-        ) : (
-          <span className="muted">
-            {t(
-              'Tab and the arrow keys move. Enter in the last row adds a point. Cells can be pasted from a spreadsheet.',
-            )}
-          </span>
-        )}
-      </div>
+      </CellGrid>
     </>
   );
 }

@@ -14,6 +14,7 @@ import { formatNumber, t } from '../../i18n/index.ts';
 import { AtTerminal } from '../../links/at-terminal.tsx';
 import { hasDtus, kindName } from '../../links/link-form.ts';
 import { dropUnusedSecrets } from '../../links/secrets.tsx';
+import { Uses } from '../../models/uses.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import {
   Button,
@@ -226,6 +227,12 @@ export function Links({ links }: { links: readonly LinkView[] }): ReactNode {
           <p>
             {t('Its devices are removed with it. Their history stays.')} {affected}
           </p>
+          <Uses
+            things={[
+              { kind: 'link', id: name },
+              ...declared.map(({ id }) => ({ kind: 'device' as const, id: String(id) })),
+            ]}
+          />
         </Confirm>
       )}
     </>

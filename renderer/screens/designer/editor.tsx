@@ -1,9 +1,10 @@
 import { Undo2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { Entry, Problem } from '../../forms/index.ts';
+import { type Entry, type Problem, without } from '../../forms/index.ts';
 import { type OutputOf, useDevices, useTypedQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { type Draft, edited, same, undone } from '../../models/drafts.ts';
+import { withFeedbackRenamed } from '../../models/point-changes.ts';
 import { href } from '../../shell/index.ts';
 import { Badge, Button, Confirm, Dialog, ErrorNotice, Loading, Notice, PageHeader, Status } from '../../ui/index.ts';
 import styles from './designer.module.css';
@@ -39,7 +40,8 @@ export function Editor({ id, draft, samples, saved, file }: EditorProps): ReactN
   const [selection, setSelection] = useState<Selection>({});
   const [asked, setAsked] = useState<'samples' | 'discard' | 'save'>();
   const close = (): void => setAsked(undefined);
-  const question = { entry: model, samples: [samples.typed], notation: samples.notation, focus: [...focus] };
+  const previewed = without(withFeedbackRenamed(saved && base, model), 'storedAs');
+  const question = { entry: previewed, samples: [samples.typed], notation: samples.notation, focus: [...focus] };
   const { data, error, fresh } = useTypedQuery('designer.preview', question);
   // While a field is half typed no sample can be read. The bytes keep their last names meanwhile.
   const [lastRead, setLastRead] = useState(data);

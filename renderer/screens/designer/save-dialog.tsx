@@ -1,9 +1,11 @@
 import { type ReactNode, useState } from 'react';
 import { asText, type Entry, textOf } from '../../forms/index.ts';
-import { call, type OutputOf, type SiteChange } from '../../gateway/index.ts';
+import { call, type OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { type Draft, same } from '../../models/drafts.ts';
+import type { Draft } from '../../models/drafts.ts';
 import { modelIdProblem } from '../../models/new-model.tsx';
+import { trackEdit } from '../../models/point-changes.ts';
+import { useSaveReview } from '../../models/save-review.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import { FormDialog, Notice, Select, TextField } from '../../ui/index.ts';
 import { BLANK, changeDesign, type Samples } from './designs.ts';
@@ -41,6 +43,7 @@ export function SaveDialog({
   const [description, setDescription] = useState(textOf(draft.entry.description));
   const [link, setLink] = useState(idle.find((one) => one === samples.link) ?? '');
   const [error, setError] = useState<string>();
+  const review = useSaveReview(id, draft, saved);
 
   async function save(): Promise<boolean> {
     const chosen = name.trim();
@@ -49,12 +52,20 @@ export function SaveDialog({
     setError(problem);
     if (problem) return false;
     const identity = { id: chosen, description: asText(description) };
-    const settings = Object.entries({ ...identity, ...draft.entry, ...identity });
-    const entry = Object.fromEntries(settings.filter(([, value]) => value !== undefined));
-    const changes: SiteChange[] = [{ action: saved ? 'put' : 'add', section: 'models', entry }];
+    const finish = (model: Entry): Entry =>
+      Object.fromEntries(
+        Object.entries({ ...identity, ...model, ...identity }).filter(([, value]) => value !== undefined),
+      );
+    const entry = finish(draft.entry);
+    const changes = review.changes(finish);
     if (link) changes.push({ action: 'patch', section: 'links', id: link, settings: { accept: chosen } });
     await call('site.change', { changes });
-    changeDesign(chosen, { samples, draft: { entry, base: entry, earlier: saved ? draft.earlier : [] } });
+    trackEdit(draft.entry, entry);
+    const stored = review.altered
+      ? (await call('site.get', {})).site.models.find((one) => String(one.id) === id)
+      : entry;
+    const earlier = saved && !review.altered ? draft.earlier : [];
+    changeDesign(chosen, { samples, draft: stored && { entry: stored, base: stored, earlier } });
     if (saved) return true;
     navigate(href(['designer', chosen]), { replace: true });
     changeDesign(id, { ...BLANK, draft: undefined });
@@ -93,11 +104,7 @@ export function SaveDialog({
           {t('Samples that do not fit: {{count, number}}. Frames like them will be discarded.', { count: misfits })}
         </Notice>
       )}
-      {saved && !same(draft.base, saved) && (
-        <Notice tone="warning">
-          {t('This model was changed elsewhere since you began. Saving replaces those changes.')}
-        </Notice>
-      )}
+      {review.content}
       {saved && users > 0 && (
         <Notice>{t('It applies at once to its devices, which may have to connect again.')}</Notice>
       )}

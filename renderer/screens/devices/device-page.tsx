@@ -3,6 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { trendHref } from '../../charts/pens.ts';
 import { call, deviceLabel, useCan, useConnected, useDevices, useLiveDevice, useModel } from '../../gateway/index.ts';
 import { formatDateTime, formatNumber, t } from '../../i18n/index.ts';
+import { Uses } from '../../models/uses.tsx';
 import { type DeviceProps, href, navigate, Slot } from '../../shell/index.ts';
 import {
   Badge,
@@ -105,6 +106,7 @@ function Actions({ device, model, listHref }: DeviceProps & { listHref: string }
           onConfirm={() => call('devices.remove', { id }).then(() => navigate(listHref, { replace: true }))}
         >
           <p>{t('Its history stays. If its link accepts new devices, it comes back when it next reports.')}</p>
+          <Uses things={[{ kind: 'device', id }]} />
         </Confirm>
       )}
     </>

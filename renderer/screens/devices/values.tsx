@@ -3,7 +3,7 @@ import { trendHref, USUAL_PERIOD } from '../../charts/pens.ts';
 import { Sparkline } from '../../charts/sparkline.tsx';
 import { useTrend } from '../../charts/use-trend.ts';
 import { WriteButton } from '../../commands/index.ts';
-import type { PointView } from '../../gateway/index.ts';
+import { type PointView, pointLabel } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import type { DeviceProps } from '../../shell/index.ts';
 import { Age, type Column, Panel, Quality, SearchField, Table, Value } from '../../ui/index.ts';
@@ -17,10 +17,12 @@ const Recent = memo(function Recent({
   model,
   device,
   point,
+  label,
 }: {
   model: string;
   device: string;
   point: string;
+  label: string;
 }): ReactNode {
   const pens = [{ model, point, by: 'device', devices: [device] }];
   const {
@@ -29,7 +31,7 @@ const Recent = memo(function Recent({
     every,
   } = useTrend({ pens, period: USUAL_PERIOD }, SPARKLINE_BUCKETS);
   return (
-    <a href={trendHref({ pens })} aria-label={t('Trend of {{name}}', { name: point })} className={styles.recent}>
+    <a href={trendHref({ pens })} aria-label={t('Trend of {{name}}', { name: label })} className={styles.recent}>
       <Sparkline samples={[]} {...series} range={range} every={every} />
     </a>
   );
@@ -38,8 +40,8 @@ const Recent = memo(function Recent({
 export function Values({ device, model }: DeviceProps): ReactNode {
   const [search, setSearch] = useState('');
   const wanted = search.trim().toLowerCase();
-  const points = model.points.filter(({ name, description = '', address = '' }) =>
-    `${name} ${description} ${address}`.toLowerCase().includes(wanted),
+  const points = model.points.filter(({ name, label = '', description = '', address = '' }) =>
+    `${name} ${label} ${description} ${address}`.toLowerCase().includes(wanted),
   );
   const columns: Column<PointView>[] = [
     {
@@ -47,11 +49,13 @@ export function Values({ device, model }: DeviceProps): ReactNode {
       title: t('Point'),
       width: 8,
       grow: 2,
-      cell({ name, description, address }) {
-        const note = [address, description].filter(Boolean).join(' · ');
+      cell({ name, label, description, address }) {
+        const note = [label && name, address, description].filter(Boolean).join(' · ');
         return (
           <>
-            <div className={styles.name}>{name}</div>
+            <div className={styles.name} title={label}>
+              {pointLabel({ name, label })}
+            </div>
             {note && (
               <div className={styles.note} title={note}>
                 {note}
@@ -78,7 +82,7 @@ export function Values({ device, model }: DeviceProps): ReactNode {
       title: t('Last 5 minutes'),
       width: 8,
       grow: 3,
-      cell({ name, kind }) {
+      cell({ name, label, kind }) {
         const reason = device.points[name]?.reason;
         if (reason)
           return (
@@ -86,7 +90,11 @@ export function Values({ device, model }: DeviceProps): ReactNode {
               {reason}
             </div>
           );
-        return kind !== 'text' && <Recent model={model.id} device={device.id} point={name} />;
+        return (
+          kind !== 'text' && (
+            <Recent model={model.id} device={device.id} point={name} label={pointLabel({ name, label })} />
+          )
+        );
       },
     },
     {

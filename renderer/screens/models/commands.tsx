@@ -83,6 +83,7 @@ function Command({ command, polled, pointList, problems, onChange }: CommandProp
       <Stack className={styles.form}>
         <FieldRow>
           <EntryField {...own} setting="name" label={t('Name')} />
+          <EntryField {...own} setting="label" label={t('Label')} />
           <EntryField {...own} setting="description" label={t('Description')} />
         </FieldRow>
         {steps.map((entry, index) => {

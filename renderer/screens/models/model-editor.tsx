@@ -1,13 +1,25 @@
 import { Undo2 } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import { describeProblem, type Entry, listAt, useProblems, within, withKey } from '../../forms/index.ts';
-import { call, type SiteChange, useDevices } from '../../gateway/index.ts';
+import { call, useDevices } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import { type Draft, dropIfSaved, edited, same, setDraft, undone, useDrafts } from '../../models/drafts.ts';
 import { ModelSettings } from '../../models/model-settings.tsx';
 import { PointGrid } from '../../models/point-grid.tsx';
+import { useSaveReview } from '../../models/save-review.tsx';
 import { href, navigate } from '../../shell/index.ts';
-import { Badge, Button, Confirm, ErrorNotice, Notice, PageHeader, Status, Tabs, useAction } from '../../ui/index.ts';
+import {
+  Badge,
+  Button,
+  Confirm,
+  ErrorNotice,
+  FormDialog,
+  Notice,
+  PageHeader,
+  Status,
+  Tabs,
+  useAction,
+} from '../../ui/index.ts';
 import { Commands } from './commands.tsx';
 
 const MOST_TOLD = 3;
@@ -26,8 +38,8 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
   useEffect(() => {
     if (!same(saved, useDrafts.getState().drafts.get(id)?.entry)) dropIfSaved(id);
   }, [id, saved]);
-  const action = base ? 'put' : 'add';
-  const changes = useMemo((): SiteChange[] => [{ action, section: 'models', entry }], [action, entry]);
+  const review = useSaveReview(id, draft, saved);
+  const changes = useMemo(() => [review.change], [review.change]);
   const found = useProblems(dirty ? changes : undefined);
   const problems = useMemo(
     () => found.map(({ path, message }) => ({ message, path: path[0] === 'models' ? path.slice(2) : path })),
@@ -39,11 +51,14 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
   const [firstProblem] = problems;
   const users = useDevices()?.filter(({ model }) => model === id).length ?? 0;
   const [discarding, setDiscarding] = useState(false);
-  const save = useAction(async () => {
-    await call('site.change', { changes });
+  const [reviewing, setReviewing] = useState(false);
+  async function commit(): Promise<void> {
+    await call('site.change', { changes: review.changes() });
     // Typing may have gone on meanwhile.
-    setDraft(id, { ...(useDrafts.getState().drafts.get(id) ?? draft), base: entry });
-  });
+    const now = useDrafts.getState().drafts.get(id) ?? draft;
+    setDraft(id, review.altered && now.entry === entry ? undefined : { ...now, base: entry });
+  }
+  const save = useAction(async () => ((await review.isNeeded()) ? setReviewing(true) : commit()));
   function change(next: Entry, place?: string): void {
     save.clearError();
     setDraft(id, edited(draft, next, place));
@@ -81,7 +96,7 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
       />
       {overtaken && !save.busy && (
         <Notice banner tone="warning">
-          {t('This model was changed elsewhere since you began. Saving replaces those changes.')}
+          {t('This model was changed elsewhere since you began.')}
         </Notice>
       )}
       {others.length > 0 && !save.error && (
@@ -125,6 +140,17 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
           },
         ]}
       />
+      {reviewing && (
+        <FormDialog
+          size="medium"
+          title={t('Save {{name}}', { name: id })}
+          submitLabel={t('Save')}
+          onSubmit={commit}
+          onClose={() => setReviewing(false)}
+        >
+          {review.content}
+        </FormDialog>
+      )}
       {discarding && (
         <Confirm
           danger

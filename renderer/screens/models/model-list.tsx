@@ -1,11 +1,12 @@
 import { Boxes, Copy, Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type Entry, EntryField, freeName, listAt, textOf, useEntryForm } from '../../forms/index.ts';
+import { type Entry, EntryField, freeName, listAt, textOf, useEntryForm, without } from '../../forms/index.ts';
 import { call, type ModelView, type OutputOf, useDevices, useModels } from '../../gateway/index.ts';
 import { compareNames, formatNumber, t } from '../../i18n/index.ts';
 import { same, setDraft, useDrafts } from '../../models/drafts.ts';
 import { ActionsOfModel, ListActions, otherEditorOf } from '../../models/extensions.tsx';
 import { NewModelDialog } from '../../models/new-model.tsx';
+import { Uses } from '../../models/uses.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import {
   Badge,
@@ -16,7 +17,6 @@ import {
   FormDialog,
   Loading,
   Menu,
-  Notice,
   PageHeader,
   SearchField,
   Table,
@@ -168,7 +168,7 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
 }
 
 function DuplicateDialog({ model, taken, onClose }: { model: Listed; taken: string[]; onClose(): void }): ReactNode {
-  const start = { ...model.entry, id: freeName(model.id, taken) };
+  const start = { ...without(model.entry, 'storedAs'), id: freeName(model.id, taken) };
   const form = useEntryForm({ section: 'models', start, shown: ['id'] });
   return (
     <FormDialog
@@ -184,7 +184,6 @@ function DuplicateDialog({ model, taken, onClose }: { model: Listed; taken: stri
 
 function RemoveDialog({ model, users, onClose }: { model: Listed; users: Entry[]; onClose(): void }): ReactNode {
   const { id, view } = model;
-  const names = textOf(users.slice(0, 8).map((user) => user.id)) + (users.length > 8 ? '…' : '');
   return (
     <Confirm
       danger
@@ -197,11 +196,8 @@ function RemoveDialog({ model, users, onClose }: { model: Listed; users: Entry[]
         setDraft(id, undefined);
       }}
     >
-      {users.length > 0 ? (
-        <Notice>{t('These devices and links still use it: {{names}}. Remove or change them first.', { names })}</Notice>
-      ) : (
-        <p>{t('No device uses it.')}</p>
-      )}
+      <Uses things={[{ kind: 'model', id }]} />
+      {users.length > 0 && <p>{t('Remove or change its devices and links first.')}</p>}
     </Confirm>
   );
 }

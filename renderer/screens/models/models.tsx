@@ -2,11 +2,13 @@ import { Boxes } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useModel, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { useDrafts } from '../../models/drafts.ts';
+import { same, useDrafts } from '../../models/drafts.ts';
 import { href, useRoute } from '../../shell/index.ts';
-import { EmptyState, ErrorNotice, LinkButton, Loading } from '../../ui/index.ts';
+import { EmptyState, ErrorNotice, guardUnload, LinkButton, Loading } from '../../ui/index.ts';
 import { ModelEditor } from './model-editor.tsx';
 import { fitsTable, ModelList } from './model-list.tsx';
+
+guardUnload(() => [...useDrafts.getState().drafts.values()].some(({ entry, base }) => !same(entry, base)));
 
 /** `#/models` is the list, and `#/models/ID` the editor. */
 export default function Models(): ReactNode {

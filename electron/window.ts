@@ -14,6 +14,7 @@ import icon from './icon.png';
 import { type Box, place } from './placement.ts';
 import { CONSOLE_URL, isConsole } from './sandbox.ts';
 import type { Settings } from './settings.ts';
+import { text } from './text/index.ts';
 
 const PING_MS = 2000;
 const MISSED_PINGS = 10;
@@ -62,6 +63,7 @@ export class ConsoleWindow {
       // Reloading counts as navigation.
       if (event.url.split('#')[0] !== CONSOLE_URL) event.preventDefault();
     });
+    this.askBeforeDiscarding();
     this.frame.on('close', (event) => {
       event.preventDefault();
       this.hide();
@@ -117,6 +119,20 @@ export class ConsoleWindow {
   savePlace(): Promise<void> {
     if (!this.frame.isVisible() || this.frame.isMinimized() || this.frame.isFullScreen()) return Promise.resolve();
     return this.settings.change({ window: this.frame.getNormalBounds(), maximized: this.frame.isMaximized() });
+  }
+
+  /** Unlike a browser, Electron cancels the reload of a page with unsaved work without a word. */
+  private askBeforeDiscarding(): void {
+    const page = this.frame.webContents;
+    let agreed = false;
+    page.on('did-finish-load', () => (agreed = false));
+    page.on('will-prevent-unload', async (event) => {
+      if (agreed) return event.preventDefault();
+      const { unsavedQuestion: message, cancel, reload } = text();
+      agreed =
+        (await this.ask({ type: 'warning', message, buttons: [cancel, reload], defaultId: 0, cancelId: 0 })) === 1;
+      if (agreed) page.reload();
+    });
   }
 
   private hide(): void {

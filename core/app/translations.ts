@@ -7,6 +7,7 @@ import zhBase from '../base/zh.json';
 import zhBaseFormulas from '../base/formulas/zh.json';
 import zhBaseState from '../base/state/zh.json';
 import zhBaseValues from '../base/values/zh.json';
+import zhCommissioningDeviceLists from '../commissioning/device-lists/zh.json';
 import zhCommissioningLibrary from '../commissioning/library/zh.json';
 import zhCommissioningPointLists from '../commissioning/point-lists/zh.json';
 import zhCommissioningProbe from '../commissioning/probe/zh.json';
@@ -72,6 +73,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhBaseFormulas,
   zhBaseState,
   zhBaseValues,
+  zhCommissioningDeviceLists,
   zhCommissioningLibrary,
   zhCommissioningPointLists,
   zhCommissioningProbe,

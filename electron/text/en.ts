@@ -45,6 +45,7 @@ export const en = {
   stopped: 'Switchyard: the gateway is stopped',
   stillRunning: 'The gateway is still running. Open the console from the tray, or start Switchyard again.',
   quit: 'Quit',
+  unsavedQuestion: 'Reload the console and lose its unsaved work?',
   quitQuestion: 'Stop the gateway and quit?',
   quitDetail: 'Nothing is read, stored or alarmed until Switchyard starts again. Closing the window leaves it running.',
   keepRunning: 'Keep Running',

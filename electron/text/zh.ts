@@ -47,6 +47,7 @@ export const zh: typeof en = {
   stopped: 'Switchyard：网关已停止',
   stillRunning: '网关仍在运行。可从托盘打开控制台，或再次启动 Switchyard。',
   quit: '退出',
+  unsavedQuestion: '重新加载控制台并丢弃未保存的内容？',
   quitQuestion: '停止网关并退出？',
   quitDetail: '再次启动 Switchyard 之前，不会采集、存储或报警。只关闭窗口则网关继续运行。',
   keepRunning: '继续运行',

@@ -22,7 +22,7 @@ export function useProtocol(name: unknown): ProtocolView | undefined {
 }
 
 /** The settings that say which device is meant. The others are quirks. */
-const mainLabels = (): Record<string, string> => ({
+export const mainLabels = (): Record<string, string> => ({
   station: t('Station'),
   cpu: t('CPU'),
   family: t('Family'),

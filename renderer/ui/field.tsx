@@ -108,6 +108,8 @@ export function SearchField({
       <Search />
       <input
         type="search"
+        // In a dialog, Enter would submit the form around it.
+        onKeyDown={(event) => event.key === 'Enter' && event.preventDefault()}
         aria-label={label}
         placeholder={label}
         autoComplete="off"

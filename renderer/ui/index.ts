@@ -1,4 +1,5 @@
 export * from './button.tsx';
+export * from './chosen-file.ts';
 export * from './classes.ts';
 export * from './dialog.tsx';
 export * from './feedback.tsx';

@@ -145,10 +145,20 @@ test('a PLC is tested, and its points are ticked in its list of tags', async ({ 
   await click(page, 'Next');
   await click(page, 'Browse the tags');
   await page.getByRole('searchbox', { name: 'Search tags' }).fill('motor.');
+  await page.keyboard.press('Enter');
   await page.getByRole('checkbox', { name: 'Motor.Speed' }).check();
   await page.getByRole('checkbox', { name: 'Motor.Running' }).check();
   await expectAccessible(page);
   await click(page, 'Add as points (2)');
+  await page.screenshot({ path: '/tmp/dev-wizard.png' });
+  expect(await page.getByLabel('Address of row 1').evaluate((input) => input.scrollWidth - input.clientWidth)).toBe(0);
+  await click(page, 'Browse the tags');
+  await page.getByRole('searchbox', { name: 'Search tags' }).fill('motor.speed');
+  await click(page, 'Tick all shown');
+  await click(page, 'Add as points (0)');
+  await click(page, 'Start over');
+  await expect(page.getByRole('dialog')).toContainText('The points that you have entered are lost');
+  await click(page, 'Cancel');
   await click(page, 'Next');
   await click(page, 'Save and show its values');
   await expect(row(page, /Motor_Speed/)).toContainText('Good');
@@ -231,4 +241,51 @@ test('in Chinese, the built-in broker gets a password and accepts whatever repor
   await started({ stop: () => tank.endAsync(true) });
   await tank.publishAsync('plant/tank-9/up', '{"level": 4.25}', { qos: 1 });
   await expect(row(page, /tank-9/)).toContainText('4.25');
+});
+
+test('a scan goes with its address, all that it finds are added, and no second link goes there', async ({
+  page,
+  open,
+  gateway,
+}) => {
+  const { port } = await started(serveTcp(switchboardResponder()));
+  async function begin() {
+    await open('connect');
+    await page.getByRole('button', { name: /^Network device/ }).click();
+    await page.getByLabel('Protocol').selectOption('modbus-rtu');
+    await fill(page, 'Host', '127.0.0.1');
+    await fill(page, 'Port', port);
+    await click(page, 'Next');
+  }
+  async function redial(other) {
+    await click(page, 'Back');
+    await fill(page, 'Port', other);
+    await click(page, 'Next');
+  }
+  await begin();
+  await fill(page, 'To station', 3);
+  await fill(page, 'Wait for each', '5s');
+  await click(page, 'Scan');
+  await expect(page.getByRole('button', { name: 'Add all (3)' })).toBeEnabled();
+  await redial((await started(serveTcp(() => () => {}))).port);
+  await expect(page.getByText('The connection has changed since the last scan')).toBeVisible();
+  await expect(page.getByRole('button', { name: 'Station 2' })).toBeHidden();
+  await redial(port);
+  await click(page, 'Add all (3)');
+  await fill(page, 'Address', 'hr:9');
+  await click(page, 'Read');
+  await page
+    .getByRole('button', { name: /^2500, uint16/ })
+    .first()
+    .click();
+  await click(page, 'Next');
+  await expect(page.getByRole('region', { name: 'Summary' })).toContainText('panel-1, panel-2, panel-3');
+  await click(page, 'Save and show its values');
+  await expect(row(page, /^panel-3/)).toContainText(/Online.*2,500/);
+  expect(gateway.siteFile()).toMatch(/id: panel-2, model: meter, link: panel, station: 2/);
+
+  await begin();
+  await expect(page.getByRole('alert').last()).toContainText('The link panel uses this port or address already');
+  await page.getByRole('link', { name: 'Add the device to that link' }).click();
+  await expect(page.getByRole('region', { name: 'Scan for stations' })).toBeVisible();
 });

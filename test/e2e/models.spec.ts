@@ -94,6 +94,6 @@ test('a model is made from pasted cells, given a command, duplicated and removed
   expect(gateway.siteFile().match(/id: relay.*/g)).toEqual(['id: relay-2']);
   await click(page, 'More for big');
   await page.getByRole('menuitem', { name: 'Remove' }).click();
-  await expect(page.getByRole('dialog')).toContainText('still use it: b1');
+  await expect(page.getByRole('dialog')).toContainText('It is used byDevices: b1');
   await expect(page.getByRole('button', { name: 'Remove big' })).toBeDisabled();
 });

@@ -56,7 +56,7 @@ test('two points swap names and one gets a label, and history and the rule follo
 test('a field renamed in the designer keeps its stored name, and feedback follows', async ({ page, open, gateway }) => {
   await open('designer/box');
   await page.getByRole('row', { name: /state/ }).click();
-  await page.getByLabel('Name', { exact: true }).last().fill('position');
+  await cell(page, 'Field name').fill('position');
   await click(page, 'Save…');
   await expect(page.getByLabel('state → position')).toBeChecked();
   await click(page.getByRole('dialog'), 'Save');

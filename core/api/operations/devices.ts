@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { toJson } from '../../base/values/point.ts';
 import { localize } from '../language.ts';
-import { noInput, noOutput, operation } from '../operation.ts';
+import { jsonValue, noInput, noOutput, operation } from '../operation.ts';
 import { deviceShape, deviceSummaryShape, modelShape, modelView, summaryOf, viewOf } from '../views.ts';
 
 const byId = z.object({ id: z.string() });
@@ -28,6 +29,18 @@ export const deviceOperations = {
     input: byId,
     output: deviceShape,
     run: ({ id }, { gateway }) => viewOf(gateway.device(id), gateway),
+  }),
+  'devices.values': operation({
+    summary: 'One point of every device whose value of it is good',
+    role: 'viewer',
+    input: z.strictObject({ point: z.string() }),
+    output: z.array(z.object({ id: z.string(), value: jsonValue })),
+    run: ({ point }, { gateway }) =>
+      [...gateway.devices.values()].flatMap((device) => {
+        const index = device.model.indexOf.get(point);
+        const state = index === undefined ? undefined : device.stateOf(index);
+        return state?.quality === 'good' ? { id: device.id, value: toJson(state.value) } : [];
+      }),
   }),
   'devices.remove': operation({
     summary: 'Removes a device, declared or accepted. Its history stays.',

@@ -17,16 +17,16 @@ import { schemaOperations } from './schemas.ts';
 import { serialOperations } from './serial.ts';
 import { sinkOperations } from './sinks.ts';
 import { siteOperations } from './site.ts';
+import { siteEditingOperations } from './site-editing.ts';
 import { statusOperations } from './status.ts';
 import { tdengineOperations } from './tdengine.ts';
-import { usesOperations } from './uses.ts';
 
 export const operations = {
   ...commandOperations,
   ...deviceOperations,
   ...historyOperations,
   ...siteOperations,
-  ...usesOperations,
+  ...siteEditingOperations,
   ...schemaOperations,
   ...statusOperations,
   ...serialOperations,

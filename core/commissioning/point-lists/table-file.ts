@@ -1,5 +1,5 @@
 // Reads the rows of a CSV, TSV or XLSX file, whatever they list.
-import { messageOf, SettingError } from '../../base/errors.ts';
+import { messageOf, SettingError, SwitchyardError } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
 import { lineAt, readText } from '../../base/text-file.ts';
 import { MAX_FILE_BYTES, quoted, type Row, type Sheet } from './table.ts';
@@ -27,6 +27,17 @@ export interface TableFile {
 export function readTableFile(bytes: Buffer, found: TableFile, options: TableOptions): Promise<readonly Row[]> {
   found.format = bytes.toString('latin1', 0, 4) === 'PK\x03\x04' ? 'xlsx' : 'text';
   return (found.format === 'xlsx' ? rowsOfWorkbook : rowsOfText)(bytes, found, options);
+}
+
+/** The first visible sheet. A refusal is returned, since an error loses its code between threads. */
+export async function readRows(bytes: Buffer): Promise<{ rows: readonly Row[]; notes: string[]; refusal?: string }> {
+  const found: TableFile = { format: 'text', sheets: [], notes: [] };
+  try {
+    return { rows: await readTableFile(bytes, found, { rank: () => 0 }), notes: found.notes };
+  } catch (error) {
+    if (!(error instanceof SwitchyardError)) throw error;
+    return { rows: [], notes: [], refusal: error.message };
+  }
 }
 
 function refuse(message: string, option?: keyof TableOptions): never {

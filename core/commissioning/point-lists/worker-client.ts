@@ -6,6 +6,7 @@ import { settle } from './problems.ts';
 import type { ReadOptions } from './read.ts';
 import { jsonRules, problemsOf, type Rules } from './rules.ts';
 import type { Format, ListedPoint, PointList } from './shapes.ts';
+import type { readRows } from './table-file.ts';
 
 export type Job = { readonly json: boolean } & (
   | {
@@ -14,6 +15,7 @@ export type Job = { readonly json: boolean } & (
       readonly options: Omit<ReadOptions, 'rules'>;
       readonly addressing: Pick<Rules, 'protocol' | 'oneBased'>;
     }
+  | { readonly to: 'rows'; readonly bytes: Uint8Array }
   | { readonly to: 'write'; readonly points: readonly ListedPoint[]; readonly format: Format }
 );
 
@@ -47,6 +49,10 @@ export async function readInWorker(
     .filter(({ row }) => !wrong.has(row))
     .flatMap(({ row, point }) => problemsOf(point, rules).map((problem) => ({ row, ...problem })));
   return settle({ ...list, problems: [...list.problems, ...more] }, options);
+}
+
+export function readRowsInWorker(bytes: Buffer, signal: AbortSignal): ReturnType<typeof readRows> {
+  return onThread({ to: 'rows', bytes, json: false }, signal);
 }
 
 export async function writeInWorker(

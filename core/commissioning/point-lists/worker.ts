@@ -3,6 +3,7 @@ import { workerData } from 'node:worker_threads';
 import { postToParent } from '../../base/workers.ts';
 import { readWithAllProblems } from './read.ts';
 import { anyPolledRules, computedRules, jsonRules } from './rules.ts';
+import { readRows } from './table-file.ts';
 import type { Job } from './worker-client.ts';
 import { writePointList } from './write.ts';
 
@@ -10,7 +11,7 @@ const job = workerData as Job;
 const work =
   job.to === 'write'
     ? writePointList(job.points, job.format, job.json)
-    : readWithAllProblems(Buffer.from(job.bytes), {
+    : job.to === 'rows' ? readRows(Buffer.from(job.bytes)) : readWithAllProblems(Buffer.from(job.bytes), {
         ...job.options,
         rules: job.json
           ? jsonRules

@@ -10,6 +10,7 @@ import { FieldRow, Panel } from '../../ui/index.ts';
 import styles from './connect.module.css';
 import { ConnectionTest } from './connection-test.tsx';
 import { ProtocolSelect } from './protocol-select.tsx';
+import { RivalNotice, refuseRival } from './rival.tsx';
 import { StepPage, type StepProps } from './step.tsx';
 
 export function LinkStep(props: StepProps): ReactNode {
@@ -27,6 +28,7 @@ export function LinkStep(props: StepProps): ReactNode {
 
   async function next(): Promise<void> {
     await checked.verify();
+    await refuseRival(entry);
     await storeSecrets(entry);
     if (!savesNow) return;
     await call('site.change', { changes });
@@ -56,7 +58,8 @@ export function LinkStep(props: StepProps): ReactNode {
                 onChange={(station) => update({ station })}
               />
             )}
-          </LinkFields>{' '}
+          </LinkFields>
+          <RivalNotice entry={entry} />
         </Panel>
         {!plan.linkSaved && (
           <Panel title={t('Test')}>

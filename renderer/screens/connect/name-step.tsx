@@ -1,15 +1,17 @@
 import type { ReactNode } from 'react';
-import { type Entry, EntryField, listAt, textOf, useChecked } from '../../forms/index.ts';
+import { type Entry, EntryField, errorAt, listAt, textOf, useChecked } from '../../forms/index.ts';
 import { call } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { useOwnAddresses } from '../../links/link-fields.tsx';
 import { kindName, listens } from '../../links/link-form.ts';
+import { FormerIds } from '../../models/former-ids.tsx';
 import { formatLabels, parseLabels } from '../../models/point-columns.ts';
 import { href, navigate } from '../../shell/index.ts';
-import { Button, Checkbox, Facts, FieldRow, Panel, useAction } from '../../ui/index.ts';
+import { Button, Checkbox, Facts, FieldRow, Panel, TextField, useAction } from '../../ui/index.ts';
 import styles from './connect.module.css';
-import { allChanges, REPORTS } from './plan.ts';
+import { allChanges, batchOf, prefixOf, REPORTS } from './plan.ts';
 import { PollingFields } from './polling-fields.tsx';
+import { refuseRival } from './rival.tsx';
 import { StepPage, type StepProps } from './step.tsx';
 
 /** Where a device that reports must be told to send. */
@@ -20,10 +22,12 @@ function destinationOf(link: Entry, host: string | undefined): string {
   return `${scheme}${link.tls ? 's' : ''}://${host}:${link.port}${path}`;
 }
 
-export function NameStep({ plan, update }: StepProps): ReactNode {
+export function NameStep({ plan, site, update }: StepProps): ReactNode {
   const { link, dtu } = plan;
   const polled = plan.protocol !== REPORTS;
-  const changes = allChanges(plan);
+  const changes = allChanges(site, plan);
+  const batch = batchOf(site, plan);
+  const ids = batch.length > 0 ? batch.map(({ id }) => id) : [textOf(plan.device.id)];
   const checked = useChecked(changes);
   const device = {
     entry: plan.device,
@@ -35,13 +39,16 @@ export function NameStep({ plan, update }: StepProps): ReactNode {
 
   async function save(): Promise<void> {
     await checked.verify();
+    if (!plan.linkSaved) await refuseRival(link);
     await call('site.change', { changes });
   }
 
   async function finish(): Promise<void> {
     await save();
     const { id } = plan.device;
-    navigate(id === undefined ? href('devices', { link: String(link.id) }) : href(['devices', String(id)]));
+    navigate(
+      id === undefined || batch.length > 0 ? href('devices', { link: String(link.id) }) : href(['devices', String(id)]),
+    );
   }
 
   const another = useAction(async () => {
@@ -56,7 +63,8 @@ export function NameStep({ plan, update }: StepProps): ReactNode {
       onNext={finish}
       error={another.error}
       action={
-        plan.protocol.startsWith('modbus') && (
+        plan.protocol.startsWith('modbus') &&
+        batch.length === 0 && (
           <Button busy={another.busy} onClick={() => another.run()}>
             {t('Save and add another station')}
           </Button>
@@ -65,15 +73,26 @@ export function NameStep({ plan, update }: StepProps): ReactNode {
     >
       <div className={styles.columns}>
         <Panel title={t('The device')}>
-          <FieldRow>
-            <EntryField
-              {...device}
-              setting="id"
-              label={t('Device id')}
-              hint={polled ? t('Permanent: its history is kept under it.') : t('The id that it gives in its frames.')}
+          {batch.length > 0 ? (
+            <TextField
+              label={t('Ids begin with')}
+              hint={t('The station follows. Names can be given afterwards, under Devices › Edit many.')}
+              value={prefixOf(plan)}
+              error={errorAt(device.problems, 'id')}
+              onChange={(prefix) => update({ prefix })}
             />
-            <EntryField {...device} setting="name" label={t('Name')} hint={t('Optional.')} />
-          </FieldRow>
+          ) : (
+            <FieldRow>
+              <EntryField
+                {...device}
+                setting="id"
+                label={t('Device id')}
+                hint={polled ? t('Permanent: its history is kept under it.') : t('The id that it gives in its frames.')}
+              />
+              <EntryField {...device} setting="name" label={t('Name')} hint={t('Optional.')} />
+            </FieldRow>
+          )}
+          <FormerIds devices={ids.map((id) => ({ id, model }))} />
           <EntryField
             {...device}
             setting="tags"
@@ -102,7 +121,8 @@ export function NameStep({ plan, update }: StepProps): ReactNode {
               ],
               ['DTU', dtu],
               [t('Protocol'), plan.protocol],
-              [t('Station'), textOf(plan.station.station)],
+              [t('Station'), batch.length === 0 && textOf(plan.station.station)],
+              [t('Devices'), batch.length > 0 && ids.join(', ')],
               [t('Model'), model],
               [t('Points'), plan.model === undefined && listAt(plan.draft, 'points').length],
             ]}

@@ -1,6 +1,6 @@
 // What the wizard has been told so far, and the changes of the site that it comes to.
 
-import { type Entry, freeName, textOf } from '../../forms/entry.ts';
+import { type Entry, freeName, textOf, without } from '../../forms/entry.ts';
 import type { OutputOf, SiteChange } from '../../gateway/index.ts';
 import { hasDtus } from '../../links/link-form.ts';
 
@@ -17,7 +17,12 @@ export interface Plan {
   readonly dtu?: string | undefined;
   readonly protocol: string;
   readonly station: Entry;
-  readonly scan?: OutputOf<'probe.scan'> | undefined;
+  /** `of` is where it asked: see `scanOf`. */
+  readonly scan?: (OutputOf<'probe.scan'> & { readonly of: string }) | undefined;
+  /** Makes a device of every station that the scan found. */
+  readonly addAll?: boolean | undefined;
+  /** What their ids begin with, once it is typed over. */
+  readonly prefix?: string | undefined;
   /** The id of a model that exists; undefined for `draft`. */
   readonly model: string | undefined;
   readonly draft: Entry;
@@ -105,6 +110,33 @@ export function whereOf({ link, linkSaved, dtu, protocol, station, device }: Pla
   return { link: linkSaved ? String(link.id) : link, dtu, protocol, station, timeout };
 }
 
+/** A link's name or id does not change what a scan finds. */
+export function lineOf({ link, dtu, protocol, station }: Plan): string {
+  return JSON.stringify([without(link, 'id', 'name'), dtu, protocol, without(station, 'station')]);
+}
+
+/** What the scan found, unless the address has changed since. */
+export const scanOf = (plan: Plan): Plan['scan'] => (plan.scan?.of === lineOf(plan) ? plan.scan : undefined);
+
+/** The ids of the devices on the plan's line, by station. */
+export function takenStations(site: SiteData, { link, dtu }: Plan): Map<number, string> {
+  const usual = (model: unknown): unknown => site.models.find(({ id }) => String(id) === String(model))?.station ?? 1;
+  return new Map(
+    devicesOnLine(site, link, dtu).map(({ id, model, station = usual(model) }) => [Number(station), String(id)]),
+  );
+}
+
+export const prefixOf = ({ prefix, link, dtu }: Plan): string =>
+  prefix ?? `${[link.id, dtu].filter(Boolean).join('-')}-`;
+
+/** The devices that "Add all" makes, each with an id that says where it is. Empty when one device is being added. */
+export function batchOf(site: SiteData, plan: Plan): { id: string; station: number }[] {
+  const taken = takenStations(site, plan);
+  const stations = (plan.addAll && scanOf(plan)?.stations.filter((station) => !taken.has(station))) || [];
+  const ids = idsOf(site.devices);
+  return stations.map((station) => ({ station, id: freeName(`${prefixOf(plan).trim()}${station}`, ids, '_') }));
+}
+
 function stationSettings({ station, model }: Plan, of: 'model' | 'device'): Entry {
   const onModel = (key: string): boolean => model === undefined && OF_THE_MODEL.includes(key);
   return Object.fromEntries(Object.entries(station).filter(([key]) => onModel(key) === (of === 'model')));
@@ -118,7 +150,7 @@ export function draftOf(plan: Plan): Entry {
 export const modelChanges = (plan: Plan): SiteChange[] =>
   plan.model === undefined ? [{ action: 'add', section: 'models', entry: draftOf(plan) }] : [];
 
-export function allChanges(plan: Plan): SiteChange[] {
+export function allChanges(site: SiteData, plan: Plan): SiteChange[] {
   const { link, linkSaved, dtu, device } = plan;
   const model = plan.model ?? plan.draft.id;
   const accept = plan.protocol === REPORTS && plan.accept ? model : undefined;
@@ -128,5 +160,7 @@ export function allChanges(plan: Plan): SiteChange[] {
   if (device.id === undefined && accept) return changes;
   const { id, name, ...rest } = device;
   const entry = { id, name, model, link: link.id, dtu, ...stationSettings(plan, 'device'), ...rest };
-  return [...changes, { action: 'add', section: 'devices', entry }];
+  const batch = batchOf(site, plan).map((own) => ({ ...without(entry, 'name'), ...own }));
+  for (const one of batch.length > 0 ? batch : [entry]) changes.push({ action: 'add', section: 'devices', entry: one });
+  return changes;
 }

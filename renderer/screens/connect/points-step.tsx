@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { type Entry, EntryField, freeName, listAt, textOf, useChecked, within, withKey } from '../../forms/index.ts';
-import { call, type ModelView, useModels } from '../../gateway/index.ts';
+import { call, type ModelView, pointLabel, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { JsonPaths } from '../../models/model-settings.tsx';
 import { PointGrid } from '../../models/point-grid.tsx';
@@ -65,7 +65,7 @@ function ModelPoints({ model }: { model: ModelView }): ReactNode {
         rows={model.points}
         rowKey={({ name }) => name}
         columns={[
-          { id: 'name', title: t('Name'), width: 10, grow: 1, cell: ({ name }) => name },
+          { id: 'name', title: t('Name'), width: 10, grow: 1, cell: (point) => pointLabel(point) },
           { id: 'address', title: t('Address'), width: 10, grow: 1, cell: ({ address }) => <code>{address}</code> },
           { id: 'unit', title: t('Unit'), width: 6, cell: ({ unit }) => unit },
           { id: 'description', title: t('Description'), width: 10, grow: 2, cell: ({ description }) => description },

@@ -1,5 +1,5 @@
-import { ScanSearch } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { ListPlus, ScanSearch } from 'lucide-react';
+import { type ReactNode, useContext, useState } from 'react';
 import { type Entry, withKey } from '../../forms/index.ts';
 import { call, type OutputOf, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
@@ -7,9 +7,9 @@ import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import { Button, ErrorNotice, Notice, Panel, Progress, Row, TextField } from '../../ui/index.ts';
 import styles from './connect.module.css';
 import { adviceFor, ConnectionTest } from './connection-test.tsx';
-import { devicesOnLine, spokenOn, whereOf } from './plan.ts';
+import { devicesOnLine, lineOf, scanOf, spokenOn, takenStations, whereOf } from './plan.ts';
 import { ProtocolSelect } from './protocol-select.tsx';
-import { StepPage, type StepProps } from './step.tsx';
+import { Moves, StepPage, type StepProps } from './step.tsx';
 
 type Found = OutputOf<'probe.scan'>;
 
@@ -22,14 +22,15 @@ function Scan({ plan, site, update }: StepProps): ReactNode {
   const [timeout, setWait] = useState(plan.dtu === undefined ? '200ms' : '1s');
   const where = { ...whereOf(plan), station: withKey(plan.station, 'station', undefined) };
   const scan = useTask<Found>(where);
-  const { stations = [], garbled = [] } = plan.scan ?? {};
-  const taken = new Map(
-    devicesOnLine(site, plan.link, plan.dtu).map(({ id, station = 1 }) => [Number(station), String(id)]),
-  );
+  const { stations = [], garbled = [] } = scanOf(plan) ?? {};
+  const taken = takenStations(site, plan);
+  const free = stations.filter((station) => !taken.has(station));
+  const { next } = useContext(Moves);
+  const of = lineOf(plan);
 
   const start = (): Promise<void> =>
     scan.run(({ signal, onProgress }) => {
-      update({ scan: undefined });
+      update({ scan: undefined, addAll: false });
       return call(
         'probe.scan',
         { ...where, from, to, timeout },
@@ -37,11 +38,11 @@ function Scan({ plan, site, update }: StepProps): ReactNode {
           signal,
           onProgress(progress) {
             onProgress?.(progress);
-            update({ scan: progress.detail as Found });
+            update({ scan: { ...(progress.detail as Found), of } });
           },
         },
       ).then((found) => {
-        update({ scan: found });
+        update({ scan: { ...found, of } });
         return found;
       });
     });
@@ -64,6 +65,9 @@ function Scan({ plan, site, update }: StepProps): ReactNode {
           onCancel={scan.cancel}
         />
       )}
+      {plan.scan && !scanOf(plan) && (
+        <Notice>{t('The connection has changed since the last scan. Scan again.')}</Notice>
+      )}
       {stations.length > 0 && (
         <>
           <p>{t('These answer. Pick the one to connect.')}</p>
@@ -80,6 +84,22 @@ function Scan({ plan, site, update }: StepProps): ReactNode {
               </Button>
             ))}
           </Row>
+          {free.length > 1 && (
+            <Row>
+              <Button
+                icon={ListPlus}
+                disabled={scan.busy}
+                onClick={() => {
+                  // Addresses are tried on the first of them.
+                  update({ addAll: true, station: { ...plan.station, station: free[0] } });
+                  next();
+                }}
+              >
+                {t('Add all ({{count, number}})', { count: free.length })}
+              </Button>
+              <span className="muted">{t('For devices of one kind.')}</span>
+            </Row>
+          )}
         </>
       )}
       {stations.length > SUSPICIOUSLY_MANY && (
@@ -114,7 +134,9 @@ export function StationStep(props: StepProps): ReactNode {
 
   async function check(): Promise<void> {
     if (!protocol) return;
-    const inDoubt = twin || (plan.scan?.stations.length && !plan.scan.stations.includes(number(station)));
+    update({ addAll: false });
+    const found = scanOf(plan)?.stations ?? [];
+    const inDoubt = twin || (found.length > 0 && !found.includes(number(station)));
     if (station.station === undefined && inDoubt) throw new Error(t('Pick a station, or type its number.'));
     // It rejects when a setting is wrong.
     await call('probe.checkAddress', { protocol: protocol.name, station, address: '' });

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { Entry } from '../../forms/index.ts';
+import { type Entry, listAt } from '../../forms/index.ts';
 import { useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, Checkbox, ErrorNotice, FormDialog, Loading, Row, SearchField, Table } from '../../ui/index.ts';
@@ -19,6 +19,8 @@ export function TagBrowser({
   const [search, setSearch] = useState('');
   const [ticked, setTicked] = useState<ReadonlySet<string>>(new Set());
   const rows = tags?.filter(({ address }) => address.toLowerCase().includes(search.trim().toLowerCase())) ?? [];
+  const added = new Set(listAt(plan.draft, 'points').map(({ address }) => address));
+  const fresh = tags?.filter(({ address }) => ticked.has(address) && !added.has(address)) ?? [];
   function toggle(address: string): void {
     const next = new Set(ticked);
     if (!next.delete(address)) next.add(address);
@@ -29,8 +31,8 @@ export function TagBrowser({
       size="medium"
       title={t("The controller's tags")}
       description={t('An array is listed by its first element.')}
-      submitLabel={t('Add as points ({{count, number}})', { count: ticked.size })}
-      onSubmit={() => onAdd(tags?.filter(({ address }) => ticked.has(address)) ?? [])}
+      submitLabel={t('Add as points ({{count, number}})', { count: fresh.length })}
+      onSubmit={() => onAdd(fresh)}
       onClose={onClose}
     >
       <Row>
@@ -54,7 +56,12 @@ export function TagBrowser({
               width: 14,
               grow: 1,
               cell: ({ address }) => (
-                <Checkbox label={address} checked={ticked.has(address)} onChange={() => toggle(address)} />
+                <Checkbox
+                  label={address}
+                  checked={ticked.has(address) || added.has(address)}
+                  disabled={added.has(address)}
+                  onChange={() => toggle(address)}
+                />
               ),
             },
             { id: 'type', title: t('Type'), width: 6, cell: ({ type }) => type },

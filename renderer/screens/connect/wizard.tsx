@@ -1,11 +1,12 @@
 import { Check } from 'lucide-react';
 import { type ComponentType, type ReactNode, useEffect } from 'react';
 import { create } from 'zustand';
+import { listAt } from '../../forms/index.ts';
 import { useHealth, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { dropUnusedSecrets } from '../../links/secrets.tsx';
 import { href, navigate, useRoute } from '../../shell/index.ts';
-import { Button, ErrorNotice, Loading, Notice, PageHeader } from '../../ui/index.ts';
+import { Button, ErrorNotice, guardUnload, Loading, Notice, PageHeader, useUnsavedGuard } from '../../ui/index.ts';
 import styles from './connect.module.css';
 import { DtuStep } from './dtu-step.tsx';
 import { LinkStep } from './link-step.tsx';
@@ -27,6 +28,9 @@ const PAGES: Record<Step, ComponentType<StepProps>> = {
   name: NameStep,
 };
 
+const hasPoints = (plan: Plan | undefined): boolean => !!plan && listAt(plan.draft, 'points').length > 0;
+guardUnload(() => hasPoints(usePlan.getState().plan));
+
 function begin(plan: Plan | undefined): void {
   const left = usePlan.getState().plan;
   usePlan.setState({ plan });
@@ -45,6 +49,7 @@ export default function Wizard(): ReactNode {
   const { query } = useRoute();
   const { plan } = usePlan();
   const site = data?.site;
+  const guard = useUnsavedGuard(hasPoints(plan), t('The points that you have entered are lost.'));
   useEffect(() => {
     // A plan for the simulated plant is none for the real site.
     if (simulated !== undefined && simulated !== usePlan.getState().simulated)
@@ -53,7 +58,7 @@ export default function Wizard(): ReactNode {
   useEffect(() => {
     if (!site || simulated === undefined || !query.has('link')) return;
     const link = site.links.find(({ id }) => String(id) === query.get('link'));
-    begin(link && planOn(site, link, query.get('dtu') ?? undefined));
+    guard.confirm(() => begin(link && planOn(site, link, query.get('dtu') ?? undefined)));
     navigate(href('connect'), { replace: true });
   }, [site, query, simulated]);
   if (!site || query.has('link')) return error ? <ErrorNotice error={error} onRetry={refresh} /> : <Loading />;
@@ -75,7 +80,8 @@ export default function Wizard(): ReactNode {
     const all = stepsOf(site, now);
     const step = all[all.indexOf(now.step) + by];
     if (step) update({ step });
-    else begin(undefined);
+    else if (by > 0) begin(undefined);
+    else guard.confirm(() => begin(undefined));
   }
 
   return (
@@ -93,11 +99,12 @@ export default function Wizard(): ReactNode {
             ))}
           </ol>
         }
-        actions={plan && <Button onClick={() => begin(undefined)}>{t('Start over')}</Button>}
+        actions={plan && <Button onClick={() => guard.confirm(() => begin(undefined))}>{t('Start over')}</Button>}
       />
       {simulated && (
         <Notice banner>{t('This changes the simulated plant only. Leave it first to connect real devices.')}</Notice>
       )}
+      {guard.dialog}
       {Page ? (
         <Moves value={{ back: () => move(-1), next: () => move(1) }}>
           <Page {...{ plan, site, update }} />

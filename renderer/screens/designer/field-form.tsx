@@ -112,6 +112,7 @@ function Meaning({ bound, sent }: { bound: Bound; sent: boolean }): ReactNode {
         <EntryField {...bound} setting="scale" label={t('Scale')} placeholder="1" parse={asNumber} />
         <EntryField {...bound} setting="offset" label={t('Offset')} placeholder="0" parse={asNumber} />
         <EntryField {...bound} setting="unit" label={t('Unit')} />
+        {!sent && <EntryField {...bound} setting="label" label={t('Label')} />}
       </FieldRow>
       {sent && (
         <FieldRow>

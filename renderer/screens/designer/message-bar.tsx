@@ -50,6 +50,7 @@ export function MessageBar({ model, message, problems, onChange, onFocus }: Mess
     <div className={styles.message}>
       <div className={styles.messageRow}>
         {!isReply && <EntryField {...bound} setting="name" label={t('Message name')} />}
+        {isCommand && !isReply && <EntryField {...bound} setting="label" label={t('Label')} />}
         {(hasRole(model, 'type') || 'type' in entry) && (
           <EntryField
             {...bound}

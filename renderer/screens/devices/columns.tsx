@@ -1,9 +1,12 @@
 import { CircleOff } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type DeviceSummary, type ModelView, type PointView, useLiveDevice } from '../../gateway/index.ts';
+import { type DeviceSummary, type ModelView, type PointView, pointLabel, useLiveDevice } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Age, type Column, Presence, Quality, Status, Value } from '../../ui/index.ts';
 import styles from './devices.module.css';
+import { tagOf } from './listing.ts';
+import { DeviceMarks } from './marks.tsx';
+import type { Choice } from './view-dialog.tsx';
 
 const LISTED_POINTS = 5;
 
@@ -40,8 +43,52 @@ function LiveAge({ id }: { id: string }): ReactNode {
   );
 }
 
-/** With one model each point has a column; with several, each row names its own first points. */
-export function deviceColumns(models: readonly ModelView[], onlyModel: string | undefined): Column<DeviceSummary>[] {
+export type ListColumn = Column<DeviceSummary> & Choice;
+
+/** The columns that can be chosen. Models that have a point of the same name share its column. */
+export function optionalColumns(
+  models: readonly ModelView[],
+  tags: readonly string[],
+  linkName: (id: string) => string,
+): ListColumn[] {
+  const text = (id: string, title: string, of: (device: DeviceSummary) => string | undefined): ListColumn => ({
+    ...{ id, title, width: 7, grow: 1, sortable: true },
+    cell: (device) => <span title={of(device)}>{of(device)}</span>,
+  });
+  const byName = new Map<string, Map<string, PointView>>();
+  for (const { id, points } of models)
+    for (const point of points) byName.set(point.name, (byName.get(point.name) ?? new Map()).set(id, point));
+  return [
+    text('model', t('Model'), ({ model }) => model),
+    text('link', t('Link'), ({ link }) => linkName(link)),
+    text('dtu', 'DTU', ({ dtu }) => dtu),
+    ...tags.map((tag) => text(`tag ${tag}`, `${t('Tag')}: ${tag}`, (device) => tagOf(device, tag))),
+    ...[...byName].map(([name, ofModels]): ListColumn => {
+      const [label = name, ...others] = new Set([...ofModels.values()].map(pointLabel));
+      return {
+        ...{
+          id: `point ${name}`,
+          title: others.length > 0 ? name : label,
+          width: 7.25,
+          grow: 1,
+          align: 'end',
+          sortable: true,
+        },
+        cell({ id, model }) {
+          const point = ofModels.get(model);
+          return point && <LiveValue id={id} point={point} />;
+        },
+      };
+    }),
+  ];
+}
+
+/** Unless columns are chosen, one model's first points each have a column; with several, each row names its own. */
+export function deviceColumns(
+  models: readonly ModelView[],
+  optional: readonly ListColumn[],
+  chosen: readonly string[],
+): Column<DeviceSummary>[] {
   const pointsOf = new Map(models.map(({ id, points }) => [id, points]));
   const mixed: Column<DeviceSummary>[] = [
     {
@@ -56,8 +103,8 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
             ?.slice(0, LISTED_POINTS)
             .map((point) => (
               <div key={point.name}>
-                <span className={styles.pointName} title={point.name}>
-                  {point.name}
+                <span className={styles.pointName} title={pointLabel(point)}>
+                  {pointLabel(point)}
                 </span>
                 <LiveValue id={id} point={point} aligned />
               </div>
@@ -66,19 +113,11 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
       ),
     },
   ];
-  const own = pointsOf
-    .get(onlyModel ?? '')
-    ?.slice(0, LISTED_POINTS)
-    .map(
-      (point): Column<DeviceSummary> => ({
-        id: `point ${point.name}`,
-        title: point.name,
-        width: 7.25,
-        grow: 1,
-        align: 'end',
-        cell: ({ id }) => <LiveValue id={id} point={point} />,
-      }),
-    );
+  const withIds = (ids: readonly string[]): ListColumn[] =>
+    ids.flatMap((id) => optional.find((column) => column.id === id) ?? []);
+  const usual =
+    models.length === 1 ? (models[0]?.points ?? []).slice(0, LISTED_POINTS).map(({ name }) => `point ${name}`) : [];
+  const own = withIds(withIds(chosen).length > 0 ? chosen : usual);
   return [
     { id: 'id', title: t('Id'), width: 8, grow: 1, sortable: true, cell: ({ id }) => <span title={id}>{id}</span> },
     {
@@ -94,7 +133,8 @@ export function deviceColumns(models: readonly ModelView[], onlyModel: string | 
       ),
     },
     { id: 'presence', title: t('Presence'), width: 6, sortable: true, cell: (device) => <Presence device={device} /> },
-    ...(own ?? mixed),
+    { id: 'marks', title: t('Marks'), width: 4.25, sortable: true, cell: ({ id }) => <DeviceMarks id={id} /> },
+    ...(own.length > 0 ? own : mixed),
     { id: 'quality', title: t('Quality'), width: 5.5, align: 'end', cell: ({ id }) => <LiveQuality id={id} /> },
     { id: 'age', title: t('Age'), width: 5.25, align: 'end', cell: ({ id }) => <LiveAge id={id} /> },
   ];

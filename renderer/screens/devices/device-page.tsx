@@ -1,7 +1,16 @@
-import { Binary, ChartLine, Pencil, SearchX, Trash2 } from 'lucide-react';
+import { Binary, ChartLine, MoveRight, Pencil, SearchX, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { trendHref } from '../../charts/pens.ts';
-import { call, deviceLabel, useCan, useConnected, useDevices, useLiveDevice, useModel } from '../../gateway/index.ts';
+import {
+  call,
+  deviceLabel,
+  useCan,
+  useConnected,
+  useDevices,
+  useLinkName,
+  useLiveDevice,
+  useModel,
+} from '../../gateway/index.ts';
 import { formatDateTime, formatNumber, t } from '../../i18n/index.ts';
 import { Uses } from '../../models/uses.tsx';
 import { type DeviceProps, href, navigate, Slot } from '../../shell/index.ts';
@@ -24,6 +33,7 @@ import {
 import { Commands, RecentCommands } from './commands.tsx';
 import styles from './devices.module.css';
 import { EditDialog } from './edit-dialog.tsx';
+import { MoveDialog } from './move-dialog.tsx';
 import { Values } from './values.tsx';
 
 const CHARTED_POINTS = 3;
@@ -41,8 +51,14 @@ export function DevicePage({ id, listHref }: { id: string; listHref: string }): 
           title={device.name ?? id}
           detail={
             <>
-              {device.name && <Badge>{id}</Badge>}
-              <Presence device={device} />
+              <span className={styles.presence}>
+                <Presence device={device} />
+              </span>
+              {device.name && (
+                <span className="truncate" title={id}>
+                  <Badge>{id}</Badge>
+                </span>
+              )}
             </>
           }
           actions={<Actions device={device} model={model} listHref={listHref} />}
@@ -71,7 +87,7 @@ export function DevicePage({ id, listHref }: { id: string; listHref: string }): 
 
 function Actions({ device, model, listHref }: DeviceProps & { listHref: string }): ReactNode {
   const canEdit = useCan('engineer');
-  const [asked, setAsked] = useState<'edit' | 'remove'>();
+  const [asked, setAsked] = useState<'edit' | 'move' | 'remove'>();
   const close = (): void => setAsked(undefined);
   const { id } = device;
   const pens = model.points
@@ -92,11 +108,13 @@ function Actions({ device, model, listHref }: DeviceProps & { listHref: string }
           label={t('More for {{name}}', { name: device.name ?? id })}
           items={[
             { label: t('Rename or tag'), icon: Pencil, onSelect: () => setAsked('edit') },
+            { label: t('Move'), icon: MoveRight, disabled: !device.link, onSelect: () => setAsked('move') },
             { label: t('Remove'), icon: Trash2, danger: true, onSelect: () => setAsked('remove') },
           ]}
         />
       )}
       {asked === 'edit' && <EditDialog device={device} onClose={close} />}
+      {asked === 'move' && <MoveDialog device={device} onClose={close} />}
       {asked === 'remove' && (
         <Confirm
           danger
@@ -115,6 +133,7 @@ function Actions({ device, model, listHref }: DeviceProps & { listHref: string }
 
 function Body({ device, model }: DeviceProps): ReactNode {
   const connected = useConnected();
+  const linkName = useLinkName();
   const switches = model.commands.length > 0 || model.points.some(({ writable }) => writable);
   const tags = Object.entries(device.tags);
   return (
@@ -158,9 +177,11 @@ function Body({ device, model }: DeviceProps): ReactNode {
                 [t('Protocol'), model.protocol],
                 [
                   t('Link'),
-                  <a key="link" href={href('devices', { link: device.link })}>
-                    {device.link}
-                  </a>,
+                  device.link && (
+                    <a key="link" href={href('devices', { link: device.link })}>
+                      {linkName(device.link)}
+                    </a>
+                  ),
                 ],
                 ['DTU', device.dtu],
                 [t('Peer'), device.peer],

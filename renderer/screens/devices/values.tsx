@@ -6,12 +6,14 @@ import { WriteButton } from '../../commands/index.ts';
 import { type PointView, pointLabel } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import type { DeviceProps } from '../../shell/index.ts';
-import { Age, type Column, Panel, Quality, SearchField, Table, Value } from '../../ui/index.ts';
+import { Age, type Column, Panel, Quality, SearchField, Table, useNarrow, Value } from '../../ui/index.ts';
 import styles from './devices.module.css';
 
 const ROW_HEIGHT = 2.5;
 const ROWS_IN_VIEW = 10;
 const SPARKLINE_BUCKETS = 150;
+/** The columns that fit, with their widths. */
+const ON_A_PHONE: Readonly<Record<string, number>> = { point: 4.5, value: 7.5, quality: 4.75, write: 4.25 };
 
 const Recent = memo(function Recent({
   model,
@@ -39,6 +41,7 @@ const Recent = memo(function Recent({
 
 export function Values({ device, model }: DeviceProps): ReactNode {
   const [search, setSearch] = useState('');
+  const narrow = useNarrow();
   const wanted = search.trim().toLowerCase();
   const points = model.points.filter(({ name, label = '', description = '', address = '' }) =>
     `${name} ${label} ${description} ${address}`.toLowerCase().includes(wanted),
@@ -127,7 +130,13 @@ export function Values({ device, model }: DeviceProps): ReactNode {
       >
         <Table
           label={t('Values')}
-          columns={columns}
+          columns={
+            narrow
+              ? columns.flatMap((column) =>
+                  column.id in ON_A_PHONE ? { ...column, width: ON_A_PHONE[column.id] ?? 0 } : [],
+                )
+              : columns
+          }
           rows={points}
           rowKey={({ name }) => name}
           rowHeight={ROW_HEIGHT}

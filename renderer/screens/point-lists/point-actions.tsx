@@ -4,8 +4,8 @@ import { listAt } from '../../forms/index.ts';
 import { call, type InputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import type { PointActionProps } from '../../models/extensions.tsx';
-import { Button, Dialog, ErrorNotice, Menu, saveFile, useAction } from '../../ui/index.ts';
-import { type ChosenFile, fromBase64, readChosen } from './files.ts';
+import { Button, type ChosenFile, Dialog, ErrorNotice, Menu, readChosen, saveFile, useAction } from '../../ui/index.ts';
+import { fromBase64 } from './files.ts';
 
 const ImportDialog = lazy(() => import('./import-dialog.tsx'));
 

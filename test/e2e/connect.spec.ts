@@ -150,7 +150,6 @@ test('a PLC is tested, and its points are ticked in its list of tags', async ({ 
   await page.getByRole('checkbox', { name: 'Motor.Running' }).check();
   await expectAccessible(page);
   await click(page, 'Add as points (2)');
-  await page.screenshot({ path: '/tmp/dev-wizard.png' });
   expect(await page.getByLabel('Address of row 1').evaluate((input) => input.scrollWidth - input.clientWidth)).toBe(0);
   await click(page, 'Browse the tags');
   await page.getByRole('searchbox', { name: 'Search tags' }).fill('motor.speed');

@@ -59,7 +59,6 @@ test('the list has a tree, chosen columns, an order by value, marks and an expor
   await tree.getByRole('button', { name: /^East/ }).click();
   await expect(ids(page)).toHaveText(['b', 'a']);
   await expectAccessible(page);
-  await page.screenshot({ path: '/tmp/dev-list.png' });
   const csv = await downloaded(page, () => click(page, 'Export'));
   expect(csv).toMatch(/Tag: room.*温度 \(°C\)\r\nb,,probe,in,,East,2,Online,.*> 50.*,80\.5\r\na,/);
   await tree.getByRole('button', { name: /^No hall/ }).click();
@@ -88,7 +87,6 @@ test('devices are pasted, filled and imported in the grid, and saved together', 
     .setInputFiles({ name: 'list.csv', mimeType: 'text/csv', buffer: Buffer.from(list) });
   await page.getByLabel('Read Floor as').selectOption('tags.Floor');
   await expectAccessible(page);
-  await page.screenshot({ path: '/tmp/dev-import.png' });
   await click(page, 'Put in the grid (2)');
   await page.getByRole('searchbox').fill('meter');
   await click(page, 'Fill a column');
@@ -101,7 +99,6 @@ test('devices are pasted, filled and imported in the grid, and saved together', 
   await gateway.api('POST', '/api/site/changes', { changes });
   await expect(cell(page, 'Tag: room of row 2')).toHaveValue('9');
   await expectAccessible(page);
-  await page.screenshot({ path: '/tmp/dev-grid.png' });
 
   await click(page, 'Save…');
   await expect(page.getByRole('dialog')).toContainText(
@@ -158,6 +155,5 @@ test('a long name leaves Online in view, and a phone shows a value with its qual
     await online.click({ trial: true });
     const row = page.getByRole('row', { name: /温度/ });
     for (const text of ['21.5', 'Good']) await expect(row.getByText(text)).toBeInViewport({ ratio: 1 });
-    await page.screenshot({ path: `/tmp/dev-${width}.png` });
   }
 });

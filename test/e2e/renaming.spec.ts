@@ -55,7 +55,7 @@ test('two points swap names and one gets a label, and history and the rule follo
 
 test('a field renamed in the designer keeps its stored name, and feedback follows', async ({ page, open, gateway }) => {
   await open('designer/box');
-  await page.getByRole('row', { name: /state/ }).click();
+  await page.getByRole('button', { name: /^state/ }).click();
   await cell(page, 'Field name').fill('position');
   await click(page, 'Save…');
   await expect(page.getByLabel('state → position')).toBeChecked();

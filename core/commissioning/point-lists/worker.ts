@@ -11,12 +11,14 @@ const job = workerData as Job;
 const work =
   job.to === 'write'
     ? writePointList(job.points, job.format, job.json)
-    : job.to === 'rows' ? readRows(Buffer.from(job.bytes)) : readWithAllProblems(Buffer.from(job.bytes), {
-        ...job.options,
-        rules: job.json
-          ? jsonRules
-          : job.addressing.protocol === computedRules.protocol
-            ? computedRules
-            : { ...anyPolledRules, ...job.addressing },
-      });
+    : job.to === 'rows'
+      ? readRows(Buffer.from(job.bytes))
+      : readWithAllProblems(Buffer.from(job.bytes), {
+          ...job.options,
+          rules: job.json
+            ? jsonRules
+            : job.addressing.protocol === computedRules.protocol
+              ? computedRules
+              : { ...anyPolledRules, ...job.addressing },
+        });
 void work.then((result) => postToParent({ result }));

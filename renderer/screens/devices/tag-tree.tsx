@@ -53,7 +53,7 @@ function Branch({ title, devices, levels: [tag, ...below], path, current, alarme
             {title}
           </span>
           {alarms > 0 && (
-            <Status tone="danger" icon={TriangleAlert} title={t('Devices with an alarm')}>
+            <Status tone="warning" icon={TriangleAlert} title={t('Devices with an alarm')}>
               {formatNumber(alarms)}
             </Status>
           )}

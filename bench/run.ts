@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { archive } from './archive.ts';
 import { commands } from './commands.ts';
 import { liveConsole } from './console.ts';
+import { formulas } from './formulas.ts';
 import { flood, scale, steady } from './ingest.ts';
 import { memory } from './memory.ts';
 import { modbus } from './polling.ts';
@@ -12,6 +13,7 @@ const parts: Record<string, readonly [title: string, run: () => Promise<void>]> 
   steady: ['5,000 breakers, one report a second each', steady],
   flood: ['200 breakers, 32 reports in flight each', flood],
   scale: ['1,500 and 15,000 breakers', scale],
+  formulas: ['Three formulas on each of 5,000 breakers, and a total over them', formulas],
   commands: ['A command, from application to device and back', commands],
   modbus: ['500 Modbus TCP devices of 30 points, every second', modbus],
   sinks: ['A backlog of a million rows, for each sink', sinks],

@@ -70,7 +70,10 @@ export interface Switchyard extends Server {
 const ALARM = { id: 'overvoltage', model: 'breaker', point: 'voltage', above: 253 };
 
 /** The built product with its default settings: durable history, trace and alarms on. */
-export async function startSwitchyard(site: { links?: object[] } = {}, folder = scratchFolder()): Promise<Switchyard> {
+export async function startSwitchyard(
+  site: { links?: object[]; models?: object[]; devices?: object[] } = {},
+  folder = scratchFolder(),
+): Promise<Switchyard> {
   const [port, apiPort, token] = [await freePort(), await freePort(), 'bench'];
   const feeders = { id: 'feeders', kind: 'tcp-server', port, accept: 'breaker' };
   const file = join(folder, 'site.yaml');

@@ -16,6 +16,7 @@ import type { Gate } from '../field/commands/gate.ts';
 import type { UnknownPeers } from '../field/connections/unknown-peers.ts';
 import type { Device } from '../field/devices/device.ts';
 import type { DeviceRegistry } from '../field/devices/device-registry.ts';
+import type { LiveFormulas } from '../field/devices/live-formulas.ts';
 import type { FieldEvents } from '../field/events.ts';
 import type { LinkManager } from '../field/link-manager.ts';
 import type { LiveSite } from '../field/live-site.ts';
@@ -52,6 +53,7 @@ export interface Services {
   readonly trace: Trace;
   readonly unknownPeers: UnknownPeers;
   readonly devices: DeviceRegistry;
+  readonly formulas: LiveFormulas;
   readonly links: LinkManager;
   readonly gate: Gate;
   readonly commands: Commands;

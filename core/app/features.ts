@@ -44,6 +44,7 @@ export async function startFeatures(
   const alarms = await started(
     startAlarms({
       ...{ stateFolder, events, devices, links, site, publish },
+      ...{ gate, doubts: gateway.doubts, formulas: gateway.formulas },
       store: alarmStore,
       siteProblem: () => liveSite.problem,
       storage: () => history.health(),

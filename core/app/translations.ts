@@ -8,6 +8,7 @@ import zhBaseFormulas from '../base/formulas/zh.json';
 import zhBaseState from '../base/state/zh.json';
 import zhBaseValues from '../base/values/zh.json';
 import zhCommissioningDeviceLists from '../commissioning/device-lists/zh.json';
+import zhCommissioningFormulas from '../commissioning/formulas/zh.json';
 import zhCommissioningLibrary from '../commissioning/library/zh.json';
 import zhCommissioningPointLists from '../commissioning/point-lists/zh.json';
 import zhCommissioningProbe from '../commissioning/probe/zh.json';
@@ -74,6 +75,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhBaseState,
   zhBaseValues,
   zhCommissioningDeviceLists,
+  zhCommissioningFormulas,
   zhCommissioningLibrary,
   zhCommissioningPointLists,
   zhCommissioningProbe,

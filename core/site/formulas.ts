@@ -11,6 +11,7 @@ import {
   isInTotal,
   type RemoteInput,
   resolverOf,
+  type Scope,
   type Selection,
   type SiteFormula,
   selectionOf,
@@ -41,17 +42,18 @@ export const isSummable = (model: Model, name: string): boolean => (typeOfPoint(
  */
 export function compileSiteFormula(text: string, site: FormulaSite, owner?: FormulaOwner): SiteFormula {
   const { model, params = model?.params } = owner ?? {};
-  const formula = compileFormula(
-    text,
-    resolverOf({
-      params,
-      own({ text: name }) {
-        const slot = model?.indexOf.get(name);
-        return slot === undefined ? undefined : { kind: 'own', slot, label: name, type: typeOfPoint(model, name) };
-      },
-      typeOf: ({ device = '', name }) => typeOfPoint(site.devices.get(device)?.model, name),
-    }),
-  );
+  return compileInScope(text, site, {
+    params,
+    own({ text: name }) {
+      const slot = model?.indexOf.get(name);
+      return slot === undefined ? undefined : { kind: 'own', slot, label: name, type: typeOfPoint(model, name) };
+    },
+  });
+}
+
+export function compileInScope(text: string, site: FormulaSite, { params, own }: Omit<Scope, 'typeOf'>): SiteFormula {
+  const typeOf: Scope['typeOf'] = ({ device = '', name }) => typeOfPoint(site.devices.get(device)?.model, name);
+  const formula = compileFormula(text, resolverOf({ params, own, typeOf }));
   for (const input of formula.inputs) if (input.kind === 'remote') checkRemote(input, selectionOf(input, params), site);
   return formula;
 }

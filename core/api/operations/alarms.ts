@@ -12,7 +12,7 @@ import {
   PRIORITIES,
 } from '../../features/alarms/alarm.ts';
 import { MAX_LISTED } from '../../features/alarms/alarm-list.ts';
-import { covers } from '../../features/alarms/rules.ts';
+import { checkFor, covers } from '../../features/alarms/rules.ts';
 import { listOf, millis, operation, time } from '../operation.ts';
 import type { Services } from '../services.ts';
 import { shownNames } from '../shown-names.ts';
@@ -216,7 +216,16 @@ export const alarmOperations = {
         const plans = devices?.flatMap((id) => gateway.devices.get(id)?.plan ?? []);
         return (gateway.features.alarms.rules.checks.get(model) ?? [])
           .filter((check) => (point ?? check.point.name) === check.point.name)
-          .filter((check) => plans?.some((plan) => covers(check, plan)) ?? true);
+          .filter((check) => plans?.some((plan) => covers(check, plan)) ?? true)
+          .flatMap((check) => {
+            if (!check.limit) return [check];
+            // A limit that moves has no level to draw. One of parameters has one for each device.
+            const own = (plans ?? gateway.devices.ofModel(model).map(({ plan }) => plan)).filter((plan) =>
+              covers(check, plan),
+            );
+            const fixed = own.map((plan) => checkFor(check, plan)).filter(({ limit }) => !limit);
+            return [...new Map(fixed.map((one) => [one.raiseAt, one])).values()];
+          });
       });
       return [...new Set(checks)].map(({ rule, point, test, raiseAt, priority, message }) => ({
         ...{ rule, point: point.name, test, unit: point.unit, priority, message },

@@ -6,6 +6,7 @@ import { commandOperations } from './commands.ts';
 import { designerOperations } from './designer.ts';
 import { deviceOperations } from './devices.ts';
 import { dtuOperations } from './dtu.ts';
+import { formulaOperations } from './formulas.ts';
 import { historyOperations } from './history.ts';
 import { libraryOperations } from './library.ts';
 import { lockoutOperations } from './lockouts.ts';
@@ -24,6 +25,7 @@ import { tdengineOperations } from './tdengine.ts';
 export const operations = {
   ...commandOperations,
   ...deviceOperations,
+  ...formulaOperations,
   ...historyOperations,
   ...siteOperations,
   ...siteEditingOperations,

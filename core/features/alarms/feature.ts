@@ -1,4 +1,5 @@
 import type { EventSource } from '../../base/emitter.ts';
+import type { FormulaEvaluator } from '../../field/devices/live-formulas.ts';
 import type { FieldEvents } from '../../field/events.ts';
 import type { Feature } from '../feature.ts';
 import { type Change, rankOf } from './alarm.ts';
@@ -6,6 +7,7 @@ import { AlarmList } from './alarm-list.ts';
 import { Excursions } from './excursions.ts';
 import { LimitAlarms } from './limit-alarms.ts';
 import { OfflineAlarms } from './offline-alarms.ts';
+import { type CommandSources, OwnCommands } from './own-commands.ts';
 import { alarmsSection, type Rules } from './rules.ts';
 import type { AlarmStore } from './store.ts';
 import { type Monitored, SystemAlarms } from './system-alarms.ts';
@@ -17,7 +19,8 @@ const TICK = 200;
 const SWEEP_EVERY = 900;
 const EVENTS_A_TICK = 20;
 
-export interface AlarmsContext extends Monitored {
+export interface AlarmsContext extends Monitored, CommandSources {
+  readonly formulas: FormulaEvaluator;
   readonly stateFolder: string;
   readonly store: AlarmStore;
   readonly events: EventSource<FieldEvents>;
@@ -47,7 +50,8 @@ export class Alarms implements Feature {
       store.add(change);
       this.unpublished.push(change);
     });
-    this.limits = new LimitAlarms(this.list, devices, excursions);
+    const commands = new OwnCommands(context);
+    this.limits = new LimitAlarms(this.list, devices, excursions, context.formulas, commands);
     this.offline = new OfflineAlarms(this.list, context);
     this.system = new SystemAlarms(this.list, context, { ...store.lastRaised });
     this.rules = context.site().section(alarmsSection);
@@ -55,6 +59,8 @@ export class Alarms implements Feature {
     const timer = setInterval(() => this.tick(), TICK).unref();
     this.stops = [
       () => clearInterval(timer),
+      commands.stop,
+      () => this.limits.stop(),
       events.on('values', (device) => this.limits.take(device)),
       events.on('late', (reading) => this.limits.takeLate(reading)),
       events.on('online', (device) => this.offline.returned(device)),

@@ -4,18 +4,22 @@ import { storedName, toJson, type Value } from '../../base/values/point.ts';
 import type { Device } from '../../field/devices/device.ts';
 import type { DeviceLookup } from '../../field/devices/device-registry.ts';
 import type { LateReading } from '../../field/devices/events.ts';
+import type { FormulaEvaluator } from '../../field/devices/live-formulas.ts';
 import type { DevicePlan } from '../../site/devices.ts';
 import { type Alarm, type Facts, keyOf } from './alarm.ts';
 import type { AlarmList } from './alarm-list.ts';
 import type { Excursion, Excursions } from './excursions.ts';
-import { type Check, covers, type Rules } from './rules.ts';
+import { ChangeTracker, type OwnCommands } from './own-commands.ts';
+import { type Check, checkFor, covers, levelsAt, type Rules } from './rules.ts';
 
 /** One check on one device. */
 interface Watch {
   readonly key: string;
   readonly device: Device;
   readonly plan: DevicePlan;
-  readonly check: Check;
+  /** With a limit that moves, its levels are those of the last look. */
+  check: Check;
+  readonly changes: ChangeTracker | undefined;
   readonly index: number;
   active: boolean;
   /** Since when it has been abnormal, while it waits out its delay or for room in the list. */
@@ -76,6 +80,10 @@ const shownAt = ({ device, index }: Watch): Micros => device.stateOf(index).at ?
 export class LimitAlarms {
   private checks: Rules['checks'] = new Map();
   private bindings = new WeakMap<Device, Binding>();
+  /** They outlive an edit of the site, as a breaker's position does. */
+  private readonly trackers = new WeakMap<Device, Map<string, ChangeTracker>>();
+  /** Ends the watching of other devices' points in a device's limits. */
+  private readonly unwatch = new Map<Device, (() => void)[]>();
   private readonly waiting = new Map<string, Watch>();
   /** Watches whose late readings have not lasted for their delay yet. */
   private readonly waitingLate = new Map<string, Watch>();
@@ -84,10 +92,22 @@ export class LimitAlarms {
     private readonly list: AlarmList,
     private readonly devices: DeviceLookup,
     private readonly excursions: Excursions,
+    private readonly formulas: FormulaEvaluator,
+    private readonly commands: OwnCommands,
   ) {}
+
+  stop(): void {
+    for (const device of this.unwatch.keys()) this.release(device);
+  }
+
+  private release(device: Device): void {
+    for (const stop of this.unwatch.get(device) ?? []) stop();
+    this.unwatch.delete(device);
+  }
 
   /** Puts rules in force, on the values that are there already. */
   apply({ checks }: Rules): void {
+    this.stop();
     this.checks = checks;
     this.bindings = new WeakMap();
     for (const device of this.devices.values()) this.take(device);
@@ -100,6 +120,8 @@ export class LimitAlarms {
     for (const watch of this.watchesOf(device)) {
       const value = device.values[watch.index];
       if (value === undefined) continue;
+      if (watch.check.limit) this.moveLimit(watch);
+      watch.changes?.take(device, watch.index, isAbnormal(watch.check, value, false));
       if (watch.since !== undefined || watch.outdated || isAbnormal(watch.check, value, watch.active) !== watch.active)
         this.judge(watch, performance.now());
     }
@@ -109,8 +131,38 @@ export class LimitAlarms {
   takeLate({ device, at, receivedAt, values }: LateReading): void {
     for (const watch of this.watchesOf(device)) {
       const value = values[watch.index];
-      if (value !== undefined) this.judgeLate(watch, { at, receivedAt, value });
+      if (value === undefined || !this.takeLateLimit(watch, values)) continue;
+      const abnormal = isAbnormal(watch.check, value, false);
+      const counts = !watch.changes || watch.changes.takeLate(device, watch.index, value, at, abnormal) || !abnormal;
+      if (counts) this.judgeLate(watch, { at, receivedAt, value });
     }
+  }
+
+  /** False while the limit is not good. The alarm then stays as it is, as it does for a value that is not good. */
+  private moveLimit(watch: Watch): boolean {
+    const { limit } = watch.check;
+    if (!limit) return true;
+    const { value, quality } = this.formulas.peek(limit, watch.device);
+    return this.setLimit(watch, quality === 'good' ? Number(value) : NaN);
+  }
+
+  /** The limit of a late reading comes from that reading alone. */
+  private takeLateLimit(watch: Watch, values: LateReading['values']): boolean {
+    const { limit } = watch.check;
+    if (!limit) return true;
+    const inputs = limit.inputs.map((input) =>
+      input.kind === 'own'
+        ? values[input.slot]
+        : input.kind === 'param'
+          ? watch.plan.params.get(input.name)
+          : undefined,
+    );
+    return !inputs.includes(undefined) && this.setLimit(watch, Number(limit.compute(inputs as Value[])));
+  }
+
+  private setLimit(watch: Watch, level: number): boolean {
+    if (!Object.is(level, watch.check.raiseAt)) watch.check = { ...watch.check, ...levelsAt(watch.check, level) };
+    return !Number.isNaN(level);
   }
 
   sweep(now: Instant): void {
@@ -130,6 +182,7 @@ export class LimitAlarms {
 
   /** Clears the alarms whose rule or device has gone, and gives the others their rule's present words. */
   dropOrphans(): void {
+    for (const device of this.unwatch.keys()) if (this.devices.get(device.id) !== device) this.release(device);
     for (const { key, kind, active, device: id = '' } of [...this.list.all()]) {
       if (!active || (kind !== 'limit' && kind !== 'state')) continue;
       const device = this.devices.get(id);
@@ -150,7 +203,8 @@ export class LimitAlarms {
 
   private bind(device: Device): Watch[] {
     const { plan, model } = device;
-    const watches = (this.checks.get(model.id) ?? []).flatMap((check): Watch[] => {
+    const watches = (this.checks.get(model.id) ?? []).flatMap((general): Watch[] => {
+      const check = checkFor(general, plan);
       const index = model.indexOf.get(check.point.name);
       if (index === undefined || !plan.enabled || !covers(check, plan)) return [];
       const key = keyOf(kindOf(check), check.rule, storedName(check.point), check.test, plan.id);
@@ -161,6 +215,7 @@ export class LimitAlarms {
         .map((watches) => watches.get(key))
         .map((one) => (one?.check.criteria === check.criteria ? one : undefined));
       const watch: Watch = {
+        changes: check.uncommanded ? this.trackerOf(device, `${key} ${check.criteria}`) : undefined,
         ...{ key, device, plan, check, index, outdated, active: !outdated && this.list.holds(key) },
         ...{ since: before?.since, sinceAt: before?.sinceAt ?? 0, lateRun: beforeLate?.lateRun },
       };
@@ -170,15 +225,31 @@ export class LimitAlarms {
       return [watch];
     });
     this.bindings.set(device, { plan, watches });
+    this.release(device);
+    const moved = (): void => void (this.devices.get(device.id) === device && this.take(device));
+    const stops = watches.flatMap(({ check }) =>
+      check.limit ? [this.formulas.watch(check.limit, device, moved)] : [],
+    );
+    if (stops.length > 0) this.unwatch.set(device, stops);
     return watches;
   }
 
+  private trackerOf(device: Device, key: string): ChangeTracker {
+    const trackers = this.trackers.get(device) ?? new Map<string, ChangeTracker>();
+    const tracker = trackers.get(key) ?? new ChangeTracker(this.commands);
+    this.trackers.set(device, trackers.set(key, tracker));
+    return tracker;
+  }
+
   private judge(watch: Watch, now: Instant): void {
+    const hasLimit = this.moveLimit(watch);
     const { key, check } = watch;
     const { value, quality, at = 0 } = watch.device.stateOf(watch.index, now);
-    const good = quality === 'good' && value !== undefined;
+    const good = hasLimit && quality === 'good' && value !== undefined;
     if (good) this.endOutdated(watch);
-    const abnormal = good ? isAbnormal(check, value, watch.active) : watch.active;
+    const abnormal = good
+      ? isAbnormal(check, value, watch.active) && (watch.active || (watch.changes?.unexplained ?? true))
+      : watch.active;
     if (abnormal && !watch.active) {
       if (watch.since === undefined) watch.sinceAt = at;
       watch.since ??= now;

@@ -4,8 +4,11 @@ import type { SettingPath } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
 import type { Checker } from '../../base/problems.ts';
 import { byteSize, columnName, duration, flag, id, number, plainText, text } from '../../base/schema.ts';
-import { type Point, storedName, type Value } from '../../base/values/point.ts';
+import { formulaSetting, type Point, storedName, type Value } from '../../base/values/point.ts';
 import type { DevicePlan } from '../../site/devices.ts';
+import type { SiteFormula } from '../../site/formula-inputs.ts';
+import { compileSiteFormula, type FormulaSite } from '../../site/formulas.ts';
+import { followFormula } from '../../site/references.ts';
 import type { RawEntry, Site, SiteSection } from '../../site/site.ts';
 import { BUILT_IN_KINDS, type BuiltInKind, PRIORITIES, type Priority } from './alarm.ts';
 
@@ -38,16 +41,21 @@ const scopeSettings = {
 
 export const DEFAULT_PRIORITY = 'medium';
 
+/** A number, or else a formula. */
+const limit = z.union([number, formulaSetting]);
+
 export const pointRule = z.strictObject({
   ...common,
   ...scopeSettings,
   model: id,
   point: text,
-  above: number.optional(),
-  below: number.optional(),
+  above: limit.optional(),
+  below: limit.optional(),
   deadband: number.pipe(z.number().min(0)).optional(),
   is: text.optional(),
   isNot: text.optional(),
+  /** Only for a change that no command of this gateway may have caused. */
+  uncommanded: flag.default(false),
   message: text.pipe(z.string().max(200)).optional(),
 });
 
@@ -85,6 +93,10 @@ export interface Check extends Scope {
   readonly test: 'above' | 'below' | 'is' | 'isNot';
   readonly raiseAt: Value;
   readonly clearAt: Value;
+  /** Of a limit that is a formula. The two levels are then NaN, until `levelsAt` gives them for a device. */
+  readonly limit?: SiteFormula | undefined;
+  readonly deadband: number;
+  readonly uncommanded: boolean;
   readonly delay: number;
   /** Differs when the check means something else, so that its alarms have to be judged afresh. */
   readonly criteria: string;
@@ -131,12 +143,33 @@ const SIGNS = { above: '>', below: '<', is: '=', isNot: '≠' } as const;
 /** 0.3 - 0.1 is a little less than 0.2. */
 const decimalSum = (a: number, b: number): number => (b === 0 ? a : Number((a + b).toPrecision(15)));
 
-function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Checker, path: SettingPath): Check[] {
+export function levelsAt(
+  { test, deadband }: Pick<Check, 'test' | 'deadband'>,
+  limit: number,
+): Pick<Check, 'raiseAt' | 'clearAt'> {
+  return { raiseAt: limit, clearAt: decimalSum(limit, test === 'above' ? -deadband : deadband) };
+}
+
+/** A limit of parameters alone is a number for each device. Any other check comes back as it is. */
+export function checkFor(check: Check, plan: DevicePlan): Check {
+  const { limit, point, test } = check;
+  const values = limit?.inputs.map((input) => (input.kind === 'param' ? plan.params.get(input.name) : undefined));
+  const level = values?.every((value) => value !== undefined) ? Number(limit?.compute(values as Value[])) : NaN;
+  if (!limit || Number.isNaN(level)) return check;
+  const usual = check.message === describe(point, test, limit.text);
+  const message = usual ? describe(point, test, formatValue(point, level, false)) : check.message;
+  return { ...check, ...levelsAt(check, level), limit: undefined, message, criteria: `${check.criteria}, at ${level}` };
+}
+
+const describe = (point: Point, test: Check['test'], level: string): string =>
+  `${point.label || point.name} ${SIGNS[test]} ${level}`;
+
+function compileChecks(raw: RawEntry, site: FormulaSite, checker: Checker, path: SettingPath): Check[] {
   const given = checker.parse(pointRule, raw, path);
   const model = given && checker.find(site.models, given.model, 'model', [...path, 'model']);
   const points = new Map(model?.points.map((point) => [point.name, point]));
   const point = given && model && checker.find(points, given.point, 'point', [...path, 'point']);
-  if (!given || !point) return [];
+  if (!given || !model || !point) return [];
   const refuse = (key: string, message: string): Check[] => checker.add([...path, key], message) ?? [];
 
   const { above, below, deadband = 0 } = given;
@@ -148,13 +181,23 @@ function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
   if (state && given.deadband !== undefined) return refuse('deadband', msg`is only for "above" and "below"`);
   if (!state && (point.kind === 'boolean' || point.kind === 'text'))
     return refuse(first, msg`"${point.name}" is not a number: use "is" or "isNot"`);
-  if (above !== undefined && below !== undefined) {
+  if (given.uncommanded && !state) return refuse('uncommanded', msg`is only for "is" and "isNot"`);
+  if (given.uncommanded && model.mode === 'computed')
+    return refuse('uncommanded', msg`does not apply to "${model.id}"`);
+  if (typeof above === 'number' && typeof below === 'number') {
     if (below >= above) return refuse('below', msg`must be less than "above" (${above}), or it would never clear`);
     if (deadband >= above - below) return refuse('deadband', msg`must be less than the gap between the two limits`);
   }
 
   const checks = tests.flatMap((test): Check[] => {
-    const raiseAt = state ? stateOf(point, given[state] as string) : (given[test] as number);
+    const typed = state ? undefined : given[test];
+    const limit =
+      typeof typed === 'string'
+        ? checker.attempt([...path, test], () => compileSiteFormula(typed, site, { model }))
+        : undefined;
+    if (typeof typed === 'string' && !limit) return [];
+    if (limit?.type === 'text') return refuse(test, msg`a limit must be a number, and this formula gives text`);
+    const raiseAt = state ? stateOf(point, given[state] as string) : limit ? NaN : (typed as number);
     if (raiseAt === undefined) {
       const words =
         point.kind === 'boolean' ? ['true', 'false'] : [point.kind === 'number' ? msg`a number` : msg`a whole number`];
@@ -163,19 +206,18 @@ function compileChecks(raw: RawEntry, site: Pick<Site, 'models'>, checker: Check
         msg`must be ${[...words, ...Object.values(point.labels ?? {})].reduce((all, one) => msg`${all} or ${one}`)}`,
       );
     }
-    const clearAt = state ? raiseAt : decimalSum(raiseAt as number, test === 'above' ? -deadband : deadband);
+    const clearAt = state ? raiseAt : levelsAt({ test, deadband }, raiseAt as number).clearAt;
     const delay = given.delay ?? 0;
+    const condition = describe(point, test, limit?.text ?? formatValue(point, raiseAt, state !== undefined));
     return [
       {
         ...{ rule: given.id, model: given.model, point, test, raiseAt, tags: given.tags },
-        ...{ clearAt, delay },
+        ...{ clearAt, delay, limit, deadband, uncommanded: given.uncommanded },
         // Not a message: it is stored and compared.
-        criteria: `${given.model}.${storedName(point)} ${test} ${raiseAt}, deadband ${deadband}, delay ${delay} ms`,
+        criteria: `${given.model}.${storedName(point)} ${test} ${limit?.text ?? raiseAt}, deadband ${deadband}, delay ${delay} ms${given.uncommanded ? ', uncommanded' : ''}`,
         devices: given.devices && new Set(given.devices),
         priority: given.priority ?? DEFAULT_PRIORITY,
-        message:
-          given.message ||
-          `${point.label || point.name} ${SIGNS[test]} ${formatValue(point, raiseAt, state !== undefined)}`,
+        message: given.message || (given.uncommanded ? msg`${condition}, without a command` : condition),
       },
     ];
   });
@@ -198,7 +240,10 @@ export const alarmsSection: SiteSection<Rules> = {
   references(rule, refer) {
     refer.device(rule.devices);
     refer.link(rule.links);
-    return { ...rule, point: refer.point({ model: rule.model }, rule.point) };
+    const limits = ['above', 'below'].flatMap((key) =>
+      key in rule ? [[key, followFormula(rule[key], refer, rule.model)]] : [],
+    );
+    return { ...rule, ...Object.fromEntries(limits), point: refer.point({ model: rule.model }, rule.point) };
   },
   compile(raw, site, checker) {
     const checks = new Map<string, Check[]>();

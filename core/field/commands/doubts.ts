@@ -7,7 +7,7 @@ import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
 import { msg } from '../../base/messages.ts';
 import { StateFile } from '../../base/state/state-file.ts';
-import { parseTime } from '../../base/time.ts';
+import { type Micros, nowMicros, parseTime } from '../../base/time.ts';
 import { type Equipment, EquipmentIndex, equipmentShape } from '../../site/equipment.ts';
 import { type CommandRecord, commandRecordShape } from '../connections/command-record.ts';
 import type { Device } from '../devices/device.ts';
@@ -44,6 +44,8 @@ export function openDoubtsFile(path: string): Promise<DoubtsFile> {
 }
 
 export class Doubts {
+  /** The last doubt that each device's own feedback has ended, and when. */
+  readonly lastShown = new WeakMap<Device, { readonly command: CommandRecord; readonly at: Micros }>();
   private readonly all = new Set<Stored>();
   private readonly byEquipment = new EquipmentIndex<Stored>();
   private readonly byDevice = new Map<string, Set<Stored>>();
@@ -156,6 +158,7 @@ export class Doubts {
         return quality === 'good' && at > sentAt && value !== undefined && matches(value);
       });
       if (expected.length === 0 || !shown) continue;
+      this.lastShown.set(device, { command: doubt.command, at: nowMicros() });
       this.remove(doubt);
       this.announce(doubt);
       void this.save();

@@ -125,7 +125,7 @@ export class DerivedPoints {
     let remoteAt = 0;
     const result = evaluate(step.formula, (input) => {
       if (input.kind !== 'remote') return localState(input, device, now);
-      const state = this.formulas.remoteState(input, device);
+      const state = this.formulas.remoteState(input, device.plan.params);
       remoteAt = Math.max(remoteAt, state.at ?? 0);
       return state;
     });

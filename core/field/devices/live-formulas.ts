@@ -23,7 +23,7 @@ const GATHER = 50;
 const NO_VALUE: InputState = { value: undefined, quality: 'bad' };
 
 /** For features, which evaluate and watch what `compileSiteFormula` gave them. */
-export type FormulaEvaluator = Pick<LiveFormulas, 'evaluate' | 'watch'>;
+export type FormulaEvaluator = Pick<LiveFormulas, 'evaluate' | 'peek' | 'watch'>;
 
 /** Evaluates formulas against the live devices. What is watched is kept up change by change, and shared. */
 export class LiveFormulas {
@@ -56,9 +56,14 @@ export class LiveFormulas {
   evaluate(formula: SiteFormula, device?: Device): Result {
     // A computed device must not be read before it has heard of a change.
     if (device?.model.mode === 'computed' || formula.inputs.some(({ kind }) => kind === 'remote')) this.settle();
+    return this.peek(formula, device);
+  }
+
+  /** As `evaluate`, for the hot path: a computed device may not have heard yet of the last 50 ms. */
+  peek(formula: SiteFormula, device?: Device): Result {
     const now = performance.now();
     return evaluate(formula, (input) =>
-      input.kind === 'remote' ? this.remoteState(input, device) : localState(input, device, now),
+      input.kind === 'remote' ? this.remoteState(input, device?.plan.params) : localState(input, device, now),
     );
   }
 
@@ -89,8 +94,8 @@ export class LiveFormulas {
   }
 
   /** @internal For the ingest. */
-  remoteState(input: RemoteInput, device: Device | undefined): PointState {
-    const selection = this.selectionOf(input, device?.plan.params);
+  remoteState(input: RemoteInput, params: Params | undefined): PointState {
+    const selection = this.selectionOf(input, params);
     // While thousands of devices join, a total is found again once for each gathering, not for each of them.
     const kept = this.outdated && selection.device !== undefined ? undefined : this.sources.get(selection.key);
     return (kept ?? this.open(selection)).state();

@@ -3,6 +3,7 @@ import { addressTargets } from './addresses.ts';
 import { designerTargets } from './designer.ts';
 import { driverTargets } from './drivers.ts';
 import { dtuTargets } from './dtu.ts';
+import { formulaTargets } from './formulas.ts';
 import { framerTargets } from './framers.ts';
 import { pointListTargets } from './point-lists.ts';
 import { reportTargets } from './reports.ts';
@@ -17,6 +18,7 @@ await serve([
   ...addressTargets,
   ...serviceTargets,
   ...siteTargets,
+  ...formulaTargets,
   ...pointListTargets,
   ...designerTargets,
 ]);

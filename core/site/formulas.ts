@@ -117,20 +117,24 @@ export function settleTypes(
   checker.problems.push(...problems);
 }
 
+function unitsIn(total: Selection, plans: readonly DevicePlan[]): string[] {
+  const models = new Set(plans.filter(({ tags }) => isInTotal(total, tags)).map(({ model }) => model));
+  return [...new Set([...models].flatMap(({ points, indexOf }) => points[indexOf.get(total.name) ?? -1]?.unit ?? []))];
+}
+
 /** Refuses names of other devices that do not exist, and circles that pass through other devices. */
 export function checkPointFormulas(site: FormulaSite, pathOf: (model: Model) => SettingPath, checker: Checker): void {
   const accepted = [...site.links.values()].flatMap((link) => {
     const model = site.models.get(link.accept ?? '');
     return model ? [acceptedDevice(model.id, model, link)] : [];
   });
-  const plans = [...site.devices.values(), ...accepted].filter(({ model }) =>
-    model.derivation.steps.some(({ remote }) => remote),
-  );
+  const everyPlan = [...site.devices.values(), ...accepted];
+  const plans = everyPlan.filter(({ model }) => model.derivation.steps.some(({ remote }) => remote));
   const done = new Set<string>();
   const said = new Set<string>();
   const trail: { key: string; label: string }[] = [];
 
-  function follow(input: RemoteInput, selection: Selection): void {
+  function follow(input: RemoteInput, selection: Selection, path: SettingPath): void {
     const { key, device, name } = selection;
     const known = JSON.stringify([key, input.type]);
     if (done.has(known)) return;
@@ -143,6 +147,8 @@ export function checkPointFormulas(site: FormulaSite, pathOf: (model: Model) => 
     }
     if (trail.length >= MAX_CHAIN)
       throw new FormulaError(msg`more than ${MAX_CHAIN} formulas depend on each other`, input.reference);
+    const units = device === undefined ? unitsIn(selection, everyPlan) : [];
+    if (units.length > 1) checker.warn(path, msg`${label} adds up different units: ${units.join(', ')}`);
     trail.push({ key, label });
     const members =
       device === undefined
@@ -160,11 +166,11 @@ export function checkPointFormulas(site: FormulaSite, pathOf: (model: Model) => 
     for (const input of step.formula.inputs) {
       if (input.kind === 'own') visit(plan, input.slot, seen);
       if (input.kind !== 'remote') continue;
+      const path = [...pathOf(plan.model), ...step.path];
       try {
-        follow(input, selectionOf(input, plan.params));
+        follow(input, selectionOf(input, plan.params), path);
       } catch (error) {
         if (!(error instanceof FormulaError)) throw error;
-        const path = [...pathOf(plan.model), ...step.path];
         const problem = JSON.stringify([path, error.message]);
         if (!said.has(problem)) checker.add(path, error.message);
         said.add(problem);

@@ -134,6 +134,12 @@ function compileEntry(raw: RawEntry, catalog: Catalog, checker: Checker): Model 
   const codec = parts.mode === 'computed' ? undefined : parts.codec;
   const pointPath = (index: number): SettingPath =>
     computed[index - read.length]?.path ?? pathOf(codec?.pointPaths?.[index] ?? ['points', index]);
+  for (const [name, { invalid, path }] of additions) {
+    // Only the protocol knows how such a point is scaled.
+    const elsewhere = codec?.pointPaths?.[read.findIndex((point) => point.name === name)];
+    if (invalid && elsewhere && elsewhere[0] !== 'points')
+      checker.add([...path, 'invalid'], msg`belongs on the field that reads the point`);
+  }
   const named = applyStoredAs(
     [...read, ...computed.map(({ name }): Point => ({ name, kind: 'number' }))],
     storedAsOf(raw),

@@ -4,6 +4,7 @@ import { useSchemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import { FieldRow, PageBody, Panel, Stack } from '../ui/index.ts';
 import styles from './models.module.css';
+import { ParamsEditor } from './params-editor.tsx';
 import { StationFields, useProtocol } from './station-fields.tsx';
 
 export function JsonPaths(model: Bound): ReactNode {
@@ -25,6 +26,11 @@ export function ModelSettings(model: Bound): ReactNode {
           <EntryField {...model} setting="description" label={t('Description')} />
           {protocol && <StationFields {...model} protocol={protocol} />}
           {model.entry.protocol === 'json' && <JsonPaths {...model} />}
+        </Stack>
+      </Panel>
+      <Panel title={t('Parameters')}>
+        <Stack className={styles.form}>
+          <ParamsEditor {...model} />
         </Stack>
       </Panel>
     </PageBody>

@@ -49,6 +49,7 @@ export function NewModelDialog({ taken, onClose }: { taken: readonly string[]; o
           options={[
             ...protocols.map(({ name, title }) => ({ value: name, label: title })),
             { value: 'json', label: 'JSON' },
+            { value: 'computed', label: t('Computed from other devices') },
           ]}
           onChange={setProtocol}
         />

@@ -1,4 +1,4 @@
-import { asNumber, asText, type Entry, textOf, withKey } from '../forms/entry.ts';
+import { asList, asNumber, asText, type Entry, textOf, withKey } from '../forms/entry.ts';
 import type { Schema } from '../forms/schema.ts';
 import { t } from '../i18n/index.ts';
 
@@ -20,6 +20,11 @@ export interface PointColumn {
 }
 
 const ESSENTIAL = ['name', 'address', 'path', 'type', 'order', 'scale', 'unit'];
+
+/** Of a model that has no points to read, or that defines them elsewhere. */
+export const hasOnlyFormulas = ({ protocol }: Entry): boolean => protocol === 'computed' || protocol === 'frames';
+
+export const FORMULA_KEYS = ['name', 'formula', 'unit', 'label', 'decimals', 'deadband', 'labels', 'description'];
 
 /** `0=open, 1=closed`. Anything else stays text, which the gateway refuses. */
 export function parseLabels(typed: string): unknown {
@@ -60,6 +65,7 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
     ),
     number('scale', t('Scale')),
     number('offset', t('Offset'), polled),
+    { key: 'formula', title: t('Formula'), width: 6, grow: 3, mono: true },
     { key: 'unit', title: t('Unit'), width: 4.5 },
     { key: 'label', title: t('Label'), width: 7, grow: 2 },
     ...own([
@@ -69,6 +75,7 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
       { key: 'verify', title: t('Read back'), width: 5.5, usually: usually('verify'), rare: true },
       { key: 'encoding', title: t('Encoding'), width: 6, rare: true },
     ]),
+    { key: 'invalid', title: t('No-value marks'), width: 7.5, mono: true, rare: true, parse: asList },
     number('decimals', t('Decimals'), true),
     { ...number('deadband', t('Deadband'), true), width: 5.5 },
     { key: 'labels', title: t('Words for values'), width: 9, grow: 1, parse: parseLabels, format: formatLabels },

@@ -25,8 +25,9 @@ import {
 } from '../ui/index.ts';
 import { CellGrid } from './cell-grid.tsx';
 import { PointActions } from './extensions.tsx';
+import { withFormulaButtons } from './formula-column.tsx';
 import { PointCell } from './point-cell.tsx';
-import { pasted, pointColumns, withTyped } from './point-columns.ts';
+import { FORMULA_KEYS, hasOnlyFormulas, pasted, pointColumns, withTyped } from './point-columns.ts';
 import { type Place, useCells } from './use-cells.ts';
 
 interface PointGridProps {
@@ -55,10 +56,12 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
   const wrongRows = useMemo(() => new Set(problems.map(({ path }) => path[0])), [problems]);
   const schema = schemaAt(modelSchema(useSchemas(), model.protocol), 'points');
   const filled = useMemo(() => new Set(points.flatMap(Object.keys)), [points]);
-  const shown = pointColumns(polled, schema, narrow).filter(
-    ({ key, rare }) =>
-      !rare || allColumns || filled.has(key) || key === place?.key || problems.some(({ path }) => path[1] === key),
-  );
+  const shown = pointColumns(polled, schema, narrow)
+    .filter(({ key }) => !hasOnlyFormulas(model) || FORMULA_KEYS.includes(key))
+    .filter(
+      ({ key, rare }) =>
+        !rare || allColumns || filled.has(key) || key === place?.key || problems.some(({ path }) => path[1] === key),
+    );
   const needle = search.trim().toLowerCase();
   const matches = ({ name, label, address, path, description }: Entry): boolean =>
     textOf([name, label, address, path, description]).toLowerCase().includes(needle);
@@ -68,7 +71,10 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
   function add(): void {
     const names = points.map(({ name }) => name);
     const { type = defaultOf(schema, 'type') ?? 'uint16', order } = points.at(-1) ?? {};
-    onChange([...points, { name: freeName('point', names, '_'), type, ...(order ? { order } : {}) }]);
+    onChange([
+      ...points,
+      { name: freeName('point', names, '_'), ...(!hasOnlyFormulas(model) && { type, ...(order ? { order } : {}) }) },
+    ]);
     goTo({ index: points.length, key: 'name' });
   }
 
@@ -148,7 +154,7 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
       >
         <Table
           label={t('Points')}
-          columns={columns}
+          columns={withFormulaButtons(columns, model, onChange)}
           rows={rows}
           rowKey={String}
           rowHeight={2.125}

@@ -120,3 +120,13 @@ it('leaves a plug-in its own setting named params', async () => {
     ['q', 'boolean'],
   ]);
 });
+
+it('warns of a total over different units', async () => {
+  const probe = { id: 'probe', protocol: 'json', points: [{ name: 'x', unit: 'W' }] };
+  const plant = site([meter({ name: 'x', ...at, unit: 'kW' }), probe, computed('plant', 'total("x")')], [all]);
+  const yard = await startGateway({
+    ...plant,
+    links: [...plant.links, { id: 'in', kind: 'tcp-server', port: 0, accept: 'probe' }],
+  });
+  expect((await yard.call('health.get')).site.warnings).toEqual(['total("x") adds up different units: kW, W']);
+});

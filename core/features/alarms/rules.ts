@@ -158,7 +158,9 @@ export function checkFor(check: Check, plan: DevicePlan): Check {
   if (!limit || Number.isNaN(level)) return check;
   const usual = check.message === describe(point, test, limit.text);
   const message = usual ? describe(point, test, formatValue(point, level, false)) : check.message;
-  return { ...check, ...levelsAt(check, level), limit: undefined, message, criteria: `${check.criteria}, at ${level}` };
+  // Not a message: it is stored and compared.
+  const criteria = `${check.criteria}, at ${level}`;
+  return { ...check, ...levelsAt(check, level), limit: undefined, message, criteria };
 }
 
 const describe = (point: Point, test: Check['test'], level: string): string =>

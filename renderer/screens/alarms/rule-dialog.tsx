@@ -1,10 +1,21 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import { PRIORITIES } from '../../alarms/current.ts';
 import { priorityWord } from '../../alarms/words.tsx';
-import { asNumber, EntryCheckbox, EntryField, EntrySelect, errorAt, useEntryForm, without } from '../../forms/index.ts';
+import {
+  asNumber,
+  EntryCheckbox,
+  EntryField,
+  EntrySelect,
+  errorAt,
+  useEntryForm,
+  withKey,
+  without,
+} from '../../forms/index.ts';
+import { FormulaButton } from '../../formulas/index.tsx';
 import { type PointView, pointLabel, useDevices, useModels, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { FieldRow, FormDialog, formatValue, type Option, Select, TextField } from '../../ui/index.ts';
+import styles from './alarms.module.css';
 import { freeId, type Rule, scopeOf, scopeOptions, typedIn, withScope } from './rule.ts';
 
 export interface RuleDialogProps {
@@ -51,7 +62,7 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
     const id = rule.id ?? freeId(`${model?.id}-${point?.name}`.slice(0, 120), rules);
     const subject = { id, model: model?.id, point: point?.name };
     const rest = without(typed, 'id', 'model', 'point', 'is', 'isNot');
-    if (test === 'limits') return { ...subject, ...rest };
+    if (test === 'limits') return { ...subject, ...without(rest, 'uncommanded') };
     return { ...subject, [test]: state, ...without(rest, 'above', 'below', 'deadband') };
   }
 
@@ -81,6 +92,14 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
     onChange(changed);
   }
   const limit = { ...fields, inputMode: 'decimal', unit: point?.unit, parse: asNumber } as const;
+  const formulaFor = (key: string, label: string): ReactNode => (
+    <FormulaButton
+      label={label}
+      value={typedIn(entry, key)}
+      subject={{ model: model?.id, device: (entry.devices as unknown[] | undefined)?.[0]?.toString() }}
+      onChange={(formula) => onChange(withKey(entry, key, asNumber(formula)))}
+    />
+  );
   const stateField = {
     label: t('Value'),
     value: state ?? '',
@@ -131,8 +150,14 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
       </FieldRow>
       {test === 'limits' ? (
         <FieldRow>
-          <EntryField {...limit} data-autofocus setting="above" label={t('Above')} />
-          <EntryField {...limit} setting="below" label={t('Below')} />
+          <div className={styles.limit}>
+            <EntryField {...limit} inputMode="text" data-autofocus setting="above" label={t('Above')} />
+            {formulaFor('above', t('Use a formula for the upper limit'))}
+          </div>
+          <div className={styles.limit}>
+            <EntryField {...limit} inputMode="text" setting="below" label={t('Below')} />
+            {formulaFor('below', t('Use a formula for the lower limit'))}
+          </div>
           <EntryField
             {...limit}
             setting="deadband"
@@ -147,6 +172,13 @@ export function RuleDialog({ rule, rules, onClose }: RuleDialogProps): ReactNode
         />
       ) : (
         <TextField {...stateField} />
+      )}
+      {test !== 'limits' && model?.mode !== 'computed' && (
+        <EntryCheckbox
+          {...fields}
+          setting="uncommanded"
+          label={t('Only when no command from this gateway caused the change, as in a trip')}
+        />
       )}
       <FieldRow>
         <EntryField

@@ -34,7 +34,10 @@ function conditionOf(rule: Rule, models: readonly ModelView[] | undefined): stri
   if ('when' in rule) return (builtInTitles() as Record<string, string>)[typedIn(rule, 'when')] ?? '';
   const tests = Object.entries(SIGNS).flatMap(([key, sign]) => (key in rule ? `${sign} ${rule[key]}` : []));
   const model = models?.find(({ id }) => id === rule.model);
-  return `${pointLabelIn(model, typedIn(rule, 'point'))} ${tests.join(` ${t('or')} `)}`;
+  const condition = `${pointLabelIn(model, typedIn(rule, 'point'))} ${tests.join(` ${t('or')} `)}`;
+  return /^true$/i.test(typedIn(rule, 'uncommanded'))
+    ? t('{{condition}}, without a command', { condition })
+    : condition;
 }
 
 function PriorityOf({ rule }: { rule: Rule }): ReactNode {

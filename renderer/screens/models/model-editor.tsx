@@ -5,6 +5,7 @@ import { call, useDevices } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import { type Draft, dropIfSaved, edited, same, setDraft, undone, useDrafts } from '../../models/drafts.ts';
 import { ModelSettings } from '../../models/model-settings.tsx';
+import { hasOnlyFormulas } from '../../models/point-columns.ts';
 import { PointGrid } from '../../models/point-grid.tsx';
 import { useSaveReview } from '../../models/save-review.tsx';
 import { href, navigate } from '../../shell/index.ts';
@@ -21,6 +22,7 @@ import {
   useAction,
 } from '../../ui/index.ts';
 import { Commands } from './commands.tsx';
+import { AddComputedDevice } from './computed-device.tsx';
 
 const MOST_TOLD = 3;
 
@@ -82,6 +84,7 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
         }
         actions={
           <>
+            {entry.protocol === 'computed' && <AddComputedDevice model={saved} />}
             <Button icon={Undo2} disabled={draft.earlier.length === 0} onClick={() => setDraft(id, undone(draft))}>
               {t('Undo')}
             </Button>
@@ -138,7 +141,7 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
             label: t('Settings'),
             content: <ModelSettings entry={entry} problems={others} onChange={(next) => change(next, 'settings')} />,
           },
-        ]}
+        ].filter((part) => part.id !== 'commands' || !hasOnlyFormulas(entry))}
       />
       {reviewing && (
         <FormDialog

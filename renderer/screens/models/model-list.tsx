@@ -1,4 +1,4 @@
-import { Boxes, Copy, Plus, Trash2 } from 'lucide-react';
+import { Boxes, Copy, Plus, SquareFunction, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Entry, EntryField, freeName, listAt, textOf, useEntryForm, without } from '../../forms/index.ts';
 import { call, type ModelView, type OutputOf, useDevices, useModels } from '../../gateway/index.ts';
@@ -33,7 +33,7 @@ interface Listed {
 }
 
 export const fitsTable = ({ mode, protocol }: ModelView): boolean =>
-  (mode === 'polled' && protocol !== 'frames') || protocol === 'json';
+  (mode === 'polled' && protocol !== 'frames') || protocol === 'json' || mode === 'computed';
 
 function editorOf(model: Listed): string | undefined {
   return !model.view || fitsTable(model.view) ? href(['models', model.id]) : otherEditorOf(model);
@@ -103,6 +103,15 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
           <Menu
             label={t('More for {{name}}', { name: model.id })}
             items={[
+              ...(model.entry.protocol === 'frames'
+                ? [
+                    {
+                      label: t('Formulas and parameters'),
+                      icon: SquareFunction,
+                      onSelect: () => navigate(href(['models', model.id])),
+                    },
+                  ]
+                : []),
               {
                 label: t('Duplicate'),
                 icon: Copy,

@@ -22,7 +22,11 @@ export default function Models(): ReactNode {
   const saved = data.site.models.find((entry) => String(entry.id) === id);
   if (kept) return <ModelEditor key={id} {...{ id, saved }} draft={kept} />;
   if (saved && !view) return <Loading />;
-  if (saved && view && fitsTable(view))
+  const builtIn = data.builtInModels.find((entry) => entry.id === id);
+  // Saving a built-in model puts it in the site file.
+  if (!saved && builtIn)
+    return <ModelEditor key={id} {...{ id, saved }} draft={{ entry: builtIn, base: undefined, earlier: [] }} />;
+  if (saved && view && (fitsTable(view) || view.protocol === 'frames'))
     return <ModelEditor key={id} {...{ id, saved }} draft={{ entry: saved, base: saved, earlier: [] }} />;
   return (
     <EmptyState

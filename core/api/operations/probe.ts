@@ -163,8 +163,8 @@ export const probeOperations = {
   'probe.sample': operation({
     summary: 'The points of a JSON model that would read this message',
     role: 'engineer',
-    input: z.strictObject({ text: z.string().max(2 ** 18) }),
+    input: z.strictObject({ text: z.string().max(2 ** 18), byDevice: z.boolean().optional() }),
     output: sampleShape,
-    run: ({ text }) => modelFromSample(text),
+    run: ({ text, byDevice }) => modelFromSample(text, byDevice),
   }),
 };

@@ -73,7 +73,7 @@ const OF_EVERY_MODEL = ['params', 'storedAs'];
 const POLLED: readonly Key[] = ['name', 'address', 'type'];
 
 export const anyPolledRules = rulesFrom(polledPointSettings, POLLED);
-export const jsonRules = rulesFrom(jsonSettings.shape.points.element, ['name']);
+export const jsonRules = rulesFrom(jsonSettings.shape.points.unwrap().element, ['name']);
 export const computedRules = { ...rulesFrom(computedPointSettings, ['name', 'formula']), protocol: COMPUTED };
 
 /** `model` holds the model's settings, such as `oneBased`, which may change what an address means. */

@@ -24,13 +24,15 @@ export function reportedCommand(
   args: Record<string, Value>,
 ): (link: RunningLink, permit: Permit, context: FieldContext) => Promise<Conclusion> {
   if (!codec.command) throw new Error(msg`the protocol of "${modelId}" sends no commands`);
-  const { bytes, id } = codec.command(name, args, { device: device.id, sequence: ++sequence });
+  const { bytes, ending, ...encoded } = codec.command(name, args, { device: device.id, sequence: ++sequence });
   return async (link, permit, context) => {
     const channel = await channelTo(device, link, permit);
     if (!(channel?.session instanceof ReportSession)) return notSent(link.absence(device.plan.dtu));
     const { commands } = channel.session;
     const request = {
-      ...{ device: device.id, name, bytes, id, describe: codec.describe, timeout: device.plan.timeout },
+      ...encoded,
+      bytes: ending && channel.connection.carrier === 'stream' ? Buffer.concat([bytes, ending]) : bytes,
+      ...{ device: device.id, name, describe: codec.describe, timeout: device.plan.timeout },
       veto: () => (unaddressed ? sharedWithOthers(device, channel) : undefined),
     };
     return channel.flow.whileAwaiting(() => {

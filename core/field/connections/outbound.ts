@@ -1,6 +1,6 @@
 import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
-import type { Connection } from '../../wire/links/link.ts';
+import type { CommandTarget, Connection } from '../../wire/links/link.ts';
 import { Permit } from './permit.ts';
 
 const BACKLOG_CHECK = 5;
@@ -30,13 +30,13 @@ export class Outbound {
   }
 
   /** Bytes that can act. The gate is asked again in the same turn as the write. Returns why they were not written. */
-  act(bytes: Buffer, permit: Permit | undefined, device?: string): string | undefined {
+  act(bytes: Buffer, permit: Permit | undefined, device?: string, target?: CommandTarget): string | undefined {
     if (!(permit instanceof Permit)) return msg`only a command may write this`;
     if (!this.channel.open) return msg`the connection closed first`;
     const veto = permit.veto();
     if (veto !== undefined) return veto;
     if (performance.now() >= permit.deadline - DEADLINE_MARGIN) return msg`the deadline passed first`;
-    if (!this.connection.write(bytes, { purpose: 'command', device }))
+    if (!this.connection.write(bytes, { purpose: 'command', device, target }))
       return this.connection.refusal ?? msg`this connection cannot carry a command`;
     permit.acted = true;
     this.dropBacklogAt(permit.deadline);

@@ -1,18 +1,15 @@
 import { Mutex } from '../../base/async.ts';
 import { msg } from '../../base/messages.ts';
 import { formatSpan, type Instant } from '../../base/time.ts';
-import type { Describe, Message } from '../../wire/protocols/protocol.ts';
+import type { Describe, EncodedCommand, Message, Origin, Verdict } from '../../wire/protocols/protocol.ts';
 import type { Exchange } from '../../wire/trace/ring.ts';
 import type { Channel } from '../connections/channel.ts';
 import { type Conclusion, notSent } from '../connections/outcome.ts';
 import type { Permit } from '../connections/permit.ts';
 
-export interface Request {
+export interface Request extends Omit<EncodedCommand, 'ending'> {
   readonly device: string;
   readonly name: string;
-  readonly bytes: Buffer;
-  /** Without one, the next reply answers it. */
-  readonly id: string | undefined;
   readonly describe: Describe | undefined;
   readonly timeout: number;
   /** A reason against this connection, asked in the same turn as the write. */
@@ -101,7 +98,7 @@ export class PendingCommands {
       return notSent(msg`every message id is taken by a command that awaits its reply`);
     }
     const { device, bytes } = request;
-    const refusal = request.veto() ?? outbound.act(bytes, permit, device);
+    const refusal = request.veto() ?? outbound.act(bytes, permit, device, request.target);
     if (refusal !== undefined) return notSent(refusal);
 
     const sentAt = performance.now();
@@ -147,11 +144,27 @@ export class PendingCommands {
   }
 
   /** Ends the command that `reply` answers, and returns it; undefined when there is none. */
-  answer(reply: Message, device: string | undefined, commands: ReadonlySet<string>): Awaited | undefined {
+  answer(
+    reply: Message,
+    device: string | undefined,
+    commands: ReadonlySet<string>,
+    origin?: Origin,
+  ): Awaited | undefined {
     const awaited = this.find(device, reply.id);
     // A reply that names another command is not this one's, whatever its id.
     if (!awaited || (commands.has(reply.type) && reply.type !== awaited.request.name)) return undefined;
-    const { refusal } = reply;
+    return this.conclude(awaited, awaited.request.judge ? awaited.request.judge(reply, origin) : reply);
+  }
+
+  /** Some devices answer with an ordinary report, such as their new state. */
+  reported(report: Message, device: string, origin: Origin | undefined): void {
+    const awaited = this.find(device, undefined);
+    if (awaited) this.conclude(awaited, awaited.request.judge?.(report, origin));
+  }
+
+  private conclude(awaited: Awaited, verdict: Verdict | undefined): Awaited | undefined {
+    if (!verdict) return undefined;
+    const { refusal } = verdict;
     awaited.end('answered', refusal === undefined ? { outcome: 'confirmed' } : { outcome: 'refused', reason: refusal });
     return awaited;
   }

@@ -3,7 +3,7 @@ import { msg } from '../../base/messages.ts';
 import type { ReportingModel } from '../../site/model.ts';
 import type { FrameRule } from '../../wire/framing/framer.ts';
 import type { Delivery } from '../../wire/links/link.ts';
-import type { Message } from '../../wire/protocols/protocol.ts';
+import type { Describe, Message } from '../../wire/protocols/protocol.ts';
 import type { Channel } from '../connections/channel.ts';
 import type { ExpectedDevices } from '../connections/expected-devices.ts';
 import type { ProtocolSession } from '../connections/protocol-session.ts';
@@ -89,7 +89,7 @@ export class ReportSession implements ProtocolSession {
       devices[index] = device;
     }
     const device = (devices[0] as Device).id;
-    channel.trace.frame('in', channel.peer, frame, device, model.codec.describe);
+    channel.trace.frame('in', channel.peer, frame, device, this.describer());
     this.receipt?.taken();
     if (this.delivery?.retained && (first.at ?? 0) <= (devices[0] as Device).latest)
       return this.recall(messages, devices);
@@ -106,6 +106,7 @@ export class ReportSession implements ProtocolSession {
       if (message.kind === 'heartbeat') events.emit('heartbeat', sender);
       handled ||= handlers.find(model.id, message.type) !== undefined;
     }
+    if (messages.length === 1 && !this.delivery?.retained) this.pendingCommands?.reported(first, device, this.delivery);
     const ack = ackFor(model.codec, first, frame, device);
     if (handled) return this.handle(ack, messages, devices);
     let stored = false;
@@ -137,7 +138,7 @@ export class ReportSession implements ProtocolSession {
   }
 
   private decodeAs(model: ReportingModel, frame: Buffer): readonly Message[] {
-    const decoded = model.codec.decode(frame);
+    const decoded = model.codec.decode(frame, this.delivery);
     const messages = Array.isArray(decoded) ? decoded : [decoded];
     for (const message of messages) {
       if (typeof message?.type !== 'string') throw new Error(msg`the protocol gave no message for it`);
@@ -148,6 +149,13 @@ export class ReportSession implements ProtocolSession {
     }
     this.model = model;
     return messages;
+  }
+
+  private describer(): Describe | undefined {
+    const { codec } = this.model;
+    const { device, point, reply } = this.delivery ?? {};
+    const placed = point !== undefined || reply;
+    return placed && codec.describeFrom ? codec.describeFrom({ device, point, reply }) : codec.describe;
   }
 
   private idOf(message: Message): string | undefined {
@@ -164,9 +172,9 @@ export class ReportSession implements ProtocolSession {
     const { channel, model } = this;
     const id = this.idOf(reply);
     const names = new Set(model.commands.map(({ name }) => name));
-    const awaited = this.delivery?.retained ? undefined : this.pendingCommands?.answer(reply, id, names);
+    const awaited = this.delivery?.retained ? undefined : this.pendingCommands?.answer(reply, id, names, this.delivery);
     this.receipt?.taken();
-    const { describe } = model.codec;
+    const describe = this.describer();
     if (awaited) channel.trace.frame('in', channel.peer, frame, awaited.request.device, describe, awaited.exchange);
     else
       channel.trace.discarded(

@@ -39,6 +39,9 @@ export function matcherOf(secret: string): (given: string | Buffer) => boolean {
   return (given) => timingSafeEqual(digest(given), expected);
 }
 
+/** The name of a query parameter that may hold a secret. */
+export const SECRET_PARAMETER = /token|passw|pwd|secret|key$/i;
+
 function urlProblem(typed: string, schemes: readonly string[]): string | undefined {
   const usage = msg`must be an address such as ${schemes.map((scheme) => `${scheme}://host:port`).reduce((all, one) => msg`${all} or ${one}`)}`;
   let url: URL;
@@ -50,7 +53,7 @@ function urlProblem(typed: string, schemes: readonly string[]): string | undefin
   if (url.username || url.password) {
     return msg`must not hold a user or a password: give user, and name the password with passwordEnv`;
   }
-  if ([...url.searchParams.keys()].some((key) => /token|passw|pwd|secret|key$/i.test(key))) {
+  if ([...url.searchParams.keys()].some((key) => SECRET_PARAMETER.test(key))) {
     return msg`must not hold a secret: name it with tokenEnv or passwordEnv`;
   }
   return schemes.includes(url.protocol.slice(0, -1)) && url.hostname && url.port !== '0' && !url.hash
@@ -74,6 +77,6 @@ export function plainUrl(typed: string): string {
 
 /** For `superRefine`: `tls` beside a URL that does not use it would only look safe. */
 export function checkTlsScheme({ url, tls }: { url: string; tls?: object }, context: z.RefinementCtx): void {
-  const [, scheme] = /^(ws|mqtt):/i.exec(url) ?? [];
+  const [, scheme] = /^(ws|mqtt|http):/i.exec(url) ?? [];
   if (tls && scheme) context.addIssue({ code: 'custom', path: ['tls'], message: msg`needs a ${scheme}s:// url` });
 }

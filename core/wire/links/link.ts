@@ -7,6 +7,15 @@ import type { Filler } from '../framing/framer.ts';
 export interface Route {
   readonly purpose: 'reply' | 'command';
   readonly device?: string | undefined;
+  readonly target?: CommandTarget | undefined;
+}
+
+/** What a model says about the way of one command. */
+export interface CommandTarget {
+  /** Takes the place of `{command}` in a topic. */
+  readonly command?: string | undefined;
+  /** The bytes are text, for a carrier that tells text from binary. */
+  readonly text?: boolean | undefined;
 }
 
 /** One peer's bytes, in both directions. It knows no protocol. */
@@ -44,6 +53,10 @@ export type Receipt =
 export interface Delivery {
   /** The device that the topic or path names. */
   readonly device?: string | undefined;
+  /** The name that the topic or path gives to the value. */
+  readonly point?: string | undefined;
+  /** Whether it came where replies to commands come. Undefined on a link that has no such place. */
+  readonly reply?: boolean | undefined;
   /** The broker kept this message from earlier: without a time of its own it is not a new reading. */
   readonly retained?: boolean;
   /** When it first arrived, if it is offered again after a `failed` receipt. */

@@ -3,7 +3,7 @@ import type { SettingPath } from '../../base/errors.ts';
 import type { Micros } from '../../base/time.ts';
 import type { Point, Reading, Value, ValueKind } from '../../base/values/point.ts';
 import type { FrameRule } from '../framing/framer.ts';
-import type { Connection } from '../links/link.ts';
+import type { Connection, Delivery, Route } from '../links/link.ts';
 import type { PolledProtocol } from './polled.ts';
 import type { Polling } from './requests.ts';
 
@@ -50,6 +50,27 @@ export interface Message {
   readonly refusal?: string | undefined;
   /** Something odd that does not spoil the message; it is traced. */
   readonly warning?: string | undefined;
+}
+
+/** What a message's topic or path says about it. */
+export type Origin = Pick<Delivery, 'device' | 'point' | 'reply'>;
+
+/** A device's word on a command: yes, unless it has a `refusal`. */
+export interface Verdict {
+  readonly refusal?: string | undefined;
+}
+
+/** Looks at each message of a command's device. Undefined for one that is not the command's reply. */
+export type Judge = (message: Message, origin: Origin | undefined) => Verdict | undefined;
+
+export interface EncodedCommand {
+  readonly bytes: Buffer;
+  /** With `id`, the reply that has this id answers it; without, the next reply does, or the one that `judge` takes. */
+  readonly id?: string | undefined;
+  readonly judge?: Judge | undefined;
+  /** Follows the bytes on a stream, where a message has no end of its own. */
+  readonly ending?: Buffer | undefined;
+  readonly target?: Route['target'];
 }
 
 export interface CommandArgument {
@@ -108,21 +129,23 @@ export interface Codec<Decoded extends Message = Message> {
   /** A new rule for one connection. */
   framing(carrier: Connection['carrier']): FrameRule;
   /** Throws with the cause when the frame is not one of this model's. */
-  decode(frame: Buffer): Decoded | Decoded[];
+  decode(frame: Buffer, origin?: Origin): Decoded | Decoded[];
   /** A frame gets at most one reply, made from its first message, after the commit. */
   reply?(message: Decoded, answer: Answer, frame: Buffer): Buffer | undefined;
   /** @internal As `reply`, without keeping the message until the commit: under a flood that is most of the garbage collector's work. */
   answerer?(message: Decoded): Answerer | undefined;
   /**
    * `args` are complete and within their limits. `sequence` is a safe integer that rises with each command.
-   * With `id`, the reply that has this id answers it; without, the next reply does. Throws if it cannot be encoded.
+   * Throws if it cannot be encoded.
    */
   command?(
     name: string,
     args: Readonly<Record<string, Value>>,
     to: { readonly device: string; readonly sequence: number },
-  ): { readonly bytes: Buffer; readonly id?: string | undefined };
+  ): EncodedCommand;
   readonly describe?: Describe;
+  /** @internal As `describe`, for a message whose topic or path is part of its meaning. */
+  describeFrom?(origin: Origin): Describe;
 }
 
 export interface CompileContext {

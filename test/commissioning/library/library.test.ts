@@ -9,6 +9,7 @@ const listed = await listLibrary('en');
 /** What a suggestion leaves to the site: where the link leads. */
 const PLACES = {
   serial: { path: '/dev/absent' },
+  mqtt: { port: 0 },
   'tcp-server': { port: 0 },
   'tcp-client': { host: '127.0.0.1', port: 1 },
 };

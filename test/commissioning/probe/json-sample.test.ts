@@ -24,8 +24,20 @@ test('the model made from a sample reads that sample', async () => {
 });
 
 test.each([
+  ['21.5', { points: [{ path: '$', type: 'float64' }] }],
+  ['GET /up?device=a&t=2 HTTP/1.1', { device: 'a', points: [{ name: 't', type: 'float64' }] }],
+  ['{"tags": [{"id": "T2", "v": 7, "q": true}]}', { points: [{ name: 'T2', path: 'tags[id=T2].v' }] }],
+  ['{"meter-1": {"p": 1}}', { device: 'meter-1', paths: { devices: '$' }, points: [{ name: 'p' }] }],
+  ['{"time": "20260701120000", "p": 1}', { paths: { time: 'time' }, time: { pattern: 'YYYYMMDDhhmmss' } }],
+  [
+    'home/a/t 21.5\nhome/a/relay ON',
+    { device: 'a', topic: 'home/{device}/{point}', points: [{ name: 't' }, { type: 'bool', trueValue: 'ON' }] },
+  ],
+])('the sample %j is understood', (sample, expected) => expect(modelFromSample(sample)).toMatchObject(expected));
+
+test.each([
   ['{"device": "p1", ', 'cannot be read'],
-  ['21.5', 'must be an object'],
+  ['[21.5]', 'must be an object'],
   [`{"${'k'.repeat(4097)}": 1}`, 'longer than 4096 characters'],
   ['{"device": "p1", "ts": 1797836400}', 'holds no value'],
   [`{"samples": [${Array(4001).fill(1)}]}`, "more values than a model's 4000 points"],

@@ -7,19 +7,21 @@ import { type ErrorCode, systemCode } from '../../../base/errors.ts';
 import { msg } from '../../../base/messages.ts';
 import { idProblem, text } from '../../../base/schema.ts';
 import { loginSettings, matcherOf, secretName, secretOf } from '../credentials.ts';
-import type { LinkHost } from '../link.ts';
+import type { Delivery, LinkHost } from '../link.ts';
 import { listenSettings } from '../listen.ts';
 import { maxSize, NO_BYTES, oneOrMore } from '../message-links.ts';
 import { formatEndpoint } from '../network-errors.ts';
 import { serverTls, serverTlsOptions } from '../tls.ts';
 
 const DEVICE = '{device}';
+const POINT = '{point}';
 const HEADERS_TIMEOUT = 10_000;
 
 const levelsOf = (path: string): string[] => path.split('/').filter((level) => level !== '');
 
 const pathPattern = text.refine(
-  (path) => path.startsWith('/') && !/[{}?#]/.test(path.replace(/\/\{device\}(?=\/|$)/, '')),
+  (path) =>
+    path.startsWith('/') && !/[{}?#]/.test(path.replace(/\/\{device\}(?=\/|$)/, '').replace(/\/\{point\}(?=\/|$)/, '')),
   msg`must be a path such as /readings or /devices/{device}`,
 );
 
@@ -103,8 +105,10 @@ export function authenticator(settings: WebSettings, host: LinkHost): (header?: 
   };
 }
 
-/** Gives the device that a request's path names, if any. The query is never looked at. */
-export function router(paths: readonly string[]): (request: IncomingMessage) => string | undefined | Refusal {
+export type Named = Pick<Delivery, 'device' | 'point'>;
+
+/** Gives the device and the point that a request's path names, if any. The query is never looked at. */
+export function router(paths: readonly string[]): (request: IncomingMessage) => Named | Refusal {
   const patterns = paths.map(levelsOf);
   return ({ url = '/' }) => {
     let levels: string[];
@@ -115,12 +119,15 @@ export function router(paths: readonly string[]): (request: IncomingMessage) => 
     }
     const pattern = patterns.find(
       (wanted) =>
-        wanted.length === levels.length && wanted.every((level, at) => level === DEVICE || level === levels[at]),
+        wanted.length === levels.length &&
+        wanted.every((level, at) => level === DEVICE || level === POINT || level === levels[at]),
     );
     if (!pattern) return new Refusal(404, 'not-found', msg`no such path; this link takes ${paths.join(', ')}`);
     const device = levels[pattern.indexOf(DEVICE)];
     const problem = device !== undefined && idProblem(device);
-    return problem ? new Refusal(400, 'invalid', msg`the device id in the path ${problem}`) : device;
+    return problem
+      ? new Refusal(400, 'invalid', msg`the device id in the path ${problem}`)
+      : { device, point: levels[pattern.indexOf(POINT)] };
   };
 }
 

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { ServerResponse } from 'node:http';
 import { msg } from '../../../base/messages.ts';
 import type { Connection, ConnectionListener, LinkHost, Receipt, Route } from '../link.ts';
-import { Refusal } from './admission.ts';
+import { type Named, Refusal } from './admission.ts';
 
 const JSON_TYPE = 'application/json';
 
@@ -11,6 +11,7 @@ export function respond(response: ServerResponse, status: number, body: Buffer |
   const headers = {
     'content-type': type,
     'content-length': Buffer.byteLength(body),
+    'cache-control': 'no-store',
     'x-content-type-options': 'nosniff',
   };
   response.writeHead(status, headers).end(body);
@@ -45,11 +46,11 @@ export class Exchange implements Connection {
     private readonly onEnd: () => void,
   ) {}
 
-  run(host: LinkHost, body: Buffer, device: string | undefined): void {
+  run(host: LinkHost, body: Buffer, named: Named): void {
     const listener = host.opened(this);
     this.listener = listener;
     if (this.ended) listener.closed(msg`the request was refused`);
-    this.deliver = () => listener.data(body, { device, settle: (receipt) => this.settle(receipt) });
+    this.deliver = () => listener.data(body, { ...named, settle: (receipt) => this.settle(receipt) });
     // Its sender will send it again.
     this.response.once('close', () => this.deliver && this.close(msg`the sender left while storage was behind`));
     // Wait one turn of the event loop, so that the gateway can pause the connection.

@@ -1,15 +1,16 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { msg } from '../../../base/messages.ts';
-import { duration, integer } from '../../../base/schema.ts';
+import { duration, integer, text } from '../../../base/schema.ts';
 import { formatSpan } from '../../../base/time.ts';
 import { checkLogin } from '../credentials.ts';
 import type { Link, LinkHost, LinkKind } from '../link.ts';
 import { listen } from '../listen.ts';
-import { tooLarge, waitBriefly } from '../message-links.ts';
+import { oneOrMore, tooLarge, waitBriefly } from '../message-links.ts';
 import {
   authenticator,
   createWebServer,
+  type Named,
   originRefusal,
   peerOf,
   Refusal,
@@ -19,6 +20,7 @@ import {
   webSettings,
 } from './admission.ts';
 import { Exchange, refuse, unavailable } from './exchange.ts';
+import { formOf, pageRefusal, parameterOf } from './query.ts';
 
 /** Requests that may wait for their commit, and bytes of bodies held at once. */
 const MAX_WAITING = 10_000;
@@ -28,8 +30,19 @@ const DRAIN_FOR = 2000;
 const TRACED_BYTES = 256;
 
 const settings = z
-  .strictObject({ ...webSettings, maxRate: integer(1, 1e6).default(5000), timeout: duration.prefault('10s') })
-  .superRefine(checkLogin);
+  .strictObject({
+    ...webSettings,
+    methods: oneOrMore(z.enum(['GET', 'POST', 'PUT'])).prefault('POST'),
+    /** For devices that cannot set a header: the query parameter that holds the token. */
+    tokenParameter: text.optional(),
+    maxRate: integer(1, 1e6).default(5000),
+    timeout: duration.prefault('10s'),
+  })
+  .superRefine(checkLogin)
+  .refine(({ tokenEnv, tokenParameter }) => !tokenParameter || tokenEnv, {
+    path: ['tokenParameter'],
+    message: msg`needs tokenEnv`,
+  });
 
 type Settings = z.output<typeof settings>;
 
@@ -70,14 +83,15 @@ function create(settings: Settings, host: LinkHost): Link {
   }
 
   function headerRefusal({ method, headers }: IncomingMessage): Refusal | undefined {
-    if (method !== 'POST')
-      return new Refusal(405, 'invalid', msg`send readings with POST, not ${method}`, { allow: 'POST' });
+    const allow = settings.methods.join(', ');
+    if (!settings.methods.some((allowed) => allowed === method))
+      return new Refusal(405, 'invalid', msg`send readings with ${allow}, not ${method}`, { allow });
     if (Number(headers['content-length']) > settings.maxSize) return oversized;
     if ((headers['content-encoding'] ?? 'identity') === 'identity') return undefined;
     return new Refusal(415, 'invalid', msg`a compressed body is not taken`);
   }
 
-  function receive(request: IncomingMessage, response: ServerResponse, device: string | undefined): void {
+  function receive(request: IncomingMessage, response: ServerResponse, named: Named): void {
     const peer = peerOf(request.socket);
     const chunks: Buffer[] = [];
     let size = 0;
@@ -115,7 +129,8 @@ function create(settings: Settings, host: LinkHost): Link {
       else if (held > MAX_HELD) giveUp(busy);
     }
     function finish(): void {
-      if (size === 0) giveUp(new Refusal(400, 'invalid', msg`the body is empty`));
+      if (size === 0) chunks.push(formOf(request, settings.tokenParameter));
+      if (size === 0 && chunks[0]?.length === 0) giveUp(new Refusal(400, 'invalid', msg`the body is empty`));
       else if (stopping) giveUp(unavailable(msg`the link is stopping`));
       else if (exchanges.size >= MAX_WAITING) giveUp(busy);
       else pass();
@@ -127,7 +142,7 @@ function create(settings: Settings, host: LinkHost): Link {
         release();
       });
       exchanges.add(exchange);
-      exchange.run(host, Buffer.concat(chunks), device);
+      exchange.run(host, Buffer.concat(chunks), named);
     }
     request.on('data', take).on('end', finish).on('close', abandoned);
   }
@@ -135,8 +150,10 @@ function create(settings: Settings, host: LinkHost): Link {
   function createServer(): Server {
     const authenticate = authenticator(settings, host);
     function handle(request: IncomingMessage, response: ServerResponse): void {
-      const { origin, authorization, expect } = request.headers;
-      const foreign = originRefusal(request, settings.origins);
+      const { origin, expect } = request.headers;
+      const token = settings.tokenParameter && parameterOf(request, settings.tokenParameter);
+      const authorization = token ? `Bearer ${token}` : request.headers.authorization;
+      const foreign = originRefusal(request, settings.origins) ?? pageRefusal(request);
       if (origin !== undefined && !foreign) {
         response.setHeader('access-control-allow-origin', origin);
         if (request.method === 'OPTIONS') {

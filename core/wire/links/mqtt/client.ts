@@ -6,6 +6,7 @@ import { secretOf } from '../credentials.ts';
 import type { Connection, ConnectionListener, Link, LinkHost } from '../link.ts';
 import { waitBriefly } from '../message-links.ts';
 import { tcpClient } from '../tcp/client.ts';
+import { dialWebSocket } from '../websocket/client.ts';
 import { Session } from './session.ts';
 import type { ClientSettings } from './settings.ts';
 import { TopicMap } from './topics.ts';
@@ -16,7 +17,10 @@ function usualClientId({ url, topic }: ClientSettings, host: LinkHost): string {
   return `switchyard${createHash('sha256').update(identity).digest('hex').slice(0, 13)}`;
 }
 
-/** MQTT over a `tcp-client` link, which does the dialling and redialling. */
+/** A broker puts a whole packet into one frame, and one over `maxSize` must still be read, to be acknowledged. */
+const LARGEST_FRAME = 2 ** 26;
+
+/** MQTT over a `tcp-client` or `websocket` link, which does the dialling and redialling. */
 export function dialBroker(settings: ClientSettings, host: LinkHost): Link {
   const topics = new TopicMap(settings);
   const clientId = settings.clientId ?? usualClientId(settings, host);
@@ -49,7 +53,10 @@ export function dialBroker(settings: ClientSettings, host: LinkHost): Link {
       current.close(messageOf(error));
     }
     return {
-      data: (bytes) => current.receive(bytes),
+      data(bytes, delivery) {
+        current.receive(bytes);
+        delivery?.settle?.({ status: 'stored' });
+      },
       gone() {},
       closed(reason) {
         // An older broker refuses MQTT 5, or just hangs up. After a session that worked, 5 gets another chance.
@@ -69,7 +76,13 @@ export function dialBroker(settings: ClientSettings, host: LinkHost): Link {
   };
   // The link counts as connected only when the MQTT session is, not when the socket is.
   const state: LinkHost['state'] = (next, detail) => void (next === 'connected' || reporting.state(next, detail));
-  const link = tcpClient.create(target, { ...reporting, opened, state });
+  const carrierHost = { ...reporting, opened, state };
+  const { connectTimeout, tls, keepAlive } = settings;
+  const socket = { url: settings.url, subprotocol: 'mqtt', connectTimeout, tls, maxSize: LARGEST_FRAME };
+  // MQTT has pings of its own, and some brokers do not answer those of WebSocket.
+  const link = /^wss?:$/.test(url.protocol)
+    ? dialWebSocket({ ...socket, ping: keepAlive * 2 }, carrierHost)
+    : tcpClient.create(target, carrierHost);
 
   return {
     async start() {

@@ -30,7 +30,8 @@ export function dispatch(
       ? ({ kind: 'stray', reason: tooLarge(maxSize) } as const)
       : topics.meaningOf(topic, payload);
   if (meaning.kind === 'data') {
-    listener.data(payload, { ...delivery, device: meaning.device, retained });
+    const { device, point, reply } = meaning;
+    listener.data(payload, { ...delivery, device, point, reply, retained });
     return;
   }
   const trace = (direction: 'in' | 'discarded', note: string): void =>

@@ -128,7 +128,11 @@ export class Session implements Connection {
 
   private send(packet: MqttPacket.Packet, route?: Route): boolean {
     return (
-      !this.ended && this.wire.write(this.plan.codec.generate(packet, { protocolVersion: this.plan.version }), route)
+      !this.ended &&
+      this.wire.write(
+        this.plan.codec.generate(packet, { protocolVersion: this.plan.version }),
+        route && { purpose: route.purpose },
+      )
     );
   }
 

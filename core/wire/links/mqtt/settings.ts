@@ -22,7 +22,9 @@ const common = {
     .optional(),
   willPayload: text.default('offline'),
   commandTopic: pattern(false).optional(),
-  ackTopic: pattern(false).optional(),
+  ackTopic: pattern(false)
+    .refine((typed) => !typed.includes('{command}'), msg`cannot hold {command}`)
+    .optional(),
   ...loginSettings,
   maxSize,
 };
@@ -44,7 +46,7 @@ function checkTopics(topics: Topics, context: z.RefinementCtx): void {
 
 const client = z
   .strictObject({
-    url: dialUrl('mqtt', 'mqtts'),
+    url: dialUrl('mqtt', 'mqtts', 'ws', 'wss'),
     ...common,
     qos: integer(0, 1).default(1),
     clientId: text.refine((typed) => typed !== '', msg`is empty`).optional(),

@@ -1,8 +1,10 @@
 import { msg } from '../../../base/messages.ts';
 import { idProblem } from '../../../base/schema.ts';
-import type { Route } from '../link.ts';
+import type { Delivery, Route } from '../link.ts';
 
 export const DEVICE = '{device}';
+const POINT = '{point}';
+const COMMAND = '{command}';
 
 /** A broker drops the connection that publishes to a topic with one of these. */
 const UNFIT = /[+#\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u;
@@ -11,12 +13,14 @@ export function patternProblem(pattern: string, wildcards: boolean): string | un
   const levels = pattern.split('/');
   if (pattern === '') return msg`is empty`;
   if (levels.filter((level) => level === DEVICE).length > 1) return msg`may hold ${DEVICE} only once`;
-  if (wildcards && levels[0] === '$share' && (levels.length < 3 || /^(|[+#]|\{device\})$/.test(levels[1] ?? ''))) {
+  if (wildcards && levels[0] === '$share' && (levels.length < 3 || /^(|[+#]|\{\w+\})$/.test(levels[1] ?? ''))) {
     return msg`must name its group and then a topic, as in $share/gateways/plant/{device}`;
   }
   for (const [index, level] of levels.entries()) {
+    if (level === (wildcards ? POINT : COMMAND)) continue;
     if (level === DEVICE || (wildcards && (level === '+' || (level === '#' && index === levels.length - 1)))) continue;
-    if (/[{}]/.test(level)) return msg`may hold no placeholder but ${DEVICE}, as a whole level`;
+    if (/[{}]/.test(level))
+      return msg`may hold no placeholder but ${DEVICE} and ${wildcards ? POINT : COMMAND}, as a whole level`;
     if (!UNFIT.test(level)) continue;
     return wildcards ? msg`may hold + only as a whole level, and # only as the last` : msg`must hold no wildcard`;
   }
@@ -24,7 +28,7 @@ export function patternProblem(pattern: string, wildcards: boolean): string | un
 }
 
 /** What to subscribe to. */
-export const filterOf = (pattern: string): string => pattern.replace(DEVICE, '+');
+export const filterOf = (pattern: string): string => pattern.replace(/\{(device|point|command)\}/g, '+');
 
 /** The levels of a filter as topics are matched to it: a shared subscription's prefix is not part of them. */
 export const levelsOf = (filter: string): string[] => filter.replace(/^\$share\/[^/]+\//, '').split('/');
@@ -47,7 +51,7 @@ export interface Topics {
 }
 
 export type Meaning =
-  | { readonly kind: 'data'; readonly device: string | undefined }
+  | ({ readonly kind: 'data' } & Pick<Delivery, 'device' | 'point' | 'reply'>)
   | { readonly kind: 'gone' | 'status'; readonly device: string }
   | { readonly kind: 'own' }
   | { readonly kind: 'stray'; readonly reason: string };
@@ -56,14 +60,18 @@ interface Matcher {
   readonly filter: string[];
   /** The level that names the device, or -1. */
   readonly named: number;
+  /** The levels that name the value. */
+  readonly point: number[];
   /** A single `+` level identifies the sender when the payload names no device. */
   readonly fallback: number;
 }
 
 function matcherOf(pattern: string): Matcher {
   const filter = levelsOf(filterOf(pattern));
-  const lone = filter.filter((level) => level === '+' || level === '#').length === 1;
-  return { filter, named: levelsOf(pattern).indexOf(DEVICE), fallback: lone ? filter.indexOf('+') : -1 };
+  const levels = levelsOf(pattern);
+  const lone = levels.filter((level) => level === '+' || level === '#').length === 1;
+  const point = levels.flatMap((level, index) => (level === POINT ? index : []));
+  return { filter, named: levels.indexOf(DEVICE), point, fallback: lone ? levels.indexOf('+') : -1 };
 }
 
 /** The topics of one link: what a message that arrives means, and where a write goes. */
@@ -72,11 +80,17 @@ export class TopicMap {
   private readonly data: Matcher[];
   private readonly own: Matcher[];
   private readonly will: Matcher | undefined;
+  private readonly reply: Matcher | undefined;
 
   constructor(private readonly topics: Topics) {
     const given = (...patterns: (string | undefined)[]): string[] => patterns.filter((each) => each !== undefined);
     const data = given(...topics.topic, topics.replyTopic);
-    this.data = data.map(matcherOf).sort((a, b) => Number(b.named >= 0) - Number(a.named >= 0));
+    // Of home/{device}/{point} and home/{device}/state, the second says more about its topic.
+    const rank = ({ named, point, filter }: Matcher): number =>
+      (named >= 0 ? 0 : 4) + (point.length > 0 ? 1 : filter.at(-1) === '#' ? 2 : 0);
+    const anyPoint = data.some((pattern) => pattern.includes(POINT));
+    this.data = data.map(matcherOf).sort((a, b) => (anyPoint ? rank(a) - rank(b) : (rank(a) >> 2) - (rank(b) >> 2)));
+    this.reply = topics.replyTopic === undefined ? undefined : matcherOf(topics.replyTopic);
     this.own = given(topics.commandTopic, topics.ackTopic).map(matcherOf);
     this.will = topics.willTopic === undefined ? undefined : matcherOf(topics.willTopic);
     // A broker may deliver a message once for each filter that it matches, so covered filters are left out.
@@ -106,22 +120,33 @@ export class TopicMap {
     if (will && device !== undefined) {
       if (payload.toString().trim() === this.topics.willPayload) return { kind: 'gone', device };
       // A will may share its topic with readings; one that only a wider filter matches carries none.
-      if (data?.filter.join('/') !== will.filter.join('/')) return { kind: 'status', device };
+      if (data?.filter.join('/') !== will.filter.join('/') || data.point.length > 0) return { kind: 'status', device };
     }
     if (payload.length === 0) return { kind: 'stray', reason: msg`the message is empty` };
     const fallback = levels[matcher.fallback];
-    return { kind: 'data', device: device ?? (fallback === undefined || idProblem(fallback) ? undefined : fallback) };
+    return {
+      kind: 'data',
+      device: device ?? (fallback === undefined || idProblem(fallback) ? undefined : fallback),
+      point: matcher.point.length > 0 ? matcher.point.map((index) => levels[index]).join('/') : undefined,
+      reply: this.reply && matches(this.reply.filter, levels),
+    };
   }
 
   /** Why `topicFor` gives no topic for a command. */
   get refusal(): string {
     if (this.topics.commandTopic === undefined) return msg`the link has no commandTopic`;
+    if (this.topics.commandTopic.includes(COMMAND))
+      return msg`its id cannot be part of an MQTT topic, or its model gives nothing for {command}`;
     return msg`its id cannot be part of an MQTT topic, where /, + and # have a meaning`;
   }
 
   /** Undefined when there is no such topic, or the device's id would change its meaning. */
   topicFor(route: Route | undefined): string | undefined {
-    const pattern = route?.purpose === 'reply' ? this.topics.ackTopic : this.topics.commandTopic;
+    let pattern = route?.purpose === 'reply' ? this.topics.ackTopic : this.topics.commandTopic;
+    if (pattern?.includes(COMMAND)) {
+      const command = route?.target?.command;
+      pattern = command && !UNFIT.test(command) ? pattern.replaceAll(COMMAND, () => command) : undefined;
+    }
     if (!pattern?.includes(DEVICE)) return pattern;
     const device = route?.device;
     if (!device || UNFIT.test(device) || device.includes('/')) return undefined;

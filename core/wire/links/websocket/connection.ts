@@ -6,7 +6,7 @@ import { msg } from '../../../base/messages.ts';
 import { formatSpan } from '../../../base/time.ts';
 import { peerOf } from '../http/admission.ts';
 import { looksLikeJson } from '../http/exchange.ts';
-import type { Connection, ConnectionListener, LinkHost, Route } from '../link.ts';
+import type { Connection, ConnectionListener, Delivery, LinkHost, Route } from '../link.ts';
 import { NO_BYTES, resetSocket, tooLarge, waitBriefly } from '../message-links.ts';
 import { explainNetworkError } from '../network-errors.ts';
 
@@ -34,10 +34,10 @@ export class WebSocketConnection implements Connection {
     this.peer = peerOf(socket);
   }
 
-  /** Starts reading. `device` is the one that the path names. */
-  deliverTo(listener: ConnectionListener, device?: string): void {
+  /** Starts reading. `named` is what the path names. */
+  deliverTo(listener: ConnectionListener, named?: Pick<Delivery, 'device' | 'point'>): void {
     const pinger = this.startPinging();
-    const delivery = { device, settle: (): void => void this.unsettled-- };
+    const delivery = { ...named, settle: (): void => void this.unsettled-- };
     this.webSocket
       .on('message', (data, binary) => {
         const bytes = data as Buffer;
@@ -65,7 +65,10 @@ export class WebSocketConnection implements Connection {
       if (this.ending) return false;
       this.commandUnanswered = true;
     }
-    const text = this.peerSendsText === undefined ? looksLikeJson(bytes) : this.peerSendsText && isUtf8(bytes);
+    const text =
+      this.peerSendsText === undefined
+        ? (route?.target?.text ?? looksLikeJson(bytes))
+        : this.peerSendsText && isUtf8(bytes);
     this.webSocket.send(bytes, { binary: !text });
     return true;
   }

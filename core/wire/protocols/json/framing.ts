@@ -1,3 +1,4 @@
+import { msg } from '../../../base/messages.ts';
 import type { FrameRule } from '../../framing/framer.ts';
 
 const [LF, CR] = [0x0a, 0x0d];
@@ -8,14 +9,14 @@ export function wholeMessages(max: number): FrameRule {
     max,
     cut(bytes, start) {
       const length = bytes.length - start;
-      return length <= max ? length : { discard: length, reason: `the message is longer than ${max} bytes` };
+      return length <= max ? length : { discard: length, reason: msg`the message is longer than ${max} bytes` };
     },
   };
 }
 
 /** One JSON text a line. Too long a line is dropped up to its end, so that its tail is not read as a message. */
 export function lines(max: number): FrameRule {
-  const reason = `the line is longer than ${max} bytes`;
+  const reason = msg`the line is longer than ${max} bytes`;
   let dropping = false;
   return {
     max,
@@ -29,7 +30,7 @@ export function lines(max: number): FrameRule {
       }
       if (end < 0) return undefined;
       return length === 1 || (length === 2 && bytes[start] === CR)
-        ? { discard: length, reason: 'an empty line' }
+        ? { discard: length, reason: msg`an empty line` }
         : length;
     },
     reset() {

@@ -1,11 +1,13 @@
 import { SettingError } from '../../../base/errors.ts';
 import { parseJson } from '../../../base/json.ts';
+import { msg } from '../../../base/messages.ts';
 import type { Point } from '../../../base/values/point.ts';
 import { decimalsOf, isScaled, kindOf } from '../../../base/values/scaling.ts';
-import type { Answer, Codec, ReportingProtocol } from '../protocol.ts';
-import { commandsOf, encoderOf, refuseRepeatedNames } from './commands.ts';
+import type { Answer, Codec, CompileContext, Describe, Origin, ReportingProtocol } from '../protocol.ts';
+import { commandsOf, refuseRepeatedNames } from './commands.ts';
 import { decoderOf, firstWarnings, type JsonMessage } from './decode.ts';
 import { fieldsOf } from './describe.ts';
+import { embeddedOf } from './embedded.ts';
 import { lines, wholeMessages } from './framing.ts';
 import { valueAt } from './path.ts';
 import { type PointSettings, type Settings, settings } from './settings.ts';
@@ -13,7 +15,7 @@ import { type PointSettings, type Settings, settings } from './settings.ts';
 function pointOf(point: PointSettings, index: number): Point {
   const { name, label, description, unit, labels, deadband, type } = point;
   if (isScaled(point) && (type === 'bool' || type === 'string')) {
-    throw new SettingError(['points', index, 'type'], `a ${type} cannot have a scale or an offset`);
+    throw new SettingError(['points', index, 'type'], msg`a ${type} cannot have a scale or an offset`);
   }
   return {
     name,
@@ -40,32 +42,46 @@ function acknowledge({ kind, device, ack }: JsonMessage, { ok, fields }: Answer)
 
 function summaryOf(messages: JsonMessage[]): string {
   const [first] = messages;
-  if (!first || messages.length > 1) return `${messages.length} messages`;
-  const from = first.device === undefined ? '' : ` from ${first.device}`;
-  if (first.kind !== 'reply') return first.kind + from;
-  return `reply to ${first.id}${from}: ${first.refusal === undefined ? 'done' : `refused, ${first.refusal}`}`;
+  if (!first || messages.length > 1) return msg`${messages.length} messages`;
+  const { kind, id, device, refusal } = first;
+  let what = { report: msg`report`, heartbeat: msg`heartbeat`, reply: msg`reply` }[kind];
+  if (kind === 'reply' && id !== undefined) what = msg`reply to ${id}`;
+  if (device !== undefined) what = msg`${what} from ${device}`;
+  if (kind !== 'reply' || id === undefined) return what;
+  return refusal === undefined ? msg`${what}: done` : msg`${what}: refused, ${refusal}`;
 }
 
-function compile(model: Settings): Codec<JsonMessage> {
+function compile(model: Settings, context: CompileContext): Codec<JsonMessage> {
+  const embedded = embeddedOf(model, context);
+  const points = [...model.points.map(pointOf), ...embedded.points];
   refuseRepeatedNames(model.points, ['points']);
-  const decode = decoderOf(model);
+  const decode = decoderOf(model, embedded);
+  const templated = model.commands.some((command) => (command.json ?? command.text) !== undefined);
 
-  function summarise(frame: Buffer, direction: 'in' | 'out'): string {
-    if (direction === 'in') return summaryOf(decode(frame));
+  function summariseSent(frame: Buffer): string {
+    if (templated && !/^\{.*"ok":(true|false).*\}\n$/.test(frame.toString())) return msg`command`;
     const sent = parseJson(frame);
     const command = valueAt(sent, model.paths.command);
-    if (typeof command === 'string') return `command ${command}`;
-    return valueAt(sent, ['ok']) ? 'acknowledgement' : 'acknowledgement: not stored';
+    if (typeof command === 'string') return msg`command ${command}`;
+    return valueAt(sent, ['ok']) ? msg`acknowledgement` : msg`acknowledgement: not stored`;
   }
 
+  const describeFrom =
+    (origin: Origin | undefined): Describe =>
+    (frame, direction) => ({
+      summary: direction === 'in' ? summaryOf(decode(frame, origin)) : summariseSent(frame),
+      fields: fieldsOf(frame, origin?.point),
+    });
+
   return {
-    points: model.points.map(pointOf),
-    commands: commandsOf(model),
+    points,
+    pointPaths: [...model.points.map((_, index) => ['points', index]), ...embedded.pointPaths],
+    ...commandsOf(model, points),
     framing: (carrier) => (carrier === 'stream' ? lines : wholeMessages)(model.maxSize),
     decode,
     reply: model.acknowledge ? acknowledge : undefined,
-    command: encoderOf(model),
-    describe: (frame, direction) => ({ summary: summarise(frame, direction), fields: fieldsOf(frame) }),
+    describe: describeFrom(undefined),
+    describeFrom,
   };
 }
 

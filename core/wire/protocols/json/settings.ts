@@ -1,6 +1,10 @@
 import { z } from 'zod';
+import { msg } from '../../../base/messages.ts';
 import { byteSize, columnName, duration, flag, integer, number, span, text } from '../../../base/schema.ts';
 import { pointSettings } from '../../../base/values/point.ts';
+import { truthSettings } from '../../../base/values/truth.ts';
+import { zoneOf } from '../../../base/zones.ts';
+import { definition } from '../frames/definition.ts';
 import { path } from './path.ts';
 
 const type = z
@@ -25,17 +29,27 @@ const type = z
 const point = pointSettings.extend({
   type,
   path: path.optional(),
-  scale: number.refine((scale) => scale !== 0, 'must not be 0').optional(),
+  scale: number.refine((scale) => scale !== 0, msg`must not be 0`).optional(),
   offset: number.optional(),
   /** The device sends this number or flag as text: `"21.5"`. */
   quoted: flag.default(false),
+  ...truthSettings,
 });
+
+/** A message matches when something is at `path`, and it is `value` if one is given. */
+const mark = z.strictObject({ path, value: text.optional() });
+const answer = mark
+  .extend({ path: path.prefault('$') })
+  .refine((given) => given.path.length > 0 || given.value !== undefined, msg`needs a path or a value`);
+const filled = text.refine((typed) => typed.trim() !== '', msg`is empty`);
 
 const argument = pointSettings.pick({ name: true, unit: true, labels: true }).extend({
   type,
   min: number.optional(),
   max: number.optional(),
   default: text.optional(),
+  trueValue: text.optional(),
+  falseValue: text.optional(),
 });
 
 const command = z.strictObject({
@@ -43,6 +57,15 @@ const command = z.strictObject({
   label: text.optional(),
   description: text.optional(),
   arguments: z.array(argument).default([]),
+  /** The message, with placeholders: as JSON, or as plain text. */
+  json: filled.optional(),
+  text: filled.optional(),
+  /** Takes the place of `{command}` in the link's `commandTopic`. */
+  topic: text
+    .refine((typed) => /^[^+#{}$\p{C}][^+#{}\p{C}]*$/u.test(typed), msg`must hold no wildcard or placeholder`)
+    .optional(),
+  reply: answer.optional(),
+  refusal: answer.optional(),
   toggles: flag.optional(),
   feedback: z.strictObject({ point: text, value: text, within: duration.optional() }).optional(),
 });
@@ -53,6 +76,12 @@ const paths = z.strictObject({
   time: path.optional(),
   values: path.optional(),
   batch: path.optional(),
+  /** An object whose keys are device ids. */
+  devices: path.optional(),
+  /** In an entry that holds one value: its name, and the value. */
+  point: path.optional(),
+  value: path.prefault('value'),
+  quality: path.optional(),
   command: path.prefault('command'),
   arguments: path.prefault('arguments'),
   replyTo: path.prefault('replyTo'),
@@ -60,30 +89,57 @@ const paths = z.strictObject({
   error: path.prefault('error'),
 });
 
+/** Stored site files may hold offsets up to 14:59, beyond any real zone's. */
+export const WIDE_OFFSET = /^[+-](0\d|1[0-4]):[0-5]\d$/;
+
 const time = z.strictObject({
   clock: z.enum(['device', 'gateway']).default('device'),
   unit: z.enum(['auto', 's', 'ms', 'us', 'ns']).default('auto'),
   zone: text
-    .refine((zone) => /^(Z|[+-](0\d|1[0-4]):[0-5]\d)$/.test(zone), 'must be Z or such as "+08:00"')
+    .refine(
+      (zone) => WIDE_OFFSET.test(zone) || zoneOf(zone),
+      msg`must be a time zone, such as Asia/Shanghai, UTC or +08:00`,
+    )
     .default('Z'),
+  pattern: filled.optional(),
   maxAhead: span.prefault('1m'),
   maxAge: span.prefault('365d'),
 });
 
-export const settings = z.strictObject({
-  points: z.array(point).min(1),
-  commands: z.array(command).default([]),
-  paths: paths.prefault({}),
-  time: time.prefault({}),
-  heartbeat: z.strictObject({ path, value: text.optional() }).optional(),
-  /** What `paths.ok` holds when a command was carried out. */
-  okValue: text.default('true'),
-  acknowledge: flag.default(true),
-  maxSize: byteSize.refine((bytes) => bytes <= 2 ** 24, 'must be at most 16MB').prefault('1MB'),
-  maxBatch: integer(1, 100_000).default(10_000),
+const { order, header, trailer, reports } = definition.shape;
+
+const layout = z.strictObject({
+  path,
+  encoding: z.enum(['base64', 'hex']).default('base64'),
+  when: mark.optional(),
+  /** Short for one report with these fields. */
+  fields: header,
+  ...{ order, header, trailer, reports },
 });
+
+export const settings = z
+  .strictObject({
+    points: z.array(point).default([]),
+    frames: z.array(layout).max(64).default([]),
+    commands: z.array(command).default([]),
+    paths: paths.prefault({}),
+    time: time.prefault({}),
+    heartbeat: mark.optional(),
+    /** What `paths.quality` holds beside a good value. */
+    goodValue: text.transform((typed) => typed.toLowerCase()).default('true'),
+    /** What `paths.ok` holds when a command was carried out. */
+    okValue: text.default('true'),
+    acknowledge: flag.default(true),
+    maxSize: byteSize.refine((bytes) => bytes <= 2 ** 24, msg`must be at most 16MB`).prefault('1MB'),
+    maxBatch: integer(1, 100_000).default(10_000),
+  })
+  .refine(({ points, frames }) => points.length + frames.length > 0, {
+    path: ['points'],
+    message: msg`needs at least one point`,
+  });
 
 export type Settings = z.output<typeof settings>;
 export type PointSettings = z.output<typeof point>;
 export type CommandSettings = z.output<typeof command>;
+export type LayoutSettings = z.output<typeof layout>;
 export type TimeSettings = z.output<typeof time>;

@@ -1,0 +1,69 @@
+// A command written as text with placeholders. Whatever fills a placeholder stays one value.
+import { messageOf, SwitchyardError } from '../../../base/errors.ts';
+import { endOfString, parseJson } from '../../../base/json.ts';
+import { msg } from '../../../base/messages.ts';
+import type { Value } from '../../../base/values/point.ts';
+
+export type Syntax = 'json' | 'text' | 'form';
+
+export interface Template {
+  readonly names: ReadonlySet<string>;
+  fill(lookUp: (name: string) => Value): string;
+}
+
+const PLACEHOLDER = /\{([\p{L}\p{N}_][\p{L}\p{M}\p{N}_ -]*)\}/uy;
+
+function asWord(value: Value, name: string, alone: boolean): string {
+  const text = typeof value === 'number' ? plainNumber(value) : String(value);
+  // Plain text has no way to escape, and any other mark could begin a second argument or command.
+  if ((alone ? /^[^\p{Cc}\p{Cs}]+$/u : /^[\p{L}\p{M}\p{N}_.-]+$/u).test(text)) return text;
+  throw new SwitchyardError(
+    'invalid',
+    alone
+      ? msg`${name} must not be empty or hold a control character`
+      : msg`${name} must be one word of letters, digits, "_", "." and "-", since the command is plain text`,
+  );
+}
+
+/** A device that reads `1e-7` as far as it can would take it for 1. */
+function plainNumber(value: number): string {
+  const text = String(value);
+  return text.includes('e') ? value.toLocaleString('en', { useGrouping: false, maximumSignificantDigits: 17 }) : text;
+}
+
+function writerOf(syntax: Syntax, inString: boolean, alone: boolean): (value: Value, name: string) => string {
+  if (syntax === 'text') return (value, name) => asWord(value, name, alone);
+  // A device may split a field again after it has unescaped it, as a command line does.
+  if (syntax === 'form') return (value, name) => encodeURIComponent(asWord(value, name, false));
+  if (inString) return (value) => JSON.stringify(String(value)).slice(1, -1);
+  return (value) => (typeof value === 'string' ? JSON.stringify(value) : String(value));
+}
+
+/** `known` are the names that placeholders may have. Throws with the cause. */
+export function templateOf(typed: string, syntax: Syntax, known: readonly string[]): Template {
+  const parts: (string | { name: string; write(value: Value, name: string): string })[] = [];
+  const names = new Set<string>();
+  let [from, stringEnd] = [0, 0];
+  for (let at = 0; at < typed.length; at++) {
+    if (syntax === 'json' && at >= stringEnd && typed[at] === '"') stringEnd = endOfString(typed, at);
+    PLACEHOLDER.lastIndex = at;
+    const [whole, name] = PLACEHOLDER.exec(typed) ?? [];
+    if (whole === undefined || name === undefined) continue;
+    if (!known.includes(name)) throw new Error(msg`${whole} is none of ${known.map((each) => `{${each}}`).join(', ')}`);
+    names.add(name);
+    parts.push(typed.slice(from, at), { name, write: writerOf(syntax, at < stringEnd, whole === typed.trim()) });
+    from = at + whole.length;
+  }
+  parts.push(typed.slice(from));
+  const fill: Template['fill'] = (lookUp) =>
+    parts.map((part) => (typeof part === 'string' ? part : part.write(lookUp(part.name), part.name))).join('');
+  // Both a number and a text must fit, or a value could join its neighbours, as in 1{x}.
+  for (const trial of syntax === 'json' ? [1, '"'] : []) {
+    try {
+      parseJson(fill(() => trial));
+    } catch (error) {
+      throw new Error(msg`with its placeholders filled, it cannot be read: ${messageOf(error)}`);
+    }
+  }
+  return { names, fill };
+}

@@ -18,3 +18,11 @@ for (const [folder, { keys, chinese }] of folders) {
   for (const [key, text] of entries) if (!text) console.log(`core/${folder}/zh.json: ${JSON.stringify(key)}`);
 }
 writeFileSync(join(core, 'app/translations.ts'), translationsModule(folders.keys()));
+
+// The gateway keeps one Chinese for a key, so folders must agree.
+for (const [folder, { keys, chinese }] of folders) {
+  for (const key of keys) {
+    if (chinese[key] && chinese[key] !== known.get(key))
+      console.error(`core/${folder}/zh.json: ${JSON.stringify(key)} is "${known.get(key)}" in another folder`);
+  }
+}

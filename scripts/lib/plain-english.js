@@ -15,7 +15,7 @@ export const NOT_CONVERTED = [
 /** Two words in a row, or a word and a parameter. */
 const WORDS = /[A-Za-z]{2,}[,:;]? (?:"?\0"?[,:;]? )?[a-z]{2,}|\b[a-z]{2,} "?\0|\0"? [a-z]{3,}|\b[a-z]{2,} [a\d]\b/;
 const SQL =
-  /\b(SELECT|FROM|WHERE|CREATE|ALTER|INSERT|DROP|SHOW|DESCRIBE|ATTACH|DETACH|COPY|FATAL|SET|AS|AND|BY|TABLE|HTTP\/1)\b/;
+  /\b(SELECT|FROM|WHERE|CREATE|ALTER|INSERT|DROP|SHOW|DESCRIBE|ATTACH|DETACH|COPY|FATAL|SET|AS|AND|BY|TABLE|HTTP\/1)\b|::[A-Z]/;
 const TAKES_MESSAGE = /^(SwitchyardError|SettingError|BadValue|Refusal|MalformedFrame|checker\.(add|warn))$/;
 /** Calls whose text is for the log, the API's reference or a program. */
 const NOT_SHOWN = new Set([

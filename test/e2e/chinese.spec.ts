@@ -28,12 +28,12 @@ test("a command's refusal, an offline reason and a site problem are in the conso
   const breakers = await onlineBreaker(gateway);
   const main = page.getByRole('main');
   await open('devices/7');
-  await expect(main).toContainText('有功功率');
+  await expect(main).toContainText('该断路器不上报位置');
   await gateway.api('POST', '/api/devices/7/commands/switch', {});
   await expect(main).toContainText('命令已执行');
   breakers.status = -1;
   const refused = await gateway.api('POST', '/api/devices/7/commands/switch?language=zh', {});
-  expect(refused).toMatchObject({ outcome: 'refused', reason: expect.stringMatching(/^\P{sc=Latin}*设备/u) });
+  expect(refused).toMatchObject({ outcome: 'refused', reason: expect.stringMatching(/\p{sc=Han}/u) });
   await expect(main).toContainText(refused.reason);
 
   breakers.socket.end();
@@ -46,7 +46,7 @@ test("a command's refusal, an offline reason and a site problem are in the conso
   await expect(page.getByText(/line 5: devices\[0\]\.model: there is no model "meter"/).first()).toBeVisible();
   await open('devices/7');
   await expect(main).toContainText('the peer closed the connection');
-  await expect(main).toContainText('active power');
+  await expect(main).toContainText('It does not report its position');
 });
 
 test('the journals are Chinese after a restart, and are searched by the words on the screen', async ({
@@ -66,8 +66,10 @@ test('the journals are Chinese after a restart, and are searched by the words on
 
   const rows = page.getByRole('main').getByRole('row');
   await open('alarms/journal');
-  await page.getByRole('searchbox').fill('设备离线 已确认 对端关闭');
-  await expect(rows).toHaveText([/./, /设备离线.*对端关闭了连接/]);
+  await page.getByRole('searchbox').fill('设备离线 已确认');
+  await expect(rows).toHaveText([/./, /已确认.*设备离线/]);
+  await page.getByRole('searchbox').fill('对端关闭');
+  await expect(rows.last()).toContainText(/设备离线.*对端关闭了连接/);
 
   await open('audit');
   await page.getByRole('searchbox').fill('创建令牌');

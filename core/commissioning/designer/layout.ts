@@ -22,6 +22,7 @@ export const readFrame = z.object({
   message: path.optional().describe('Where its message stands in the model'),
   spans: z.array(z.object({ path, name: z.string(), value: z.string(), start: z.number(), end: z.number() })),
   problem: z.string().optional(),
+  unnamed: z.number().optional().describe('Bytes after the last field, when that is its only problem'),
 });
 export type ReadFrame = z.infer<typeof readFrame>;
 
@@ -92,8 +93,12 @@ export class Layout {
     const { type } = cursor;
     const typed = this.readers.filter((reader) => reader.type === type);
     const candidates = typed.length > 0 ? typed : this.readers.filter((reader) => reader.type === undefined);
-    const walk = ({ steps }: (typeof candidates)[number]) =>
-      open() ?? cursor.walk(steps) ?? leftOver(cursor.limit - cursor.at);
+    let unnamed = 0;
+    const walk = ({ steps }: (typeof candidates)[number]) => {
+      const fault = open() ?? cursor.walk(steps);
+      unnamed = fault === undefined ? cursor.limit - cursor.at : 0;
+      return fault ?? leftOver(unnamed);
+    };
     const reader =
       candidates.find((one) => walk(one) === undefined) ??
       candidates.find(({ shape }) => shape.path.join() === focus.join()) ??
@@ -108,6 +113,7 @@ export class Layout {
         .sort((a, b) => a.start - b.start)
         .flatMap((visit) => fieldsOf(visit, cursor).map((field) => ({ ...field, path: visit.part.path as Path }))),
       problem: unsealed ?? unread,
+      unnamed: (!unsealed && unnamed) || undefined,
     };
   }
 }

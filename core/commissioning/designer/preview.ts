@@ -100,7 +100,12 @@ export function previewOf(question: Question, catalog: Catalog): Preview {
       if (spans > MAX_SPANS) return;
       const read = layout?.read(frame, focus) ?? { hex: frame.toString('hex'), spans: [] };
       spans += read.spans.length;
-      frames.push({ ...read, sample, problem: cut.problem ?? read.problem ?? refusalOf(codec, frame) });
+      frames.push({
+        ...read,
+        ...(cut.problem && { unnamed: undefined }),
+        sample,
+        problem: cut.problem ?? read.problem ?? refusalOf(codec, frame),
+      });
     }
   });
   return {

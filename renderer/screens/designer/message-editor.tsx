@@ -64,7 +64,7 @@ function shownOf(model: Entry, message: Path, { frames, sent }: Preview): Shown[
     return frames
       .map((frame, index) => ({
         ...frame,
-        unnamed: Number(/^(\d+) bytes? follows? the last field$/.exec(frame.problem ?? '')?.[1] ?? 0),
+        unnamed: frame.unnamed ?? 0,
         title: t('Sample {{number}}', { number: index + 1 }),
       }))
       .filter((frame) => samePath(frame.message, message) || (!frame.message && frame.type === undefined));

@@ -2,7 +2,6 @@
 import zhApi from '../api/zh.json';
 import zhApiOperations from '../api/operations/zh.json';
 import zhApp from './zh.json';
-import zhLibrary from './library/zh.json';
 import zhBase from '../base/zh.json';
 import zhBaseFormulas from '../base/formulas/zh.json';
 import zhBaseState from '../base/state/zh.json';
@@ -70,7 +69,6 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhApi,
   zhApiOperations,
   zhApp,
-  zhLibrary,
   zhBase,
   zhBaseFormulas,
   zhBaseState,

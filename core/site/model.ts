@@ -90,6 +90,7 @@ function compileParts(
   const framing = (setting: unknown) => resolveFraming(setting, catalog.framings);
   const codec = checker.attempt([], () => protocol.compile(settings, { framing }));
   if (codec?.polling) {
+    // Not a message: a key.
     const dialect = dialectOf(protocol.name, own.framing, `polled ${codec.dialect}`);
     return compileRequested(protocol.name, dialect, codec, codec.polling);
   }

@@ -62,6 +62,7 @@ export function compileRequested(name: string, dialect: string, codec: Codec, po
     mode: 'polled',
     dialect,
     station: polling.station,
+    // Not a message: a key.
     stationName: polling.stationName ?? (() => 'no station'),
     defaultOrder: 'ABCD',
     hints: { title: name, port: 0, addresses: [] },

@@ -25,7 +25,8 @@ export function keysIn(source) {
 export function messagesByFolder() {
   const folders = new Map();
   const of = (file) => {
-    const folder = posix.dirname(file);
+    // app/translations.ts loads every zh.json, so one below app/ would make a circle of imports.
+    const folder = posix.dirname(file).replace(/^app\/.*/, 'app');
     const path = join(core, folder, 'zh.json');
     if (!folders.has(folder)) folders.set(folder, { keys: new Set(), chinese: existsSync(path) ? readJson(path) : {} });
     return folders.get(folder);

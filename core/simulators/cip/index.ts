@@ -54,6 +54,7 @@ const rockwell: MachinePlc = {
       },
       setPoint: {
         name: 'pressureSetPoint',
+        label: term`pressure set point`,
         address: 'PressureSetPoint',
         type: 'float32',
         unit: 'bar',

@@ -81,7 +81,7 @@ const TIME_UNITS = { ms: 1, s: 1e3, m: 6e4, min: 6e4, h: 36e5, d: 864e5 };
 export const span = quantity(TIME_UNITS, '500ms, 1s, 5m, 2h or 30d');
 
 /** Also `6mo` and `2y`, by the longest month and year, so that what is to be kept that long never goes early. */
-export const longSpan = quantity({ ...TIME_UNITS, mo: 31 * 864e5, y: 366 * 864e5 }, '12h, 90d, 6mo or 2y');
+export const longSpan = quantity({ ...TIME_UNITS, mo: 31 * 864e5, y: 366 * 864e5 }, msg`12h, 90d, 6mo or 2y`);
 
 /** A span that a timer can hold. */
 export const duration = span.refine((millis) => millis <= 24 * 864e5, msg`must be at most 24d`);

@@ -16,6 +16,7 @@ export const deviceList = z.object({
 });
 export type DeviceList = z.infer<typeof deviceList>;
 
+// Not a message: headings that are recognised.
 const SETTINGS = dictionary({
   id: 'id deviceid device 编号 设备编号 设备id 标识 设备标识',
   name: 'name devicename 名称 设备名称',
@@ -27,6 +28,7 @@ const SETTINGS = dictionary({
   enabled: 'enabled inservice 启用',
 });
 
+// Not a message: headings that are recognised.
 const PREFIXES = dictionary({ tags: 'tag tags 标签', params: 'param params parameter 参数' });
 const HEADINGS_WITHIN = 30;
 

@@ -58,7 +58,7 @@ function make(key: string, parts: readonly string[], given: readonly unknown[]):
     end += before.length + value.length;
     if (given[index] instanceof Term) return phrases.get(value) ?? { key: value };
     // What stands in quotes is someone's own text, even if it reads like a message.
-    const nested = before.endsWith('"') ? undefined : phrases.get(value);
+    const nested = before.endsWith('"') && parts[index + 1]?.startsWith('"') ? undefined : phrases.get(value);
     // Cut from the text, since a value may be a slice that would keep a whole request in memory.
     return nested ?? text.slice(end - value.length, end);
   });

@@ -33,6 +33,12 @@ it('translates each problem of a change, and its entry in the audit', async () =
   expect(entries).toMatchObject([{ action: 'site.change', detail: '添加 links[in]', reason: error.message }]);
 });
 
+it('translates the advice that follows a quoted name', async () => {
+  const changes = [{ action: 'add', section: 'devices', entry: { id: 'a', model: 'meter', link: 'in' } }];
+  const { error } = await (await serving())('/api/site/changes?language=zh', { changes });
+  expect(error.message).toContain('模型“meter”不存在；现有：breaker');
+});
+
 it("translates the built-in breaker's labels, and not the same words in a user's model", async () => {
   const points = [{ name: 'door', label: 'voltage', type: 'bool', labels: { true: 'closed' } }];
   const ask = await serving({ models: [{ id: 'own', protocol: 'json', points }] });

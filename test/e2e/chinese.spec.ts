@@ -39,10 +39,10 @@ test("a command's refusal, an offline reason and a site problem are in the conso
   breakers.socket.end();
   await expect(main).toContainText('对端关闭了连接');
   writeFileSync(gateway.sitePath, SITE.replace('model: breaker', 'model: meter'));
-  await expect(page.getByText(/第 5 行：devices\[0\]\.model：模型“meter”不存在/).first()).toBeVisible();
+  await expect(page.getByText(/第 5 行：devices\[0\]\.model：模型“meter”不存在；现有：breaker/).first()).toBeVisible();
 
   await open('settings');
-  await page.getByLabel('语言').selectOption('en');
+  await page.getByLabel('语言').getByText('English').click();
   await expect(page.getByText(/line 5: devices\[0\]\.model: there is no model "meter"/).first()).toBeVisible();
   await open('devices/7');
   await expect(main).toContainText('the peer closed the connection');

@@ -105,11 +105,13 @@ test("a device's filter shows its discards, a pause survives filters, and a sear
 
 test('a Modbus reply shows its points, and devices and links go by their names', async ({ page, open, gateway }) => {
   test.skip(lacksPymodbus(), 'needs pymodbus');
-  const server = await startPymodbus({ stations: { 1: { hr: { 0: [2301, 1] } } } });
+  const server = await startPymodbus({ stations: { 1: { hr: { 0: [2301, 1, 0xffff, 5] } } } });
   try {
     const points = [
       { name: 'ua', label: 'A相电压', address: 'hr:0', type: 'uint16', scale: 0.1, unit: 'V' },
       { name: 'state', address: 'hr:1', type: 'uint16', labels: { 0: 'open', 1: 'closed' } },
+      { name: 'ub', address: 'hr:2', type: 'uint16', invalid: 0xffff },
+      { name: 'ia', address: 'hr:3', type: 'uint16', unit: 'A', formula: 'value * 40' },
     ];
     const changes = Object.entries({
       links: { id: 'bus', name: '低压母线', kind: 'tcp-client', host: '127.0.0.1', port: server.port },
@@ -124,7 +126,9 @@ test('a Modbus reply shows its points, and devices and links go by their names',
       .getByRole('row', { name: /Received 低压母线 1#进线 A相电压 230.1 V, state closed/ })
       .first()
       .click();
-    await expect(page.getByRole('region', { name: 'Points' })).toHaveText('A相电压230.1 Vstateclosed');
+    await expect(page.getByRole('region', { name: 'Points' })).toHaveText(
+      /^A相电压230.1 VstateclosedubBad: .*ia5 before its formula$/,
+    );
   } finally {
     await server.stop();
   }

@@ -12,6 +12,7 @@ import type { FieldContext } from '../connections/context.ts';
 import type { Conclusion } from '../connections/outcome.ts';
 import type { Permit } from '../connections/permit.ts';
 import type { Device } from '../devices/device.ts';
+import { unlessInvalid } from '../devices/ingest.ts';
 import type { Job, RequestQueue } from '../polling/request-queue.ts';
 import { isSame } from './expected-values.ts';
 
@@ -51,7 +52,7 @@ export async function writePoints(
   async function readBack(client: Client, index: number): Promise<Value | BadValue> {
     const [raw] = await client.read([plan.targets[index] as Target], plan.station);
     const value = valueRead(pointOf(index), raw);
-    queue.traceRead([pointOf(index)], [value]);
+    queue.traceRead([pointOf(index)], [unlessInvalid(device, index, value)]);
     if (!unchanged()) return value;
     context.devices.seen(device, performance.now());
     context.ingest.update(device, [{ index, reading: value }]);

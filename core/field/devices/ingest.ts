@@ -55,7 +55,7 @@ function checked(given: Reading | null, point: Point): Reading {
     : fitValue(point.kind, given);
 }
 
-function unlessInvalid(device: Device, index: number, reading: Reading): Reading {
+export function unlessInvalid<Given extends Reading>(device: Device, index: number, reading: Given): Given | BadValue {
   return device.model.derivation.invalid[index]?.get(reading as Value) ?? reading;
 }
 

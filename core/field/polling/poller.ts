@@ -9,7 +9,7 @@ import { Refusal, type Target } from '../../wire/protocols/polled.ts';
 import type { FieldContext } from '../connections/context.ts';
 import type { RunningLink } from '../connections/running-link.ts';
 import type { Device } from '../devices/device.ts';
-import type { Scan } from '../devices/ingest.ts';
+import { type Scan, unlessInvalid } from '../devices/ingest.ts';
 import { type Job, NoAnswer, RequestQueue } from './request-queue.ts';
 
 /** A dead station costs its neighbours a timeout at each try, so on a shared line it is tried rarely. */
@@ -170,7 +170,10 @@ export class Poller {
     cycle.answered = true;
     const indexes = group.map((target) => this.indexOf(target));
     const values = indexes.map((index, place) => valueRead(this.model.polled[index] as PolledPoint, raws[place]));
-    line?.traceRead(group, values);
+    line?.traceRead(
+      group,
+      values.map((value, place) => unlessInvalid(this.device, indexes[place] as number, value)),
+    );
     cycle.scan.add(indexes, values);
   }
 

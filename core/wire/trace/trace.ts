@@ -26,7 +26,9 @@ export const traceEntryShape = z.object({
       }),
     )
     .optional()
-    .describe("Of a polled device's reply: the points that it carried. A bad one has no value, but a reason."),
+    .describe(
+      "Of a polled device's reply: the points that it carried, scaled but before any formula. A bad one has no value, but a reason.",
+    ),
   reason: z.string().optional().describe('Why the bytes were discarded'),
   exchange: z
     .object({

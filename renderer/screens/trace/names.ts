@@ -1,5 +1,13 @@
 import { useMemo } from 'react';
-import { pointLabel, type TraceEntry, useDeviceName, useDevices, useLinkName, useModels } from '../../gateway/index.ts';
+import {
+  type PointView,
+  pointLabel,
+  type TraceEntry,
+  useDeviceName,
+  useDevices,
+  useLinkName,
+  useModels,
+} from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { formatValue } from '../../ui/index.ts';
 
@@ -11,6 +19,14 @@ export interface FrameNames {
   points(frame: TraceEntry): [label: string, value: string][];
   /** The label of the point that a field is named after. */
   field(frame: TraceEntry, name: string): string;
+}
+
+function textOf({ value, reason }: NonNullable<TraceEntry['points']>[number], point: PointView | undefined): string {
+  if (reason !== undefined) return `${t('Bad')}: ${reason}`;
+  if (point && !point.formula) return formatValue(point, value);
+  // The unit and the labels belong to the formula's result.
+  const plain = formatValue({ kind: 'text' }, value);
+  return point ? t('{{value}} before its formula', { value: plain }) : plain;
 }
 
 export function useFrameNames(): FrameNames {
@@ -27,12 +43,7 @@ export function useFrameNames(): FrameNames {
       link,
       field,
       points: (frame) =>
-        (frame.points ?? []).map(({ name, value, reason }) => [
-          field(frame, name),
-          reason === undefined
-            ? formatValue(pointOf(frame, name) ?? { kind: 'text' }, value)
-            : `${t('Bad')}: ${reason}`,
-        ]),
+        (frame.points ?? []).map((read) => [field(frame, read.name), textOf(read, pointOf(frame, read.name))]),
     };
   }, [device, link, models, pairs]);
 }

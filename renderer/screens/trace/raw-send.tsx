@@ -1,6 +1,14 @@
 import { Send } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { call, GatewayError, gatewayNow, type InputOf, type OutputOf, useQuery } from '../../gateway/index.ts';
+import {
+  call,
+  deviceLabel,
+  GatewayError,
+  gatewayNow,
+  type InputOf,
+  type OutputOf,
+  useQuery,
+} from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import {
   Button,
@@ -14,6 +22,7 @@ import {
   spacedHex,
   TextField,
 } from '../../ui/index.ts';
+import { type FrameNames, useFrameNames } from './names.ts';
 
 type Composition = Required<InputOf<'raw.compose'>>;
 type Connection = OutputOf<'raw.connections'>[number];
@@ -24,9 +33,11 @@ const GOOD_FOR_MS = 15_000;
 
 const keyOf = ({ link, peer }: Connection): string => `${link} ${peer}`;
 
-function nameOf({ link, peer, dtu, devices, deviceCount }: Connection): string {
-  const served = devices.join(', ') + (deviceCount > devices.length ? '…' : '');
-  return [link, dtu ?? peer, served].filter(Boolean).join(' · ');
+function nameOf({ link, peer, dtu, devices, deviceCount }: Connection, names: FrameNames): string {
+  const served =
+    devices.map((id) => deviceLabel({ id, name: names.device(id) })).join(', ') +
+    (deviceCount > devices.length ? '…' : '');
+  return [deviceLabel({ id: link, name: names.link(link) }), dtu ?? peer, served].filter(Boolean).join(' · ');
 }
 
 async function send({ link, peer }: Connection, hex: string): Promise<Result> {
@@ -41,6 +52,7 @@ async function send({ link, peer }: Connection, hex: string): Promise<Result> {
 }
 
 export function RawSend({ link, onClose }: { link: string | undefined; onClose(): void }): ReactNode {
+  const names = useFrameNames();
   const open = useQuery('raw.connections', {}, { every: 2000 });
   const connections = open.data?.filter((one) => link === undefined || one.link === link) ?? [];
   const checksums = useQuery('designer.choices', {}).data?.checksums ?? [];
@@ -91,7 +103,7 @@ export function RawSend({ link, onClose }: { link: string | undefined; onClose()
         value={target ? key : ''}
         options={[
           { value: '', label: connections.length > 0 ? t('Choose one') : t('None is open'), disabled: true },
-          ...connections.map((one) => ({ value: keyOf(one), label: nameOf(one) })),
+          ...connections.map((one) => ({ value: keyOf(one), label: nameOf(one, names) })),
         ]}
         onChange={setKey}
       />
@@ -143,12 +155,12 @@ export function RawSend({ link, onClose }: { link: string | undefined; onClose()
         <Confirm
           danger
           size="medium"
-          title={t('Send these bytes to {{name}}?', { name: nameOf(asked.target) })}
+          title={t('Send these bytes to {{name}}?', { name: nameOf(asked.target, names) })}
           confirmLabel={t('Send {{count, number}} bytes', { count: asked.hex.length / 2 })}
           onClose={() => setAsked(undefined)}
           onConfirm={async () => {
             setResult(undefined);
-            const about = `${spacedHex(asked.hex, 24)} → ${nameOf(asked.target)}`;
+            const about = `${spacedHex(asked.hex, 24)} → ${nameOf(asked.target, names)}`;
             setResult({ ...(await send(asked.target, asked.hex)), about });
           }}
         >

@@ -58,3 +58,18 @@ it.for([
   const lines = readFileSync(join(folder, 'switchyard.log'), 'utf8').split('\n');
   expect(lines).toEqual([...before, expect.stringMatching(/^{"level".*"next"}$/), '']);
 });
+
+it('keeps the points of the newest polls only, however many a reply carries', () => {
+  const trace = new Trace();
+  const link = trace.of('a', 1000);
+  const points = Array.from({ length: 2000 }, (_, bit) => ({ name: `b${bit}` }));
+  for (let id = 0; id < 100; id++) {
+    const exchange = { id, purpose: 'poll', state: 'answered', queuedAt: 0 };
+    link.frame('in', 'peer', Buffer.alloc(250), 'd', undefined, exchange);
+    link.read(exchange, { points, values: points.map(() => true) });
+  }
+  const entries = trace.query();
+  expect(entries.at(-1).points.at(-1)).toEqual({ name: 'b1999', value: true });
+  expect(entries).toHaveLength(100);
+  expect(entries.filter((entry) => entry.points).length).toBeLessThan(6);
+});

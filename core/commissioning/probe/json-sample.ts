@@ -26,6 +26,7 @@ const NAME_KEY = /^(id|name|n|tag|tag_?name|key|k|code|point|identifier|channel|
 const VALUE_KEY = /^(v|val|value|vb|vs|data|reading)$/i;
 const LIKE_AN_ID = /\d{4}|^[\da-f]{8,}$|^[a-z]+[-_]\d+$/i;
 const TOPIC_LINE = /^((?:[^\s/{}"[+#?]*\/){0,16})([^\s/{}"[+#?]+)\/([^\s/{}"[+#?]+) +(.+)$/;
+// Not a message: patterns.
 const TIME_PATTERNS = [
   [/^20\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d$/, 'YYYYMMDDhhmmss'],
   [/^\d{4}\/\d\d\/\d\d \d\d:\d\d:\d\d$/, 'YYYY/MM/DD hh:mm:ss'],

@@ -1,5 +1,5 @@
 import { SquareFunction } from 'lucide-react';
-import { lazy, type ReactNode, Suspense, useState } from 'react';
+import { lazy, type ReactNode, Suspense, type SyntheticEvent, useState } from 'react';
 import { call } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import { FormDialog, IconButton, Loading } from '../ui/index.ts';
@@ -39,12 +39,19 @@ export function FormulaDialog({ onClose, onChange, ...editor }: FormulaEditorPro
   );
 }
 
+const stop = (event: SyntheticEvent): void => event.stopPropagation();
+
 export function FormulaButton(props: FormulaEditorProps): ReactNode {
   const [open, setOpen] = useState(false);
   return (
     <>
       <IconButton small icon={SquareFunction} label={props.label} onClick={() => setOpen(true)} />
-      {open && <FormulaDialog {...props} onClose={() => setOpen(false)} />}
+      {open && (
+        // biome-ignore lint/a11y/noStaticElementInteractions: React would pass the dialog's events on to the grid's row
+        <div hidden onClick={stop} onDoubleClick={stop} onMouseDown={stop} onKeyDown={stop} onPaste={stop}>
+          <FormulaDialog {...props} onClose={() => setOpen(false)} />
+        </div>
+      )}
     </>
   );
 }

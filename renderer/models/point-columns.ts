@@ -65,7 +65,6 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
     ),
     number('scale', t('Scale')),
     number('offset', t('Offset'), polled),
-    { key: 'formula', title: t('Formula'), width: 6, grow: 3, mono: true },
     { key: 'unit', title: t('Unit'), width: 4.5 },
     { key: 'label', title: t('Label'), width: 7, grow: 2 },
     ...own([
@@ -75,6 +74,7 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
       { key: 'verify', title: t('Read back'), width: 5.5, usually: usually('verify'), rare: true },
       { key: 'encoding', title: t('Encoding'), width: 6, rare: true },
     ]),
+    { key: 'formula', title: t('Formula'), width: 6, grow: 3, mono: true },
     { key: 'invalid', title: t('No-value marks'), width: 7.5, mono: true, rare: true, parse: asList },
     number('decimals', t('Decimals'), true),
     { ...number('deadband', t('Deadband'), true), width: 5.5 },

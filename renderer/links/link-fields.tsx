@@ -22,7 +22,7 @@ import { LoginFields, TlsFields } from './security-fields.tsx';
 import { MoreSerialFields, SerialFields } from './serial-fields.tsx';
 
 const EVERY_NETWORK = '0.0.0.0';
-const IN_VIEW = 'id name kind url port path baud topic user passwordEnv tokenEnv dtu accept'.split(' ');
+const IN_VIEW = 'id name kind url port path topic user passwordEnv tokenEnv dtu accept'.split(' ');
 
 function oneOrMore(typed: string): unknown {
   const items = asList(typed);
@@ -125,7 +125,7 @@ export function LinkFields({ children, ...bound }: Bound & { children?: ReactNod
   const { entry, problems, onChange } = link;
   const kind = textOf(entry.kind);
   const web = ['http', 'websocket', 'mqtt'].includes(kind);
-  const inView = listens(entry) ? IN_VIEW : [...IN_VIEW, 'host'];
+  const inView = listens(entry) ? IN_VIEW : [...IN_VIEW, kind === 'serial' ? 'baud' : 'host'];
   const otherHost = listens(entry) && ![THIS_PC, EVERY_NETWORK].includes(textOf(entry.host ?? THIS_PC));
   return (
     <>

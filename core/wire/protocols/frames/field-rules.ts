@@ -11,12 +11,18 @@ export type FieldKind =
 export type Place =
   'header' | 'trailer' | 'report' | 'answer' | 'command' | 'outcome' | 'readings' | 'numbered' | 'item';
 
+// Not a message: lists of keys and places.
 const CELL = 'type length order format encoding padded';
+// Not a message: lists of keys and places.
 const ENVELOPE = 'header trailer';
+// Not a message: lists of keys and places.
 const BODIES = 'report answer command outcome';
+// Not a message: lists of keys and places.
 const ANYWHERE = `${ENVELOPE} ${BODIES} readings numbered item`;
+// Not a message: lists of keys and places.
 const MEANING = 'label unit decimals labels deadband scale offset point min max default';
 
+// Not a message: lists of keys and places.
 const RULES: Record<FieldKind, { called: string; keys: string; places: string }> = {
   marker: { called: msg`a marker`, keys: 'hex text send optional', places: ANYWHERE },
   skip: { called: msg`a skipped field`, keys: 'skip optional', places: ANYWHERE },
@@ -76,13 +82,14 @@ export function classify(field: Field, place: Place, path: SettingPath): FieldKi
   const { called, keys, places } = RULES[kind];
   if (!has(places, place)) throw new SettingError(path, msg`${called} cannot stand in ${PLACES[place]}`);
   for (const [key, value] of Object.entries(field)) {
+    // Not a message: the keys that any field may have.
     if (value === undefined || has(`name label description at ${keys}`, key)) continue;
     throw new SettingError(
       [...path, key],
       msg`does not apply to ${called}, which takes: ${keys.replaceAll(' ', ', ')}`,
     );
   }
-  if (field.optional && !has('report outcome item', place)) {
+  if (field.optional && !['report', 'outcome', 'item'].includes(place)) {
     throw new SettingError([...path, 'optional'], msg`a field cannot be optional in ${PLACES[place]}`);
   }
   return kind;

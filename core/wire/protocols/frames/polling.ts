@@ -124,6 +124,7 @@ export function pollingOf(
   const addressed = all.some(({ sender }) => !sender.command.unaddressed);
   return {
     station: stationSchema(all, usualStation),
+    // Not a message: it identifies equipment.
     stationName: addressed ? ({ station }) => `station ${station}` : undefined,
     afterTimeout: 'settle',
     anonymousReplies: all.some(({ replies }) =>

@@ -153,6 +153,7 @@ export class Shapes {
     const key = ({ kind, showsId, body }: Incoming): string => JSON.stringify([kind, showsId, body.type, body.fields]);
     const index = shapes.findIndex((other) => key(other) === key(outcome));
     const twin = shapes[index];
+    // Not a message: replies are matched to commands by this name.
     if (twin) shapes[index] = { ...twin, name: `${twin.name} or ${outcome.name}` };
     else shapes.push(outcome);
   }

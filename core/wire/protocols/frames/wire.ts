@@ -152,5 +152,5 @@ export function checkLengthField({ length }: Wire, parts: readonly Part[], offse
     throw new SettingError(part.path, msg`is not the length field that the framing reads: ${wanted}`);
   }
   const stray = (['from', 'to', 'adjust'] as const).find((key) => part.field[key] !== undefined);
-  if (stray) throw new SettingError([...part.path, stray], "the framing's `adjust` says what this length counts");
+  if (stray) throw new SettingError([...part.path, stray], msg`the framing's \`adjust\` says what this length counts`);
 }

@@ -39,6 +39,9 @@ function definitionsIn(entry: RawEntry, numbers?: readonly number[]): Definition
       ...definitionsIn(member, numbersOf(member) ?? numbers),
     ]),
     ...entriesAt(entry, 'reports').flatMap((report) => definitionsIn(report)),
+    ...entriesAt(entry, 'requests').flatMap((request) =>
+      entriesAt(request, 'reply').flatMap((reply) => definitionsIn(reply)),
+    ),
   ];
 }
 
@@ -62,8 +65,9 @@ function withNames(entry: RawEntry, names: Names): RawEntry {
     return withNames({ ...swap(item, FIELD_REFERENCES), ...(name !== undefined && { name }) }, names);
   };
   const reply = (body: RawEntry): RawEntry => editAt(body, 'fields', (field) => swap(field, ['echo']));
+  const asked = editAt(entry, 'requests', (request) => editAt(request, 'reply', (body) => withNames(body, names)));
   return editAt(
-    ['points', 'fields', 'bits', 'header', 'trailer'].reduce((edited, key) => editAt(edited, key, member), entry),
+    ['points', 'fields', 'bits', 'header', 'trailer'].reduce((edited, key) => editAt(edited, key, member), asked),
     'reports',
     (report) => editAt(withNames(report, names), 'reply', reply),
   );

@@ -3,7 +3,7 @@ import { same } from './drafts.ts';
 
 const CONFLICT = Symbol();
 /** Lists whose order does not matter, unlike a frame's fields. */
-const BY_NAME = ['points', 'commands', 'reports', 'heartbeats'];
+const BY_NAME = ['points', 'commands', 'reports', 'requests', 'heartbeats'];
 
 const isMap = (value: unknown): value is Entry => typeof value === 'object' && value !== null && !Array.isArray(value);
 

@@ -1,7 +1,7 @@
 // Which point of an edited model is which point of the saved one. Names cannot tell, since names are what is edited.
 import { type Entry, listAt, textOf, without } from '../forms/entry.ts';
 
-/** Points, and the named fields and bits of a frame's reports. */
+/** Points, and the named fields and bits of a frame's reports and of the replies to its requests. */
 function definitionsIn(entry: Entry): Entry[] {
   return [
     ...['points', 'header', 'trailer', 'fields', 'bits']
@@ -9,6 +9,7 @@ function definitionsIn(entry: Entry): Entry[] {
       // A name that is being typed over is absent for a moment, so nameless ones count too.
       .flatMap((member) => [member, ...definitionsIn(member)]),
     ...listAt(entry, 'reports').flatMap(definitionsIn),
+    ...listAt(entry, 'requests').flatMap(({ reply = [] }) => ([reply].flat() as Entry[]).flatMap(definitionsIn)),
   ];
 }
 

@@ -39,6 +39,7 @@ test('headings are found under a title, in Chinese, in GBK and in a workbook', a
 
 test('a number that a spreadsheet rounded, a shifted row and a file without headings are refused', async () => {
   const read = await reader();
+  expect((await read('id,station,ct\nu1,１２,4.0E+01\n'))[1]).toEqual(['u1', '12', '4.0E+01']);
   await expect(read('id,station\nu1,1.23457E+11\n')).rejects.toThrow('changed cell B2');
   await expect(read('id,name,station\nu1,Hall, east,3\n')).rejects.toThrow('row 2 has more cells');
   await expect(read('u1,3\nu2,4\n')).rejects.toThrow('no row of headings');

@@ -26,6 +26,10 @@ models:
           - { name: id, type: uint8, role: device }
           - { name: n, type: uint8, point: true }
           - { repeat: n, max: 2, fields: [{ name: "cell{n}", type: uint8 }] }
+  - id: scale
+    protocol: frames
+    framing: { kind: fixed, length: 2 }
+    requests: [{ name: ask, fields: [{ hex: "0102" }], reply: { fields: [{ name: kg, type: uint16 }] } }]
 devices:
   - { id: m1, model: meter, link: in }
 alarms:
@@ -127,8 +131,10 @@ describe('a renamed point', () => {
     await expect(rename({ x: 'y' }, 'relay', entry)).rejects.toThrow('removed while another point takes its name');
   });
 
-  test("may be a frame's count, or each point of a repeated field", async () => {
+  test("may be in the reply to a request, a frame's count, or each point of a repeated field", async () => {
     const { rename, gateway } = await plant();
+    await rename({ kg: 'weight' }, 'scale');
+    expect(gateway.model('scale').points).toMatchObject([{ name: 'weight', storedAs: 'kg' }]);
     await rename({ n: 'cells', 'cell{n}': 'volts' }, 'box');
     expect(gateway.model('box').points.map(({ name, storedAs }) => [name, storedAs])).toEqual([
       ['cells', 'n'],

@@ -42,7 +42,7 @@ function keyOf(heading: string, known: readonly string[]): string | undefined {
 
 function cellText(cell: Cell | undefined, row: number, column: number): string {
   const text = textOf(cell);
-  const isRounded = typeof cell === 'number' ? Math.abs(cell) >= 1e15 : /^\d[.,]\d+E\+\d{2}$/.test(text);
+  const isRounded = typeof cell === 'number' ? Math.abs(cell) >= 1e15 : /^\d[.,]\d+E\+[1-9]\d$/.test(text);
   if (isRounded || cell instanceof Date) {
     const place = `${letterOf(column)}${row}`;
     throw new SwitchyardError(
@@ -50,6 +50,8 @@ function cellText(cell: Cell | undefined, row: number, column: number): string {
       msg`a spreadsheet has changed cell ${place} into ${text}; format the column as text, and type it again`,
     );
   }
+  // An input method types digits in full width.
+  if (/^[０-９．]+$/.test(text)) return text.normalize('NFKC');
   // How a CSV file keeps a spreadsheet from reading text as a number or a formula.
   return text.replace(/^="(.*)"$/s, '$1').replace(/^'(?=[=+\-@\d])/, '');
 }

@@ -4,11 +4,13 @@ import { useDevices, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { same } from '../../models/drafts.ts';
 import { href, useRoute } from '../../shell/index.ts';
-import { EmptyState, ErrorNotice, LinkButton, Loading } from '../../ui/index.ts';
+import { EmptyState, ErrorNotice, guardUnload, LinkButton, Loading } from '../../ui/index.ts';
 import { BLANK, changeDesign, designOf, UNNAMED, useDesigns } from './designs.ts';
 import { Editor } from './editor.tsx';
 import { Start } from './start.tsx';
 import { fetchSamples } from './trace-samples.ts';
+
+guardUnload(() => [...useDesigns.getState().designs.values()].some(({ draft }) => !same(draft?.entry, draft?.base)));
 
 /** `#/designer` makes a new model, and `#/designer/ID` opens one. */
 export default function Designer(): ReactNode {

@@ -14,7 +14,7 @@ import {
 } from '../forms/index.ts';
 import { useQuery, useSchemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
-import { Checkbox, FieldRow } from '../ui/index.ts';
+import { Checkbox, FieldRow, Row } from '../ui/index.ts';
 import { DtuFields } from './dtu-fields.tsx';
 import { hasDtus, hasUrl, linkSchema, listens, THIS_PC } from './link-form.ts';
 import styles from './links.module.css';
@@ -75,6 +75,7 @@ function Endpoint(link: Bound): ReactNode {
         mono
         setting="url"
         label={entry.kind === 'mqtt' ? t('Address of the broker') : t('Address of the server')}
+        hint={entry.kind === 'mqtt' ? t('It begins with mqtt://, or with ws:// for MQTT over WebSocket.') : undefined}
         // Without the key it would be a link that listens.
         onChange={(changed) => onChange({ ...changed, url: changed.url ?? '' })}
       />
@@ -97,7 +98,26 @@ function Endpoint(link: Bound): ReactNode {
           <EntryField {...link} mono setting="path" parse={oneOrMore} label={t('Path')} />
         )}
       </FieldRow>
+      {entry.kind === 'http' && <Methods {...link} />}
     </>
+  );
+}
+
+function Methods({ entry, schema, onChange }: Bound): ReactNode {
+  const taken = [entry.methods ?? defaultOf(schema, 'methods')].flat();
+  const set = (methods: unknown[]): void => onChange({ ...entry, methods });
+  return (
+    <Row>
+      {schema?.methods?.choices?.map((method) => (
+        <Checkbox
+          key={method}
+          label={t('Take {{method}} requests', { method })}
+          checked={taken.includes(method)}
+          disabled={taken.length === 1 && taken.includes(method)}
+          onChange={(on) => set(on ? [...taken, method] : taken.filter((each) => each !== method))}
+        />
+      ))}
+    </Row>
   );
 }
 
@@ -108,6 +128,7 @@ function MoreMqttFields(link: Bound): ReactNode {
         <EntryField {...link} mono setting="commandTopic" label={t('Topic for commands')} hint="plant/{device}/down" />
         <EntryField {...link} mono setting="replyTopic" label={t('Topic of replies')} />
         <EntryField {...link} mono setting="willTopic" label={t('Topic of last wills')} />
+        <EntryField {...link} mono setting="willPayload" label={t('Payload of last wills')} />
       </FieldRow>
       {hasUrl(link.entry) && (
         <FieldRow>
@@ -137,7 +158,9 @@ export function LinkFields({ children, ...bound }: Bound & { children?: ReactNod
           setting="topic"
           parse={oneOrMore}
           label={t('Topics to read')}
-          hint={t('Such as plant/+/up, or plant/{device}/up where the topic names the device.')}
+          hint={t(
+            'Such as plant/+/up, or plant/{device}/up where the topic names the device, or plant/{device}/{point} for one topic a value.',
+          )}
         />
       )}
       {children}
@@ -153,6 +176,15 @@ export function LinkFields({ children, ...bound }: Bound & { children?: ReactNod
           <EntryCheckbox {...link} setting="echo" label={t('The serial server or DTU echoes what is sent')} />
         )}
         {kind === 'mqtt' && <MoreMqttFields {...link} />}
+        {link.schema?.tokenParameter && (
+          <EntryField
+            {...link}
+            mono
+            setting="tokenParameter"
+            label={t('Query parameter for the token')}
+            hint={t('Optional.')}
+          />
+        )}
         {listens(entry) && (
           <FieldRow>
             <EntryField {...link} setting="host" label={t('Listen on')} />

@@ -32,6 +32,7 @@ export function linkSorts() {
     udp: { title: t('UDP, devices send to this PC'), entry: listening('udp', 7003) },
     'udp-dial': { title: t('UDP, the gateway asks'), entry: { kind: 'udp', dial: true, port: 9600 } },
     http: { title: 'HTTP', entry: listening('http', 7004) },
+    'http-dial': { title: t('HTTP, the gateway asks'), entry: { kind: 'http', url: 'http://' } },
     websocket: { title: t('WebSocket, devices dial in'), entry: listening('websocket', 7005) },
     'websocket-dial': { title: t('WebSocket, the gateway dials out'), entry: { kind: 'websocket', url: 'ws://' } },
     mqtt: { title: t('MQTT, your broker'), entry: { kind: 'mqtt', url: 'mqtt://127.0.0.1:1883', topic: 'plant/+/up' } },
@@ -42,6 +43,8 @@ export function linkSorts() {
 export type SortName = keyof ReturnType<typeof linkSorts>;
 
 export const hasUrl = (link: Entry): boolean => 'url' in link;
+/** Its devices are read by the requests of a json model. */
+export const pollsUrl = (link: Entry): boolean => link.kind === 'http' && hasUrl(link);
 export const hasDtus = (link: Entry): boolean => link.dtu !== undefined;
 
 export const linkSchema = (schemas: Schemas | undefined, link: Entry): Schema | undefined =>

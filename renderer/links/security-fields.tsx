@@ -18,13 +18,15 @@ export function LoginFields(link: Bound): ReactNode {
 export function TlsFields(link: Bound): ReactNode {
   const { entry, onChange } = link;
   const url = String(entry.url ?? '');
-  const on = hasUrl(entry) ? /^(mqtts|wss):/i.test(url) : entry.tls !== undefined && String(entry.tls) !== 'false';
+  const on = hasUrl(entry)
+    ? /^(mqtts|wss|https):/i.test(url)
+    : entry.tls !== undefined && String(entry.tls) !== 'false';
   const server = listens(entry);
   const tls = nested(link, 'tls', !hasUrl(entry));
 
   function turn(wanted: boolean): void {
     if (!hasUrl(entry)) return onChange(withKey(entry, 'tls', wanted ? {} : undefined));
-    const secured = url.replace(/^(mqtt|ws)s?:/i, wanted ? '$1s:' : '$1:');
+    const secured = url.replace(/^(mqtt|ws|http)s?:/i, wanted ? '$1s:' : '$1:');
     onChange({ ...withKey(entry, 'tls', undefined), url: secured.replace(/:[18]883$/, wanted ? ':8883' : ':1883') });
   }
 

@@ -1,21 +1,11 @@
 import type { ReactNode } from 'react';
-import { type Bound, EntryField, nested } from '../forms/index.ts';
-import { useSchemas } from '../gateway/index.ts';
+import { type Bound, EntryField } from '../forms/index.ts';
 import { t } from '../i18n/index.ts';
-import { FieldRow, PageBody, Panel, Stack } from '../ui/index.ts';
+import { PageBody, Panel, Stack } from '../ui/index.ts';
+import { JsonSettings } from './json-settings.tsx';
 import styles from './models.module.css';
 import { ParamsEditor } from './params-editor.tsx';
 import { StationFields, useProtocol } from './station-fields.tsx';
-
-export function JsonPaths(model: Bound): ReactNode {
-  const paths = nested({ ...model, schema: useSchemas()?.reportingModels.json }, 'paths');
-  return (
-    <FieldRow>
-      <EntryField {...paths} mono setting="device" label={t('Path of the id')} />
-      <EntryField {...paths} mono setting="time" placeholder="at, ts" label={t('Path of the time')} />
-    </FieldRow>
-  );
-}
 
 export function ModelSettings(model: Bound): ReactNode {
   const protocol = useProtocol(model.entry.protocol);
@@ -25,7 +15,7 @@ export function ModelSettings(model: Bound): ReactNode {
         <Stack className={styles.form}>
           <EntryField {...model} setting="description" label={t('Description')} />
           {protocol && <StationFields {...model} protocol={protocol} />}
-          {model.entry.protocol === 'json' && <JsonPaths {...model} />}
+          {model.entry.protocol === 'json' && <JsonSettings {...model} />}
         </Stack>
       </Panel>
       <Panel title={t('Parameters')}>

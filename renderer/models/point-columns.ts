@@ -33,6 +33,11 @@ export function parseLabels(typed: string): unknown {
   return pairs.every(Boolean) ? Object.fromEntries(pairs.map((pair) => [pair?.[1], pair?.[2]])) : typed;
 }
 
+function asWords(typed: string): unknown {
+  const words = asList(typed);
+  return words?.length === 1 ? words[0] : words;
+}
+
 export function formatLabels(labels: unknown): string {
   if (typeof labels !== 'object' || labels === null) return textOf(labels);
   return textOf(Object.entries(labels).map((pair) => pair.join('=')));
@@ -61,6 +66,9 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
         { key: 'path', title: t('Path'), width: 8, grow: 2, mono: true, placeholder: t('as the name') },
         { key: 'type', title: t('Type'), width: 6, choices: ['', ...choices('type')] },
         { key: 'quoted', title: t('In quotes'), width: 5.5, usually: usually('quoted') },
+        { key: 'trueValue', title: t('Sent for true'), width: 6, rare: true, parse: asWords },
+        { key: 'falseValue', title: t('Sent for false'), width: 6, rare: true, parse: asWords },
+        { key: 'request', title: t('Read by request'), width: 7, rare: true },
       ],
     ),
     number('scale', t('Scale')),

@@ -3,7 +3,7 @@ import { type Entry, EntryField, errorAt, listAt, textOf, useChecked } from '../
 import { call } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { useOwnAddresses } from '../../links/link-fields.tsx';
-import { kindName, listens } from '../../links/link-form.ts';
+import { kindName, listens, pollsUrl } from '../../links/link-form.ts';
 import { FormerIds } from '../../models/former-ids.tsx';
 import { formatLabels, parseLabels } from '../../models/point-columns.ts';
 import { href, navigate } from '../../shell/index.ts';
@@ -24,7 +24,7 @@ function destinationOf(link: Entry, host: string | undefined): string {
 
 export function NameStep({ plan, site, update }: StepProps): ReactNode {
   const { link, dtu } = plan;
-  const polled = plan.protocol !== REPORTS;
+  const polled = plan.protocol !== REPORTS || pollsUrl(link);
   const changes = allChanges(site, plan);
   const batch = batchOf(site, plan);
   const ids = batch.length > 0 ? batch.map(({ id }) => id) : [textOf(plan.device.id)];
@@ -101,6 +101,14 @@ export function NameStep({ plan, site, update }: StepProps): ReactNode {
             label={t('Tags')}
             hint={t('Optional, for grouping. Such as: room=A, floor=2')}
           />
+          {pollsUrl(link) && (
+            <EntryField
+              {...device}
+              setting="station"
+              label={t('Station')}
+              hint={t('Only where one address serves several devices.')}
+            />
+          )}
           {polled && <PollingFields {...device} link={link} />}
           {!polled && link.accept === undefined && (
             <Checkbox

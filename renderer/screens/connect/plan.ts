@@ -2,7 +2,7 @@
 
 import { type Entry, freeName, textOf, without } from '../../forms/entry.ts';
 import type { OutputOf, SiteChange } from '../../gateway/index.ts';
-import { hasDtus } from '../../links/link-form.ts';
+import { hasDtus, pollsUrl } from '../../links/link-form.ts';
 
 export type SiteData = OutputOf<'site.get'>['site'];
 export type Step = 'link' | 'dtu' | 'station' | 'points' | 'name';
@@ -65,9 +65,10 @@ export function newPlan(site: SiteData, link: Entry, protocol: string, idHint: s
     model: undefined,
     draft: {
       id: freeName(protocol === REPORTS ? 'sensor' : idHint === 'plc' ? 'machine' : 'meter', idsOf(site.models)),
+      ...(pollsUrl(link) && { requests: [{ name: 'read' }] }),
       points: [],
     },
-    accept: protocol === REPORTS,
+    accept: protocol === REPORTS && !pollsUrl(link),
   };
 }
 

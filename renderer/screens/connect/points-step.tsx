@@ -2,10 +2,11 @@ import { type ReactNode, useState } from 'react';
 import { type Entry, EntryField, freeName, listAt, textOf, useChecked, within, withKey } from '../../forms/index.ts';
 import { call, type ModelView, pointLabel, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { JsonPaths } from '../../models/model-settings.tsx';
+import { pollsUrl } from '../../links/link-form.ts';
+import { JsonSettings } from '../../models/json-settings.tsx';
 import { PointGrid } from '../../models/point-grid.tsx';
 import { useProtocol } from '../../models/station-fields.tsx';
-import { Button, ErrorNotice, Panel, Row, Select, Table, TextArea, useAction } from '../../ui/index.ts';
+import { Button, Checkbox, ErrorNotice, Panel, Row, Select, Table, TextArea, useAction } from '../../ui/index.ts';
 import styles from './connect.module.css';
 import { draftOf, idsOf, modelChanges, REPORTS } from './plan.ts';
 import { StepPage, type StepProps } from './step.tsx';
@@ -28,16 +29,26 @@ function withNamed(points: readonly Entry[], added: readonly Entry[]): Entry[] {
 
 function Sample({ plan, update, children }: StepProps & { children: ReactNode }): ReactNode {
   const [text, setText] = useState(plan.sample ?? '');
+  const [byDevice, setByDevice] = useState(false);
   const make = useAction(async () => {
-    const { device, paths, points } = await call('probe.sample', { text });
-    const draft = withKey({ id: plan.draft.id }, 'paths', Object.keys(paths).length > 0 ? paths : undefined);
-    update({ sample: text, draft: { ...draft, points }, device: withKey(plan.device, 'id', device) });
+    const { device, paths, points, time, topic } = await call('probe.sample', { text, byDevice });
+    const draft = withKey(plan.draft, 'paths', Object.keys(paths).length > 0 ? paths : undefined);
+    // A time without a zone is most likely the site's.
+    const zone = time && (await call('health.get', {})).site.zone;
+    const link = topic && plan.link.kind === 'mqtt' && !plan.linkSaved ? { ...plan.link, topic } : plan.link;
+    update({
+      sample: text,
+      link,
+      draft: { ...withKey(draft, 'time', time && { ...time, zone }), points },
+      device: withKey(plan.device, 'id', device),
+    });
   });
   return (
     <Panel title={t('Start from a sample')} className={styles.fill}>
       <TextArea
         mono
-        rows={9}
+        rows={6}
+        hint={t('Or a query string, a bare value, or lines of a topic and its payload.')}
         label={t('One message of the device, in JSON')}
         placeholder={'{"device": "p1", "temperature": 21.5}'}
         value={text}
@@ -47,6 +58,7 @@ function Sample({ plan, update, children }: StepProps & { children: ReactNode })
         <Button busy={make.busy} onClick={() => make.run()}>
           {t('Make points from it')}
         </Button>
+        <Checkbox label={t('Its keys are device ids')} checked={byDevice} onChange={setByDevice} />
       </Row>
       <ErrorNotice error={make.error} />
       {children}
@@ -79,7 +91,11 @@ export function PointsStep(props: StepProps): ReactNode {
   const { plan, site, update } = props;
   const protocol = useProtocol(plan.protocol);
   const models = (useModels() ?? []).filter((model) =>
-    plan.protocol === REPORTS ? model.mode === 'reporting' : model.protocol === plan.protocol,
+    pollsUrl(plan.link)
+      ? model.protocol === 'json' && model.mode === 'polled'
+      : plan.protocol === REPORTS
+        ? model.mode === 'reporting'
+        : model.protocol === plan.protocol,
   );
   const chosen = models.find(({ id }) => id === plan.model);
   const points = listAt(plan.draft, 'points');
@@ -123,7 +139,7 @@ export function PointsStep(props: StepProps): ReactNode {
           {protocol && <TryAddress {...{ plan, protocol }} onAdd={(added) => setPoints(withNamed(points, added))} />}
           {plan.protocol === REPORTS && (
             <Sample {...props}>
-              <JsonPaths {...draft} />
+              <JsonSettings {...draft} />
             </Sample>
           )}
           <Panel flush title={t('Points')} className={styles.fill}>

@@ -33,6 +33,7 @@ function ways(): Way[] {
     ],
     ['cellular', Antenna, 'DTU', t('A cellular modem that dials in, with devices behind it.'), 'dtu', 'modbus-rtu'],
     ['plc', Cpu, 'PLC', t('Siemens, Omron, Rockwell or Mitsubishi, on Ethernet.'), 'dial', 's7'],
+    ['web', Globe, t('Web address'), t('It answers a URL with JSON or a bare value.'), 'http-dial', REPORTS],
     ['tcp', Network, 'TCP', t('It dials in and sends frames or lines of JSON.'), 'tcp', REPORTS],
     ['udp', Send, 'UDP', t('It sends datagrams to this PC.'), 'udp', REPORTS],
     ['http', Globe, 'HTTP', t('It posts each report to this PC.'), 'http', REPORTS],
@@ -50,7 +51,7 @@ export function Ways({ site, onChoose }: { site: SiteData; onChoose(plan: Plan):
   const cards = (polled: boolean): ReactNode => (
     <div className={styles.ways}>
       {ways()
-        .filter(([, , , , , protocol]) => polled === (protocol !== REPORTS))
+        .filter(([, , , , sort, protocol]) => polled === (protocol !== REPORTS || sort === 'http-dial'))
         .map(([id, Icon, title, meaning, sort, protocol]) => {
           const link = { ...linkSorts()[sort].entry, ...(protocol === 's7' && { port: S7_PORT }) };
           return (

@@ -16,6 +16,7 @@ import {
 import { useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, Checkbox, FieldRow, IconButton, PageBody, Panel, Row, Stack } from '../../ui/index.ts';
+import { JsonCommand } from './json-command.tsx';
 import styles from './models.module.css';
 
 interface Editing<Value> {
@@ -53,6 +54,7 @@ export function Commands({ model, problems, onChange }: Editing<readonly Entry[]
         <Command
           key={index}
           {...{ command, polled, pointList }}
+          asked={model.requests !== undefined}
           problems={within(problems, index)}
           onChange={(changed) => onChange(replaced(commands, index, changed))}
         />
@@ -64,10 +66,11 @@ export function Commands({ model, problems, onChange }: Editing<readonly Entry[]
 interface CommandProps extends Editing<Entry | undefined> {
   readonly command: Entry;
   readonly polled: boolean;
+  readonly asked: boolean;
   readonly pointList: string;
 }
 
-function Command({ command, polled, pointList, problems, onChange }: CommandProps): ReactNode {
+function Command({ command, polled, asked, pointList, problems, onChange }: CommandProps): ReactNode {
   const name = String(command.name ?? '…');
   const stepsKey = polled ? 'writes' : 'arguments';
   const steps = listAt(command, stepsKey);
@@ -86,6 +89,7 @@ function Command({ command, polled, pointList, problems, onChange }: CommandProp
           <EntryField {...own} setting="label" label={t('Label')} />
           <EntryField {...own} setting="description" label={t('Description')} />
         </FieldRow>
+        {!polled && <JsonCommand {...own} asked={asked} />}
         {steps.map((entry, index) => {
           const step = {
             entry,
@@ -115,8 +119,17 @@ function Command({ command, polled, pointList, problems, onChange }: CommandProp
                 <FieldRow>
                   <EntryField {...step} setting="name" label={t('Argument {{number}}', { number })} />
                   <EntryField {...step} setting="type" label={t('Type')} />
-                  <EntryField {...step} setting="min" parse={asValue} label={t('Min')} />
-                  <EntryField {...step} setting="max" parse={asValue} label={t('Max')} />
+                  {entry.type === 'bool' ? (
+                    <>
+                      <EntryField {...step} setting="trueValue" label={t('Sent for true')} />
+                      <EntryField {...step} setting="falseValue" label={t('Sent for false')} />
+                    </>
+                  ) : (
+                    <>
+                      <EntryField {...step} setting="min" parse={asValue} label={t('Min')} />
+                      <EntryField {...step} setting="max" parse={asValue} label={t('Max')} />
+                    </>
+                  )}
                 </FieldRow>
               )}
               <IconButton

@@ -219,6 +219,31 @@ export const JSON_SAMPLES: Sample[] = [
     undefined,
     JSON_WORDS,
   ),
+  sample(
+    yaml(`
+      id: keyed
+      protocol: json
+      paths: { devices: $ }
+      time: { zone: Europe/Berlin, pattern: YYYYMMDDhhmmss }
+      points: [{ name: a, path: "tags[id=T1].v" }, { name: b, type: bool, trueValue: "ON", falseValue: "OFF" }]
+      frames:
+        - { path: data, when: { path: port, value: 2 }, fields: [{ name: c, type: int16 }, { name: d, type: uint8 }] }
+        - { path: raw, encoding: hex, fields: [{ name: c, type: int16 }] }`),
+    fromText(
+      '{"m1":{"ts":"20250101080000","tags":[{"id":"T1","v":7}],"b":"ON"},"m2":[{"port":2,"data":"/6Ew","raw":"a1ff"}]}',
+    ),
+    undefined,
+    JSON_WORDS,
+  ),
+  sample(
+    yaml(
+      '{ id: named, protocol: json, paths: { point: n, value: v, quality: q }, points: [{ name: t }, { name: s, type: string }] }',
+    ),
+    fromText('[{"n":"t","v":1,"q":true},{"n":"s","v":"x"}]', 'device=%E7%94%B5+1&t=-2.5&s=a%26b'),
+    undefined,
+    [...JSON_WORDS, ...fromText('&', '=', '%', '%ff', '+')],
+  ),
+  sample(yaml('{ id: bare, protocol: json, points: [{ name: t, path: $ }] }'), fromText('21.5', '{"value":1}')),
 ];
 
 function codecOf({ id: _id, protocol, description: _description, ...settings }: Sample['model']): Codec {

@@ -1,12 +1,14 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { z } from 'zod';
+import { socketDestination } from '../../../base/addresses.ts';
 import { msg } from '../../../base/messages.ts';
 import { duration, integer, text } from '../../../base/schema.ts';
 import { formatSpan } from '../../../base/time.ts';
-import { checkLogin } from '../credentials.ts';
+import { checkLogin, plainUrl } from '../credentials.ts';
 import type { Link, LinkHost, LinkKind } from '../link.ts';
 import { listen } from '../listen.ts';
-import { oneOrMore, tooLarge, waitBriefly } from '../message-links.ts';
+import { dialOrListen, oneOrMore, tooLarge, waitBriefly } from '../message-links.ts';
+import { formatEndpoint } from '../network-errors.ts';
 import {
   authenticator,
   createWebServer,
@@ -19,7 +21,9 @@ import {
   webAddress,
   webSettings,
 } from './admission.ts';
+import { type ClientSettings, clientSettings, dialWebServer, serverOf } from './client.ts';
 import { Exchange, refuse, unavailable } from './exchange.ts';
+import { METHODS } from './messages.ts';
 import { formOf, pageRefusal, parameterOf } from './query.ts';
 
 /** Requests that may wait for their commit, and bytes of bodies held at once. */
@@ -32,7 +36,7 @@ const TRACED_BYTES = 256;
 const settings = z
   .strictObject({
     ...webSettings,
-    methods: oneOrMore(z.enum(['GET', 'POST', 'PUT'])).prefault('POST'),
+    methods: oneOrMore(z.enum(METHODS)).prefault('POST'),
     /** For devices that cannot set a header: the query parameter that holds the token. */
     tokenParameter: text.optional(),
     maxRate: integer(1, 1e6).default(5000),
@@ -192,9 +196,15 @@ function create(settings: Settings, host: LinkHost): Link {
   };
 }
 
-export const http: LinkKind<Settings> = {
+function destination({ url }: ClientSettings): string {
+  const { host, port } = serverOf(url);
+  return socketDestination('tcp', formatEndpoint(host, port));
+}
+
+export const http: LinkKind<Settings | ClientSettings> = {
   kind: 'http',
-  settings,
-  address: (given) => webAddress('http', given),
-  create,
+  settings: dialOrListen(clientSettings, settings),
+  address: (given) => ('url' in given ? plainUrl(given.url) : webAddress('http', given)),
+  destination: (given) => ('url' in given ? destination(given) : undefined),
+  create: (given, host) => ('url' in given ? dialWebServer(given, host) : create(given, host)),
 };

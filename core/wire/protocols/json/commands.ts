@@ -1,4 +1,4 @@
-import { messageOf, SettingError, type SettingPath, SwitchyardError } from '../../../base/errors.ts';
+import { SettingError, type SettingPath, SwitchyardError } from '../../../base/errors.ts';
 import type { Json } from '../../../base/json.ts';
 import { msg } from '../../../base/messages.ts';
 import { BadValue, type Point, type Reading, toJson, type Value } from '../../../base/values/point.ts';
@@ -7,7 +7,7 @@ import type { Codec, Command, EncodedCommand, Judge } from '../protocol.ts';
 import type { JsonMessage } from './decode.ts';
 import { matches, shown, valueAt, withValueAt } from './path.ts';
 import type { CommandSettings, PointSettings, Settings } from './settings.ts';
-import { type Template, templateOf } from './template.ts';
+import { bodyOf, webRequestOf } from './template.ts';
 import { checkerOf, unquote } from './values.ts';
 import { verdictIn } from './verdict.ts';
 
@@ -87,25 +87,19 @@ function senderOf(
   points: readonly Point[],
 ) {
   const { paths } = model;
-  const syntax = command.json === undefined ? 'text' : 'json';
-  const typed = command[syntax];
-  if (command.json !== undefined && command.text !== undefined)
-    throw new SettingError([...where, 'text'], msg`cannot be given together with json`);
-  const byName = new Map(command.arguments.map((argument) => [argument.name, argument]));
-  let template: Template | undefined;
-  try {
-    // On a stream, a line is a message.
-    const line = syntax === 'json' ? typed?.trim().replace(/\s*[\r\n]\s*/g, ' ') : typed;
-    if (line !== undefined) template = templateOf(line, syntax, [...byName.keys(), 'device', 'sequence']);
-  } catch (error) {
-    throw new SettingError([...where, syntax], messageOf(error));
-  }
+  const polled = model.requests.length > 0;
+  const identity = polled ? 'station' : 'device';
+  const known = [...command.arguments.map(({ name }) => name), identity, 'sequence'];
+  if (!polled && (command.url ?? command.method) !== undefined)
+    throw new SettingError([...where, 'url'], msg`applies only to a model with requests`);
+  if (polled && command.url === undefined) throw new SettingError([...where, 'url'], msg`is missing`);
+  const template = polled ? webRequestOf(command, known, where) : bodyOf(command, known, where);
   for (const [position, { name }] of template ? command.arguments.entries() : []) {
     const place = [...where, 'arguments', position, 'name'];
-    if (name === 'device' || name === 'sequence') throw new SettingError(place, msg`is reserved`);
+    if (name === identity || name === 'sequence') throw new SettingError(place, msg`is reserved`);
     if (!template?.names.has(name)) throw new SettingError(place, msg`is not used in the command's message`);
   }
-  const byId = !command.reply && (template?.names.has('sequence') ?? true);
+  const byId = !polled && !command.reply && (template?.names.has('sequence') ?? true);
   if (byId && command.refusal) throw new SettingError([...where, 'refusal'], msg`needs a reply beside it`);
   const judge = byId ? undefined : judgeOf(command, model, feedback, points);
 
@@ -117,7 +111,7 @@ function senderOf(
       values.set(argument.name, word === undefined ? value : /^(0|-?[1-9]\d{0,8})$/.test(word) ? Number(word) : word);
     }
     let text: string;
-    if (template) text = template.fill((name) => values.get(name) ?? (name === 'device' ? device : sequence));
+    if (template) text = template.fill((name) => values.get(name) ?? (name === identity ? device : sequence));
     else {
       let message: Json = withValueAt({}, paths.device, device);
       message = withValueAt(message, paths.id, String(sequence));
@@ -133,7 +127,7 @@ function senderOf(
       judge,
     };
   };
-  return { encode, unaddressed: template && !template.names.has('device') ? true : undefined };
+  return { encode, unaddressed: template && !template.names.has(identity) ? true : undefined };
 }
 
 export function commandsOf(model: Settings, points: readonly Point[]): Required<Pick<Codec, 'commands' | 'command'>> {

@@ -10,6 +10,7 @@ import { fieldsOf } from './describe.ts';
 import { embeddedOf } from './embedded.ts';
 import { lines, wholeMessages } from './framing.ts';
 import { valueAt } from './path.ts';
+import { describeWeb, pollingOf } from './polling.ts';
 import { type PointSettings, type Settings, settings } from './settings.ts';
 
 function pointOf(point: PointSettings, index: number): Point {
@@ -56,6 +57,7 @@ function compile(model: Settings, context: CompileContext): Codec<JsonMessage> {
   const points = [...model.points.map(pointOf), ...embedded.points];
   refuseRepeatedNames(model.points, ['points']);
   const decode = decoderOf(model, embedded);
+  const commands = commandsOf(model, points);
   const templated = model.commands.some((command) => (command.json ?? command.text) !== undefined);
 
   function summariseSent(frame: Buffer): string {
@@ -76,12 +78,13 @@ function compile(model: Settings, context: CompileContext): Codec<JsonMessage> {
   return {
     points,
     pointPaths: [...model.points.map((_, index) => ['points', index]), ...embedded.pointPaths],
-    ...commandsOf(model, points),
+    ...commands,
     framing: (carrier) => (carrier === 'stream' ? lines : wholeMessages)(model.maxSize),
     decode,
     reply: model.acknowledge ? acknowledge : undefined,
     describe: describeFrom(undefined),
     describeFrom,
+    ...(model.requests.length > 0 && { polling: pollingOf(model, points, decode, commands), describe: describeWeb }),
   };
 }
 

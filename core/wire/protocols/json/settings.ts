@@ -4,6 +4,7 @@ import { byteSize, columnName, duration, flag, integer, number, span, text } fro
 import { pointSettings } from '../../../base/values/point.ts';
 import { truthSettings } from '../../../base/values/truth.ts';
 import { zoneOf } from '../../../base/zones.ts';
+import { METHODS } from '../../links/http/messages.ts';
 import { definition } from '../frames/definition.ts';
 import { path } from './path.ts';
 
@@ -34,6 +35,8 @@ const point = pointSettings.extend({
   /** The device sends this number or flag as text: `"21.5"`. */
   quoted: flag.default(false),
   ...truthSettings,
+  /** The request that reads it, if not the first. */
+  request: text.optional(),
 });
 
 /** A message matches when something is at `path`, and it is `value` if one is given. */
@@ -52,14 +55,23 @@ const argument = pointSettings.pick({ name: true, unit: true, labels: true }).ex
   falseValue: text.optional(),
 });
 
+const sent = {
+  /** The message, with placeholders: as JSON, or as plain text. */
+  json: filled.optional(),
+  text: filled.optional(),
+  /** Where devices are polled: a path on the link's server. */
+  url: text.refine((typed) => /^\/[^#\p{C}]*$/u.test(typed), msg`must be a path such as /status?id=0`).optional(),
+  method: z.enum(METHODS).optional(),
+};
+
+const request = z.strictObject({ name: columnName, ...sent, every: duration.optional() });
+
 const command = z.strictObject({
   name: columnName,
   label: text.optional(),
   description: text.optional(),
   arguments: z.array(argument).default([]),
-  /** The message, with placeholders: as JSON, or as plain text. */
-  json: filled.optional(),
-  text: filled.optional(),
+  ...sent,
   /** Takes the place of `{command}` in the link's `commandTopic`. */
   topic: text
     .refine((typed) => /^[^+#{}$\p{C}][^+#{}\p{C}]*$/u.test(typed), msg`must hold no wildcard or placeholder`)
@@ -121,6 +133,7 @@ export const settings = z
   .strictObject({
     points: z.array(point).default([]),
     frames: z.array(layout).max(64).default([]),
+    requests: z.array(request).max(64).default([]),
     commands: z.array(command).default([]),
     paths: paths.prefault({}),
     time: time.prefault({}),

@@ -1,10 +1,12 @@
 // A command written as text with placeholders. Whatever fills a placeholder stays one value.
-import { messageOf, SwitchyardError } from '../../../base/errors.ts';
+import { messageOf, SettingError, type SettingPath, SwitchyardError } from '../../../base/errors.ts';
 import { endOfString, parseJson } from '../../../base/json.ts';
 import { msg } from '../../../base/messages.ts';
 import type { Value } from '../../../base/values/point.ts';
+import { withHead } from '../../links/http/messages.ts';
 
-export type Syntax = 'json' | 'text' | 'form';
+type Sent = Partial<Record<'json' | 'text' | 'url' | 'method', string | undefined>>;
+type Syntax = 'json' | 'text' | 'form';
 
 export interface Template {
   readonly names: ReadonlySet<string>;
@@ -40,7 +42,7 @@ function writerOf(syntax: Syntax, inString: boolean, alone: boolean): (value: Va
 }
 
 /** `known` are the names that placeholders may have. Throws with the cause. */
-export function templateOf(typed: string, syntax: Syntax, known: readonly string[]): Template {
+function templateOf(typed: string, syntax: Syntax, known: readonly string[]): Template {
   const parts: (string | { name: string; write(value: Value, name: string): string })[] = [];
   const names = new Set<string>();
   let [from, stringEnd] = [0, 0];
@@ -66,4 +68,38 @@ export function templateOf(typed: string, syntax: Syntax, known: readonly string
     }
   }
   return { names, fill };
+}
+
+/** A command's or a request's `json` or `text`; undefined when it has neither. */
+export function bodyOf(given: Sent, known: readonly string[], where: SettingPath): Template | undefined {
+  if (given.json !== undefined && given.text !== undefined)
+    throw new SettingError([...where, 'text'], msg`cannot be given together with json`);
+  const syntax = given.json === undefined ? 'text' : 'json';
+  // On a stream, a line is a message.
+  const typed = given.text ?? given.json?.trim().replace(/\s*[\r\n]\s*/g, ' ');
+  try {
+    return typed === undefined ? undefined : templateOf(typed, syntax, known);
+  } catch (error) {
+    throw new SettingError([...where, syntax], messageOf(error));
+  }
+}
+
+/** A whole request, as an http link that dials takes it. */
+export function webRequestOf(given: Sent, known: readonly string[], where: SettingPath): Template {
+  const body = bodyOf(given, known, where);
+  const method = given.method ?? (body ? 'POST' : 'GET');
+  let url: Template;
+  try {
+    url = templateOf(given.url ?? '', 'form', known);
+  } catch (error) {
+    throw new SettingError([...where, 'url'], messageOf(error));
+  }
+  return {
+    names: new Set([...url.names, ...(body?.names ?? [])]),
+    fill(lookUp) {
+      const path = url.fill(lookUp).replace(/[^!-~]/gu, encodeURIComponent);
+      if (/\/\.\.?($|[/?])/.test(path)) throw new SwitchyardError('invalid', msg`a level of the URL is only dots`);
+      return withHead(`${method} ${path}`, body?.fill(lookUp) ?? '').toString();
+    },
+  };
 }

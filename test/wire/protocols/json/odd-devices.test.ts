@@ -168,6 +168,12 @@ describe('commands from a template', () => {
     expect(codec.commands[0].unaddressed).toBe(true);
   });
 
+  test('a URL that names no station is not sent for a device that has one', () => {
+    const { polling } = compile({ requests: [{ name: 'all' }], commands: [{ name: 'c', url: '/on' }] });
+    expect(polling.command('c', {}, {})).toBeTypeOf('function');
+    expect(() => polling.command('c', {}, { station: 'm2' })).toThrow('could reach another device');
+  });
+
   test('flags have words, and numbers no exponent', () => {
     const args = [{ name: 'on', type: 'bool', trueValue: 'ON', falseValue: 'OFF' }, { name: 'n' }];
     const codec = compile({ commands: [{ name: 'c', text: '{on} {n}', arguments: args }] });

@@ -27,6 +27,7 @@ export const mainLabels = (): Record<string, string> => ({
   cpu: t('CPU'),
   family: t('Family'),
   series: t('Series'),
+  frame: t('Frame'),
   rack: t('Rack'),
   slot: t('Slot'),
   node: t('Node'),

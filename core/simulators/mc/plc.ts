@@ -1,10 +1,12 @@
 import type { BadValue, Value } from '../../base/values/point.ts';
+import type { FrameRule } from '../../wire/framing/framer.ts';
 import { parseMcAddress } from '../../wire/protocols/mc/address.ts';
 import { areaOf, DEVICES, type McArea } from '../../wire/protocols/mc/devices.ts';
 import {
   AT,
   COMMAND,
   decodeRange,
+  encodeRange,
   encodeReply,
   frameRule,
   MOST_WORDS,
@@ -15,6 +17,14 @@ import {
   swapped,
   unpackBits,
 } from '../../wire/protocols/mc/frames.ts';
+import {
+  DEVICES_1E,
+  dataSize1E,
+  decodeRequest1E,
+  HEADER_1E,
+  is1E,
+  REPLY_1E,
+} from '../../wire/protocols/mc/frames-1e.ts';
 import type { PlacedPoint } from '../../wire/protocols/plc/word-points.ts';
 import { frameResponder } from '../plc/frame-responder.ts';
 import type { PlcMemory, PointEntry } from '../plc/machine.ts';
@@ -29,6 +39,17 @@ const WORDS = {
 const MOST = { word: MOST_WORDS, bit: 3584 };
 const DEVICE_SIZE = 4;
 const NOTHING = Buffer.alloc(0);
+
+const rule3E = frameRule('request');
+const eitherFrame: FrameRule = {
+  ...rule3E,
+  cut(bytes, start, ...rest) {
+    if (!is1E(bytes[start])) return rule3E.cut(bytes, start, ...rest);
+    if (bytes.length - start < HEADER_1E) return undefined;
+    const asked = decodeRequest1E(bytes.subarray(start));
+    return HEADER_1E + (asked.writes ? dataSize1E(asked) : 0);
+  },
+};
 
 class EndCode {
   constructor(readonly code: number) {}
@@ -45,7 +66,8 @@ export class McPlc implements PlcMemory {
     this.banks.set(place(point), value);
   }
 
-  readonly tcp: Responder = frameResponder(frameRule('request'), () => (request) => {
+  readonly tcp: Responder = frameResponder(eitherFrame, () => (request) => {
+    if (is1E(request[0])) return this.answer1E(request);
     const route = routeOf(request);
     try {
       return encodeReply(route, 0, this.perform(request));
@@ -54,6 +76,22 @@ export class McPlc implements PlcMemory {
       return encodeReply(route, error.code, Buffer.concat([route, request.subarray(AT.command, AT.parameters)]));
     }
   });
+
+  private answer1E(request: Buffer): Buffer {
+    const { writes, unit, device: name, number, count } = decodeRequest1E(request);
+    const reply = (endCode: number, data: Buffer = NOTHING): Buffer =>
+      Buffer.concat([Buffer.of(request.readUInt8(0) | REPLY_1E, endCode), data]);
+    const device = DEVICES.find((each) => each.name === name && DEVICES_1E.includes(name));
+    if (!device) return reply(0x56);
+    if (number >= 2 ** 24 || (unit === 'word' && count > (device.holds === 'word' ? 64 : 32))) return reply(0x57);
+    try {
+      const parameters = Buffer.concat([encodeRange(device.code, number, count), request.subarray(HEADER_1E)]);
+      return reply(0, this.batch(writes, unit, parameters));
+    } catch (error) {
+      if (!(error instanceof EndCode)) throw error;
+      return reply(0x57);
+    }
+  }
 
   private perform(request: Buffer): Buffer {
     const command = request.readUInt16LE(AT.command);

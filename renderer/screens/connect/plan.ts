@@ -36,7 +36,7 @@ export interface Plan {
 
 /** These hold for every device of a kind, and some change what an address means, so a new model keeps them. */
 const OF_THE_MODEL =
-  'oneBased enron swapStringBytes series family maxRegisters maxBits maxGap multipleWrites maskWrite'.split(' ');
+  'oneBased enron swapStringBytes series frame family maxRegisters maxBits maxGap multipleWrites maskWrite'.split(' ');
 
 export const idsOf = (entries: readonly Entry[]): string[] => entries.map(({ id }) => String(id));
 

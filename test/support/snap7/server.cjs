@@ -3,7 +3,13 @@ const { S7Server } = require('node-snap7');
 
 const port = Number(process.argv[2]);
 const server = new S7Server();
-const areas = { M: server.srvAreaMK, I: server.srvAreaPE, Q: server.srvAreaPA };
+const areas = {
+  M: server.srvAreaMK,
+  I: server.srvAreaPE,
+  Q: server.srvAreaPA,
+  T: server.srvAreaTM,
+  C: server.srvAreaCT,
+};
 server.SetParam(server.LocalPort, port);
 for (const [name, { size = 1024, hex = '' }] of Object.entries(JSON.parse(process.argv[3]))) {
   const memory = Buffer.alloc(size);

@@ -33,6 +33,13 @@ export const ATOMIC = {
   /** On Logix, 32 elements of a BOOL array. */
   DWORD: atomic('DWORD', 0xd3, 'uint32'),
   LWORD: atomic('LWORD', 0xd4, 'uint64'),
+  /** Logix times since 1970, in microseconds and in nanoseconds. */
+  DT: atomic('DT', 0xc0, 'int64'),
+  LDT: atomic('LDT', 0xcc, 'int64'),
+  /** Logix durations: two in microseconds, and LTIME in nanoseconds. */
+  TIME32: atomic('TIME32', 0xd6, 'int32'),
+  TIME: atomic('TIME', 0xd7, 'int64'),
+  LTIME: atomic('LTIME', 0xdf, 'int64'),
 } as const;
 
 const BY_CODE = new Map(Object.values(ATOMIC).map((type) => [type.code, type]));

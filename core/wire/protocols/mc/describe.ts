@@ -5,6 +5,7 @@ import type { Describe } from '../protocol.ts';
 import { DEVICES, formatDevice } from './devices.ts';
 import { endCodeText } from './end-codes.ts';
 import { AT, COMMAND, decodeRange, RANGE_SIZE, SUBCOMMAND, SUBHEADER, swapped, unpackBits } from './frames.ts';
+import { describe1E, is1E } from './frames-1e.ts';
 
 const COMMANDS: Record<number, string> = {
   [COMMAND.read]: term`read`,
@@ -47,7 +48,8 @@ function askedBy(request: Buffer | undefined): Asked {
   };
 }
 
-export const describeMc: Describe = (frame, _direction, request) => {
+export const describeMc: Describe = (frame, direction, request) => {
+  if (is1E(frame[0])) return describe1E(frame, direction, request);
   const reader = new FieldReader(frame, 'little');
   const kinds: Record<number, string> = { [SUBHEADER.request]: term`3E request`, [SUBHEADER.reply]: term`3E reply` };
   const isReply = reader.number(term`subheader`, 2, (code) => kinds[code] ?? hexCode(code)) === SUBHEADER.reply;

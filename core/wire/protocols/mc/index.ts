@@ -5,6 +5,7 @@ import type { PolledProtocol } from '../polled.ts';
 import { parseMcAddress } from './address.ts';
 import { describeMc } from './describe.ts';
 import { MC_PORT } from './frames.ts';
+import { MOST_WORDS_1E } from './frames-1e.ts';
 import { type McStation, mcMemory, mcStation } from './memory.ts';
 
 export const mc: PolledProtocol<Place, McStation> = {
@@ -21,6 +22,11 @@ export const mc: PolledProtocol<Place, McStation> = {
   },
   afterTimeout: 'reconnect',
   parseAddress: parseMcAddress,
-  connect: (wire) => wordClient(mcMemory(wire)),
+  connect(wire) {
+    const client = wordClient(mcMemory(wire));
+    const limited = (station: McStation): McStation =>
+      station.frame === '1e' ? { ...station, maxWords: Math.min(station.maxWords, MOST_WORDS_1E) } : station;
+    return { ...client, plan: (targets, station) => client.plan(targets, limited(station)) };
+  },
   describe: describeMc,
 };

@@ -3,16 +3,20 @@ import { msg } from '../../../base/messages.ts';
 import { type Layout, sizeOf } from '../../../base/values/binary.ts';
 import type { Area, ByteRange } from './pdu.ts';
 import type { S7Station } from './station.ts';
-import { LONGEST_STRING, stringHeaderSize } from './strings.ts';
+import { LONGEST_STRING, stringHeaderSize, WIDE_HEADER } from './strings.ts';
 
 export interface S7Address extends ByteRange {
   readonly bit?: number;
+  /** A WSTRING. */
+  readonly wide?: boolean;
   /** As the user wrote it, for messages. */
   readonly typed: string;
 }
 
 const IN_BLOCK = /^%?(DB)(\d{1,5})\.DB([XBWD])(\d{1,5})(?:\.(\d+))?$/;
 const IN_AREA = /^%?([MIEQAV])()([XBWD]?)(\d{1,5})(?:\.(\d+))?$/;
+const TIMER_OR_COUNTER = /^%?([TCZ])(\d{1,4})$/;
+const WIDE_STRING = /^%?DB(\d{1,5})\.WSTRING(\d{1,5})$/;
 
 /** E and A are the German I and Q. A 200 Smart shows its V memory as DB1. */
 const AREAS: Readonly<Record<string, Area>> = { DB: 'DB', V: 'DB', M: 'M', I: 'I', E: 'I', Q: 'Q', A: 'Q' };
@@ -29,6 +33,22 @@ export function parseAddress(
     throw new SwitchyardError('invalid', msg`"${typed}" ${why}`);
   };
   const text = typed.replaceAll(' ', '').toUpperCase();
+  const [, kind, number] = TIMER_OR_COUNTER.exec(text) ?? [];
+  if (kind) {
+    if (station.cpu === '200-smart') refuse(msg`cannot be read on a 200 Smart; copy its value to V memory`);
+    if (point.writable) refuse(msg`is a timer or counter, which cannot be written`);
+    if (!(kind === 'T' ? /^(u?int32|float\d+)$/ : /^(u?int(16|32)|float\d+)$/).test(point.type))
+      refuse(msg`does not suit ${point.type}; use ${kind === 'T' ? 'uint32' : 'uint16'}`);
+    return { typed, area: kind === 'T' ? 'T' : 'C', db: 0, start: Number(number) * 2, count: 2 };
+  }
+  const [, wideBlock, wideOffset] = WIDE_STRING.exec(text) ?? [];
+  if (wideBlock) {
+    const size = sizeOf(point);
+    if (point.type !== 'string' || size === 0 || size % 2 === 1)
+      refuse(msg`needs the type string, and a length of two bytes for each character`);
+    const layout = { ...point, type: 'bytes', length: size + WIDE_HEADER } as const;
+    return { ...parseAddress(`DB${wideBlock}.DBB${wideOffset}`, layout, station), typed, wide: true };
+  }
   const [, letters = '', block, width, offset, bit] = IN_BLOCK.exec(text) ?? IN_AREA.exec(text) ?? [];
   const area =
     AREAS[letters] ?? refuse(msg`is not an S7 address; write DB1.DBD4, DB1.DBX0.1, M0.1, MW2, IB0, Q0.0 or VW100`);

@@ -8,7 +8,8 @@ import { blockOf, itemFailure, NO_SUCH_OBJECT } from './pdu.ts';
 import { planRequests, type Run, type S7Target } from './plan.ts';
 import { S7Session } from './session.ts';
 import { routeOf, type S7Station } from './station.ts';
-import { encodeCharacters, readString, stringHeaderSize } from './strings.ts';
+import { encodeCharacters, encodeWideString, readString, readWideString, stringHeaderSize } from './strings.ts';
+import { isTimerOrCounter, readTimerOrCounter } from './timers.ts';
 
 export class S7Client implements Client<S7Address, S7Station> {
   readonly framing = tpktRule();
@@ -43,6 +44,7 @@ export class S7Client implements Client<S7Address, S7Station> {
 
   async write(target: S7Target, value: Value, station: S7Station): Promise<void> {
     const { address } = target;
+    if (address.wide) return writeWideString(await this.sessionFor(station), target, value);
     const bytes = target.type === 'string' ? encodeCharacters(target, value) : encodeValue(target, value);
     const session = await this.sessionFor(station);
     if (address.bit !== undefined) return session.writeBit(address, address.bit, bytes[0] === 1);
@@ -64,7 +66,9 @@ export class S7Client implements Client<S7Address, S7Station> {
 }
 
 function decode(target: S7Target, bytes: Buffer, station: S7Station): Value | BadValue {
-  const { bit } = target.address;
+  const { bit, area, wide } = target.address;
+  if (isTimerOrCounter(area)) return readTimerOrCounter(area, bytes.readUInt16BE(0));
+  if (wide) return readWideString(target, bytes);
   if (bit !== undefined) return ((bytes.readUInt8(0) >> bit) & 1) === 1;
   return target.type === 'string' ? readString(target, bytes, station) : readerOf(target)(bytes, 0);
 }
@@ -75,6 +79,14 @@ function failureOf(target: S7Target, run: Run, code: number): BadValue {
     throw new Refusal(msg`${blockOf(run)} bytes ${run.start} to ${run.start + run.count - 1}: ${itemFailure(code)}`);
   }
   return new BadValue(msg`${target.name} at ${target.address.typed}: ${itemFailure(code)}`);
+}
+
+async function writeWideString(session: S7Session, target: S7Target, value: Value): Promise<void> {
+  const { address } = target;
+  const [header] = await session.read([{ ...address, count: 2 }]);
+  if (typeof header === 'number') throw new Refusal(itemFailure(header));
+  const bytes = encodeWideString(target, value, header?.readUInt16BE(0) ?? 0);
+  await session.writeBytes({ ...address, start: address.start + 2 }, bytes);
 }
 
 /** Asks the CPU, since text longer than the STRING that it declares would overwrite the next variable. */

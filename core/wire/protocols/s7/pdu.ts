@@ -4,7 +4,7 @@
 //   0                  4          7                                          17
 import { msg } from '../../../base/messages.ts';
 
-export type Area = 'I' | 'Q' | 'M' | 'DB';
+export type Area = 'I' | 'Q' | 'M' | 'DB' | 'T' | 'C';
 
 export const COTP = { connect: 0xe0, confirm: 0xd0, disconnect: 0x80, error: 0x70, data: 0xf0 } as const;
 export const KIND = { job: 1, ack: 2, ackData: 3 } as const;

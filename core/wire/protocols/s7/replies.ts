@@ -4,9 +4,11 @@ import { msg } from '../../../base/messages.ts';
 import { Refusal } from '../polled.ts';
 import { MalformedFrame } from '../protocol.ts';
 import { AT, COTP, dataLength, FUNCTION, ITEM_OK, type Item, itemsOf, jobFailure, KIND, S7_MARK } from './pdu.ts';
+import { isTimerOrCounter } from './timers.ts';
 
 const SMALLEST_PDU = 64;
 const BYTE_TRANSPORT = 4;
+const OCTET_TRANSPORT = 9;
 
 export interface FailedItem extends Item {
   readonly code: number;
@@ -55,7 +57,10 @@ function checkReadResults(items: readonly Item[], results: Buffer): number[] {
     const code = results.readUInt8(at);
     if (code === ITEM_OK) {
       const declared = results.readUInt16BE(at + 2);
-      if (results[at + 1] !== BYTE_TRANSPORT || declared !== item.count * 8) {
+      const [transport, length] = isTimerOrCounter(item.block)
+        ? [OCTET_TRANSPORT, item.count]
+        : [BYTE_TRANSPORT, item.count * 8];
+      if (results[at + 1] !== transport || declared !== length) {
         malformed(msg`an item has ${dataLength(results.readUInt8(at + 1), declared)} bytes in place of ${item.count}`);
       }
       at += item.count;

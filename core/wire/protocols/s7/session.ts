@@ -8,6 +8,7 @@ import { MalformedFrame } from '../protocol.ts';
 import { AT, type ByteRange, blockOf, COTP, FUNCTION, itemFailure } from './pdu.ts';
 import { answers, checkReply, type FailedItem } from './replies.ts';
 import type { Route } from './station.ts';
+import { isTimerOrCounter, timerRequest } from './timers.ts';
 
 /** The longest that a timer can wait. The Wire's deadlines rule, not the library's. */
 const NEVER = 2 ** 31 - 1;
@@ -33,6 +34,7 @@ class LibrarySocket extends EventEmitter {
 export class S7Session {
   private readonly socket = new LibrarySocket();
   private ended = false;
+  private timerReads = 0;
 
   private constructor(
     private readonly wire: Wire,
@@ -76,6 +78,22 @@ export class S7Session {
 
   /** For each range, its bytes or the CPU's return code. */
   async read(ranges: readonly ByteRange[]): Promise<(Buffer | number)[]> {
+    const plain = ranges.filter(({ area }) => !isTimerOrCounter(area));
+    const ofPlain = plain.length > 0 ? await this.readBytes(plain) : [];
+    const results: (Buffer | number)[] = [];
+    for (const range of ranges) results.push(ofPlain[plain.indexOf(range)] ?? (await this.readTimers(range)));
+    return results;
+  }
+
+  private async readTimers(range: ByteRange): Promise<Buffer | number> {
+    if (this.ended) throw new Error(msg`the S7 session has ended`);
+    // The library's own references stay below 0x8000.
+    const request = timerRequest(range, 0x8000 + (this.timerReads++ % 0x8000));
+    const reply = await this.exchange(request);
+    return checkReply(request, reply)[0]?.code ?? reply.subarray(AT.reply + 6, AT.reply + 6 + range.count);
+  }
+
+  private async readBytes(ranges: readonly ByteRange[]): Promise<(Buffer | number)[]> {
     const { result, failures } = await this.run<Record<string, unknown>>((done) => {
       this.library.removeItems();
       this.library.addItems([...new Set(ranges.map(bytesAddress))]);

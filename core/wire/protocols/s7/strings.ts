@@ -27,3 +27,25 @@ export function encodeCharacters(layout: Layout, value: Value): Buffer {
   const encoding = layout.encoding ?? USUAL_ENCODING;
   return encodeValue({ ...layout, encoding }, value).subarray(0, iconv.encode(String(value), encoding).length);
 }
+
+/** A WSTRING has the same two counts, as words, and then UTF-16. */
+export const WIDE_HEADER = 4;
+
+export function readWideString(layout: Layout, bytes: Buffer): Value | BadValue {
+  const [declared, used] = [bytes.readUInt16BE(0), bytes.readUInt16BE(2)];
+  if (used > declared)
+    return new BadValue(msg`not an S7 STRING: it claims ${used} of ${declared} characters; check the address`);
+  if (used * 2 > sizeOf(layout))
+    return new BadValue(msg`the STRING holds ${used} characters; raise the point's length`);
+  return Buffer.from(bytes.subarray(WIDE_HEADER, WIDE_HEADER + used * 2))
+    .swap16()
+    .toString('utf16le');
+}
+
+/** From its used length on, so that the declared size stays the CPU's. */
+export function encodeWideString(layout: Layout, value: Value, declared: number): Buffer {
+  const text = String(value);
+  const most = Math.min(declared, sizeOf(layout) / 2);
+  if (text.length > most) throw new Error(msg`the WSTRING takes ${most} characters, and the text has ${text.length}`);
+  return Buffer.from(String.fromCharCode(text.length) + text, 'utf16le').swap16();
+}

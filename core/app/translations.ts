@@ -59,6 +59,7 @@ import zhWireProtocolsCip from '../wire/protocols/cip/zh.json';
 import zhWireProtocolsFins from '../wire/protocols/fins/zh.json';
 import zhWireProtocolsFrames from '../wire/protocols/frames/zh.json';
 import zhWireProtocolsJson from '../wire/protocols/json/zh.json';
+import zhWireProtocolsIec104 from '../wire/protocols/iec104/zh.json';
 import zhWireProtocolsMc from '../wire/protocols/mc/zh.json';
 import zhWireProtocolsModbus from '../wire/protocols/modbus/zh.json';
 import zhWireProtocolsPlc from '../wire/protocols/plc/zh.json';
@@ -126,6 +127,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhWireProtocolsFins,
   zhWireProtocolsFrames,
   zhWireProtocolsJson,
+  zhWireProtocolsIec104,
   zhWireProtocolsMc,
   zhWireProtocolsModbus,
   zhWireProtocolsPlc,

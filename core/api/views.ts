@@ -109,7 +109,7 @@ export const modelShape = z.object({
   id: z.string(),
   description: z.string().optional(),
   protocol: z.string(),
-  mode: z.enum(['reporting', 'polled', 'computed']),
+  mode: z.enum(['reporting', 'polled', 'session', 'computed']),
   params: z.record(z.string(), jsonValue).optional().describe('The defaults of its parameters'),
   points: z.array(
     z.object({
@@ -145,7 +145,7 @@ export function modelView({ id, description, raw, mode, params, points, commands
         writable = false,
         min,
         max,
-      } = mode === 'polled' ? (point as PolledPoint) : ({} as Partial<PolledPoint>);
+      } = mode === 'polled' || mode === 'session' ? (point as PolledPoint) : ({} as Partial<PolledPoint>);
       return {
         name,
         label,

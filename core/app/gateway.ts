@@ -23,6 +23,7 @@ import { LinkManager } from '../field/link-manager.ts';
 import { LiveSite } from '../field/live-site.ts';
 import { Handlers } from '../field/reporting/handlers.ts';
 import { ReportSession } from '../field/reporting/report-session.ts';
+import { DriverSession } from '../field/sessions/driver-session.ts';
 import type { History, StoredRow } from '../history/contract.ts';
 import { openHistory } from '../history/store/history.ts';
 import type { Model } from '../site/model.ts';
@@ -139,8 +140,11 @@ export class Gateway implements Services {
     const running = (): boolean => this.running;
     const context: FieldContext = {
       ...{ log, events, history, ingest, devices, unknownPeers, running },
-      sessionFor: (channel) =>
-        channel.expected.reporting.length > 0 ? new ReportSession(channel, handlers) : undefined,
+      sessionFor(channel) {
+        const model = channel.expected.declared[0]?.model;
+        if (model?.mode === 'session') return new DriverSession(channel, model.protocol);
+        return channel.expected.reporting.length > 0 ? new ReportSession(channel, handlers) : undefined;
+      },
       secret: (name) => secrets.get(name),
       resolvePath: (path) => file.resolve(path),
     };

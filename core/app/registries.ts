@@ -1,4 +1,5 @@
 // The built-in parts, by kind. Adding one is adding a line here.
+
 import { alarmsSection } from '../features/alarms/rules.ts';
 import { mqttSink } from '../features/sinks/mqtt/index.ts';
 import { redisSink } from '../features/sinks/redis.ts';
@@ -20,6 +21,7 @@ import { cip } from '../wire/protocols/cip/index.ts';
 import { finsTcp, finsUdp } from '../wire/protocols/fins/index.ts';
 import { breakerModel } from '../wire/protocols/frames/breaker.ts';
 import { frames } from '../wire/protocols/frames/index.ts';
+import { iec104 } from '../wire/protocols/iec104/index.ts';
 import { json } from '../wire/protocols/json/index.ts';
 import { mc } from '../wire/protocols/mc/index.ts';
 import { modbusAscii, modbusRtu, modbusTcp } from '../wire/protocols/modbus/index.ts';

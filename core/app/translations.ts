@@ -28,6 +28,7 @@ import zhFieldConnections from '../field/connections/zh.json';
 import zhFieldDevices from '../field/devices/zh.json';
 import zhFieldPolling from '../field/polling/zh.json';
 import zhFieldReporting from '../field/reporting/zh.json';
+import zhFieldSessions from '../field/sessions/zh.json';
 import zhHistory from '../history/zh.json';
 import zhHistoryArchive from '../history/archive/zh.json';
 import zhHistoryLog from '../history/log/zh.json';
@@ -96,6 +97,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhFieldDevices,
   zhFieldPolling,
   zhFieldReporting,
+  zhFieldSessions,
   zhHistory,
   zhHistoryArchive,
   zhHistoryLog,

@@ -1,4 +1,5 @@
 import { SwitchyardError } from '../base/errors.ts';
+import { groupBy } from '../base/group-by.ts';
 import { msg } from '../base/messages.ts';
 import type { Instant } from '../base/time.ts';
 import type { DevicePlan } from '../site/devices.ts';
@@ -102,7 +103,8 @@ export class LinkManager {
     for (const line of this.pollersByLine.values()) for (const poller of line) poller.shared = line.length > 1;
   }
 
-  private returned({ link, connection }: Channel): void {
+  private returned({ link, connection, session }: Channel): void {
+    session?.inUse?.();
     for (const poller of this.pollersByLine.get(JSON.stringify([link.id, connection.dtu])) ?? []) poller.retry();
   }
 
@@ -133,10 +135,4 @@ export class LinkManager {
     this.pollersByLine.clear();
     await Promise.all([...this.links.values()].map((link) => link.stop()));
   }
-}
-
-function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
 }

@@ -124,6 +124,8 @@ function checkConnections(
     const path = ['links', index, 'accept'];
     const model = accept === undefined ? undefined : checker.find(models, accept, 'model', path);
     if (model?.mode === 'polled') checker.add(path, msg`"${model.id}" is polled, so its devices must be declared`);
+    else if (model?.mode === 'session')
+      checker.add(path, msg`"${model.id}" holds a session, so its devices must be declared`);
     else if (model?.mode === 'computed') checker.add(path, msg`"${model.id}" is computed, so its devices have no link`);
     else if (model) spoken.set(JSON.stringify([id, undefined]), model);
   });

@@ -6,7 +6,7 @@ import type { Checker } from '../base/problems.ts';
 import { columnName, duration, flag, id, plainText, text } from '../base/schema.ts';
 import type { Target } from '../wire/protocols/polled.ts';
 import type { LinkPlan } from './links.ts';
-import { type Model, RESERVED_NAMES } from './model.ts';
+import { isAddressed, type Model, RESERVED_NAMES } from './model.ts';
 import { overrideParams, type Params, paramsSetting } from './params.ts';
 import { declaresKey } from './shared-points.ts';
 import { type RawEntry, type Site, splitKeys } from './site.ts';
@@ -15,6 +15,8 @@ export const DEFAULT_EVERY = 1000;
 export const DEFAULT_POLL_TIMEOUT = 1000;
 export const DEFAULT_IDLE = 300_000;
 const DEFAULT_STALE = 60_000;
+/** A session's device sends every change, so its values stay good for as long as it is online. */
+const WHILE_CONNECTED = 1e12;
 /** The link of a computed device. No link has this id. */
 export const NO_LINK = '';
 
@@ -75,7 +77,8 @@ function spansOf(model: Model, link: LinkPlan, given: Partial<z.output<typeof de
   const timeout = given.timeout ?? link.timeout ?? (polled ? DEFAULT_POLL_TIMEOUT : 5000);
   const period = polled || given.every ? 3 * every + (polled ? timeout : 0) : undefined;
   const idle = given.idle ?? link.idle;
-  const stale = given.stale ?? period ?? link.stale ?? idle ?? DEFAULT_STALE;
+  const stale =
+    given.stale ?? (model.mode === 'session' ? WHILE_CONNECTED : period) ?? link.stale ?? idle ?? DEFAULT_STALE;
   const staleOf = (slot: number): number => {
     const index = model.derivation.slotOf.indexOf(slot);
     const periods = requests.filter(({ points }) => points.includes(index)).map((request) => request.every ?? usual);
@@ -109,7 +112,7 @@ export function sameAddressing(a: DevicePlan, b: DevicePlan): boolean {
 /** What tells the device from others behind its connection. */
 export function stationNameOf({ id, model, station }: DevicePlan): string {
   // Not a message: a key.
-  if (model.mode !== 'polled') return `id ${id}`;
+  if (!isAddressed(model)) return `id ${id}`;
   return model.protocol.stationName?.(station) ?? JSON.stringify(station);
 }
 
@@ -122,7 +125,7 @@ export function compileDevice(
   const before = checker.problems.length;
   const named = site.models.get(plainText(raw.model));
   if (named?.mode === 'computed') return compileComputed(raw, named, checker, path);
-  const pluginHasParams = named?.mode === 'polled' && declaresKey(named.protocol, 'params');
+  const pluginHasParams = isAddressed(named) && declaresKey(named.protocol, 'params');
   const [shared, own] = splitKeys(
     raw,
     Object.keys(deviceSettings.shape).filter((key) => key !== 'params' || !pluginHasParams),
@@ -137,7 +140,7 @@ export function compileDevice(
   }
   checkTags(given.tags, model, checker, path);
   if (model.mode === 'reporting') checker.parse(z.strictObject({}), own, path);
-  const polling = model.mode === 'polled' ? model.addressed(own, checker, path) : { targets: [] };
+  const polling = isAddressed(model) ? model.addressed(own, checker, path) : { targets: [] };
   const params = overrideParams(model, given.params, checker, [...path, 'params']);
   if (!polling || checker.problems.length > before) return undefined;
 

@@ -3,6 +3,7 @@ import type { Checker } from '../base/problems.ts';
 import { type DevicePlan, stationNameOf } from './devices.ts';
 import { endpointOf } from './equipment.ts';
 import type { LinkPlan } from './links.ts';
+import { isAddressed } from './model.ts';
 
 /** Every device on a line would answer, and obey, frames that name no station. */
 export function refuseSharingWithoutStations(
@@ -46,7 +47,7 @@ export function warnOfSharedEquipment(
     const link = links.get(device.link) as LinkPlan;
     const endpoint = endpoints[index] as string;
     if (device.model.mode === 'computed' || !device.enabled || !link.enabled) continue;
-    if (device.model.mode === 'polled') {
+    if (isAddressed(device.model)) {
       const station = stationNameOf(device);
       const key = `${endpoint}\n${station}`;
       const first = firstAtStation.get(key) ?? device;

@@ -10,7 +10,7 @@ import type { Catalog } from './catalog.ts';
 import { type Derivation, derive } from './derivation.ts';
 import type { Scope } from './formula-inputs.ts';
 import { defaultParams, type Params, paramsSetting } from './params.ts';
-import { compilePolled, type PolledCommand, type PolledParts } from './polled-model.ts';
+import { compileAddressed, type PolledCommand, type PolledParts, type SessionParts } from './polled-model.ts';
 import { compileRequested } from './requested-model.ts';
 import { checkAt, declaresKey, splitPoints } from './shared-points.ts';
 import { type RawEntry, splitKeys } from './site.ts';
@@ -59,7 +59,13 @@ export type PolledModel = ModelBase &
     /** The model's first points, as they are read and written. */
     readonly polled: PolledParts['points'];
   };
-export type Model = ReportingModel | PolledModel | (ModelBase & ComputedParts);
+export type SessionModel = ModelBase & Omit<SessionParts, 'points'> & Pick<PolledModel, 'polled'>;
+export type Model = ReportingModel | PolledModel | SessionModel | (ModelBase & ComputedParts);
+
+/** Its devices have stations and must be declared, and its points have addresses. */
+export function isAddressed(model: Model | undefined): model is PolledModel | SessionModel {
+  return model?.mode === 'polled' || model?.mode === 'session';
+}
 
 export function dialectOf(protocol: string, framing?: unknown, more = ''): string {
   return JSON.stringify([protocol, Object.entries(framing ?? {}).sort(), more]);
@@ -72,7 +78,7 @@ const modelSettings = z.strictObject({
   storedAs: storedAsSetting.optional(),
 });
 
-type Parts = ReportingParts | PolledParts | ComputedParts;
+type Parts = ReportingParts | PolledParts | SessionParts | ComputedParts;
 
 function compileParts(
   protocol: Protocol | undefined,
@@ -84,7 +90,7 @@ function compileParts(
     checker.parse(z.strictObject({ points: z.array(z.unknown()).optional() }), own, []);
     return { mode: 'computed', points: [], commands: [] };
   }
-  if (protocol.mode === 'polled') return compilePolled(protocol, own, checker, []);
+  if (protocol.mode !== 'reporting') return compileAddressed(protocol, own, checker, []);
   const settings = protocol.settings ? checker.parse(protocol.settings, own, []) : own;
   if (checker.problems.length > 0) return undefined;
   const framing = (setting: unknown) => resolveFraming(setting, catalog.framings);
@@ -132,7 +138,7 @@ function compileEntry(raw: RawEntry, catalog: Catalog, checker: Checker): Model 
   if (!parts || checker.problems.length > 0) return undefined;
 
   const read = parts.points;
-  const codec = parts.mode === 'computed' ? undefined : parts.codec;
+  const codec = 'codec' in parts ? parts.codec : undefined;
   const pointPath = (index: number): SettingPath =>
     computed[index - read.length]?.path ?? pathOf(codec?.pointPaths?.[index] ?? ['points', index]);
   for (const [name, { invalid, path }] of additions) {
@@ -161,7 +167,7 @@ function compileEntry(raw: RawEntry, catalog: Catalog, checker: Checker): Model 
 
   const storedAs = named.map((point) => point.storedAs);
   const typed = (typeOf: Scope['typeOf'], inner: Checker): Model => ({
-    ...(parts.mode === 'polled' ? { ...parts, polled: parts.points } : parts),
+    ...(parts.mode === 'polled' || parts.mode === 'session' ? { ...parts, polled: parts.points } : parts),
     ...derive({ read, computed, additions, params, storedAs, pathOf: pointPath }, typeOf, inner),
     id: given.id,
     description: given.description,
@@ -189,9 +195,9 @@ function compileEntry(raw: RawEntry, catalog: Catalog, checker: Checker): Model 
 function checkNotWritten(model: Model, checker: Checker): void {
   const { commands, derivation, indexOf, points } = model;
   for (const { index, path } of derivation.steps) {
-    const writable = model.mode === 'polled' && model.polled[index]?.writable;
+    const writable = isAddressed(model) && model.polled[index]?.writable;
     const writes = (command: Command): boolean =>
-      model.mode === 'polled' && (command as PolledCommand).writes.some((write) => write.index === index);
+      isAddressed(model) && (command as PolledCommand).writes.some((write) => write.index === index);
     if (writable || commands.some(writes))
       checker.add(path, msg`"${points[index]?.name}" has a formula, so it cannot be written`);
     if (commands.some(({ feedback }) => feedback && indexOf.get(feedback.point) === index)) {

@@ -3,13 +3,14 @@ import { z } from 'zod';
 import { messageOf, type SettingPath, SwitchyardError } from '../base/errors.ts';
 import { msg } from '../base/messages.ts';
 import type { Checker } from '../base/problems.ts';
-import { duration, flag, id, integer, number, text } from '../base/schema.ts';
+import { duration, flag, id, integer, number, plainText, text } from '../base/schema.ts';
 import { BYTE_ORDERS, type ByteOrder, DATA_TYPES, encodeValue } from '../base/values/binary.ts';
 import { BadValue, fitValue, type Point, pointSettings, type Value } from '../base/values/point.ts';
 import { decimalsOf, isScaled, kindOf, scalerOf, toRaw } from '../base/values/scaling.ts';
-import type { PolledProtocol, Target } from '../wire/protocols/polled.ts';
+import type { AddressedProtocol, PolledProtocol, Target } from '../wire/protocols/polled.ts';
 import type { Codec, Command } from '../wire/protocols/protocol.ts';
 import type { Polling } from '../wire/protocols/requests.ts';
+import type { Orders, SessionProtocol } from '../wire/protocols/session.ts';
 import { type RawEntry, splitKeys } from './site.ts';
 
 export const polledPointSettings = pointSettings
@@ -37,21 +38,23 @@ export const polledPointSettings = pointSettings
 
 const assignment = z.strictObject({ point: text, value: z.union([z.boolean(), z.number(), z.string()]) });
 
+const commandSettings = z.strictObject({
+  name: id,
+  label: text.optional(),
+  description: text.optional(),
+  toggles: flag.optional(),
+  writes: z.array(assignment).min(1, msg`needs at least one write`).max(16),
+  feedback: assignment.extend({ within: duration.prefault('3s') }).optional(),
+});
+
 export const polledSettings = z.strictObject({
   points: z.array(polledPointSettings).min(1, msg`needs at least one point`),
-  commands: z
-    .array(
-      z.strictObject({
-        name: id,
-        label: text.optional(),
-        description: text.optional(),
-        toggles: flag.optional(),
-        writes: z.array(assignment).min(1, msg`needs at least one write`).max(16),
-        feedback: assignment.extend({ within: duration.prefault('3s') }).optional(),
-      }),
-    )
-    .default([]),
+  commands: z.array(commandSettings).default([]),
 });
+
+/** A protocol with commands of its own checks their other keys itself, so commands are checked one by one. */
+const orderCommand = commandSettings.omit({ writes: true });
+const modelSettings = polledSettings.extend({ commands: z.array(z.record(z.string(), z.unknown())).default([]) });
 
 export interface PolledPoint extends Point, Omit<z.output<typeof polledPointSettings>, 'order'> {
   readonly order: ByteOrder;
@@ -66,6 +69,9 @@ export interface Write {
 
 export interface PolledCommand extends Command {
   readonly writes: readonly Write[];
+  /** In place of writes: a command of the protocol's own, and what it moves. */
+  readonly order?: unknown;
+  readonly target?: string;
   readonly feedback?: { readonly point: string; readonly value: Value; readonly within: number } | undefined;
 }
 
@@ -84,6 +90,11 @@ export interface PolledParts {
   readonly commands: readonly PolledCommand[];
   /** The points' addresses under one device's own settings, which may change what an address means. */
   addressed(overrides: RawEntry, checker: Checker, path: SettingPath): Addressed | undefined;
+}
+
+export interface SessionParts extends Pick<PolledParts, 'points' | 'commands' | 'addressed'> {
+  readonly mode: 'session';
+  readonly protocol: SessionProtocol;
 }
 
 /** The raw value to write for `given`. Throws `invalid` when it is outside the point's type or limits. */
@@ -107,7 +118,7 @@ export function valueRead(point: PolledPoint, raw: Value | BadValue | undefined)
   return raw instanceof BadValue ? raw : fitValue(point.kind, point.fromRaw(raw));
 }
 
-function compilePoint(given: z.output<typeof polledPointSettings>, protocol: PolledProtocol): PolledPoint {
+function compilePoint(given: z.output<typeof polledPointSettings>, protocol: AddressedProtocol): PolledPoint {
   const scale = isScaled(given) ? scalerOf(given) : undefined;
   return {
     ...given,
@@ -125,7 +136,7 @@ function asKind(point: Point, typed: boolean | number | string): unknown {
 }
 
 function compileCommand(
-  given: z.output<typeof polledSettings>['commands'][number],
+  given: z.output<typeof commandSettings>,
   points: readonly PolledPoint[],
   checker: Checker,
   path: SettingPath,
@@ -144,25 +155,50 @@ function compileCommand(
   return { ...given, arguments: [], writes, feedback: { ...given.feedback, value: value as Value } };
 }
 
-export function compilePolled(
-  protocol: PolledProtocol,
+function compileOrder(
+  orders: Orders,
+  raw: RawEntry,
+  points: readonly PolledPoint[],
+  checker: Checker,
+  path: SettingPath,
+): PolledCommand | undefined {
+  const [shared, own] = splitKeys(raw, Object.keys(orderCommand.shape));
+  const [given, order] = [checker.parse(orderCommand, shared, path), checker.parse(orders.settings, own, path)];
+  if (!given || order === undefined) return undefined;
+  const command = compileCommand({ ...given, writes: [] }, points, checker, path);
+  return { ...command, order, target: orders.targetOf(order), arguments: orders.argumentsOf(order) };
+}
+
+function withUsualType(raw: RawEntry, type: string | undefined): RawEntry {
+  if (type === undefined || !Array.isArray(raw.points)) return raw;
+  const typed = (point: unknown): unknown => (typeof point === 'object' && point ? { type, ...point } : point);
+  return { ...raw, points: raw.points.map(typed) };
+}
+
+/** For every protocol whose points have addresses. */
+export function compileAddressed(
+  protocol: PolledProtocol | SessionProtocol,
   raw: RawEntry,
   checker: Checker,
   path: SettingPath,
-): PolledParts | undefined {
+): PolledParts | SessionParts | undefined {
   const before = checker.problems.length;
   const [shared, defaults] = splitKeys(raw, Object.keys(polledSettings.shape));
-  const given = checker.parse(polledSettings, shared, path);
+  const session = protocol.mode === 'session' ? protocol : undefined;
+  const given = checker.parse(modelSettings, withUsualType(shared, session?.usualType), path);
   const station = checker.parse(protocol.station, defaults, path);
   if (!given || checker.problems.length > before) return undefined;
 
   const points = given.points.map((point) => compilePoint(point, protocol));
-  const commands = given.commands.map((command, index) => {
+  const commands = given.commands.flatMap((entry, index) => {
     const at = [...path, 'commands', index];
-    if (given.commands.findIndex(({ name }) => name === command.name) < index) {
-      checker.add([...at, 'name'], msg`two commands are named "${command.name}"`);
+    if (given.commands.findIndex(({ name }) => plainText(name) === plainText(entry.name)) < index) {
+      checker.add([...at, 'name'], msg`two commands are named "${plainText(entry.name)}"`);
     }
-    return compileCommand(command, points, checker, at);
+    if (session?.orders && entry.writes === undefined)
+      return compileOrder(session.orders, entry, points, checker, at) ?? [];
+    const command = checker.parse(commandSettings, entry, at);
+    return command ? compileCommand(command, points, checker, at) : [];
   });
   const commanded = new Set(commands.flatMap(({ writes }) => writes.map(({ index }) => index)));
 
@@ -185,8 +221,7 @@ export function compilePolled(
 
   const targets = targetsAt(station, (index, why) => checker.add([...path, 'points', index, 'address'], why));
   return {
-    mode: 'polled',
-    protocol,
+    ...(protocol.mode === 'polled' ? { mode: protocol.mode, protocol } : { mode: protocol.mode, protocol }),
     points,
     commands,
     addressed(overrides, deviceChecker, devicePath) {

@@ -39,7 +39,7 @@ export interface SharedPoints {
 
 /** Whether a protocol's schema has `key`; undefined when that cannot be told. */
 export function declaresKey(protocol: Protocol | undefined, key: string): boolean | undefined {
-  const schema = protocol?.mode === 'polled' ? protocol.station : protocol?.settings;
+  const schema = protocol?.mode === 'reporting' ? protocol.settings : protocol?.station;
   const { shape } = ((schema as { in?: unknown } | undefined)?.in ?? schema ?? {}) as { shape?: object };
   return shape && key in shape;
 }
@@ -65,7 +65,7 @@ export function splitPoints(settings: RawEntry, protocol: Protocol | undefined, 
   const added = new Map<string, Addition>();
   if (!Array.isArray(settings.points)) return { own: settings, computed, additions: added, pathOf: (path) => path };
   const takesPoints =
-    protocol !== undefined && (protocol.mode === 'polled' || declaresKey(protocol, 'points') !== false);
+    protocol !== undefined && (protocol.mode !== 'reporting' || declaresKey(protocol, 'points') !== false);
   const places: number[] = [];
   const points = settings.points.flatMap((entry: unknown, index) => {
     const path = ['points', index];
@@ -85,7 +85,7 @@ export function splitPoints(settings: RawEntry, protocol: Protocol | undefined, 
   const [, rest] = splitKeys(settings, ['points']);
   const passed =
     takesPoints &&
-    (points.length > 0 || computed.length === 0 || protocol.mode === 'polled' || declaresKey(protocol, 'points'));
+    (points.length > 0 || computed.length === 0 || protocol.mode !== 'reporting' || declaresKey(protocol, 'points'));
   return {
     own: passed ? { ...settings, points } : rest,
     computed,

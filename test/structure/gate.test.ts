@@ -31,7 +31,11 @@ it('only one file writes to a connection, and only three are handed one that can
 });
 
 it('only sessions write without a permit, each for its own purpose', () => {
-  expect(filesWith(/outbound\.ask\(/)).toEqual(['field/polling/request-queue.ts']);
+  expect(filesWith(/outbound\.ask\(/)).toEqual([
+    'field/commands/session-commands.ts',
+    'field/polling/request-queue.ts',
+    'field/sessions/driver-session.ts',
+  ]);
   expect(filesWith(/outbound\.reply\(/)).toEqual(['field/reporting/acknowledgements.ts']);
   expect(filesWith(/outbound\.housekeeping\(/)).toEqual(['field/connections/channel.ts']);
 });

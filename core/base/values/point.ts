@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { asTerm, msg, term } from '../messages.ts';
-import { columnName, integer, number, text } from '../schema.ts';
+import { columnName, flag, integer, number, text } from '../schema.ts';
 
 /** How a value is held: `int64` and `uint64` as bigint, `text` as string (bytes as hex). */
 export type ValueKind = 'boolean' | 'number' | 'int64' | 'uint64' | 'text';
@@ -38,6 +38,8 @@ export const pointSettings = z.strictObject({
   decimals: integer(0, 12).optional(),
   /** Words for values: `{0: open, 1: closed}`. The value itself is what is stored. */
   labels: z.record(z.string(), text).optional(),
+  /** Its changes are listed in the sequence of events. */
+  event: flag.optional(),
   /** With `store: change`, a smaller change is not stored. */
   deadband: number.pipe(z.number().min(0)).optional(),
   /** Gives the point's value. In it, `value` is the point's own scaled reading. */

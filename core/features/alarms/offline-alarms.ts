@@ -1,3 +1,4 @@
+import { groupBy } from '../../base/group-by.ts';
 import { msg } from '../../base/messages.ts';
 import type { Instant } from '../../base/time.ts';
 import type { RunningLink } from '../../field/connections/running-link.ts';
@@ -38,12 +39,6 @@ const graceOf = ({ plan }: Device): number => Math.max(MIN_GRACE, plan.stale);
 /** Devices time out one by one, so one that is well overdue counts with those that are offline already. */
 function isAbsent({ online, lastSeen, plan }: Device, now: Instant): boolean {
   return !online || now - lastSeen > (plan.model.mode === 'polled' ? plan.stale : plan.idle / 2);
-}
-
-function groupBy<Key>(devices: Iterable<Device>, keyFor: (device: Device) => Key): Map<Key, Device[]> {
-  const groups = new Map<Key, Device[]>();
-  for (const device of devices) if (!groups.get(keyFor(device))?.push(device)) groups.set(keyFor(device), [device]);
-  return groups;
 }
 
 /** Alarms for devices that are offline: one each, or one for all that went together. */

@@ -1,8 +1,10 @@
 // Checks a command against its model, and finds its way to the wire.
+
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
 import { BadValue, fitValue, type Value } from '../../base/values/point.ts';
 import type { PolledModel } from '../../site/model.ts';
+import { isAddressed } from '../../site/model.ts';
 import { type PolledCommand, rawToWrite } from '../../site/polled-model.ts';
 import type { Command } from '../../wire/protocols/protocol.ts';
 import type { FieldContext } from '../connections/context.ts';
@@ -14,6 +16,7 @@ import { RequestQueue } from '../polling/request-queue.ts';
 import { type Effect, effectOfCommand, effectOfWrite } from './effect.ts';
 import { type PolledAction, writePoints } from './polled-writes.ts';
 import { reportedCommand } from './reported-commands.ts';
+import { sessionCommand } from './session-commands.ts';
 
 /** A command that is ready for the gate. */
 export interface Dispatch {
@@ -44,7 +47,9 @@ export function prepareCommand(
               ...(command as PolledCommand),
               send: model.polling?.command?.(name, values, plan.station),
             })
-          : reportedCommand(device, model, command, values),
+          : model.mode === 'session'
+            ? sessionCommand(device, model, command as PolledCommand, values)
+            : reportedCommand(device, model, command, values),
     };
   } catch (error) {
     return messageOf(error);
@@ -55,10 +60,11 @@ export function prepareWrite(device: Device, name: string, value: unknown): Disp
   const { model, plan } = device;
   const index = model.indexOf.get(name);
   if (index === undefined) throw new SwitchyardError('not-found', msg`model "${model.id}" has no point "${name}"`);
-  const point = model.mode === 'polled' ? model.polled[index] : undefined;
-  if (model.mode !== 'polled' || !point?.writable) return msg`${name} is not writable`;
+  const point = isAddressed(model) ? model.polled[index] : undefined;
+  if (!isAddressed(model) || !point?.writable) return msg`${name} is not writable`;
   try {
-    const send = polled(device, model, { writes: [{ index, raw: rawToWrite(point, value) }] });
+    const action = { writes: [{ index, raw: rawToWrite(point, value) }] };
+    const send = model.mode === 'polled' ? polled(device, model, action) : sessionCommand(device, model, action, {});
     return { effect: effectOfWrite(plan, index), send };
   } catch (error) {
     return msg`${name}: ${messageOf(error)}`;

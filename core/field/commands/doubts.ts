@@ -9,6 +9,7 @@ import { msg } from '../../base/messages.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import { type Micros, nowMicros, parseTime } from '../../base/time.ts';
 import { type Equipment, EquipmentIndex, equipmentShape } from '../../site/equipment.ts';
+import { isAddressed } from '../../site/model.ts';
 import { type CommandRecord, commandRecordShape } from '../connections/command-record.ts';
 import type { Device } from '../devices/device.ts';
 import type { DeviceLookup } from '../devices/device-registry.ts';
@@ -90,12 +91,11 @@ export class Doubts {
           ),
         )
         .map(({ name }) => name),
-      points:
-        model.mode === 'polled'
-          ? model.polled
-              .filter(({ writable }, index) => writable && mayMoveTheSame(effect, effectOfWrite(plan, index)))
-              .map(({ name }) => name)
-          : [],
+      points: isAddressed(model)
+        ? model.polled
+            .filter(({ writable }, index) => writable && mayMoveTheSame(effect, effectOfWrite(plan, index)))
+            .map(({ name }) => name)
+        : [],
     }));
   }
 

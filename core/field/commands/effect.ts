@@ -1,7 +1,9 @@
 // What a command moves, so that two commands can be told to concern the same thing, also under two device ids.
+
 import { z } from 'zod';
 import { storedName } from '../../base/values/point.ts';
 import type { DevicePlan } from '../../site/devices.ts';
+import { isAddressed } from '../../site/model.ts';
 import type { PolledCommand } from '../../site/polled-model.ts';
 import type { Command } from '../../wire/protocols/protocol.ts';
 import { inputText } from './idempotency.ts';
@@ -25,10 +27,10 @@ function addressOf(plan: DevicePlan, index: number): string {
 export function effectOfCommand(plan: DevicePlan, command: Command, input: unknown): Effect {
   const { name, toggles = false, feedback } = command;
   const shown = feedback && plan.model.indexOf.get(feedback.point);
-  const writes = plan.model.mode === 'polled' ? (command as PolledCommand).writes : [];
+  const { writes = [], target }: Partial<PolledCommand> = isAddressed(plan.model) ? (command as PolledCommand) : {};
   return {
     ...{ name, toggles, input: input === undefined ? undefined : inputText(Object.entries(input ?? {}).sort()) },
-    writes: writes.map(({ index }) => addressOf(plan, index)),
+    writes: target !== undefined ? [target] : writes.map(({ index }) => addressOf(plan, index)),
     feedback: shown === undefined ? undefined : addressOf(plan, shown),
   };
 }

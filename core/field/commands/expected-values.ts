@@ -1,5 +1,7 @@
 // What a device's points should show once a command has acted.
+
 import type { Value } from '../../base/values/point.ts';
+import { isAddressed } from '../../site/model.ts';
 import { type PolledCommand, type PolledPoint, rawToWrite, type Write } from '../../site/polled-model.ts';
 import type { CommandRecord } from '../connections/command-record.ts';
 import type { Device } from '../devices/device.ts';
@@ -15,7 +17,7 @@ export function expectedValues({ model }: Device, { kind, name, input }: Command
   const { feedback } = command ?? {};
   const index = model.indexOf.get(feedback?.point ?? name);
   if (feedback) return index === undefined ? [] : [{ index, matches: (value) => value === feedback.value }];
-  if (model.mode !== 'polled' || command?.toggles) return [];
+  if (!isAddressed(model) || command?.toggles) return [];
 
   const writes = command ? (command as PolledCommand).writes : writeOf(model.polled, index, input);
   const lastWritten = [...new Map(writes.map((write) => [write.index, write.raw]))];

@@ -1,6 +1,7 @@
 import { within as waitAtMost } from '../../base/async.ts';
 import { msg } from '../../base/messages.ts';
 import { formatSpan } from '../../base/time.ts';
+import type { Value } from '../../base/values/point.ts';
 import { type Point, wordFor } from '../../base/values/point.ts';
 import type { Feedback } from '../../wire/protocols/protocol.ts';
 import type { FieldContext } from '../connections/context.ts';
@@ -11,12 +12,17 @@ import type { Device } from '../devices/device.ts';
 const USUAL_WITHIN = 3000;
 
 /**
- * For a device that reports by itself. Its "yes" confirms a command only once the feedback point is reported with the
+ * For a device that sends its values unasked. Its "yes" confirms a command only once the feedback point is reported with the
  * value. If the point has had that value all along and is still good, the wait runs out and that counts.
  */
 export async function awaitFeedback(
   device: Device,
-  { point, value, within = USUAL_WITHIN }: Feedback,
+  {
+    point,
+    value,
+    within = USUAL_WITHIN,
+    matches = (shown) => shown === value,
+  }: Feedback & { matches?(shown: Value): boolean },
   permit: Permit,
   send: () => Promise<Conclusion>,
   { events }: Pick<FieldContext, 'events'>,
@@ -29,7 +35,7 @@ export async function awaitFeedback(
     if (device.model !== model) return msg`the device's model was changed`;
     const state = device.stateOf(index);
     if (state.quality !== 'good') return state.quality === 'stale' ? msg`${label} is stale` : msg`${label} is bad`;
-    return state.value === value
+    return matches(state.value as Value)
       ? undefined
       : msg`${label} reads ${wordFor(shownBy, state.value)}, not ${wordFor(shownBy, value)}`;
   };

@@ -19,6 +19,8 @@ export interface ProtocolSession {
   heartbeat?(): void;
   /** The site has changed, and the connection keeps its dialect. */
   refresh?(): void;
+  /** Its link now uses this connection for the devices, or needs to know soon that it is alive. */
+  inUse?(): void;
   /** Runs `work` when no exchange of its own is under way. */
   exclusively?<Result>(work: () => Promise<Result>): Promise<Result>;
   closed(reason: string): void;

@@ -5,6 +5,7 @@ import type { Instant } from '../../base/time.ts';
 import { DEFAULT_IDLE, type DevicePlan } from '../../site/devices.ts';
 import { endpointOf } from '../../site/equipment.ts';
 import type { LinkPlan } from '../../site/links.ts';
+import { isAddressed } from '../../site/model.ts';
 import type { Site } from '../../site/site.ts';
 import { exactFiller, type Filler } from '../../wire/framing/framer.ts';
 import type { Connection, Link, LinkHost, LinkState, UnknownPeer } from '../../wire/links/link.ts';
@@ -30,6 +31,8 @@ export class RunningLink {
   deferring = false;
   state: LinkState = 'stopped';
   detail: string | undefined;
+  /** The site's. */
+  zone = 'UTC';
   private link: Link | undefined;
   private catalog: Site['catalog'] | undefined;
   private expected = new Map<string | undefined, ExpectedDevices>();
@@ -78,9 +81,10 @@ export class RunningLink {
   }
 
   /** Takes the settings that need no restart, and the devices declared on it. */
-  configure(plan: LinkPlan, devices: readonly DevicePlan[], site: Pick<Site, 'models' | 'catalog'>): void {
+  configure(plan: LinkPlan, devices: readonly DevicePlan[], site: Pick<Site, 'models' | 'catalog' | 'zone'>): void {
     this.plan = plan;
     this.catalog = site.catalog;
+    this.zone = site.zone;
     const byDtu = new Map<string | undefined, DevicePlan[]>([[undefined, []]]);
     this.idle = plan.idle ?? DEFAULT_IDLE;
     for (const device of devices) {
@@ -214,7 +218,7 @@ export class RunningLink {
 
   /** It listens for polled devices that have no registration. */
   private get keepsSolePeer(): boolean {
-    return !this.dials && this.expected.get(this.assumedDtu)?.declared[0]?.model.mode === 'polled';
+    return !this.dials && isAddressed(this.expected.get(this.assumedDtu)?.declared[0]?.model);
   }
 
   private isSolePeer(channel: Channel): boolean {

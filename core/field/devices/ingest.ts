@@ -29,6 +29,8 @@ export interface Update {
   readonly reading: Reading | StaleValue;
   /** By the device's clock. Without it, the reading was made just now. */
   readonly at?: Micros | undefined;
+  /** A session knows better than a device's clock whether a reading is the present state. Without it, `at` decides. */
+  readonly standing?: 'present' | 'late';
 }
 
 /** One pass over a polled device. Each answer is shown at once, and all are stored as one row. */
@@ -105,13 +107,14 @@ export class Ingest {
       const at = ownTime ?? device.stamp();
       const row: Row = new Array(slots);
       for (; next < updates.length; next++) {
-        const { index, reading, at: time } = updates[next] as Update;
+        const { index, reading, at: time, standing } = updates[next] as Update;
         const slot = slotOf[index] as number;
         if (time !== ownTime || slot in row) break;
         const stale = reading instanceof StaleValue;
         const value = unlessInvalid(device, index, checked(stale ? reading.value : reading, read[index] as Point));
-        if (stale) device.take(slot, value, at, -Infinity);
-        row[slot] = stale ? undefined : this.show(device, slot, value, at, ownTime !== undefined, now);
+        if (standing === 'late') row[slot] = stale ? undefined : this.showLate(device, slot, value, at);
+        else if (stale) row[slot] = void device.take(slot, value, at, -Infinity);
+        else row[slot] = this.show(device, slot, value, at, ownTime !== undefined && !standing, now);
       }
       if (this.finish(device, at, row, ownTime !== undefined)) stored = true;
     }
@@ -192,6 +195,14 @@ export class Ingest {
     return value;
   }
 
+  private showLate(device: Device, index: number, reading: Reading, at: Micros): Value | undefined {
+    if (reading === undefined || reading instanceof BadValue) return undefined;
+    if (at >= device.timeOf(index)) device.take(index, reading, at, -Infinity);
+    this.late ??= [];
+    this.late[index] = reading;
+    return reading;
+  }
+
   /** Stores and announces. History keeps an exact repeat only once, since only it knows what is on disk. */
   private finish(device: Device, at: Micros, row: Row, dated: boolean): boolean {
     const { late } = this;
@@ -220,7 +231,7 @@ export class Ingest {
   private storeChanges(device: Device, at: Micros, row: Row, dated: boolean): boolean {
     const pending = this.uncommitted.get(device);
     // A commit that is under way may still fail, and no later one would tell.
-    if (pending && pending !== this.history.group && device.model.mode === 'reporting') device.forgetStored();
+    if (pending && pending !== this.history.group && device.model.mode !== 'polled') device.forgetStored();
     if (!this.append(device, at, this.changesIn(device, at, row, dated))) return pending === this.history.group;
     const { group } = this.history;
     if (group === pending) return true;

@@ -71,9 +71,9 @@ export interface Client<Address = unknown, Station = unknown> {
   dispose?(): void;
 }
 
-export interface PolledProtocol<Address = unknown, Station = unknown> {
+/** A protocol whose points have addresses. */
+export interface AddressedProtocol<Address = unknown, Station = unknown> {
   readonly name: string;
-  readonly mode: 'polled';
   /** A strict object of the protocol's own keys, each with a default. A model sets them; a device overrides them. */
   readonly station: z.ZodType<Station>;
   /** Which unit behind a connection these settings reach, such as `station 2`. Equal text means the same equipment. */
@@ -81,6 +81,13 @@ export interface PolledProtocol<Address = unknown, Station = unknown> {
   readonly defaultOrder: ByteOrder;
   /** For the console's forms. */
   readonly hints: { readonly title: string; readonly port: number; readonly addresses: readonly string[] };
+  /** Throws, with an example of a right address, when it is wrong, does not suit the type, or cannot be written. */
+  parseAddress(address: string, point: Layout & { readonly writable: boolean }, station: Station): Address;
+  readonly describe: Describe;
+}
+
+export interface PolledProtocol<Address = unknown, Station = unknown> extends AddressedProtocol<Address, Station> {
+  readonly mode: 'polled';
   /**
    * After a timeout. `continue`: replies carry an id. `settle`: they do not, so the line stays quiet
    * for another timeout. `reconnect`: settle, and drop the connection too.
@@ -90,8 +97,5 @@ export interface PolledProtocol<Address = unknown, Station = unknown> {
   readonly anonymousReplies?: boolean | undefined;
   /** Of a protocol that is made for one model. Those with equal dialects cut frames alike, and share a connection. */
   readonly dialect?: string;
-  /** Throws, with an example of a right address, when it is wrong, does not suit the type, or cannot be written. */
-  parseAddress(address: string, point: Layout & { readonly writable: boolean }, station: Station): Address;
   connect(wire: Wire): Client<Address, Station>;
-  readonly describe: Describe;
 }

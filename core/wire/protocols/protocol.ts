@@ -6,9 +6,10 @@ import type { FrameRule } from '../framing/framer.ts';
 import type { Connection, Delivery, Route } from '../links/link.ts';
 import type { PolledProtocol } from './polled.ts';
 import type { Polling } from './requests.ts';
+import type { SessionProtocol } from './session.ts';
 
-/** Devices either report by themselves or are polled. */
-export type Protocol = ReportingProtocol | PolledProtocol;
+/** Devices report by themselves, are polled, or hold a session. */
+export type Protocol = ReportingProtocol | PolledProtocol | SessionProtocol;
 
 /** A frame in words, for the trace. It is made only when someone looks. */
 export interface Description {

@@ -110,6 +110,14 @@ export class Transport {
     if (count > 0 && this.canSend) this.user.writable();
   }
 
+  /** The peer has t1 to answer. */
+  test(): void {
+    const { t1 } = this.settings;
+    if (this.timers.has('test')) return;
+    this.control('TESTFR_ACT');
+    this.after('test', t1, () => this.fail(msg`a test frame was not answered within ${formatSpan(t1)}`));
+  }
+
   /** The connection has ended. */
   end(): void {
     this.state = 'ended';
@@ -174,11 +182,7 @@ export class Transport {
   }
 
   private watchSilence(): void {
-    const { t1, t3 } = this.settings;
-    this.after('t3', t3, () => {
-      this.control('TESTFR_ACT');
-      this.after('test', t1, () => this.fail(msg`a test frame was not answered within ${formatSpan(t1)}`));
-    });
+    this.after('t3', this.settings.t3, () => this.test());
   }
 
   private control(name: ControlFunction): void {

@@ -1,0 +1,153 @@
+import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
+import { nowMicros } from '../../base/time.ts';
+import { StaleValue } from '../../base/values/point.ts';
+import type { CommitGroup } from '../../history/contract.ts';
+import type { DevicePlan } from '../../site/devices.ts';
+import type { SessionModel } from '../../site/model.ts';
+import { type PolledPoint, valueRead } from '../../site/polled-model.ts';
+import type { FrameRule } from '../../wire/framing/framer.ts';
+import type { RawUpdate, Session, SessionDevice, SessionProtocol, SessionWire } from '../../wire/protocols/session.ts';
+import type { Channel } from '../connections/channel.ts';
+import type { ProtocolSession } from '../connections/protocol-session.ts';
+import type { Device } from '../devices/device.ts';
+import type { Update } from '../devices/ingest.ts';
+
+/** A buffered event that is older than this is stored and alarmed as late, and not shown as the present state. */
+const LATE_AFTER = 60e6;
+
+/** A connection on which a session driver runs: its devices, their presence, and the way of their values into the ingest. */
+export class DriverSession implements ProtocolSession {
+  readonly dialect: string;
+  readonly rule: FrameRule;
+  readonly unsolicited = true;
+  /** Undefined until this is the connection that its link uses for the devices. */
+  driver: Session | undefined;
+  private members = new Map<string, { readonly plan: DevicePlan; readonly device: SessionDevice }>();
+  /** Holds rows that are not on disk yet. */
+  private uncommitted: CommitGroup | undefined;
+  private commitFailed = false;
+
+  constructor(
+    private readonly channel: Channel,
+    readonly protocol: SessionProtocol,
+  ) {
+    this.dialect = channel.expected.dialect as string;
+    this.rule = protocol.framing();
+    this.refresh();
+  }
+
+  /** The device as its driver knows it. */
+  member(id: string): SessionDevice | undefined {
+    return this.members.get(id)?.device;
+  }
+
+  /** After this turn, since a link that is new may not have its listener yet, and the devices may not have their plans. */
+  refresh(): void {
+    queueMicrotask(() => this.follow());
+  }
+
+  inUse(): void {
+    if (this.driver) this.driver.test?.();
+    else this.follow();
+  }
+
+  frame(bytes: Buffer): void {
+    const { channel, driver } = this;
+    const { describe } = this.protocol;
+    if (!driver) return channel.trace.discarded(channel.peer, bytes, msg`nothing was asked`, undefined, describe);
+    channel.trace.frame('in', channel.peer, bytes, driver.deviceOf(bytes), describe);
+    channel.link.answered(channel);
+    for (const device of channel.devices) if (device.online) device.lastSeen = channel.lastByteAt;
+    driver.frame(bytes);
+  }
+
+  closed(reason: string): void {
+    this.driver?.dispose(reason);
+  }
+
+  private follow(): void {
+    const { channel } = this;
+    const { link, connection, context, expected } = channel;
+    if (!channel.open || channel.session !== this || link.deferring || link.channelOf(connection.dtu) !== channel)
+      return;
+    const before = this.members;
+    this.members = new Map();
+    for (const plan of expected.declared) {
+      const device = plan.enabled ? context.devices.get(plan.id) : undefined;
+      if (!device) continue;
+      const known = before.get(plan.id);
+      const { id, station, targets, every } = plan;
+      // A device that was released or has lost its values must be read afresh.
+      const same = device.channel === channel && known?.plan.model === plan.model && known.plan.every === every;
+      this.members.set(id, { plan, device: same ? known.device : { id, station, targets, every } });
+      if (device.channel === channel) continue;
+      // Its values came on another connection, which may have missed changes.
+      context.devices.offline(device, msg`it has not been heard from yet`);
+      channel.attach(device);
+    }
+    const devices = [...this.members.values()].map(({ device }) => device);
+    if (devices[0]) this.driver ??= this.protocol.connect(this.wire(), devices[0].station);
+    this.driver?.setDevices(devices);
+  }
+
+  private wire(): SessionWire {
+    const { channel } = this;
+    const { trace, peer, context } = channel;
+    const withDevice = (id: string, work: (device: Device) => void): void => {
+      const device = context.devices.get(id);
+      // Between a change of the site and `follow`, the driver's places are still those of the old model.
+      if (device?.channel === channel && device.model === this.members.get(id)?.plan.model) work(device);
+    };
+    return {
+      zone: channel.link.zone,
+      send: (frame) => {
+        const sent = channel.open && !channel.inRawUse && channel.outbound.ask(frame, undefined);
+        if (sent) trace.frame('out', peer, frame, this.driver?.deviceOf(frame), this.protocol.describe);
+        return sent;
+      },
+      update: (id, updates) => withDevice(id, (device) => this.update(device, updates)),
+      whenStored: (done) => {
+        if (!this.uncommitted) return void (this.commitFailed || done());
+        this.uncommitted.onSettled(() => void (this.commitFailed || done()));
+      },
+      online: (id) => withDevice(id, (device) => context.devices.seen(device, channel.lastByteAt)),
+      offline: (id, reason) => withDevice(id, (device) => context.devices.offline(device, reason)),
+      warn: (id, message) =>
+        withDevice(id, (device) => {
+          device.warning = message;
+          context.events.emit('values', device);
+        }),
+      note: (text, device) => trace.note(peer, text, device),
+      close: (reason) => channel.connection.close(reason),
+    };
+  }
+
+  private update(device: Device, updates: readonly RawUpdate[]): void {
+    const { context, lastByteAt } = this.channel;
+    const { polled } = device.model as SessionModel;
+    context.devices.seen(device, lastByteAt);
+    const scaled = updates.map(({ index, raw, at, buffered }): Update => {
+      const value = valueRead(polled[index] as PolledPoint, raw instanceof StaleValue ? raw.value : raw);
+      const reading = raw instanceof StaleValue && typeof value !== 'object' ? new StaleValue(value) : value;
+      const late = buffered && at !== undefined && nowMicros() - at > LATE_AFTER;
+      return { index, reading, at, standing: late ? 'late' : 'present' };
+    });
+    if (context.ingest.update(device, scaled)) this.awaitCommit(context.history.group);
+  }
+
+  /** What was not stored is never acknowledged. Once storage works again, a new connection makes the device send it again. */
+  private awaitCommit(group: CommitGroup): void {
+    if (group === this.uncommitted) return;
+    this.uncommitted = group;
+    group.onSettled((error) => {
+      const { channel } = this;
+      if (this.uncommitted === group) this.uncommitted = undefined;
+      if (!error && this.commitFailed)
+        channel.connection.close(msg`storage works again, so the device is to repeat what was not stored`);
+      if (!error || this.commitFailed) return;
+      this.commitFailed = true;
+      channel.trace.note(channel.peer, msg`not stored: ${messageOf(error)}`);
+    });
+  }
+}

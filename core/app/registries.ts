@@ -44,6 +44,7 @@ export const protocols: readonly Protocol[] = [
   finsUdp,
   cip,
   mc,
+  iec104,
 ];
 
 export const builtInModels: readonly RawEntry[] = [breakerModel];

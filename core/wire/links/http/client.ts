@@ -110,7 +110,11 @@ class WebServer implements Connection {
     this.unsent = bytes.length;
     request.on('error', (error) => this.failed(request, explainNetworkError(error, this.peer)));
     request.on('response', (response) => this.receive(request, response));
+    const late = Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' });
+    const timer = setTimeout(() => request.destroy(late), this.settings.connectTimeout);
+    request.on('close', () => clearTimeout(timer));
     request.end(wanted.body, () => {
+      clearTimeout(timer);
       if (request === this.current) this.unsent = 0;
     });
     return true;

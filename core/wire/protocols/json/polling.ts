@@ -115,7 +115,8 @@ export function pollingOf(
 
   return {
     requests,
-    afterTimeout: 'reconnect',
+    // Each request has a socket of its own, so no response can come late.
+    afterTimeout: 'continue',
     station: z.strictObject({ station: stationed || addressed ? id : id.optional() }),
     // Commands that name no station reach the same equipment, whichever device they are sent for.
     stationName: ({ station }) => (vague < 0 && station !== undefined ? `station ${station}` : 'no station'),

@@ -46,6 +46,7 @@ export function serverOf(typed: string): { host: string; port: number } {
 function contentTypeOf(body: Buffer): string {
   const start = body.toString('latin1', 0, 256);
   if (/^[{[]/.test(start)) return 'application/json';
+  // Not a message: a media type.
   return /^[^\s=]+=/.test(start) ? 'application/x-www-form-urlencoded' : 'text/plain; charset=utf-8';
 }
 
@@ -110,7 +111,7 @@ class WebServer implements Connection {
     this.unsent = bytes.length;
     request.on('error', (error) => this.failed(request, explainNetworkError(error, this.peer)));
     request.on('response', (response) => this.receive(request, response));
-    const late = Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' });
+    const late = Object.assign(new Error(msg`timed out`), { code: 'ETIMEDOUT' });
     const timer = setTimeout(() => request.destroy(late), this.settings.connectTimeout);
     request.on('close', () => clearTimeout(timer));
     request.end(wanted.body, () => {
@@ -170,7 +171,7 @@ export function dialWebServer(settings: ClientSettings, host: LinkHost): Link {
   return redial(host, async (attach, signal) => {
     const server = new WebServer(settings, senderOf(settings, host));
     const socket = connect({ ...serverOf(settings.url), autoSelectFamily: true });
-    const late = Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' });
+    const late = Object.assign(new Error(msg`timed out`), { code: 'ETIMEDOUT' });
     const timer = setTimeout(() => socket.destroy(late), settings.connectTimeout);
     try {
       await once(socket, 'connect', { signal });

@@ -119,7 +119,7 @@ export function pollingOf(
     afterTimeout: 'continue',
     station: z.strictObject({ station: stationed || addressed ? id : id.optional() }),
     // Commands that name no station reach the same equipment, whichever device they are sent for.
-    stationName: ({ station }) => (vague < 0 && station !== undefined ? `station ${station}` : 'no station'),
+    stationName: ({ station }) => (vague < 0 && station !== undefined ? msg`station ${station}` : msg`no station`),
     command(name, args, { station = '' }) {
       if (station !== '' && commands.some((each) => each.name === name && each.unaddressed))
         throw new Error(msg`the command has no {station}, so it could reach another device on this server`);

@@ -59,8 +59,8 @@ import zhWireProtocols from '../wire/protocols/zh.json';
 import zhWireProtocolsCip from '../wire/protocols/cip/zh.json';
 import zhWireProtocolsFins from '../wire/protocols/fins/zh.json';
 import zhWireProtocolsFrames from '../wire/protocols/frames/zh.json';
-import zhWireProtocolsJson from '../wire/protocols/json/zh.json';
 import zhWireProtocolsIec104 from '../wire/protocols/iec104/zh.json';
+import zhWireProtocolsJson from '../wire/protocols/json/zh.json';
 import zhWireProtocolsMc from '../wire/protocols/mc/zh.json';
 import zhWireProtocolsModbus from '../wire/protocols/modbus/zh.json';
 import zhWireProtocolsPlc from '../wire/protocols/plc/zh.json';
@@ -128,8 +128,8 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhWireProtocolsCip,
   zhWireProtocolsFins,
   zhWireProtocolsFrames,
-  zhWireProtocolsJson,
   zhWireProtocolsIec104,
+  zhWireProtocolsJson,
   zhWireProtocolsMc,
   zhWireProtocolsModbus,
   zhWireProtocolsPlc,

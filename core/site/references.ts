@@ -88,7 +88,7 @@ function followFormulas(entry: RawEntry, refer: Refer, model: unknown): RawEntry
     entry.formula === undefined
       ? entry
       : { ...entry, formula: followFormula(entry.formula, refer.within(entry.name), model) };
-  return ['points', 'fields', 'bits', 'header', 'trailer', 'reports', 'requests', 'reply', 'items'].reduce(
+  return ['points', 'fields', 'bits', 'header', 'trailer', 'reports', 'requests', 'reply', 'variants'].reduce(
     (edited, key) => editAt(edited, key, (item) => followFormulas(item, refer, model)),
     own,
   );

@@ -38,10 +38,11 @@ function definitionsIn(entry: RawEntry, numbers?: readonly number[]): Definition
       ...(member.name === undefined ? [] : [{ name: plainText(member.name), numbers }]),
       ...definitionsIn(member, numbersOf(member) ?? numbers),
     ]),
-    ...entriesAt(entry, 'reports').flatMap((report) => definitionsIn(report)),
-    ...entriesAt(entry, 'requests').flatMap((request) =>
-      entriesAt(request, 'reply').flatMap((reply) => definitionsIn(reply)),
-    ),
+    ...[
+      ...entriesAt(entry, 'reports'),
+      ...entriesAt(entry, 'variants'),
+      ...entriesAt(entry, 'requests').flatMap((request) => entriesAt(request, 'reply')),
+    ].flatMap((message) => definitionsIn(message)),
   ];
 }
 
@@ -65,12 +66,15 @@ function withNames(entry: RawEntry, names: Names): RawEntry {
     return withNames({ ...swap(item, FIELD_REFERENCES), ...(name !== undefined && { name }) }, names);
   };
   const reply = (body: RawEntry): RawEntry => editAt(body, 'fields', (field) => swap(field, ['echo']));
-  const asked = editAt(entry, 'requests', (request) => editAt(request, 'reply', (body) => withNames(body, names)));
-  return editAt(
-    ['points', 'fields', 'bits', 'header', 'trailer'].reduce((edited, key) => editAt(edited, key, member), asked),
-    'reports',
-    (report) => editAt(withNames(report, names), 'reply', reply),
-  );
+  const inner = (item: RawEntry): RawEntry => withNames(item, names);
+  const { noValue } = entry;
+  let edited = Array.isArray(noValue)
+    ? { ...entry, noValue: noValue.map((name) => names.get(plainText(name)) ?? name) }
+    : entry;
+  for (const key of ['points', 'fields', 'bits', 'header', 'trailer']) edited = editAt(edited, key, member);
+  edited = editAt(edited, 'reports', (report) => editAt(inner(report), 'reply', reply));
+  edited = editAt(edited, 'requests', (request) => editAt(request, 'reply', inner));
+  return editAt(edited, 'variants', inner);
 }
 
 /** A JSON point without a path is found by its name, and the device goes on sending the old one. */

@@ -81,6 +81,67 @@ export const FRAMES_SAMPLES: Record<string, Sample[]> = {
       },
     ),
   ],
+  'escapes, items and headers': [
+    sample(
+      yaml(`
+        id: tagged
+        protocol: frames
+        framing: { kind: delimiter, delimiters: [7e] }
+        escape: { 7e: 7d02, 7d: 7d01 }
+        bodyOffset: 0x33
+        header: [{ hex: 7e }, { name: kind, type: uint8, role: type, point: true }]
+        trailer: [{ hex: 7e }]
+        reports:
+          - name: sized
+            type: [1, 2]
+            fields:
+              - { at: 1, name: size, type: uint8 }
+              - tlv: { tag: uint8, length: int8 }
+                length: size
+                fields:
+                  - { tag: 1, name: a, type: uint48 }
+                  - { tag: 2, fields: [{ name: b, type: bool, trueValue: 0x55, falseValue: 0x99 }, { name: c, type: string, length: rest }] }
+            reply: { fields: [{ echo: size }], type: 0x7e }
+          - { name: unsized, type: 3, fields: [{ tlv: { tag: uint8 }, fields: [{ tag: 1, name: d, type: int16 }, { tag: 2, role: device, type: uint8 }] }] }
+          - { name: fault, type: 4, noValue: true }
+        variants:
+          - framing: { kind: length, offset: 1, size: 1, max: 64 }
+            header: [{ hex: aa }, { type: uint8, role: length }]
+            trailer: []
+            reports: [{ name: counted, fields: [{ name: d, type: int16 }, { name: e, type: bytes, length: rest }] }]`),
+      fromHex(
+        '7e 01 33 3f 3439 33333333 7d02 7d01 3535 88 94 7e',
+        '7e 03 34 3233 35 3a 7e',
+        '7e 04 7e',
+        'aa 03 7d02 33 7d01',
+      ),
+      undefined,
+      fromHex('7d', '7e', '7d01', 'aa', '33'),
+    ),
+    sample(
+      yaml(`
+        id: keyed
+        protocol: frames
+        framing: line
+        format: text
+        preamble: "20"
+        header: [{ text: "##" }]
+        reports:
+          - name: pairs
+            fields:
+              - pairs: { separators: [";", "&&"] }
+                fields:
+                  - { key: MN, role: device }
+                  - { key: QN, name: serial, type: string, optional: false }
+                  - { key: T, fields: [{ role: time, length: 12, pattern: YYYYMMDDhhmm, zone: Europe/Berlin }, { skip: rest }] }
+                  - { key: a, name: a, flag: { key: aF, ok: N } }
+                  - { key: b, fields: [{ name: b, padded: true }, { text: " kg" }] }
+            reply: { fields: [{ text: "QN=" }, { echo: serial }] }`),
+      fromText('##QN=1;MN=x;CP=&&T=20251026023000;a=1.5;aF=N;b=  2 kg&&', '##a=1;aF=D;MN=y;QN=22'),
+      undefined,
+      fromText(';', '&&', '=', 'MN=', 'a=', ' '),
+    ),
+  ],
   'other fields': [
     sample(
       yaml(`

@@ -139,6 +139,15 @@ const command = message.extend({
   feedback: z.strictObject({ point: filled, value: text, within: duration.optional() }).optional(),
 });
 
+/** Frames that start with another marker. What it leaves out, but for its messages, is the model's. */
+const variant = z.strictObject({
+  framing: z.unknown().optional(),
+  header: fieldList,
+  trailer: fieldList.optional(),
+  reports: z.array(report).max(256).default([]),
+  heartbeats: z.array(message).max(256).default([]),
+});
+
 export const definition = z.strictObject({
   framing: z.unknown(),
   ...notation,
@@ -155,6 +164,7 @@ export const definition = z.strictObject({
   reports: z.array(report).max(256).default([]),
   heartbeats: z.array(message).max(256).default([]),
   commands: z.array(command).max(256).default([]),
+  variants: z.array(variant).max(8).default([]),
 });
 
 export type Definition = z.output<typeof definition>;

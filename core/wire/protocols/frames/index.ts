@@ -4,7 +4,7 @@ import { msg } from '../../../base/messages.ts';
 import { BadValue, type Point } from '../../../base/values/point.ts';
 import { afterPreamble } from '../../framing/preamble.ts';
 import { withCheck } from '../../framing/resync.ts';
-import { type Codec, type CompileContext, MalformedFrame, type ReportingProtocol } from '../protocol.ts';
+import { type CompileContext, MalformedFrame, type ReportingProtocol } from '../protocol.ts';
 import { answererOf } from './answers.ts';
 import { refuse } from './cell.ts';
 import { senderOf } from './commands.ts';
@@ -12,11 +12,12 @@ import { Cursor } from './cursor.ts';
 import { type CommandDefinition, type Definition, definition, type RequestDefinition } from './definition.ts';
 import { describerOf } from './describe.ts';
 import { Envelope, fixedLayout } from './envelope.ts';
-import { type FrameMessage, type Incoming, messagesOf } from './messages.ts';
+import { type Incoming, messagesOf } from './messages.ts';
 import { collectPoints } from './points.ts';
 import { pollingOf, type Question, stationSettings } from './polling.ts';
 import { type Asking, checkIncoming, type Direction, Shapes } from './shapes.ts';
 import { type Shape, Side } from './side.ts';
+import { type MarkedCodec, withVariants } from './variants.ts';
 import { checkLengthField, sendingWire, type Wire, wireOf } from './wire.ts';
 import { Writer } from './writer.ts';
 
@@ -33,7 +34,7 @@ function noValueOf({ body: { noValue }, name, path }: Incoming, points: readonly
   };
 }
 
-function compile(model: Definition, context: CompileContext): Codec<FrameMessage> {
+function compile(model: Definition, context: CompileContext): MarkedCodec {
   const all = new Shapes(model);
   const { counters, slots } = all.planner;
   const { header, trailer, shapes } = all.incoming;
@@ -77,6 +78,7 @@ function compile(model: Definition, context: CompileContext): Codec<FrameMessage
   const resynchronises = header[0]?.kind === 'marker';
 
   return {
+    marker: resynchronises ? header[0]?.bytes : undefined,
     points,
     pointPaths: paths,
     dialect: JSON.stringify([
@@ -111,5 +113,5 @@ export const frames: ReportingProtocol<Definition> = {
   mode: 'reporting',
   settings: definition,
   station: stationSettings,
-  compile,
+  compile: (model, context) => withVariants(model, (layout) => compile(layout, context)),
 };

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { BadValue } from '../../../../core/base/values/point.ts';
+import { startGateway } from '../../../support/gateway.ts';
 import { byteByByte, bytes, cutAt, eventsOf } from '../../framing/support.ts';
+import { startLine } from './line.ts';
 import { model, replyTo, valuesOf } from './support.ts';
 
 const read = (codec, frame) => valuesOf(codec, codec.decode(frame));
@@ -125,4 +127,58 @@ describe('items', () => {
     expect(`${replyTo(keyed, Buffer.from('n:17;id:a'))}`).toBe('ack 17\r\n');
     expect(() => read(keyed, Buffer.from('n:1;H:40'))).toThrow('the item id is missing');
   });
+});
+
+describe('several headers', () => {
+  const yaml = `
+    framing: { kind: length, offset: 2, size: 1 }
+    header: [{ hex: "7878" }, { type: uint8, role: length }]
+    reports: [{ name: short, fields: [{ name: a, type: uint8 }, { name: b, type: uint8 }] }]
+    variants:
+      - framing: { kind: length, offset: 2, size: 2 }
+        header: [{ hex: "7979" }, { type: uint16, role: length }]
+        reports: [{ name: long, fields: [{ name: c, type: uint8 }, { name: b, type: uint8 }], reply: {} }]`;
+
+  it('each cuts and reads its own frames, into shared points', () => {
+    const codec = model(yaml);
+    const stream = bytes('7878 02 7979 7979 0002 0304 7878 02 0506');
+    for (const chunks of [[stream], byteByByte(stream)]) {
+      const messages = eventsOf(codec.framing('stream'), chunks).flatMap((hex) => codec.decode(bytes(hex)));
+      expect(messages.map((message) => valuesOf(codec, message))).toEqual([
+        { a: 121, b: 121 },
+        { b: 4, c: 3 },
+        { a: 5, b: 6 },
+      ]);
+    }
+    expect(eventsOf(codec.framing('stream'), [bytes('00 78 7979 0002 0304')])).toEqual(['!', '797900020304']);
+    expect(replyTo(codec, bytes('7979 0002 0304'))).toEqual(bytes('7979 0000'));
+  });
+
+  it('two that start alike are refused', () => {
+    expect(() => model(yaml.replace('7979', '7878'))).toThrow('no other header starts with');
+  });
+});
+
+it('the odd numbers of the field notes are read by settings alone', async () => {
+  const line = await startLine();
+  const fields = [
+    { name: 'marked', type: 'int32', invalid: '0x80000000' },
+    { name: 'power', type: 'int16', formula: 'value * 10 ** exponent' },
+    { name: 'exponent', type: 'int8' },
+    { name: 'signed', type: 'uint8', formula: 'value >= 128 ? 128 - value : value' },
+    { name: 'counter', type: 'uint48' },
+  ];
+  const site = await startGateway({
+    version: 1,
+    links: [line.link],
+    models: [
+      { id: 'odd', protocol: 'frames', framing: { kind: 'fixed', length: 14 }, reports: [{ name: 'r', fields }] },
+    ],
+    devices: [{ id: 'odd', model: 'odd', link: 'line' }],
+  });
+  await expect.poll(line.connected, { timeout: 15_000 }).toBe(true);
+  line.send(bytes('80000000 000c 02 85 010000000001'));
+  await expect
+    .poll(() => site.good('odd'), { timeout: 15_000 })
+    .toEqual({ power: 1200, exponent: 2, signed: -5, counter: 2 ** 40 + 1 });
 });

@@ -137,6 +137,14 @@ describe('requests', () => {
       });
   });
 
+  it('a point of a reply can be renamed', async () => {
+    const entry = sensor();
+    entry.requests[0].reply = [entry.requests[0].reply, { fields: [marker('OL')], noValue: ['t'] }];
+    const site = await startSite([entry], [device(1)], () => '1,3');
+    await site.change({ action: 'rename', section: 'models', id: 'sensor', points: { t: 'air', h: 'wet' } });
+    await expect.poll(() => site.good('s1'), WAIT).toEqual({ air: 3, wet: 3 });
+  });
+
   it('the example polls two stations over a serial port', async () => {
     const cable = await plugIn();
     let heard = '';

@@ -19,6 +19,8 @@ export const COMMON_KEYS: ReadonlyMap<string, readonly string[]> = new Map([
 /** The gateway reads these itself under every polled protocol. */
 const POLLED_KEYS = ['points', 'commands'];
 
+const hasAddresses = (protocol?: { mode: string }): boolean =>
+  protocol?.mode === 'polled' || protocol?.mode === 'session';
 const isEntry = (value: unknown): value is RawEntry => typeof value === 'object' && value !== null;
 const entriesOf = (list: unknown): RawEntry[] => (Array.isArray(list) ? list.filter(isEntry) : []);
 
@@ -46,7 +48,7 @@ export class PluginSettings {
     if (section !== 'models') return [entry, {}];
     const protocol = plainText(entry.protocol);
     if (plugged.protocols.has(protocol))
-      return splitKeys(entry, protocols.get(protocol)?.mode === 'polled' ? [...common, ...POLLED_KEYS] : common);
+      return splitKeys(entry, hasAddresses(protocols.get(protocol)) ? [...common, ...POLLED_KEYS] : common);
     const { framing } = entry;
     if (!isEntry(framing) || !framings.some(({ kind }) => kind === framing.kind)) return [entry, {}];
     const [kind, own] = splitKeys(framing, ['kind']);
@@ -56,7 +58,7 @@ export class PluginSettings {
   /** A plug-in may have a setting of its own by that name. */
   private seesParams(section: string, name: string | undefined): boolean {
     const protocol = this.catalog.protocols.get(name ?? '');
-    return (section === 'models' || protocol?.mode === 'polled') && declaresKey(protocol, 'params') !== false;
+    return (section === 'models' || hasAddresses(protocol)) && declaresKey(protocol, 'params') !== false;
   }
 
   /** The values of an entry's plug-in settings, for `hideIn`. */

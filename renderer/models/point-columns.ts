@@ -24,6 +24,9 @@ const ESSENTIAL = ['name', 'address', 'path', 'type', 'order', 'scale', 'unit'];
 /** Of a model that has no points to read, or that defines them elsewhere. */
 export const hasOnlyFormulas = ({ protocol }: Entry): boolean => protocol === 'computed' || protocol === 'frames';
 
+/** They mean nothing where values arrive with a type of their own, and no point can be written. */
+export const MEMORY_KEYS = ['order', 'length', 'encoding', 'writable', 'verify', 'min', 'max'];
+
 export const FORMULA_KEYS = ['name', 'formula', 'unit', 'label', 'decimals', 'deadband', 'labels', 'description'];
 
 /** `0=open, 1=closed`. Anything else stays text, which the gateway refuses. */
@@ -44,7 +47,7 @@ export function formatLabels(labels: unknown): string {
 }
 
 /** `schema` is that of a point. */
-export function pointColumns(polled: boolean, schema: Schema = {}, narrow = false): PointColumn[] {
+export function pointColumns(polled: boolean, schema: Schema = {}, narrow = false, session = false): PointColumn[] {
   const choices = (key: string): readonly string[] => schema[key]?.choices ?? [];
   const usually = (key: string): boolean => schema[key]?.default === true;
   const number = (key: string, title: string, rare = false): PointColumn => ({
@@ -82,6 +85,7 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
       { key: 'verify', title: t('Read back'), width: 5.5, usually: usually('verify'), rare: true },
       { key: 'encoding', title: t('Encoding'), width: 6, rare: true },
     ]),
+    { key: 'event', title: t('Event'), width: 4.5, usually: false, rare: !session },
     { key: 'formula', title: t('Formula'), width: 6, grow: 3, mono: true },
     { key: 'invalid', title: t('No-value marks'), width: 7.5, mono: true, rare: true, parse: asList },
     number('decimals', t('Decimals'), true),

@@ -27,7 +27,8 @@ import { CellGrid } from './cell-grid.tsx';
 import { PointActions } from './extensions.tsx';
 import { withFormulaButtons } from './formula-column.tsx';
 import { PointCell } from './point-cell.tsx';
-import { FORMULA_KEYS, hasOnlyFormulas, pasted, pointColumns, withTyped } from './point-columns.ts';
+import { FORMULA_KEYS, hasOnlyFormulas, MEMORY_KEYS, pasted, pointColumns, withTyped } from './point-columns.ts';
+import { useProtocol } from './station-fields.tsx';
 import { type Place, useCells } from './use-cells.ts';
 
 interface PointGridProps {
@@ -56,7 +57,9 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
   const wrongRows = useMemo(() => new Set(problems.map(({ path }) => path[0])), [problems]);
   const schema = schemaAt(modelSchema(useSchemas(), model.protocol), 'points');
   const filled = useMemo(() => new Set(points.flatMap(Object.keys)), [points]);
-  const shown = pointColumns(polled, schema, narrow)
+  const protocol = useProtocol(model.protocol);
+  const shown = pointColumns(polled, schema, narrow, protocol?.mode === 'session')
+    .filter(({ key }) => !protocol?.readOnlyPoints || !MEMORY_KEYS.includes(key) || filled.has(key))
     .filter(({ key }) => !hasOnlyFormulas(model) || FORMULA_KEYS.includes(key))
     .filter(
       ({ key, rare }) =>

@@ -24,6 +24,7 @@ export function useProtocol(name: unknown): ProtocolView | undefined {
 /** The settings that say which device is meant. The others are quirks. */
 export const mainLabels = (): Record<string, string> => ({
   station: t('Station'),
+  commonAddress: t('Common address'),
   cpu: t('CPU'),
   family: t('Family'),
   series: t('Series'),
@@ -55,7 +56,7 @@ export function StationFields({ protocol, inherited, ...bound }: StationFieldsPr
       schema,
       setting: key,
       label: labels[key] ?? key,
-      hint: key === 'station' ? undefined : description,
+      hint: key === 'station' || key === 'commonAddress' ? undefined : description,
     };
     if (typeof byProtocol === 'boolean') {
       return <EntryCheckbox key={key} {...shared} usual={usual === 'true'} label={`${key}: ${description ?? ''}`} />;

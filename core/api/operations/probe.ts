@@ -6,15 +6,16 @@ import { Checker } from '../../base/problems.ts';
 import { id, integer } from '../../base/schema.ts';
 import { admitDtu } from '../../commissioning/probe/admit-dtu.ts';
 import { modelFromSample, sampleShape } from '../../commissioning/probe/json-sample.ts';
-import { linkUp, Probe, Unreachable } from '../../commissioning/probe/probe.ts';
+import { channelFor, linkUp, Probe, Unreachable } from '../../commissioning/probe/probe.ts';
 import {
+  addressedProtocol,
   anyTargetOf,
   describeProtocols,
-  polledProtocol,
   protocolShape,
   stationOf,
 } from '../../commissioning/probe/protocols.ts';
 import { readEveryWay, readingsShape } from '../../commissioning/probe/readings.ts';
+import { foundShape, SessionProbe } from '../../commissioning/probe/session-probe.ts';
 import { type PingResult, pingResultShape, pingStation, scanStations } from '../../commissioning/probe/station-scan.ts';
 import { withLink } from '../../commissioning/probe/trial-link.ts';
 import { compileModel } from '../../site/model.ts';
@@ -36,17 +37,22 @@ function probing<Result>(
   input: z.output<typeof where>,
   { gateway, signal }: Call,
   work: (probe: Probe, station: unknown) => Promise<Result>,
+  inSession: (probe: SessionProbe) => Promise<Result>,
 ): Promise<Result> {
-  const protocol = polledProtocol(gateway.site.catalog, input.protocol);
+  const protocol = addressedProtocol(gateway.site.catalog, input.protocol);
   const station = stationOf(protocol, input.station);
   return withLink(gateway, input.link, signal, (link) =>
-    work(new Probe(gateway, link, protocol, input, signal), station),
+    protocol.mode === 'polled'
+      ? work(new Probe(gateway, link, protocol, input, signal), station)
+      : inSession(
+          new SessionProbe(() => channelFor(gateway, link, input.dtu, signal), protocol, station, input.timeout),
+        ),
   );
 }
 
 export const probeOperations = {
   'probe.protocols': operation({
-    summary: 'The polled protocols, with examples of their addresses and their settings',
+    summary: 'The protocols that poll or hold a session, with examples of their addresses and their settings',
     role: 'engineer',
     input: noInput,
     output: z.array(protocolShape),
@@ -70,7 +76,12 @@ export const probeOperations = {
     output: pingResultShape,
     run({ protocol, ...input }, call) {
       if (protocol !== undefined)
-        return probing({ ...input, protocol }, call, (probe) => pingStation(probe, input.station));
+        return probing(
+          { ...input, protocol },
+          call,
+          (probe) => pingStation(probe, input.station),
+          (probe) => probe.ping(),
+        );
       return withLink(call.gateway, input.link, call.signal, async (link): Promise<PingResult> => {
         try {
           await linkUp(link, call.signal);
@@ -92,8 +103,12 @@ export const probeOperations = {
     }),
     output: z.object({ stations: z.array(z.number()), garbled: z.array(z.number()) }),
     run: (input, call) =>
-      probing(input, call, (probe) =>
-        scanStations(probe, input.station, input, (done, total, detail) => call.progress({ done, total, detail })),
+      probing(
+        input,
+        call,
+        (probe) =>
+          scanStations(probe, input.station, input, (done, total, detail) => call.progress({ done, total, detail })),
+        () => Promise.reject(new SwitchyardError('invalid', msg`${input.protocol} has no stations to scan`)),
       ),
   }),
   'probe.read': operation({
@@ -101,24 +116,34 @@ export const probeOperations = {
     role: 'engineer',
     input: where.extend({ address }),
     output: readingsShape,
-    run: (input, call) => probing(input, call, (probe, station) => readEveryWay(probe, input.address, station)),
+    run: (input, call) =>
+      probing(
+        input,
+        call,
+        (probe, station) => readEveryWay(probe, input.address, station),
+        (probe) => probe.read(input.address),
+      ),
   }),
   'probe.browse': operation({
-    summary: "A controller's tags, each with its type",
+    summary: "A controller's tags, or what a station sends when it is interrogated, each with its type",
     role: 'engineer',
     input: where,
-    output: z.array(z.object({ address: z.string(), type: z.string() })),
+    output: z.array(foundShape),
     run: (input, call) =>
-      probing(input, call, (probe, station) =>
-        probe
-          .ask(station, async (client) => {
-            if (!client.browse)
-              throw new SwitchyardError('invalid', msg`a ${input.protocol} device cannot list what it holds`);
-            return client.browse(station);
-          })
-          .catch((error: unknown) => {
-            throw error instanceof SwitchyardError ? error : new SwitchyardError('unavailable', messageOf(error));
-          }),
+      probing(
+        input,
+        call,
+        (probe, station) =>
+          probe
+            .ask(station, async (client) => {
+              if (!client.browse)
+                throw new SwitchyardError('invalid', msg`a ${input.protocol} device cannot list what it holds`);
+              return client.browse(station);
+            })
+            .catch((error: unknown) => {
+              throw error instanceof SwitchyardError ? error : new SwitchyardError('unavailable', messageOf(error));
+            }),
+        (probe) => probe.browse(),
       ),
   }),
   'probe.checkAddress': operation({
@@ -127,7 +152,7 @@ export const probeOperations = {
     input: where.pick({ protocol: true, station: true }).extend({ address }),
     output: z.object({ problem: z.string().optional() }),
     run(input, { gateway }) {
-      const protocol = polledProtocol(gateway.site.catalog, input.protocol);
+      const protocol = addressedProtocol(gateway.site.catalog, input.protocol);
       const target = anyTargetOf(protocol, input.address, stationOf(protocol, input.station));
       return typeof target === 'string' ? { problem: target } : {};
     },

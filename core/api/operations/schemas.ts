@@ -33,6 +33,8 @@ const schemasShape = z.object({
   polledModels: settingsShape,
   reportingModels: kindsShape,
   stations: kindsShape,
+  /** The keys of a command, under the protocols that have commands of their own. */
+  orders: kindsShape,
   pointRules: settingsShape,
   tuningRules: settingsShape,
 });
@@ -106,6 +108,9 @@ function describeSite(site: Site): z.output<typeof schemasShape> {
     polledModels: describe(polledSettings),
     reportingModels: byKind(protocols, (one) => (one.mode === 'reporting' ? describe(one.settings) : undefined)),
     stations: byKind(protocols, (one) => one.station && describe(one.station)),
+    orders: byKind(protocols, (one) =>
+      one.mode === 'session' ? one.orders && describe(one.orders.settings) : undefined,
+    ),
     pointRules: withFallbacks(describe(pointRule), { priority: DEFAULT_PRIORITY }),
     tuningRules: withFallbacks(describe(tuningRule), { free: `${DEFAULT_FREE / 2 ** 30}GB` }),
   };

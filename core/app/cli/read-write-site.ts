@@ -6,8 +6,10 @@ import type { Command } from 'commander';
 import { SwitchyardError } from '../../base/errors.ts';
 import { SiteError } from '../../base/problems.ts';
 import { duration } from '../../base/schema.ts';
-import { polledProtocol } from '../../commissioning/probe/protocols.ts';
+import { addressedProtocol } from '../../commissioning/probe/protocols.ts';
 import type { Outcome } from '../../field/connections/outcome.ts';
+import { declaresKey } from '../../site/shared-points.ts';
+import { splitKeys } from '../../site/site.ts';
 import { catalogOf } from '../catalog.ts';
 import type { Gateway } from '../gateway.ts';
 import { flagOf, stopOnSignal } from './support.ts';
@@ -59,12 +61,12 @@ export function withPointFlags(command: Command): Command {
     .option('--length <bytes>', 'of a string or bytes')
     .option('--scale <factor>', 'value = raw × scale + offset')
     .option('--offset <amount>', 'see --scale')
-    .option('--timeout <span>', 'for each answer, by default 1s', flagOf(duration))
+    .option('--timeout <span>', 'for each answer, by default 1s, or 5s in a session', flagOf(duration))
     .addHelpText('after', '\nExit status: 0 confirmed, 2 not-sent, 3 refused, 4 unknown, 1 an error.');
 }
 
-export function protocolOf(flags: PointFlags): ReturnType<typeof polledProtocol> {
-  return polledProtocol(catalogOf(), flags.protocol ?? (flags.serial === undefined ? 'modbus-tcp' : 'modbus-rtu'));
+export function protocolOf(flags: PointFlags): ReturnType<typeof addressedProtocol> {
+  return addressedProtocol(catalogOf(), flags.protocol ?? (flags.serial === undefined ? 'modbus-tcp' : 'modbus-rtu'));
 }
 
 export function settingsOf({ station, set = [] }: PointFlags): Record<string, unknown> {
@@ -92,14 +94,22 @@ function linkOf(flags: PointFlags): object {
 /** Prints what `work` gives as JSON, and sets the exit status. Nothing is left on disk. */
 export async function runOnPoint(
   flags: PointFlags,
-  { point, device }: { point: object; device?: object },
+  { point, device, command }: { point: object; device?: object; command?: object },
   work: (gateway: Gateway) => Promise<Result>,
 ): Promise<void> {
   const { order, length, scale, offset } = flags;
   const points = [{ name: POINT, order, length, scale, offset, ...point }];
+  const protocol = protocolOf(flags);
+  // The keys that the protocol does not take for a station are those of its command.
+  const given = settingsOf(flags);
+  const [station, own] = splitKeys(
+    given,
+    Object.keys(given).filter((key) => !command || declaresKey(protocol, key)),
+  );
+  const commands = command && [{ ...own, name: POINT, ...command }];
   const site = {
     links: [linkOf(flags)],
-    models: [{ ...settingsOf(flags), id: ONLY, protocol: protocolOf(flags).name, points }],
+    models: [{ ...station, id: ONLY, protocol: protocol.name, points, commands }],
     devices: device ? [{ id: ONLY, model: ONLY, link: ONLY, ...device }] : [],
   };
   const { Gateway } = await import('../gateway.ts');

@@ -10,6 +10,7 @@ import { guardOfOtherGateways } from '../../features/lockouts/elsewhere.ts';
 import type { PolledModel } from '../../site/model.ts';
 import { Refusal } from '../../wire/protocols/polled.ts';
 import type { Gateway } from '../gateway.ts';
+import { awaitValue, SESSION_TIMEOUT } from './read-write-session.ts';
 import {
   ONLY,
   POINT,
@@ -30,6 +31,7 @@ const NEVER = new AbortController().signal;
 function typeOf(address: string, flags: PointFlags): unknown {
   if (flags.type !== undefined) return flags.type;
   const protocol = protocolOf(flags);
+  if (protocol.mode === 'session' && protocol.usualType) return protocol.usualType;
   const target = anyTargetOf(protocol, address, stationOf(protocol, settingsOf(flags)));
   if (typeof target === 'string') throw new SwitchyardError('invalid', target);
   return target.type;
@@ -59,7 +61,12 @@ async function write(gateway: Gateway, value: unknown, timeout: number, data: st
   }
   gateway.gate.guards.add(await guardOfOtherGateways(data));
   const options = { deadline: TIMEOUTS_BEFORE_WRITE * timeout };
-  const { outcome, reason } = await gateway.commands.startWrite(gateway.device(ONLY), POINT, value, options).result;
+  const device = gateway.device(ONLY);
+  const started =
+    device.model.commands.length > 0
+      ? gateway.commands.start(device, POINT, {}, options)
+      : gateway.commands.startWrite(device, POINT, value, options);
+  const { outcome, reason } = await started.result;
   return { outcome, reason };
 }
 
@@ -67,11 +74,14 @@ export function readWriteCommands(program: Command): void {
   withPointFlags(program.command('read'))
     .description('read one address of a device, without a site file')
     .argument('<address>', 'such as hr:0, DB1.DBD4, D100 or a tag')
-    .action((address: string, flags: PointFlags) =>
-      runOnPoint(flags, { point: { address, type: typeOf(address, flags) } }, (gateway) =>
-        read(gateway, flags.timeout ?? USUAL_TIMEOUT),
-      ),
-    );
+    .action((address: string, flags: PointFlags) => {
+      const point = { address, type: typeOf(address, flags) };
+      if (protocolOf(flags).mode === 'session')
+        return runOnPoint(flags, { point, device: {} }, (gateway) =>
+          awaitValue(gateway, flags.timeout ?? SESSION_TIMEOUT),
+        );
+      return runOnPoint(flags, { point }, (gateway) => read(gateway, flags.timeout ?? USUAL_TIMEOUT));
+    });
 
   withPointFlags(program.command('write'))
     .description('write one address of a device, once, and read it back')
@@ -83,16 +93,24 @@ export function readWriteCommands(program: Command): void {
       "a gateway's data folder, whose lock-outs then hold; those of a running gateway always do",
     )
     .action((address: string, typed: string, flags: PointFlags) => {
-      const { timeout = USUAL_TIMEOUT, verify } = flags;
+      const protocol = protocolOf(flags);
+      const session = protocol.mode === 'session' ? protocol : undefined;
+      const { timeout = session ? SESSION_TIMEOUT : USUAL_TIMEOUT, verify } = flags;
+      // Where no point can be written, the address is that of a command.
+      const ordered = session?.orders && session.readOnlyPoints;
       const { type, data } = flags;
       if (data !== undefined && !existsSync(join(data, 'state')))
         throw new SwitchyardError('invalid', `${data} is not a gateway's data folder`);
-      if (type === undefined)
+      if (ordered && (flags.scale ?? flags.offset) !== undefined)
+        throw new SwitchyardError('invalid', 'a command takes its value as it is sent, without --scale or --offset');
+      if (type === undefined && !ordered)
         throw new SwitchyardError('invalid', 'a write needs --type, such as bool, int16 or float32');
       const value = type === 'string' || type === 'bytes' ? typed : typedValue(typed);
       const entries = {
-        point: { address, type, writable: true, verify },
-        device: { every: '1d', timeout: `${timeout}ms` },
+        ...(ordered
+          ? { point: { address }, command: { address, type, value: typed } }
+          : { point: { address, type, writable: true, verify } }),
+        device: { every: session ? undefined : '1d', timeout: `${timeout}ms` },
       };
       return runOnPoint(flags, entries, (gateway) => write(gateway, value, timeout, data));
     });

@@ -12,7 +12,7 @@ const TITLES = dictionary<Role>({
     信号名称 参数名 参数名称 寄存器名称`,
   address: `address addr adress registeraddress regaddr modbusaddress plcaddress logicaladdress startaddress tagaddress
     pointaddress adresse logischeadresse dirección registernumber regnumber registerno modbusregister hexaddress
-    地址 位址 寄存器地址 点位地址 测点地址 变量地址 起始地址 通讯地址 通信地址 数据地址 逻辑地址 modbus地址 plc地址`,
+    ioa 信息体地址 信息对象地址 地址 位址 寄存器地址 点位地址 测点地址 变量地址 起始地址 通讯地址 通信地址 数据地址 逻辑地址 modbus地址 plc地址`,
   path: 'path jsonpath 路径',
   type: 'datatype valuetype datentyp typededonnées tipodedatos 数据类型 數據類型 资料类型 变量类型 值类型',
   scale: `scale scaling scalefactor scalingfactor factor multiplier coefficient gain faktor 增益 系数 係數 倍率 比例 比例系数 缩放 缩放系数
@@ -25,6 +25,7 @@ const TITLES = dictionary<Role>({
   quoted: 'quoted inquotes 带引号',
   writable: `writable writeable access rw readwrite clientaccess 可写 是否可写 读写 读写属性 读写权限 读写类型 访问权限`,
   verify: 'verify readback 回读 回读校验',
+  event: 'event soe 事件 事件记录',
   min: 'min minimum minvalue 最小值',
   max: 'max maximum maxvalue 最大值',
   decimals: 'decimals decimalplaces 小数位 小数位数',

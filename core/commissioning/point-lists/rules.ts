@@ -83,7 +83,8 @@ export function rulesOf(protocols: ReadonlyMap<string, Protocol>, name: string, 
   const protocol = checker.find(protocols, name, 'protocol', []);
   checker.throwIfAny();
   if (protocol?.name === 'json') return jsonRules;
-  if (protocol?.mode !== 'polled') throw new SwitchyardError('invalid', msg`a ${name} model has no list of points`);
+  if (!protocol || protocol.mode === 'reporting')
+    throw new SwitchyardError('invalid', msg`a ${name} model has no list of points`);
   const station = Object.entries(model).filter(([key]) => declaresKey(protocol, key) ?? !OF_EVERY_MODEL.includes(key));
   const settings = checker.parse(protocol.station, Object.fromEntries(station), []);
   checker.throwIfAny();

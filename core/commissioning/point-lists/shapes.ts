@@ -17,6 +17,7 @@ export const KEYS = [
   'falseValue',
   'writable',
   'verify',
+  'event',
   'min',
   'max',
   'decimals',

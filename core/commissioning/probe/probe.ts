@@ -36,6 +36,20 @@ export async function linkUp(link: RunningLink, signal: AbortSignal): Promise<vo
   }
 }
 
+export async function channelFor(
+  context: ProbeContext,
+  link: RunningLink,
+  dtu: string | undefined,
+  signal: AbortSignal,
+): Promise<Channel> {
+  throwIfCancelled(signal);
+  await linkUp(link, signal);
+  if (dtu !== undefined) await admitDtu(context, link, dtu);
+  const channel = link.channelOf(dtu);
+  if (!channel) throw new Unreachable(link.absence(dtu));
+  return channel;
+}
+
 /** Sends reads through a link's request queue, between its polls and commands. It cannot send writes. */
 export class Probe {
   /** Bytes arrived during the last request, whether or not they answered it. */
@@ -52,7 +66,7 @@ export class Probe {
   ) {}
 
   async ask<Result>(station: unknown, work: (client: Client) => Promise<Result>): Promise<Result> {
-    const channel = await this.channel();
+    const channel = await channelFor(this.context, this.link, this.options.dtu, this.signal);
     const line = RequestQueue.of(channel, this.protocol);
     if (!line) {
       throw new SwitchyardError('conflict', msg`this connection carries another protocol than ${this.protocol.name}`);
@@ -70,16 +84,6 @@ export class Probe {
       this.heardBytes = channel.lastByteAt > askedAt;
       this.wasCutOff = !channel.open;
     }
-  }
-
-  private async channel(): Promise<Channel> {
-    const { link, options } = this;
-    throwIfCancelled(this.signal);
-    await linkUp(link, this.signal);
-    if (options.dtu !== undefined) await admitDtu(this.context, link, options.dtu);
-    const channel = link.channelOf(options.dtu);
-    if (!channel) throw new Unreachable(link.absence(options.dtu));
-    return channel;
   }
 
   /** A probe has priority in the queue, like a command, so a scan must pause or it would starve the polls. */

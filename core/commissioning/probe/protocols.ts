@@ -1,4 +1,4 @@
-// What the console's forms need to know of the polled protocols.
+// What the console's forms need to know of the protocols whose points have addresses.
 import { z } from 'zod';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
@@ -6,14 +6,17 @@ import { Checker } from '../../base/problems.ts';
 import { BYTE_ORDERS, type DataType, type Layout } from '../../base/values/binary.ts';
 import type { Catalog } from '../../site/catalog.ts';
 import type { RawEntry } from '../../site/site.ts';
-import type { PolledProtocol, Target } from '../../wire/protocols/polled.ts';
+import type { AddressedProtocol, PolledProtocol, Target } from '../../wire/protocols/polled.ts';
+import type { SessionProtocol } from '../../wire/protocols/session.ts';
 
 export const protocolShape = z.object({
   name: z.string(),
+  mode: z.enum(['polled', 'session']),
   title: z.string(),
   port: z.number(),
   addresses: z.array(z.string()).describe('Examples'),
   defaultOrder: z.enum(BYTE_ORDERS),
+  readOnlyPoints: z.boolean().optional().describe('Commands have addresses of their own'),
   scans: z.boolean().describe('Its stations can be scanned for'),
   settings: z.array(
     z.object({
@@ -25,31 +28,47 @@ export const protocolShape = z.object({
   ),
 });
 
-export const scans = ({ station }: PolledProtocol): boolean =>
+export const scans = ({ station }: AddressedProtocol): boolean =>
   typeof (station.safeParse({}).data as RawEntry | undefined)?.station === 'number';
+
+/** A default that is parsed, such as a span, as it would be written: `15s`, not 15000. */
+function asWritten(station: z.ZodType, key: string): string | undefined {
+  const setting = (station as Partial<z.ZodObject>).shape?.[key];
+  return setting instanceof z.ZodPrefault ? String(setting.def.defaultValue) : undefined;
+}
 
 export function describeProtocols({ protocols }: Catalog): z.output<typeof protocolShape>[] {
   return [...protocols.values()].flatMap((protocol) => {
-    if (protocol.mode !== 'polled') return [];
-    const { name, hints, defaultOrder, station } = protocol;
+    if (protocol.mode === 'reporting') return [];
+    const { name, mode, hints, defaultOrder, station } = protocol;
     const usual = (station.safeParse({}).data ?? {}) as Record<string, boolean | number | string>;
     const { properties = {} } = z.toJSONSchema(station, { unrepresentable: 'any' });
     const settings = Object.entries(properties).map(([key, schema]) => {
       const { description, enum: choices } = typeof schema === 'object' ? schema : ({} as z.core.JSONSchema.BaseSchema);
-      return { key, description, usual: usual[key], choices: choices?.map(String) };
+      return { key, description, usual: asWritten(station, key) ?? usual[key], choices: choices?.map(String) };
     });
-    return { name, ...hints, addresses: [...hints.addresses], defaultOrder, scans: scans(protocol), settings };
+    const readOnlyPoints = protocol.mode === 'session' ? protocol.readOnlyPoints : undefined;
+    return {
+      name,
+      mode,
+      readOnlyPoints,
+      ...hints,
+      addresses: [...hints.addresses],
+      defaultOrder,
+      scans: scans(protocol),
+      settings,
+    };
   });
 }
 
-export function polledProtocol({ protocols }: Catalog, name: string): PolledProtocol {
+export function addressedProtocol({ protocols }: Catalog, name: string): PolledProtocol | SessionProtocol {
   const protocol = protocols.get(name);
-  if (protocol?.mode === 'polled') return protocol;
-  const polled = [...protocols.values()].filter(({ mode }) => mode === 'polled').map((one) => one.name);
+  if (protocol && protocol.mode !== 'reporting') return protocol;
+  const polled = [...protocols.values()].filter(({ mode }) => mode !== 'reporting').map((one) => one.name);
   throw new SwitchyardError('invalid', msg`there is no polled protocol "${name}"; there are ${polled.join(', ')}`);
 }
 
-export function stationOf(protocol: PolledProtocol, settings: RawEntry): unknown {
+export function stationOf(protocol: AddressedProtocol, settings: RawEntry): unknown {
   const checker = new Checker();
   const station = checker.parse(protocol.station, settings, []);
   checker.throwIfAny();
@@ -57,7 +76,12 @@ export function stationOf(protocol: PolledProtocol, settings: RawEntry): unknown
 }
 
 /** The address as a target, or why it is none with this layout. */
-export function targetOf(protocol: PolledProtocol, typed: string, layout: Layout, station: unknown): Target | string {
+export function targetOf(
+  protocol: AddressedProtocol,
+  typed: string,
+  layout: Layout,
+  station: unknown,
+): Target | string {
   try {
     return { ...layout, name: typed, address: protocol.parseAddress(typed, { ...layout, writable: false }, station) };
   } catch (error) {
@@ -69,7 +93,7 @@ export function targetOf(protocol: PolledProtocol, typed: string, layout: Layout
 const TRIAL_TYPES: readonly DataType[] = ['uint16', 'bool', 'uint32', 'uint8'];
 
 /** The address under the first type that suits it, or why none does. */
-export function anyTargetOf(protocol: PolledProtocol, typed: string, station: unknown): Target | string {
+export function anyTargetOf(protocol: AddressedProtocol, typed: string, station: unknown): Target | string {
   const tried = TRIAL_TYPES.map((type) => targetOf(protocol, typed, { type, order: protocol.defaultOrder }, station));
   const target = tried.find((one) => typeof one !== 'string');
   // An error about the type would describe our guess rather than the user's input.

@@ -1,10 +1,10 @@
-import { messageOf } from '../../base/errors.ts';
+import { messageOf, SwitchyardError } from '../../base/errors.ts';
 import { msg } from '../../base/messages.ts';
 import { nowMicros } from '../../base/time.ts';
 import { StaleValue } from '../../base/values/point.ts';
 import type { CommitGroup } from '../../history/contract.ts';
 import type { DevicePlan } from '../../site/devices.ts';
-import type { SessionModel } from '../../site/model.ts';
+import { dialectOf, type SessionModel } from '../../site/model.ts';
 import { type PolledPoint, valueRead } from '../../site/polled-model.ts';
 import type { FrameRule } from '../../wire/framing/framer.ts';
 import type { RawUpdate, Session, SessionDevice, SessionProtocol, SessionWire } from '../../wire/protocols/session.ts';
@@ -23,6 +23,8 @@ export class DriverSession implements ProtocolSession {
   readonly unsolicited = true;
   /** Undefined until this is the connection that its link uses for the devices. */
   driver: Session | undefined;
+  /** A whole frame of its protocol has arrived. */
+  understood = false;
   private members = new Map<string, { readonly plan: DevicePlan; readonly device: SessionDevice }>();
   /** Holds rows that are not on disk yet. */
   private uncommitted: CommitGroup | undefined;
@@ -32,9 +34,23 @@ export class DriverSession implements ProtocolSession {
     private readonly channel: Channel,
     readonly protocol: SessionProtocol,
   ) {
-    this.dialect = channel.expected.dialect as string;
+    this.dialect = dialectOf(protocol.name);
     this.rule = protocol.framing();
     this.refresh();
+  }
+
+  /** For a probe, on a connection that may have no devices yet. Undefined when it carries another protocol. */
+  static of(channel: Channel, protocol: SessionProtocol): DriverSession | undefined {
+    if (!channel.session && channel.expected.dialect === undefined) channel.adopt(new DriverSession(channel, protocol));
+    const { session } = channel;
+    return session instanceof DriverSession && session.protocol === protocol ? session : undefined;
+  }
+
+  /** The driver, which begins with these settings if it is not running yet. */
+  start(station: unknown): Session {
+    if (this.channel.inRawUse) throw new SwitchyardError('conflict', msg`the connection is in use by an engineer`);
+    this.driver ??= this.protocol.connect(this.wire(), station);
+    return this.driver;
   }
 
   /** The device as its driver knows it. */
@@ -57,6 +73,7 @@ export class DriverSession implements ProtocolSession {
     const { describe } = this.protocol;
     if (!driver) return channel.trace.discarded(channel.peer, bytes, msg`nothing was asked`, undefined, describe);
     channel.trace.frame('in', channel.peer, bytes, driver.deviceOf(bytes), describe);
+    this.understood = true;
     channel.link.answered(channel);
     for (const device of channel.devices) if (device.online) device.lastSeen = channel.lastByteAt;
     driver.frame(bytes);

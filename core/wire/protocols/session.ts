@@ -29,6 +29,25 @@ export interface RawUpdate {
   readonly buffered?: boolean | undefined;
 }
 
+/** Something that a device holds, for the wizard to make a point of. */
+export interface Found {
+  /** As it would be typed. */
+  readonly address: string;
+  readonly type: DataType;
+  /** For its point, where the address would make a poor one. */
+  readonly name?: string;
+  readonly label?: string;
+  readonly event?: boolean;
+  readonly raw?: RawUpdate['raw'];
+}
+
+export interface BrowseOptions<Address = unknown> {
+  /** Milliseconds to wait for each answer. */
+  readonly timeout: number;
+  /** Nothing but this address is wanted. */
+  readonly only?: Address | undefined;
+}
+
 /** A driver's way to its devices and to the gateway. */
 export interface SessionWire {
   /** The site's time zone. */
@@ -74,6 +93,10 @@ export interface Session<Address = unknown, Station = unknown, Order = unknown> 
     args: Readonly<Record<string, Value>>,
     wire: CommandWire,
   ): Promise<void>;
+  /** Lists what a station holds, whether or not it is one of the devices. It changes nothing in the plant. */
+  browse?(station: Station, options: BrowseOptions<Address>): Promise<Found[]>;
+  /** Bytes were dropped that make no frame. */
+  discarded?(bytes: Buffer, reason: string): void;
   /** Makes the peer answer soon, or ends the connection. */
   test?(): void;
   /** The connection has ended: stop every timer, and reject what waits. */
@@ -94,6 +117,8 @@ export interface SessionProtocol<Address = unknown, Station = unknown, Order = u
   readonly mode: 'session';
   /** Of a point that names none. */
   readonly usualType?: DataType;
+  /** Commands have addresses of their own, and no point can be written. */
+  readonly readOnlyPoints?: boolean;
   readonly orders?: Orders<Order>;
   /** A new rule for one connection. */
   framing(): FrameRule;

@@ -6,6 +6,7 @@ import { useOwnAddresses } from '../../links/link-fields.tsx';
 import { kindName, listens, pollsUrl } from '../../links/link-form.ts';
 import { FormerIds } from '../../models/former-ids.tsx';
 import { formatLabels, parseLabels } from '../../models/point-columns.ts';
+import { useProtocol } from '../../models/station-fields.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import { Button, Checkbox, Facts, FieldRow, Panel, TextField, useAction } from '../../ui/index.ts';
 import styles from './connect.module.css';
@@ -25,6 +26,7 @@ function destinationOf(link: Entry, host: string | undefined): string {
 export function NameStep({ plan, site, update }: StepProps): ReactNode {
   const { link, dtu } = plan;
   const polled = plan.protocol !== REPORTS || pollsUrl(link);
+  const protocol = useProtocol(plan.protocol);
   const changes = allChanges(site, plan);
   const batch = batchOf(site, plan);
   const ids = batch.length > 0 ? batch.map(({ id }) => id) : [textOf(plan.device.id)];
@@ -109,7 +111,7 @@ export function NameStep({ plan, site, update }: StepProps): ReactNode {
               hint={t('Only where one address serves several devices.')}
             />
           )}
-          {polled && <PollingFields {...device} link={link} />}
+          {polled && <PollingFields {...device} link={link} protocol={protocol} />}
           {!polled && link.accept === undefined && (
             <Checkbox
               label={t('Also accept any other id that reports here. The id above may then stay empty.')}

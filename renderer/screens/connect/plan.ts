@@ -64,7 +64,10 @@ export function newPlan(site: SiteData, link: Entry, protocol: string, idHint: s
     link: { id: freeName(idHint, idsOf(site.links)), ...link },
     model: undefined,
     draft: {
-      id: freeName(protocol === REPORTS ? 'sensor' : idHint === 'plc' ? 'machine' : 'meter', idsOf(site.models)),
+      id: freeName(
+        protocol === REPORTS ? 'sensor' : ({ plc: 'machine', rtu: 'relay' }[idHint] ?? 'meter'),
+        idsOf(site.models),
+      ),
       ...(pollsUrl(link) && { requests: [{ name: 'read' }] }),
       points: [],
     },

@@ -1,5 +1,15 @@
 import { type ReactNode, useState } from 'react';
-import { type Entry, EntryField, freeName, listAt, textOf, useChecked, within, withKey } from '../../forms/index.ts';
+import {
+  type Entry,
+  EntryField,
+  freeName,
+  listAt,
+  textOf,
+  useChecked,
+  within,
+  withKey,
+  without,
+} from '../../forms/index.ts';
 import { call, type ModelView, pointLabel, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { pollsUrl } from '../../links/link-form.ts';
@@ -19,10 +29,12 @@ const RESERVED = ['at', 'ts', 'seq', 'device'];
 function withNamed(points: readonly Entry[], added: readonly Entry[]): Entry[] {
   const names = [...RESERVED, ...points.map(({ name }) => name)];
   const named = added.map((point) => {
-    const wanted = textOf(point.address).replace(/\W+/g, '_').replace(/^_|_$/g, '');
+    const wanted = textOf(point.name ?? point.address)
+      .replace(/\W+/g, '_')
+      .replace(/^_|_$/g, '');
     const name = freeName(wanted.slice(-LONGEST_NAME), names, '_');
     names.push(name);
-    return { name, ...point };
+    return { name, ...without(point, 'name') };
   });
   return [...points, ...named];
 }
@@ -111,9 +123,11 @@ export function PointsStep(props: StepProps): ReactNode {
     if (plan.model === undefined && points.length === 0) throw new Error(t('Add at least one point, or pick a model.'));
     await checked.verify();
     if (plan.protocol === REPORTS || (plan.device.id ?? plan.suggestedId) !== plan.suggestedId) return;
-    const wanted = `${plan.model ?? plan.draft.id}-${plan.station.station ?? 1}`;
+    const wanted = `${plan.model ?? plan.draft.id}-${plan.station.station ?? plan.station.commonAddress ?? 1}`;
     // Over a cellular network, an answer within the usual second cannot be counted on.
-    const patience = plan.dtu !== undefined && plan.link.timeout === undefined && { every: '5s', timeout: '3s' };
+    const patience = protocol?.mode === 'polled' &&
+      plan.dtu !== undefined &&
+      plan.link.timeout === undefined && { every: '5s', timeout: '3s' };
     const suggestedId = freeName(wanted, idsOf(site.devices));
     update({ suggestedId, device: { ...patience, ...plan.device, id: suggestedId } });
   }

@@ -18,12 +18,20 @@ function PollingDialog({ site, saved, onClose }: { site: SiteData; saved: Entry;
   return (
     <FormDialog
       size="large"
-      title={t('Polling of {{name}}', { name: String(entry.id) })}
+      title={
+        protocol?.mode === 'session'
+          ? t('Communication with {{name}}', { name: String(entry.id) })
+          : t('Polling of {{name}}', { name: String(entry.id) })
+      }
       submitLabel={t('Save')}
       onSubmit={() => form.save()}
       onClose={onClose}
     >
-      <PollingFields {...device} link={site.links.find(({ id }) => String(id) === String(entry.link))} />
+      <PollingFields
+        {...device}
+        protocol={protocol}
+        link={site.links.find(({ id }) => String(id) === String(entry.link))}
+      />
       {protocol && <StationFields {...device} protocol={protocol} inherited={model} />}
       <EntryCheckbox {...device} setting="enabled" label={t('In service: it is polled and takes commands')} />
     </FormDialog>
@@ -32,14 +40,14 @@ function PollingDialog({ site, saved, onClose }: { site: SiteData; saved: Entry;
 
 export default function PollingSettings({ device, model }: DeviceProps): ReactNode {
   const [open, setOpen] = useState(false);
-  const offered = model.mode === 'polled' && device.declared;
+  const offered = (model.mode === 'polled' || model.mode === 'session') && device.declared;
   const site = useQuery('site.get', {}, { on: ['site'], enabled: offered }).data?.site;
   const saved = site?.devices.find(({ id }) => String(id) === device.id);
   if (!offered) return null;
   return (
     <>
       <Button icon={SlidersHorizontal} onClick={() => setOpen(true)}>
-        {t('Polling')}
+        {model.mode === 'session' ? t('Communication') : t('Polling')}
       </Button>
       {open && site && saved && <PollingDialog {...{ site, saved }} onClose={() => setOpen(false)} />}
     </>

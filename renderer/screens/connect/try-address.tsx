@@ -71,6 +71,7 @@ export function TryAddress({ plan, protocol, onAdd }: TryAddressProps): ReactNod
   const [typed, setTyped] = useState('');
   const [browsing, setBrowsing] = useState(false);
   const address = typed.trim();
+  const session = protocol.mode === 'session';
   const where = whereOf(plan);
   const check = { protocol: protocol.name, station: plan.station, address };
   const problem = useQuery('probe.checkAddress', check, { enabled: address !== '' }).data?.problem;
@@ -85,9 +86,9 @@ export function TryAddress({ plan, protocol, onAdd }: TryAddressProps): ReactNod
       title={t('Try an address')}
       className={styles.fill}
       actions={
-        protocol.name === 'cip' && (
-          <Button small onClick={() => setBrowsing(true)}>
-            {t('Browse the tags')}
+        (protocol.name === 'cip' || session) && (
+          <Button small variant={session ? 'primary' : undefined} onClick={() => setBrowsing(true)}>
+            {session ? t('List its points') : t('Browse the tags')}
           </Button>
         )
       }
@@ -126,7 +127,7 @@ export function TryAddress({ plan, protocol, onAdd }: TryAddressProps): ReactNod
           <ReadingTable readings={read.output.readings} onPick={pick} />
         </>
       )}
-      {browsing && <TagBrowser plan={plan} onAdd={onAdd} onClose={() => setBrowsing(false)} />}
+      {browsing && <TagBrowser plan={plan} session={session} onAdd={onAdd} onClose={() => setBrowsing(false)} />}
     </Panel>
   );
 }

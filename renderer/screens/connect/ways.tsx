@@ -10,6 +10,7 @@ import {
   Plug,
   Send,
   Server,
+  Zap,
 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { t } from '../../i18n/index.ts';
@@ -34,6 +35,7 @@ function ways(): Way[] {
     ['cellular', Antenna, 'DTU', t('A cellular modem that dials in, with devices behind it.'), 'dtu', 'modbus-rtu'],
     ['plc', Cpu, 'PLC', t('Siemens, Omron, Rockwell or Mitsubishi, on Ethernet.'), 'dial', 's7'],
     ['web', Globe, t('Web address'), t('It answers a URL with JSON or a bare value.'), 'http-dial', REPORTS],
+    ['rtu', Zap, 'IEC 104', t('A protection relay or an RTU in a substation.'), 'dial', 'iec104'],
     ['tcp', Network, 'TCP', t('It dials in and sends frames or lines of JSON.'), 'tcp', REPORTS],
     ['udp', Send, 'UDP', t('It sends datagrams to this PC.'), 'udp', REPORTS],
     ['http', Globe, 'HTTP', t('It posts each report to this PC.'), 'http', REPORTS],
@@ -43,7 +45,7 @@ function ways(): Way[] {
   ];
 }
 
-const S7_PORT = 102;
+const PORTS: Readonly<Record<string, number>> = { s7: 102, iec104: 2404 };
 
 export function Ways({ site, onChoose }: { site: SiteData; onChoose(plan: Plan): void }): ReactNode {
   const [chosen, setChosen] = useState<string>();
@@ -53,7 +55,7 @@ export function Ways({ site, onChoose }: { site: SiteData; onChoose(plan: Plan):
       {ways()
         .filter(([, , , , sort, protocol]) => polled === (protocol !== REPORTS || sort === 'http-dial'))
         .map(([id, Icon, title, meaning, sort, protocol]) => {
-          const link = { ...linkSorts()[sort].entry, ...(protocol === 's7' && { port: S7_PORT }) };
+          const link = { ...linkSorts()[sort].entry, ...(protocol in PORTS && { port: PORTS[protocol] }) };
           return (
             <button
               key={id}

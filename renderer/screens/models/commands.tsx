@@ -9,15 +9,18 @@ import {
   modelSchema,
   nested,
   type Problem,
+  type Schema,
   schemaAt,
   within,
   withKey,
 } from '../../forms/index.ts';
 import { useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
+import { useProtocol } from '../../models/station-fields.tsx';
 import { Button, Checkbox, FieldRow, IconButton, PageBody, Panel, Row, Stack } from '../../ui/index.ts';
 import { JsonCommand } from './json-command.tsx';
 import styles from './models.module.css';
+import { OrderFields } from './order-fields.tsx';
 
 interface Editing<Value> {
   readonly problems: readonly Problem[];
@@ -30,6 +33,8 @@ const replaced = (list: readonly Entry[], index: number, entry: Entry | undefine
 export function Commands({ model, problems, onChange }: Editing<readonly Entry[]> & { model: Entry }): ReactNode {
   const commands = listAt(model, 'commands');
   const polled = model.protocol !== 'json';
+  const orders = useSchemas()?.orders[String(model.protocol)];
+  const writes = !useProtocol(model.protocol)?.readOnlyPoints && polled;
   const pointList = useId();
   const name = freeName(
     'command',
@@ -43,7 +48,7 @@ export function Commands({ model, problems, onChange }: Editing<readonly Entry[]
         ))}
       </datalist>
       <Row>
-        <Button icon={Plus} onClick={() => onChange([...commands, polled ? { name, writes: [{}] } : { name }])}>
+        <Button icon={Plus} onClick={() => onChange([...commands, writes ? { name, writes: [{}] } : { name }])}>
           {t('Add a command')}
         </Button>
         <span className="muted">
@@ -54,6 +59,7 @@ export function Commands({ model, problems, onChange }: Editing<readonly Entry[]
         <Command
           key={index}
           {...{ command, polled, pointList }}
+          orders={command.writes === undefined ? orders : undefined}
           asked={model.requests !== undefined}
           problems={within(problems, index)}
           onChange={(changed) => onChange(replaced(commands, index, changed))}
@@ -68,9 +74,11 @@ interface CommandProps extends Editing<Entry | undefined> {
   readonly polled: boolean;
   readonly asked: boolean;
   readonly pointList: string;
+  /** Set for a command of the protocol's own, which has these keys in place of writes. */
+  readonly orders: Schema | undefined;
 }
 
-function Command({ command, polled, asked, pointList, problems, onChange }: CommandProps): ReactNode {
+function Command({ orders, command, polled, asked, pointList, problems, onChange }: CommandProps): ReactNode {
   const name = String(command.name ?? '…');
   const stepsKey = polled ? 'writes' : 'arguments';
   const steps = listAt(command, stepsKey);
@@ -90,6 +98,7 @@ function Command({ command, polled, asked, pointList, problems, onChange }: Comm
           <EntryField {...own} setting="description" label={t('Description')} />
         </FieldRow>
         {!polled && <JsonCommand {...own} asked={asked} />}
+        {orders && <OrderFields {...own} schema={orders} />}
         {steps.map((entry, index) => {
           const step = {
             entry,
@@ -142,9 +151,11 @@ function Command({ command, polled, asked, pointList, problems, onChange }: Comm
           );
         })}
         <Row>
-          <Button small icon={Plus} onClick={() => setSteps([...steps, {}])}>
-            {polled ? t('Add a write') : t('Add an argument')}
-          </Button>
+          {!orders && (
+            <Button small icon={Plus} onClick={() => setSteps([...steps, {}])}>
+              {polled ? t('Add a write') : t('Add an argument')}
+            </Button>
+          )}
           <Checkbox
             label={t('Sending it twice undoes it')}
             checked={String(command.toggles) === 'true'}

@@ -33,7 +33,7 @@ interface Listed {
 }
 
 export const fitsTable = ({ mode, protocol }: ModelView): boolean =>
-  (mode === 'polled' && protocol !== 'frames') || protocol === 'json' || mode === 'computed';
+  (mode === 'polled' && protocol !== 'frames') || protocol === 'json' || mode === 'computed' || mode === 'session';
 
 function editorOf(model: Listed): string | undefined {
   return !model.view || fitsTable(model.view) ? href(['models', model.id]) : otherEditorOf(model);

@@ -6,11 +6,12 @@ import { msg } from '../../../base/messages.ts';
 import { nowMicros } from '../../../base/time.ts';
 import type { Value } from '../../../base/values/point.ts';
 import { zoneOf } from '../../../base/zones.ts';
-import type { CommandWire, RawUpdate, Session, SessionDevice, SessionWire } from '../session.ts';
+import type { BrowseOptions, CommandWire, Found, RawUpdate, Session, SessionDevice, SessionWire } from '../session.ts';
 import { APCI_SIZE } from './apci.ts';
 import { type Asdu, CAUSE, decodeAsdu, encodeAsdu, HEADER_SIZE } from './asdu.ts';
 import { refusalIn } from './causes.ts';
 import { CommandExchanges } from './commands.ts';
+import { Listing } from './listing.ts';
 import type { Iec104Station, Order, Repetition } from './settings.ts';
 import { DeviceClock } from './time.ts';
 import { Transport } from './transport.ts';
@@ -43,6 +44,7 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
   private byCommonAddress = new Map<number, Member[]>();
   /** Interrogations and clock syncs that wait for the window, one of each kind for a common address. */
   private readonly requests = new Map<string, () => Asdu>();
+  private readonly listings = new Set<Listing>();
   private readonly noted = new Set<string>();
 
   constructor(
@@ -87,6 +89,16 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
     return this.commands.send(device.station, this.clockOf(device), order, args, wire);
   }
 
+  async browse(station: Iec104Station, { timeout, only }: BrowseOptions<number>): Promise<Found[]> {
+    const listing = new Listing(station.commonAddress, timeout, (type) => {
+      this.enqueue(station, type);
+      this.sendRequests();
+    });
+    this.listings.add(listing);
+    const found = await listing.result.finally(() => this.listings.delete(listing));
+    return only === undefined ? found : found.filter(({ address }) => address === String(only));
+  }
+
   test(): void {
     this.transport.test();
   }
@@ -94,6 +106,7 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
   dispose(reason: string): void {
     this.transport.end();
     this.commands.dispose(reason);
+    for (const listing of this.listings) listing.end(new Error(reason));
     for (const member of this.members) leave(member);
   }
 
@@ -122,12 +135,15 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
     return member;
   }
 
-  private request(member: Member, type: number, now = false): void {
-    const { commonAddress, originator } = member.device.station;
+  private enqueue({ commonAddress, originator }: Iec104Station, type: number, clock?: DeviceClock): void {
     this.requests.set(`${commonAddress} ${type}`, () => ({
       ...{ type, cause: CAUSE.activation, commonAddress, originator },
-      objects: [{ address: 0, value: QUALIFIERS[type] ?? 0, flags: 0, time: member.clock.timeOf(nowMicros()) }],
+      objects: [{ address: 0, value: QUALIFIERS[type] ?? 0, flags: 0, time: clock?.timeOf(nowMicros()) }],
     }));
+  }
+
+  private request(member: Member, type: number, now = false): void {
+    this.enqueue(member.device.station, type, member.clock);
     if (type === SYSTEM.interrogation) {
       clearTimeout(member.retry);
       member.retry = setTimeout(() => this.request(member, type, true), RETRY_AFTER);
@@ -150,6 +166,8 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
       return this.wire.note(msg`not stored: ${messageOf(error)}`);
     }
     const type = OBJECT_TYPES.get(asdu.type);
+    for (const listing of this.listings)
+      if (listing.commonAddress === asdu.commonAddress && !asdu.test) listing.take(asdu);
     const members = this.byCommonAddress.get(asdu.commonAddress);
     if (!members) return this.noteOnce(msg`no device has common address ${asdu.commonAddress}`);
     if (!type) return this.noteOnce(msg`type ${asdu.type} is not supported`);

@@ -15,6 +15,7 @@ export const iec104: SessionProtocol<number, Iec104Station, Order> = {
   usualType: 'float32',
   hints: { title: 'IEC 60870-5-104', port: IEC104_PORT, addresses: ['1', '301', '0x4001'] },
   parseAddress: parsePointAddress,
+  readOnlyPoints: true,
   orders,
   framing: apduRule,
   connect: (wire, station) => new Iec104Client(wire, station),

@@ -1,0 +1,58 @@
+import { expect, it } from 'vitest';
+import { listenFor } from '../../../support/field-peers.ts';
+import { startGateway } from '../../../support/gateway.ts';
+import { outstation } from './outstation-by-hand.ts';
+
+const VALUES = (common) => [
+  `0d02 1400 ${common} 014000 cdccb841 00 024000 0000803f 80`,
+  `0301 1400 ${common} 2d0100 02`,
+];
+const COUNTER = '0f01 2500 0100 016400 39300000 00';
+const answer = (hex, cause) => {
+  if (hex.slice(8, 12) === '0900') return [cause('6e')];
+  return hex.startsWith('65') ? [cause('07'), COUNTER, cause('0a')] : undefined;
+};
+const linkTo = (port) => ({ id: 'rtu', kind: 'tcp-client', host: '127.0.0.1', port });
+
+it('lists what a station holds, counters included, on a link that is not saved', async () => {
+  const peer = await outstation(answer, VALUES);
+  const yard = await startGateway({});
+  const where = { link: linkTo(peer.port), protocol: 'iec104', timeout: '30s' };
+  expect(await yard.call('probe.browse', where)).toEqual([
+    { address: '301', type: 'bool', name: 'double_301', event: true, quality: 'good', value: true },
+    { address: '16385', type: 'float32', name: 'float_16385', event: false, quality: 'good', value: 23.1 },
+    expect.objectContaining({ address: '16386', quality: 'bad', reason: expect.stringMatching(/IV/) }),
+    expect.objectContaining({ address: '25601', type: 'int32', value: 12345 }),
+  ]);
+  expect((await yard.call('probe.read', { ...where, address: '4001H' })).readings).toMatchObject([{ value: 23.1 }]);
+  await expect(yard.call('probe.read', { ...where, address: '4002H' })).rejects.toThrow(/IV/);
+  await expect(yard.call('probe.read', { ...where, address: '7' })).rejects.toThrow(/no value for 7/);
+  expect(await yard.call('probe.test', where)).toEqual({ found: 'answers' });
+  expect(await yard.call('probe.test', { ...where, station: { commonAddress: 9 } })).toEqual({
+    found: 'refuses',
+    detail: 'the device does not know common address 9',
+  });
+  expect(peer.commands()).toEqual([]);
+});
+
+it('asks for another common address on the session of a saved link', async () => {
+  const peer = await outstation(answer, VALUES);
+  const yard = await startGateway({
+    links: [linkTo(peer.port)],
+    models: [{ id: 'relay', protocol: 'iec104', points: [{ name: 'closed', address: '301', type: 'bool' }] }],
+    devices: [{ id: 'tie', model: 'relay', link: 'rtu' }],
+  });
+  const where = { link: 'rtu', protocol: 'iec104', station: { commonAddress: 2 }, timeout: '30s' };
+  expect((await yard.call('probe.browse', where)).map(({ address }) => address)).toEqual(['301', '16385', '16386']);
+  expect(await yard.good('tie')).toEqual({ closed: true });
+  expect(peer.sockets).toHaveLength(1);
+  await expect(yard.call('probe.test', { link: 'rtu', protocol: 'modbus-tcp' })).rejects.toThrow(/another protocol/);
+});
+
+it('tells a peer of another protocol from a silent one', async () => {
+  const yard = await startGateway({});
+  const hangingUp = (reply) => listenFor((socket) => socket.once('data', () => socket.end(reply)));
+  const test = async (reply) =>
+    (await yard.call('probe.test', { link: linkTo((await hangingUp(reply)).port), protocol: 'iec104' })).found;
+  expect([await test('ERROR\r\n'), await test('')]).toEqual(['garbled', 'silent']);
+});

@@ -132,7 +132,7 @@ test.describe('in the simulated plant', () => {
     await expect(page.getByRole('row', { name: /^setpoint/ })).toContainText('1,234 rpm');
 
     await page.getByRole('button', { name: 'stop…' }).click();
-    await expect(dialog).toContainText(/running isrunning.*It should becomestopped/);
+    await expect(dialog).toContainText(/run status isrunning.*It should becomestopped/);
     await dialog.getByRole('button', { name: /^Send stop/ }).click();
     await expect(panel(page).getByRole('definition')).toContainText('stopped');
 

@@ -18,11 +18,15 @@ async function loaded(page) {
   await expect(page.locator('[data-loading]')).toHaveCount(0);
 }
 
-/** Whatever has to be scrolled sideways, or is cut off by the window. Code may be as wide as it was typed. */
+/**
+ * Whatever has to be scrolled sideways, or is cut off by the window. Code may be as wide as it was typed. The grid of a
+ * model's points may scroll within itself, since it never hides a column that holds values.
+ */
 const tooWide = (page) =>
   page.evaluate(() =>
     [...document.querySelectorAll('html, body, body *:not(pre, textarea, .cm-scroller)')]
       .filter((one) => one.matches('html, main, footer') || /auto|scroll/.test(getComputedStyle(one).overflowX))
+      .filter((one) => !(location.hash.startsWith('#/models/') && one.matches('[role=grid]')))
       .filter((one) => one.scrollWidth > one.clientWidth + 1)
       .map((one) => `${one.scrollWidth} px in ${one.clientWidth}: ${one.outerHTML.slice(0, 120)}`),
   );

@@ -6,6 +6,7 @@ import zhBase from '../base/zh.json';
 import zhBaseFormulas from '../base/formulas/zh.json';
 import zhBaseState from '../base/state/zh.json';
 import zhBaseValues from '../base/values/zh.json';
+import zhCommissioningDesigner from '../commissioning/designer/zh.json';
 import zhCommissioningDeviceLists from '../commissioning/device-lists/zh.json';
 import zhCommissioningFormulas from '../commissioning/formulas/zh.json';
 import zhCommissioningLibrary from '../commissioning/library/zh.json';
@@ -75,6 +76,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhBaseFormulas,
   zhBaseState,
   zhBaseValues,
+  zhCommissioningDesigner,
   zhCommissioningDeviceLists,
   zhCommissioningFormulas,
   zhCommissioningLibrary,

@@ -23,6 +23,10 @@ export function NewModelDialog({ taken, onClose }: { taken: readonly string[]; o
     const problem = modelIdProblem(name, taken);
     setError(problem);
     if (problem) return false;
+    if (protocol === 'frames') {
+      navigate(href('designer', { name }));
+      return true;
+    }
     setDraft(name, { entry: { id: name, protocol, points: [] }, base: undefined, earlier: [] });
     navigate(href(['models', name]));
     return true;
@@ -49,6 +53,7 @@ export function NewModelDialog({ taken, onClose }: { taken: readonly string[]; o
           options={[
             ...protocols.map(({ name, title }) => ({ value: name, label: title })),
             { value: 'json', label: 'JSON' },
+            { value: 'frames', label: t('Its own frames, binary or text') },
             { value: 'computed', label: t('Computed from other devices') },
           ]}
           onChange={setProtocol}

@@ -5,7 +5,7 @@ import { parseSync } from 'vite';
 export const ENGLISH_ONLY = ['app/cli/', 'app/client/', 'api/openapi.ts', 'simulators/'];
 
 /** Under core/. Take a folder off this list when its messages have been converted. */
-export const NOT_CONVERTED = ['commissioning/designer/', 'commissioning/point-lists/'];
+export const NOT_CONVERTED = ['commissioning/point-lists/'];
 
 /** Two words in a row, or a word and a parameter. */
 const WORDS = /[A-Za-z]{2,}[,:;]? (?:"?\0"?[,:;]? )?[a-z]{2,}|\b[a-z]{2,} "?\0|\0"? [a-z]{3,}|\b[a-z]{2,} [a\d]\b/;

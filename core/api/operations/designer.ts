@@ -61,7 +61,7 @@ export const designerOperations = {
       entry,
       samples: z.array(typed).max(1000),
       notation: z.enum(['hex', 'text']).default('hex'),
-      focus: path.max(3).default([]),
+      focus: path.max(4).default([]),
     }),
     output: preview,
     run: (input, { gateway }) =>

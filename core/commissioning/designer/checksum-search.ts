@@ -22,7 +22,7 @@ export const checksumFit = z.object({
   odds: z.number().describe('Against something like it fitting by chance, in bits'),
   sureness,
 });
-type ChecksumFit = z.infer<typeof checksumFit>;
+export type ChecksumFit = z.infer<typeof checksumFit>;
 
 type Position = Pick<ChecksumFit, 'order' | 'digits' | 'size' | 'from' | 'gap' | 'after'>;
 
@@ -72,7 +72,7 @@ export async function findChecksums(frames: readonly Buffer[]): Promise<Checksum
   return found
     .map(({ width, values, ...fit }): ChecksumFit => {
       // A sum's high byte is weak evidence, and similar frames confirm a sum less well than a CRC.
-      const bitsEach = fit.algorithm.startsWith('crc') ? 8 * width : 5 + width;
+      const bitsEach = /^(crc|hj212)/.test(fit.algorithm) ? 8 * width : 5 + width;
       const odds = bitsEach * values - Math.log2(tried.get(width) ?? 1);
       return { ...fit, odds, sureness: odds >= 16 ? 'sure' : odds >= 6 ? 'likely' : 'guess' };
     })

@@ -18,6 +18,8 @@ export const framingFit = z.discriminatedUnion('kind', [
 ]);
 export type FramingFit = z.infer<typeof framingFit>;
 
+export type LengthFit = Extract<FramingFit, { kind: 'length' }>;
+
 export interface FramingCandidate {
   readonly framing: FramingFit;
   /** The frames as received, with their delimiters. */
@@ -25,6 +27,8 @@ export interface FramingCandidate {
   /** Bytes at the end that are not a whole frame. */
   readonly leftOver: number;
   readonly score: number;
+  /** Other widths of the same length field, which cut the same frames because the bytes beside it are zero. */
+  readonly alike?: readonly LengthFit[];
 }
 
 const LATEST_LENGTH_FIELD = 32;
@@ -89,7 +93,38 @@ class Stream {
   }
 }
 
-function* byLengthField(stream: Stream): Generator<FramingCandidate | undefined> {
+/** Nothing stands before `offset` but what may be a start marker. */
+function followsMarker(offset: number, frames: readonly Buffer[]): boolean {
+  return offset <= 2 && commonRun(frames, 'front', offset) === offset && !frames[0]?.subarray(0, offset).includes(0);
+}
+
+/** Lower is simpler. A reading that leaves no byte unexplained before it comes first, and then the narrowest. */
+function complexityOf({ offset, size, adjust }: LengthFit, frames: readonly Buffer[]): number {
+  // A frame that opens with its own length in four bytes is a convention in itself.
+  if (offset === 0 && size === 4 && (adjust === 0 || adjust === -4)) return 0;
+  return size === 3 ? 20 : size + (followsMarker(offset, frames) ? 0 : 10);
+}
+
+/** One candidate for each length field, in its simplest reading. */
+async function lengthFields(stream: Stream): Promise<FramingCandidate[]> {
+  const fields = new Map<string, { frames: readonly Buffer[]; leftOver: number; readings: [LengthFit, number][] }>();
+  for (const { framing, frames, leftOver, score } of byLengthField(stream)) {
+    const reading = framing as LengthFit;
+    const lowByte = reading.offset + (reading.order === 'big' ? reading.size - 1 : 0);
+    const key = [lowByte, ...frames.map(({ length }) => length)].join();
+    const field = fields.get(key) ?? { frames, leftOver, readings: [] };
+    fields.set(key, field);
+    field.readings.push([reading, score]);
+    await yieldToEventLoop();
+  }
+  return [...fields.values()].map(({ readings, ...cut }) => {
+    readings.sort(([a], [b]) => complexityOf(a, cut.frames) - complexityOf(b, cut.frames));
+    const [framing, score] = readings[0] as [LengthFit, number];
+    return { ...cut, framing, score, alike: readings.slice(1).map(([reading]) => reading) };
+  });
+}
+
+function* byLengthField(stream: Stream): Generator<FramingCandidate> {
   const { bytes } = stream;
   for (let offset = 0; offset <= LATEST_LENGTH_FIELD; offset++) {
     for (const size of [1, 2, 3, 4]) {
@@ -108,7 +143,8 @@ function* byLengthField(stream: Stream): Generator<FramingCandidate | undefined>
           const lengths = new Set(candidate.frames.map(({ length }) => length)).size;
           if (lengths === 1 && read(0) === 0) continue;
           const proved = lengths > 1 && candidate.frames.length > 2 && candidate.leftOver === 0;
-          yield { ...candidate, score: candidate.score + (proved ? 4 : 0) };
+          const placed = size === 1 && offset > 0 && followsMarker(offset, candidate.frames);
+          yield { ...candidate, score: candidate.score + (proved ? 4 : 0) + (placed ? 2 : 0) };
         }
       }
     }
@@ -158,7 +194,7 @@ export async function findFramings(samples: readonly Buffer[], most: number): Pr
     await yieldToEventLoop();
   };
   for (const candidate of byDelimiter(stream)) await offer(candidate);
-  if (!isText(stream.bytes)) for (const candidate of byLengthField(stream)) await offer(candidate);
+  if (!isText(stream.bytes)) for (const candidate of await lengthFields(stream)) await offer(candidate);
   for (let length = SHORTEST_FRAME; length <= Math.min(MAX_FRAME_BYTES, stream.bytes.length); length++) {
     await offer(stream.cut({ kind: 'fixed', length }, 0, () => length));
   }

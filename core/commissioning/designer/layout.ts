@@ -1,7 +1,9 @@
 // Parses samples with a possibly unfinished definition. It uses the compiler's parts but skips whole-model checks.
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { BadValue } from '../../base/values/point.ts';
 import { type FrameRule, Framer } from '../../wire/framing/framer.ts';
+import { afterPreamble } from '../../wire/framing/preamble.ts';
 import { Cursor, leftOver, type Visit } from '../../wire/protocols/frames/cursor.ts';
 import type { Definition } from '../../wire/protocols/frames/definition.ts';
 import { fieldsOf } from '../../wire/protocols/frames/describe.ts';
@@ -71,12 +73,13 @@ export class Layout {
 
   /** The frames in a sample. One that the framing cannot cut is taken whole, with the reason. */
   cut(sample: Buffer): { frames: Buffer[]; problem?: string } {
-    const { rule, ending } = this.wire;
+    const { preamble, ending } = this.wire;
+    const rule = () => (preamble.length > 0 ? afterPreamble(preamble, this.wire.rule()) : this.wire.rule());
     const cut = cutBy(rule(), sample);
     if (typeof cut !== 'string') return { frames: cut };
     const ended = ending.length > 0 ? cutBy(rule(), Buffer.concat([sample, ending])) : cut;
     if (typeof ended !== 'string') return { frames: ended };
-    return { frames: [sample], problem: `the framing does not fit: ${cut}` };
+    return { frames: [sample], problem: msg`the framing does not fit: ${cut}` };
   }
 
   /** If several unfinished messages could match, `focus` picks the one being edited. */
@@ -99,11 +102,11 @@ export class Layout {
       unnamed = fault === undefined ? cursor.limit - cursor.at : 0;
       return fault ?? leftOver(unnamed);
     };
-    const reader =
-      candidates.find((one) => walk(one) === undefined) ??
-      candidates.find(({ shape }) => shape.path.join() === focus.join()) ??
-      candidates[0];
-    const unread = reader ? walk(reader) : `no message of type ${showRaw(type)} is defined`;
+    const focused = candidates.find(({ shape }) => shape.path.join() === focus.join());
+    // The answers to two requests may look the same.
+    const inTurn = focused && focus[0] === 'requests' ? [focused, ...candidates] : candidates;
+    const reader = inTurn.find((one) => walk(one) === undefined) ?? focused ?? candidates[0];
+    const unread = reader ? walk(reader) : msg`no message of type ${showRaw(type)} is defined`;
     return {
       hex: frame.toString('hex'),
       type: type === undefined || type instanceof BadValue ? undefined : String(type),

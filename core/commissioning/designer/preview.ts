@@ -55,11 +55,13 @@ function exampleArguments(command: Command): Record<string, Value> {
   return Object.fromEntries(examples.flat());
 }
 
-function sentFrames(codec: Codec, frames: readonly ReadFrame[], { focus }: Question): SentFrame[] {
+function sentFrames(codec: Codec, frames: readonly ReadFrame[], { entry, focus }: Question): SentFrame[] {
   const [list, index, part] = focus;
+  const to = { device: frames.find((frame) => frame.device)?.device ?? String(entry.station ?? 1), sequence: 1 };
+  const request = list === 'requests' && part === undefined ? codec.polling?.requests[Number(index)] : undefined;
+  if (request) return [sentBy(codec, 'command', () => codec.command?.(request.name, {}, to).bytes)];
   const command = list === 'commands' && part === undefined ? codec.commands?.[Number(index)] : undefined;
   if (command) {
-    const to = { device: frames.find((frame) => frame.device)?.device ?? '1', sequence: 1 };
     return [sentBy(codec, 'command', () => codec.command?.(command.name, exampleArguments(command), to).bytes)];
   }
   const report = frames.find(({ message, problem }) => !problem && message?.join() === `${list},${index}`);
@@ -82,12 +84,30 @@ function refusalOf(codec: Codec | undefined, frame: Buffer): string | undefined 
   }
 }
 
+type Path = z.infer<typeof path>;
+
+/** A request's `reply` is one frame or a list. The compiler names a list of one as the frame, and the schema the reverse. */
+function replyPaths({ requests }: RawEntry): Record<'written' | 'compiled', (place: Path) => Path> {
+  const renumbered = (place: Path, isList: (reply: unknown) => boolean): Path => {
+    const [list, index = 0, part, next] = place;
+    if (list !== 'requests' || part !== 'reply') return place;
+    const reply = (requests as (RawEntry | undefined)[] | undefined)?.[Number(index)]?.reply;
+    const [number, rest] = typeof next === 'number' ? [next, place.slice(4)] : [0, place.slice(3)];
+    return [list, index, part, ...(isList(reply) ? [number] : []), ...rest];
+  };
+  return {
+    written: (place) => renumbered(place, Array.isArray),
+    compiled: (place) => renumbered(place, (reply) => Array.isArray(reply) && reply.length > 1),
+  };
+}
+
 export function previewOf(question: Question, catalog: Catalog): Preview {
   const { entry, samples, focus } = question;
   const checker = new Checker();
   const model = compileModel({ ...entry, id: 'draft', protocol: 'frames' }, catalog, checker, []);
-  const codec = model?.mode === 'reporting' ? model.codec : undefined;
-  const [, own] = splitKeys(entry, ['id', 'protocol', 'description']);
+  const codec = model && 'codec' in model ? model.codec : undefined;
+  const { written, compiled } = replyPaths(entry);
+  const [, own] = splitKeys(entry, ['id', 'protocol', 'description', 'params', 'points', 'storedAs']);
   const context = { framing: (setting: unknown) => resolveFraming(setting, catalog.framings) };
   // The compiler has already reported any error that can occur here.
   const layout = new Checker().attempt([], () => new Layout(definition.parse(own), context));
@@ -98,18 +118,23 @@ export function previewOf(question: Question, catalog: Catalog): Preview {
     const cut = layout?.cut(bytes) ?? { frames: [bytes] };
     for (const frame of cut.frames.slice(0, 2 * MAX_SAMPLES - frames.length)) {
       if (spans > MAX_SPANS) return;
-      const read = layout?.read(frame, focus) ?? { hex: frame.toString('hex'), spans: [] };
+      const read: Omit<ReadFrame, 'sample'> = layout?.read(frame, compiled(focus)) ?? {
+        hex: frame.toString('hex'),
+        spans: [],
+      };
       spans += read.spans.length;
       frames.push({
         ...read,
+        message: read.message && written(read.message),
+        spans: read.spans.map((span) => ({ ...span, path: written(span.path) })),
         ...(cut.problem && { unnamed: undefined }),
         sample,
-        problem: cut.problem ?? read.problem ?? refusalOf(codec, frame),
+        problem: cut.problem ?? read.problem ?? (codec?.polling ? undefined : refusalOf(codec, frame)),
       });
     }
   });
   return {
-    problems: checker.problems.map(({ path, message }) => ({ path: path as (string | number)[], message })),
+    problems: checker.problems.map(({ path, message }) => ({ path: written(path as Path), message })),
     readable: layout !== undefined,
     frames,
     sent: codec ? sentFrames(codec, frames, question) : [],

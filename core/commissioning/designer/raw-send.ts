@@ -2,6 +2,7 @@
 
 import { z } from 'zod';
 import { messageOf } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 import { type Micros, nowMicros } from '../../base/time.ts';
 import type { Actor } from '../../field/commands/action.ts';
 import { devicesReached, type RawAccess, type RawContext, withRawAccess } from '../../field/commands/raw-access.ts';
@@ -45,15 +46,15 @@ function listen(raw: RawAccess, wait: number, cancelled: AbortSignal): Promise<R
       cancelled.removeEventListener('abort', left);
       resolve({ outcome: 'sent', reason, heard });
     };
-    const left = (): void => finish('the wait was cancelled');
+    const left = (): void => finish(msg`the wait was cancelled`);
     const limit = setTimeout(() => finish(), wait);
     cancelled.addEventListener('abort', left);
-    raw.signal.addEventListener('abort', () => finish('the connection then closed'));
+    raw.signal.addEventListener('abort', () => finish(msg`the connection then closed`));
     raw.onData((bytes) => {
       if (bytes.length === 0 || room <= 0) return;
       heard.push({ afterMs: Math.round(performance.now() - sentAt), hex: bytes.toString('hex', 0, room) });
       room -= bytes.length;
-      if (room <= 0) return finish(`only the first ${MAX_HEARD_BYTES} bytes are shown`);
+      if (room <= 0) return finish(msg`only the first ${MAX_HEARD_BYTES} bytes are shown`);
       clearTimeout(quiet);
       quiet = setTimeout(() => finish(), QUIET);
     });
@@ -64,14 +65,14 @@ export async function sendRaw(context: RawContext, request: RawBytes, signal: Ab
   const { actor, link, peer, bytes, wait, notAfter = Infinity } = request;
   const deadline = performance.now() + Math.min(SEND_WITHIN, (notAfter - nowMicros()) / 1000);
   const channel = [...context.links.require(link).channels].find((one) => one.peer === peer);
-  if (channel?.inRawUse) return notSent('the connection is in use by an engineer');
+  if (channel?.inRawUse) return notSent(msg`the connection is in use by an engineer`);
   const detail = { ...devicesReached(context, { link, peer }), link, peer, hex: bytes.toString('hex') };
   let written = false;
   try {
     return await withRawAccess(context, { kind: 'raw', actor, link, peer, detail, deadline, signal }, async (raw) => {
-      if (channel?.connection.backlog()) return notSent('the peer is not taking what was written before');
+      if (channel?.connection.backlog()) return notSent(msg`the peer is not taking what was written before`);
       written = raw.write(bytes);
-      return written ? listen(raw, wait, signal) : notSent('the connection closed first');
+      return written ? listen(raw, wait, signal) : notSent(msg`the connection closed first`);
     });
   } catch (error) {
     if (written) throw error;

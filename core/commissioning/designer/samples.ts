@@ -1,5 +1,6 @@
 // Bytes as people paste them: from a manual, a serial terminal or source code.
 import { SwitchyardError } from '../../base/errors.ts';
+import { msg } from '../../base/messages.ts';
 
 export const MAX_SAMPLES = 64;
 export const MAX_SAMPLE_BYTES = 16_384;
@@ -12,7 +13,7 @@ const STAMP = /^\s*(?:\[[^\]]{0,32}\d:\d\d[^\]]{0,32}\]|(?:\d{4}-\d\d-\d\d[ T])?
 const LABEL = /^\s*\[?(?:rx|tx|recv|received|send|sent|接收|发送|收|发)\]?[\s:：<>←→◆◇-]*/i;
 const ESCAPES: Readonly<Record<string, number>> = { r: 13, n: 10, t: 9, '\\': 92 };
 
-function hexLine(line: string, where: string): Buffer {
+function hexLine(line: string, number: number | undefined): Buffer {
   const bare = line
     .normalize('NFKC')
     .replace(STAMP, '')
@@ -21,10 +22,11 @@ function hexLine(line: string, where: string): Buffer {
   const words = bare.split(/[\s,;:|、[\]{}()"'-]+|(?=\\x)|(?<=[\da-f]{2})(?=0x)/i).filter(Boolean);
   const digits = words.map((word) => {
     const found = /^(?:0x|\\x|\$)?([\da-f]+)h?$/i.exec(word)?.[1];
-    const wrong = (why: string) => new SwitchyardError('invalid', `${where}"${word.slice(0, 24)}" ${why}`);
-    if (found === undefined) throw wrong('is not hex');
+    const wrong = (why: string) => new SwitchyardError('invalid', number ? msg`line ${number}: ${why}` : why);
+    const shown = word.slice(0, 24);
+    if (found === undefined) throw wrong(msg`"${shown}" is not hex`);
     if (found.length === 1) return `0${found}`;
-    if (found.length % 2 === 1) throw wrong('has an odd number of digits, so one is missing or too many');
+    if (found.length % 2 === 1) throw wrong(msg`"${shown}" has an odd number of digits, so one is missing or too many`);
     return found;
   });
   return Buffer.from(digits.join(''), 'hex');
@@ -45,7 +47,7 @@ export function readLines(typed: string, notation: Notation): Buffer[] {
   const lines = typed.split(/\r\n?|\n/);
   return lines
     .map((line, index) =>
-      notation === 'text' ? textLine(line) : hexLine(line, lines.length > 1 ? `line ${index + 1}: ` : ''),
+      notation === 'text' ? textLine(line) : hexLine(line, lines.length > 1 ? index + 1 : undefined),
     )
     .filter((bytes) => bytes.length > 0);
 }
@@ -55,7 +57,7 @@ export function checkSamples(samples: readonly Buffer[]): void {
   if (samples.length > MAX_SAMPLES || total > MAX_SAMPLE_BYTES) {
     throw new SwitchyardError(
       'too-large',
-      `that is ${samples.length} samples and ${total} bytes; at most ${MAX_SAMPLES} and ${MAX_SAMPLE_BYTES} are taken`,
+      msg`that is ${samples.length} samples and ${total} bytes; at most ${MAX_SAMPLES} and ${MAX_SAMPLE_BYTES} are taken`,
     );
   }
 }

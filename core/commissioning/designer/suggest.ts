@@ -1,7 +1,7 @@
 // Ranks the framings that fit the samples, and starts a definition from the one that the user chooses.
 import { z } from 'zod';
 import type { RawEntry } from '../../site/site.ts';
-import { type Confidence, checksumFit, findChecksums, sureness } from './checksum-search.ts';
+import { type ChecksumFit, type Confidence, checksumFit, findChecksums, sureness } from './checksum-search.ts';
 import { type FramingCandidate, type FramingFit, findFramings, framingFit } from './framing-search.ts';
 import { commonRun, isText, MAX_SAMPLES } from './samples.ts';
 
@@ -21,6 +21,7 @@ export const suggestion = z.object({
   start: marker.optional(),
   end: marker.optional(),
   checksums: z.array(checksumFit),
+  order: z.enum(['big', 'little']).describe('Of the values. It is `big` unless the samples show otherwise.'),
 });
 export type Suggestion = z.infer<typeof suggestion>;
 
@@ -51,17 +52,40 @@ function markersOf(frames: readonly Buffer[], framing: FramingFit, text: boolean
   return { start: choose(front, USUAL_STARTS), end: choose(back, USUAL_ENDS) };
 }
 
-async function weigh({ framing, frames: whole, leftOver, score }: FramingCandidate) {
+/** `searched` holds the checksums of cuts that were weighed already, since many framings give the same frames. */
+async function weigh(candidate: FramingCandidate, searched: Map<string, ChecksumFit[]>) {
+  const { framing, alike = [], frames: whole, leftOver, score } = candidate;
   const frames = whole.slice(0, MAX_SAMPLES).map((frame) => withoutEnding(frame, framing));
   const text = frames.every(isText);
-  const checksums = await findChecksums(frames);
+  const cut = frames.map(({ length }, index) => `${length}/${whole[index]?.length}`).join();
+  const checksums = searched.get(cut) ?? (await findChecksums(frames));
+  searched.set(cut, checksums);
   const separator = [',', ';', '|', '\t', ' '].find((sign) => text && frames.every((frame) => frame.includes(sign)));
-  return {
-    ...{ framing, leftOver, text, separator, checksums, ...markersOf(frames, framing, text) },
+  const readingOf = (reading: FramingFit): Omit<Suggestion, 'sureness'> => ({
+    ...{ framing: reading, leftOver, text, separator, ...markersOf(frames, reading, text) },
+    // A checksum covers whole fields.
+    checksums: checksums.filter(
+      ({ from }) => reading.kind !== 'length' || from <= reading.offset || from >= reading.offset + reading.size,
+    ),
+    order: reading === framing && showsLittleEndian(candidate) ? 'little' : 'big',
     frames: whole.slice(0, MAX_SAMPLES).map((frame) => frame.toString('hex')),
     lengths: new Set(frames.map(({ length }) => length)).size,
+  });
+  return {
+    kind: framing.kind,
+    simplest: readingOf(framing),
+    others: alike.map(readingOf),
     score: score + Math.max(0, checksums[0]?.odds ?? 0),
   };
+}
+
+/** Zeros after a length byte prove nothing: they may open a big-endian id. The number after them must agree. */
+function showsLittleEndian({ framing, alike = [], frames }: FramingCandidate): boolean {
+  if (framing.kind !== 'length' || framing.order !== 'little') return false;
+  if (!alike.some(({ size }) => size === 1)) return true;
+  const at = framing.offset + framing.size;
+  const endsInZeros = (frame: Buffer, size: number) => frame[at + size - 1] === 0 && frame[at + size - 2] === 0;
+  return frames.every((frame) => frame[at] !== 0 && (endsInZeros(frame, 4) || endsInZeros(frame, 8)));
 }
 
 /** Frames of one length cannot tell a length field from a constant, nor show that no other length exists. */
@@ -74,18 +98,21 @@ function confidenceOf({ framing, frames, lengths, checksums }: Omit<Suggestion, 
 
 export async function suggest(samples: readonly Buffer[]): Promise<Suggestion[]> {
   const ranked: Awaited<ReturnType<typeof weigh>>[] = [];
-  for (const candidate of await findFramings(samples, WEIGHED)) ranked.push(await weigh(candidate));
+  const searched = new Map<string, ChecksumFit[]>();
+  for (const candidate of await findFramings(samples, WEIGHED)) ranked.push(await weigh(candidate, searched));
   ranked.sort((a, b) => b.score - a.score);
   const [best, second] = ranked.map(({ score }) => score);
-  // The best of each kind ranks above narrower variants of the same length field.
-  const firsts = ranked.filter((one, index) => ranked.findIndex((o) => o.framing.kind === one.framing.kind) === index);
+  // The best of each kind is shown, however many length fields fit.
+  const firsts = ranked.filter((one, index) => ranked.findIndex((o) => o.kind === one.kind) === index);
   const near = (one: { score: number }) => one.score > (best ?? 0) - 20;
   const shown = new Set([...firsts.filter(near), ...ranked.filter(near)].slice(0, SHOWN));
   return ranked
     .filter((one) => shown.has(one))
-    .map(({ score, ...one }, index) => {
+    .flatMap(({ score, simplest, others }, index): Suggestion[] => {
       const lead = score - ((index === 0 ? second : best) ?? -Infinity);
-      return { ...one, sureness: confidenceOf(one, lead) };
+      // Where another width fits as well, the field's place may be certain, but not its size.
+      const sureness = confidenceOf(simplest, others.length > 0 ? Math.min(0, lead) : lead);
+      return [{ ...simplest, sureness }, ...others.map((other) => ({ ...other, sureness: 'guess' as const }))];
     });
 }
 
@@ -99,6 +126,7 @@ export const choice = z.object({
   start: someHex.optional(),
   end: someHex.optional(),
   checksum: checksumFit.optional(),
+  order: z.enum(['big', 'little']).optional().describe('Of the values. A length and a checksum have their own.'),
 });
 
 /** The framing, header and trailer of a definition. */
@@ -148,6 +176,6 @@ export function envelopeOf(chosen: z.infer<typeof choice>): RawEntry {
     if (after > 0) trailer.push(markerOf('end', frame.subarray(-after)));
   } else if (chosen.end) trailer.push(markerOf('end', Buffer.from(chosen.end, 'hex')));
 
-  const little = length && length.size > 1 && length.order === 'little';
+  const little = chosen.order === 'little';
   return { framing, ...(little && { order: 'little' }), ...(text && { format: 'text', separator }), header, trailer };
 }

@@ -32,6 +32,7 @@ export const libraryListing = z.object({
   id: z.string(),
   title: z.string(),
   protocol: z.string(),
+  polled: z.boolean().describe('The gateway asks the device, which otherwise reports by itself'),
   checked: z.string().describe('What the model was checked against'),
   sources: z.array(z.string()),
   link: settings.describe('Suggested settings of its link, without an id or an address'),
@@ -72,7 +73,17 @@ function inLanguage(value: unknown, language: Language): unknown {
 
 function listingOf(id: string, file: LibraryFile, language: Language): z.output<typeof libraryListing> {
   const { title, checked, sources, link, device, model } = file;
-  return { id, title: title[language], protocol: model.protocol, checked: checked[language], sources, link, device };
+  const polled = 'requests' in model || !['frames', 'json'].includes(model.protocol);
+  return {
+    id,
+    title: title[language],
+    protocol: model.protocol,
+    polled,
+    checked: checked[language],
+    sources,
+    link,
+    device,
+  };
 }
 
 export async function listLibrary(language: Language): Promise<z.output<typeof libraryListing>[]> {

@@ -9,6 +9,7 @@ import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import { FieldRow, Panel } from '../../ui/index.ts';
 import styles from './connect.module.css';
 import { ConnectionTest } from './connection-test.tsx';
+import { designFrames } from './design-frames.ts';
 import { ProtocolSelect } from './protocol-select.tsx';
 import { RivalNotice, refuseRival } from './rival.tsx';
 import { StepPage, type StepProps } from './step.tsx';
@@ -30,17 +31,23 @@ export function LinkStep(props: StepProps): ReactNode {
     await checked.verify();
     await refuseRival(entry);
     await storeSecrets(entry);
+    if (plan.unknown) return designFrames(site, plan);
     if (!savesNow) return;
     await call('site.change', { changes });
     update({ linkSaved: true });
   }
 
   return (
-    <StepPage nextLabel={savesNow ? t('Save the link and wait for the DTU') : undefined} onNext={next}>
+    <StepPage
+      nextLabel={
+        plan.unknown ? t('Save the link and capture') : savesNow ? t('Save the link and wait for the DTU') : undefined
+      }
+      onNext={next}
+    >
       <div className={styles.columns}>
         <Panel title={t('Connection')}>
           <FieldRow>
-            {dials && <ProtocolSelect {...props} />}
+            {dials && !plan.unknown && <ProtocolSelect {...props} />}
             <EntryField
               {...link}
               setting="id"

@@ -10,7 +10,7 @@ import { useProtocol } from '../../models/station-fields.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import { Button, Checkbox, Facts, FieldRow, Panel, TextField, useAction } from '../../ui/index.ts';
 import styles from './connect.module.css';
-import { allChanges, batchOf, prefixOf, REPORTS } from './plan.ts';
+import { allChanges, batchOf, FRAMES, prefixOf, REPORTS } from './plan.ts';
 import { PollingFields } from './polling-fields.tsx';
 import { refuseRival } from './rival.tsx';
 import { StepPage, type StepProps } from './step.tsx';
@@ -56,7 +56,15 @@ export function NameStep({ plan, site, update }: StepProps): ReactNode {
   const another = useAction(async () => {
     await save();
     const { id: _id, name: _name, ...shared } = plan.device;
-    update({ step: 'station', linkSaved: true, model, device: shared, station: {}, draft: { points: [] } });
+    update({
+      step: 'station',
+      linkSaved: true,
+      model,
+      library: undefined,
+      device: shared,
+      station: {},
+      draft: { points: [] },
+    });
   });
 
   return (
@@ -103,7 +111,7 @@ export function NameStep({ plan, site, update }: StepProps): ReactNode {
             label={t('Tags')}
             hint={t('Optional, for grouping. Such as: room=A, floor=2')}
           />
-          {pollsUrl(link) && (
+          {(pollsUrl(link) || plan.protocol === FRAMES) && (
             <EntryField
               {...device}
               setting="station"

@@ -1,14 +1,17 @@
 // What the wizard has been told so far, and the changes of the site that it comes to.
 
-import { type Entry, freeName, textOf, without } from '../../forms/entry.ts';
+import { type Entry, freeName, listAt, textOf, without } from '../../forms/entry.ts';
 import type { OutputOf, SiteChange } from '../../gateway/index.ts';
 import { hasDtus, pollsUrl } from '../../links/link-form.ts';
+import type { LibraryEntry } from '../../models/library.tsx';
 
 export type SiteData = OutputOf<'site.get'>['site'];
 export type Step = 'link' | 'dtu' | 'station' | 'points' | 'name';
 
 /** In place of a polled protocol. */
 export const REPORTS = '';
+/** The protocol of a frames model that has requests. Its frames are designed, not probed. */
+export const FRAMES = 'frames';
 
 export interface Plan {
   readonly step: Step;
@@ -26,6 +29,10 @@ export interface Plan {
   /** The id of a model that exists; undefined for `draft`. */
   readonly model: string | undefined;
   readonly draft: Entry;
+  /** A model of the library, under the id that it has or is to have in the site. It counts while `model` names it. */
+  readonly library?: (LibraryEntry & { readonly saved: boolean }) | undefined;
+  /** The protocol is not known, so the link leads to the designer. */
+  readonly unknown?: boolean | undefined;
   readonly sample?: string | undefined;
   readonly device: Entry;
   /** The device's id follows its model and station until it is typed over. */
@@ -54,7 +61,8 @@ export function spokenOn(
   if (!model) return undefined;
   const entry = site.models.find(({ id }) => String(id) === model);
   // A built-in model reports, and only a polled model's points have addresses.
-  const polled = Array.isArray(entry?.points) && entry.points[0]?.address !== undefined;
+  const asked = entry?.protocol === FRAMES && listAt(entry, 'requests').length > 0;
+  const polled = asked || (Array.isArray(entry?.points) && entry.points[0]?.address !== undefined);
   return { model, protocol: polled ? String(entry?.protocol) : REPORTS };
 }
 
@@ -98,6 +106,7 @@ function asksStation(site: SiteData, { link, linkSaved, dtu, protocol }: Plan): 
 }
 
 export function stepsOf(site: SiteData, plan: Plan): Step[] {
+  if (plan.unknown) return ['link'];
   const steps = {
     link: !plan.linkSaved || hasDtus(plan.link),
     dtu: hasDtus(plan.link),
@@ -151,8 +160,14 @@ export function draftOf(plan: Plan): Entry {
   return { id, protocol: plan.protocol || 'json', ...stationSettings(plan, 'model'), ...rest };
 }
 
-export const modelChanges = (plan: Plan): SiteChange[] =>
-  plan.model === undefined ? [{ action: 'add', section: 'models', entry: draftOf(plan) }] : [];
+export const libraryModelOf = ({ library, model }: Plan): Plan['library'] =>
+  library?.model.id === model ? library : undefined;
+
+export function modelChanges(plan: Plan): SiteChange[] {
+  const library = libraryModelOf(plan);
+  if (library && !library.saved) return [{ action: 'add', section: 'models', entry: library.model }];
+  return plan.model === undefined ? [{ action: 'add', section: 'models', entry: draftOf(plan) }] : [];
+}
 
 export function allChanges(site: SiteData, plan: Plan): SiteChange[] {
   const { link, linkSaved, dtu, device } = plan;

@@ -12,13 +12,16 @@ import {
 } from '../../forms/index.ts';
 import { call, type ModelView, pointLabel, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { pollsUrl } from '../../links/link-form.ts';
+import { hasDtus, pollsUrl } from '../../links/link-form.ts';
 import { JsonSettings } from '../../models/json-settings.tsx';
+import { LibraryDialog, LibraryFacts } from '../../models/library.tsx';
 import { PointGrid } from '../../models/point-grid.tsx';
 import { useProtocol } from '../../models/station-fields.tsx';
 import { Button, Checkbox, ErrorNotice, Panel, Row, Select, Table, TextArea, useAction } from '../../ui/index.ts';
 import styles from './connect.module.css';
-import { draftOf, idsOf, modelChanges, REPORTS } from './plan.ts';
+import { designFrames } from './design-frames.ts';
+import { fitsPlan, withLibraryModel } from './library-plan.ts';
+import { draftOf, FRAMES, idsOf, libraryModelOf, modelChanges, REPORTS } from './plan.ts';
 import { StepPage, type StepProps } from './step.tsx';
 import { TryAddress } from './try-address.tsx';
 
@@ -74,9 +77,6 @@ function Sample({ plan, update, children }: StepProps & { children: ReactNode })
       </Row>
       <ErrorNotice error={make.error} />
       {children}
-      <p className="muted">
-        {t('For binary frames, make the model under Models first. What you have entered here stays.')}
-      </p>
     </Panel>
   );
 }
@@ -107,9 +107,22 @@ export function PointsStep(props: StepProps): ReactNode {
       ? model.protocol === 'json' && model.mode === 'polled'
       : plan.protocol === REPORTS
         ? model.mode === 'reporting'
-        : model.protocol === plan.protocol,
+        : model.protocol === plan.protocol && model.mode !== 'reporting',
   );
   const chosen = models.find(({ id }) => id === plan.model);
+  const library = libraryModelOf(plan);
+  const [browsing, setBrowsing] = useState(false);
+  const linkDiffers =
+    library &&
+    !plan.linkSaved &&
+    library.link.kind === plan.link.kind &&
+    Object.entries(library.link).some(([key, value]) => textOf(value) !== textOf(plan.link[key]));
+  const designable = [REPORTS, FRAMES].includes(plan.protocol) && !pollsUrl(plan.link) && !hasDtus(plan.link);
+  const design = useAction(async () => {
+    await designFrames(site, plan);
+    update({ linkSaved: true });
+  });
+  const makesModel = plan.model === undefined && plan.protocol !== FRAMES;
   const points = listAt(plan.draft, 'points');
   const checked = useChecked(points.length > 0 ? modelChanges(plan) : []);
   const draft = {
@@ -120,12 +133,13 @@ export function PointsStep(props: StepProps): ReactNode {
   const setPoints = (list: readonly Entry[]): void => draft.onChange({ ...plan.draft, points: list });
 
   async function next(): Promise<void> {
+    if (plan.model === undefined && !makesModel) throw new Error(t('Pick a model, or design its frames.'));
     if (plan.model === undefined && points.length === 0) throw new Error(t('Add at least one point, or pick a model.'));
     await checked.verify();
     if (plan.protocol === REPORTS || (plan.device.id ?? plan.suggestedId) !== plan.suggestedId) return;
     const wanted = `${plan.model ?? plan.draft.id}-${plan.station.station ?? plan.station.commonAddress ?? 1}`;
     // Over a cellular network, an answer within the usual second cannot be counted on.
-    const patience = protocol?.mode === 'polled' &&
+    const patience = (protocol?.mode === 'polled' || plan.protocol === FRAMES) &&
       plan.dtu !== undefined &&
       plan.link.timeout === undefined && { every: '5s', timeout: '3s' };
     const suggestedId = freeName(wanted, idsOf(site.devices));
@@ -133,22 +147,51 @@ export function PointsStep(props: StepProps): ReactNode {
   }
 
   return (
-    <StepPage onNext={next}>
+    <StepPage onNext={next} error={design.error}>
       <div className={styles.inline}>
         <Select
           label={t('Model')}
           value={plan.model ?? ''}
           options={[
-            { value: '', label: protocol ? t('A new model') : t('A new JSON model') },
+            {
+              value: '',
+              label: plan.protocol === FRAMES ? t('Choose one') : protocol ? t('A new model') : t('A new JSON model'),
+            },
+            ...(library && !library.saved ? [String(library.model.id)] : []),
             ...models.map(({ id }) => id),
           ]}
           onChange={(model) => update({ model: model || undefined })}
         />
-        {plan.model === undefined && <EntryField {...draft} setting="id" label={t('Name of the new model')} />}
-        <p className="muted">{t('A model is a kind of device. Others of the same kind can use it later.')}</p>
+        {makesModel && <EntryField {...draft} setting="id" label={t('Name of the new model')} />}
+        <Button onClick={() => setBrowsing(true)}>{t('From the library…')}</Button>
+        {designable && (
+          <Button busy={design.busy} onClick={() => design.run()}>
+            {t('Capture and design its frames')}
+          </Button>
+        )}
+        <p className="muted truncate">{t('A model is a kind of device. Others of the same kind can use it later.')}</p>
       </div>
+      {browsing && (
+        <LibraryDialog
+          fits={(listing) => fitsPlan(plan, listing)}
+          actions={[{ label: t('Use this model'), run: (entry) => update(withLibraryModel(site, plan, entry)) }]}
+          onClose={() => setBrowsing(false)}
+        />
+      )}
+      {library && (
+        <Panel title={library.title}>
+          <LibraryFacts listing={library} />
+          {linkDiffers && (
+            <Row>
+              <Button onClick={() => update({ link: { ...plan.link, ...library.link } })}>
+                {t('Take the suggested link settings')}
+              </Button>
+            </Row>
+          )}
+        </Panel>
+      )}
       {chosen && <ModelPoints model={chosen} />}
-      {plan.model === undefined && (
+      {makesModel && (
         <div className={styles.bench}>
           {protocol && <TryAddress {...{ plan, protocol }} onAdd={(added) => setPoints(withNamed(points, added))} />}
           {plan.protocol === REPORTS && (

@@ -1,12 +1,12 @@
 import { SlidersHorizontal } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type Entry, EntryCheckbox, useEntryForm } from '../../forms/index.ts';
+import { type Entry, EntryCheckbox, EntryField, useEntryForm } from '../../forms/index.ts';
 import { useQuery, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import type { DeviceProps } from '../../shell/index.ts';
 import { Button, FormDialog } from '../../ui/index.ts';
-import type { SiteData } from './plan.ts';
+import { FRAMES, type SiteData } from './plan.ts';
 import { PollingFields } from './polling-fields.tsx';
 
 function PollingDialog({ site, saved, onClose }: { site: SiteData; saved: Entry; onClose(): void }): ReactNode {
@@ -33,6 +33,7 @@ function PollingDialog({ site, saved, onClose }: { site: SiteData; saved: Entry;
         link={site.links.find(({ id }) => String(id) === String(entry.link))}
       />
       {protocol && <StationFields {...device} protocol={protocol} inherited={model} />}
+      {model?.protocol === FRAMES && <EntryField {...device} setting="station" label={t('Station')} />}
       <EntryCheckbox {...device} setting="enabled" label={t('In service: it is polled and takes commands')} />
     </FormDialog>
   );

@@ -3,7 +3,7 @@ import { withKey } from '../../forms/index.ts';
 import { useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Select } from '../../ui/index.ts';
-import { REPORTS } from './plan.ts';
+import { FRAMES, REPORTS } from './plan.ts';
 import type { StepProps } from './step.tsx';
 
 export function ProtocolSelect({ plan, update, locked }: StepProps & { locked?: boolean }): ReactNode {
@@ -30,6 +30,7 @@ export function ProtocolSelect({ plan, update, locked }: StepProps & { locked?: 
       value={plan.protocol}
       options={[
         ...protocols.map(({ name, title }) => ({ value: name, label: title })),
+        { value: FRAMES, label: t('Its own frames, which the gateway asks for') },
         { value: REPORTS, label: t('The device reports by itself') },
       ]}
       onChange={choose}

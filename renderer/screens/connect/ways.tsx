@@ -5,6 +5,7 @@ import {
   Cpu,
   EthernetPort,
   Globe,
+  Library,
   type LucideIcon,
   Network,
   Plug,
@@ -15,8 +16,10 @@ import {
 import { type ReactNode, useState } from 'react';
 import { t } from '../../i18n/index.ts';
 import { linkSorts, type SortName } from '../../links/link-form.ts';
+import { LibraryDialog } from '../../models/library.tsx';
 import { Button, PageBody, Select } from '../../ui/index.ts';
 import styles from './connect.module.css';
+import { planOfLibrary } from './library-plan.ts';
 import { idsOf, newPlan, type Plan, planOn, REPORTS, type SiteData } from './plan.ts';
 
 type Way = readonly [id: string, icon: LucideIcon, title: string, meaning: string, sort: SortName, protocol: string];
@@ -45,10 +48,19 @@ function ways(): Way[] {
   ];
 }
 
+function unknownWays(): Way[] {
+  return [
+    ['box', Network, t('Unknown, dials in'), t('Listen on a TCP port, and design its frames.'), 'tcp', REPORTS],
+    ['box', Cable, t('Unknown, on a serial line'), t('Listen or ask, and design its frames.'), 'serial', REPORTS],
+    ['box', EthernetPort, t('Unknown, at an IP address'), t('Listen or ask, and design its frames.'), 'dial', REPORTS],
+  ];
+}
+
 const PORTS: Readonly<Record<string, number>> = { s7: 102, iec104: 2404 };
 
 export function Ways({ site, onChoose }: { site: SiteData; onChoose(plan: Plan): void }): ReactNode {
   const [chosen, setChosen] = useState<string>();
+  const [browsing, setBrowsing] = useState(false);
   const existing = site.links.find(({ id }) => String(id) === chosen) ?? site.links[0];
   const cards = (polled: boolean): ReactNode => (
     <div className={styles.ways}>
@@ -87,6 +99,32 @@ export function Ways({ site, onChoose }: { site: SiteData; onChoose(plan: Plan):
             <Button onClick={() => onChoose(planOn(site, existing))}>{t('Add a device to this link')}</Button>
           </div>
         </>
+      )}
+      <h2>{t('A known model, or an unknown protocol')}</h2>
+      <div className={styles.ways}>
+        <button type="button" className={styles.way} onClick={() => setBrowsing(true)}>
+          <Library />
+          <strong>{t('Library of models')}</strong>
+          <span className="muted">{t('Common meters, scales, switches and trackers.')}</span>
+        </button>
+        {unknownWays().map(([id, Icon, title, meaning, sort, protocol]) => (
+          <button
+            key={sort}
+            type="button"
+            className={styles.way}
+            onClick={() => onChoose({ ...newPlan(site, linkSorts()[sort].entry, protocol, id), unknown: true })}
+          >
+            <Icon />
+            <strong>{title}</strong>
+            <span className="muted">{meaning}</span>
+          </button>
+        ))}
+      </div>
+      {browsing && (
+        <LibraryDialog
+          actions={[{ label: t('Connect such a device'), run: (entry) => onChoose(planOfLibrary(site, entry)) }]}
+          onClose={() => setBrowsing(false)}
+        />
       )}
       <h2>{t('The gateway asks the device for its values')}</h2>
       {cards(true)}

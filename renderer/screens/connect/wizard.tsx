@@ -5,10 +5,21 @@ import { listAt } from '../../forms/index.ts';
 import { useHealth, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { dropUnusedSecrets } from '../../links/secrets.tsx';
+import { fetchLibraryEntry } from '../../models/library.tsx';
 import { href, navigate, useRoute } from '../../shell/index.ts';
-import { Button, ErrorNotice, guardUnload, Loading, Notice, PageHeader, useUnsavedGuard } from '../../ui/index.ts';
+import {
+  Button,
+  ErrorNotice,
+  guardUnload,
+  Loading,
+  Notice,
+  PageHeader,
+  useAction,
+  useUnsavedGuard,
+} from '../../ui/index.ts';
 import styles from './connect.module.css';
 import { DtuStep } from './dtu-step.tsx';
+import { planOfLibrary } from './library-plan.ts';
 import { LinkStep } from './link-step.tsx';
 import { NameStep } from './name-step.tsx';
 import { type Plan, planOn, type Step, stepsOf } from './plan.ts';
@@ -42,7 +53,7 @@ function update(changes: Partial<Plan>): void {
   usePlan.setState(({ plan }) => ({ plan: plan && { ...plan, ...changes } }));
 }
 
-/** `?link=ID`, with `&dtu=REGISTRATION` or without, starts at one more device on that link. */
+/** `?link=ID`, with `&dtu=REGISTRATION` or without, starts at one more device on that link, and `?library=ID` at that model. */
 export default function Wizard(): ReactNode {
   const { data, error, refresh } = useQuery('site.get', {}, { on: ['site'] });
   const simulated = useHealth(({ site }) => site.simulated);
@@ -61,7 +72,18 @@ export default function Wizard(): ReactNode {
     guard.confirm(() => begin(link && planOn(site, link, query.get('dtu') ?? undefined)));
     navigate(href('connect'), { replace: true });
   }, [site, query, simulated]);
-  if (!site || query.has('link')) return error ? <ErrorNotice error={error} onRetry={refresh} /> : <Loading />;
+  const fromLibrary = useAction(async (id: string) => {
+    const entry = await fetchLibraryEntry(id);
+    if (site) guard.confirm(() => begin(planOfLibrary(site, entry)));
+  });
+  useEffect(() => {
+    const id = query.get('library');
+    if (!site || simulated === undefined || id === null) return;
+    void fromLibrary.run(id);
+    navigate(href('connect'), { replace: true });
+  }, [site, query, simulated]);
+  if (!site || query.has('link') || query.has('library') || fromLibrary.busy)
+    return error ? <ErrorNotice error={error} onRetry={refresh} /> : <Loading />;
 
   const steps = plan ? stepsOf(site, plan) : [];
   const Page = plan && PAGES[plan.step];
@@ -105,6 +127,7 @@ export default function Wizard(): ReactNode {
         <Notice banner>{t('This changes the simulated plant only. Leave it first to connect real devices.')}</Notice>
       )}
       {guard.dialog}
+      {!plan && <ErrorNotice error={fromLibrary.error} />}
       {Page ? (
         <Moves value={{ back: () => move(-1), next: () => move(1) }}>
           <Page {...{ plan, site, update }} />

@@ -3,19 +3,38 @@ import { type ReactNode, useEffect } from 'react';
 import { useDevices, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { same } from '../../models/drafts.ts';
-import { href, useRoute } from '../../shell/index.ts';
-import { EmptyState, ErrorNotice, guardUnload, LinkButton, Loading } from '../../ui/index.ts';
-import { BLANK, changeDesign, designOf, UNNAMED, useDesigns } from './designs.ts';
+import { href, setQuery, useRoute } from '../../shell/index.ts';
+import { EmptyState, ErrorNotice, guardUnload, LinkButton, Loading, useUnsavedGuard } from '../../ui/index.ts';
+import { BLANK, changeDesign, designOf, FORGOTTEN, UNNAMED, useDesigns } from './designs.ts';
 import { Editor } from './editor.tsx';
 import { Start } from './start.tsx';
 import { fetchSamples } from './trace-samples.ts';
 
 guardUnload(() => [...useDesigns.getState().designs.values()].some(({ draft }) => !same(draft?.entry, draft?.base)));
 
-/** `#/designer` makes a new model, and `#/designer/ID` opens one. */
+/** `#/designer` makes a new model, and `#/designer/ID` opens one. `?name=MODEL&capture=LINK` begins a design anew. */
 export default function Designer(): ReactNode {
+  const { query } = useRoute();
+  const begun = useDesigns(({ designs }) => designs.get(UNNAMED)?.draft !== undefined);
+  const guard = useUnsavedGuard(begun, t('The design that you have begun is lost.'));
+  useEffect(() => {
+    const [name, link] = [query.get('name'), query.get('capture')];
+    if (name === null) return;
+    const capture = link === null ? undefined : { link, listening: true };
+    guard.confirm(() => changeDesign(UNNAMED, { ...FORGOTTEN, name, capture }));
+    setQuery({ name: undefined, capture: undefined });
+  }, [query]);
+  return (
+    <>
+      {guard.dialog}
+      <Design />
+    </>
+  );
+}
+
+function Design(): ReactNode {
   const [id = UNNAMED] = useRoute().path;
-  const { samples, draft } = useDesigns(({ designs }) => designs.get(id) ?? BLANK);
+  const { samples, draft, capture } = useDesigns(({ designs }) => designs.get(id) ?? BLANK);
   const { data: file, error, refresh } = useQuery('site.get', {}, { on: ['site'] });
   const saved = file?.site.models.find((entry) => String(entry.id) === id);
   const opened = saved ?? file?.builtInModels.find((entry) => entry.id === id);
@@ -30,7 +49,7 @@ export default function Designer(): ReactNode {
 
   if (!file) return error ? <ErrorNotice error={error} onRetry={refresh} /> : <Loading />;
   if (draft) return <Editor key={id} {...{ id, draft, samples, saved, file }} />;
-  if (id === UNNAMED) return <Start samples={samples} />;
+  if (id === UNNAMED) return <Start {...{ samples, capture }} />;
   if (opened?.protocol === 'frames') return <Loading />;
   return (
     <EmptyState

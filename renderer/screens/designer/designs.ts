@@ -10,7 +10,18 @@ export interface Samples {
   readonly link?: string | undefined;
 }
 
+/** Samples are taken from a link as they come. */
+export interface Capture {
+  readonly link: string;
+  readonly listening: boolean;
+  /** In hex: the bytes that the samples are answers to. */
+  readonly request?: string | undefined;
+}
+
 export interface Design {
+  readonly capture?: Capture | undefined;
+  /** What the model is to be called. */
+  readonly name?: string | undefined;
   readonly samples: Samples;
   /** Undefined until a framing is chosen. */
   readonly draft?: Draft | undefined;
@@ -19,6 +30,8 @@ export interface Design {
 /** The key of the design that has no name yet. */
 export const UNNAMED = '';
 export const BLANK: Design = { samples: { typed: '', notation: 'hex' } };
+/** As a change, it leaves nothing of a design. */
+export const FORGOTTEN: Design = { ...BLANK, draft: undefined, capture: undefined, name: undefined };
 
 export const useDesigns = create<{ readonly designs: ReadonlyMap<string, Design> }>(() => ({ designs: new Map() }));
 

@@ -10,9 +10,10 @@ import { Badge, Button, Confirm, Dialog, ErrorNotice, Loading, Notice, PageHeade
 import styles from './designer.module.css';
 import { changeDesign, type Samples, UNNAMED } from './designs.ts';
 import { FramingForm } from './framing-form.tsx';
+import { LiveValues } from './live-values.tsx';
 import { MessageEditor, type Selection } from './message-editor.tsx';
 import { FRAMING, Outline } from './outline.tsx';
-import { entryAt, fieldAt, MESSAGE_LISTS, messageAt, type Path } from './paths.ts';
+import { entryAt, fieldAt, MESSAGE_LISTS, messageAt, type Path, repliesOf } from './paths.ts';
 import { SampleInput } from './sample-input.tsx';
 import { SaveDialog } from './save-dialog.tsx';
 
@@ -34,7 +35,8 @@ function inWords(model: Entry, { path, message }: Problem): string {
 
 export function Editor({ id, draft, samples, saved, file }: EditorProps): ReactNode {
   const { entry: model, base } = draft;
-  const firstMessage = MESSAGE_LISTS.map((list) => [list, 0]).find((path) => entryAt(model, path)) ?? FRAMING;
+  const firstMessages = [...repliesOf(model, ['requests', 0]), ...MESSAGE_LISTS.map((list) => [list, 0])];
+  const firstMessage = firstMessages.find((path) => entryAt(model, path)) ?? FRAMING;
   const [wanted, setWanted] = useState<Path>(firstMessage);
   const focus = wanted === FRAMING || entryAt(model, wanted) ? wanted : firstMessage;
   const [selection, setSelection] = useState<Selection>({});
@@ -60,7 +62,11 @@ export function Editor({ id, draft, samples, saved, file }: EditorProps): ReactN
   }
   function showProblem({ path }: Problem): void {
     const field = fieldAt(path);
-    show(messageAt(path) ?? (!field ? FRAMING : focus === FRAMING ? firstMessage : focus), field);
+    const sender = [
+      ['requests', 0],
+      ['commands', 0],
+    ].find((one) => /^send/.test(String(path[0])) && entryAt(model, one));
+    show(messageAt(path) ?? sender ?? (!field ? FRAMING : focus === FRAMING ? firstMessage : focus), field);
   }
 
   return (
@@ -101,6 +107,7 @@ export function Editor({ id, draft, samples, saved, file }: EditorProps): ReactN
         }
       />
       {asked !== 'samples' && <ErrorNotice error={error} />}
+      {saved && <LiveValues model={id} />}
       {preview ? (
         <div className={styles.editor}>
           <Outline

@@ -1,8 +1,8 @@
 import { Plus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import {
-  asList,
   asNumber,
+  asText,
   type Bound,
   type Entry,
   EntryCheckbox,
@@ -10,30 +10,24 @@ import {
   EntrySelect,
   freeName,
   listAt,
+  More,
   textOf,
   within,
   withKey,
 } from '../../forms/index.ts';
+import { FormulaButton } from '../../formulas/index.tsx';
 import { useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, FieldRow, IconButton, type Option } from '../../ui/index.ts';
 import styles from './designer.module.css';
+import { PairsForm, TlvForm } from './item-forms.tsx';
 import { isText, kindOf, SIZED_BY_LENGTH, sizeOf } from './kinds.ts';
-import { entriesAt, isSent, messageAt, namesIn, type Path, withValue } from './paths.ts';
+import { asMap, asOneOrMore, mapText } from './parsing.ts';
+import { entriesAt, fieldsIn, isSent, itemKeyOf, listsOf, messageAt, namesIn, type Path, withValue } from './paths.ts';
 
 /** For a setting that says what kind a field is, or that others refer to: it stays while it is being retyped. */
 export const kept = (typed: string): string => typed.trim();
 const keptNumber = (typed: string): unknown => asNumber(typed) ?? '';
-
-function asLabels(typed: string): Entry | undefined {
-  const pairs = asList(typed)?.map((pair) => pair.split(/[=:：](.*)/, 2).map(kept));
-  return pairs && Object.fromEntries(pairs.map(([value, word = '']) => [value, word]));
-}
-
-const labelsText = (labels: unknown): string =>
-  Object.entries(labels ?? {})
-    .map(([value, word]) => `${value} = ${word}`)
-    .join(', ');
 
 function typeOption(type: string): Option {
   const count = sizeOf({ type });
@@ -55,6 +49,12 @@ export const orderOptions = (): Option[] => [
   { value: 'little', label: t('Low byte first') },
 ];
 
+export const formatOptions = (): Option[] => [
+  { value: 'binary', label: t('Binary') },
+  { value: 'text', label: t('Text') },
+  { value: 'hex', label: t('Hex') },
+];
+
 interface FieldFormProps {
   readonly bound: Bound;
   readonly model: Entry;
@@ -70,7 +70,13 @@ function Notation({ bound, model }: FieldFormProps): ReactNode {
   // Those that fit the same bytes come first.
   const fit = (type: string): number => Number(sizeOf({ type }) === sizeOf(field) || SIZED_BY_LENGTH.includes(type));
   const retyped = (next: Entry): Entry =>
-    text ? next : withKey(next, 'length', SIZED_BY_LENGTH.includes(String(next.type)) ? sizeOf(field) : undefined);
+    text
+      ? next
+      : withKey(
+          next,
+          'length',
+          SIZED_BY_LENGTH.includes(String(next.type)) ? (field.length ?? sizeOf(field)) : undefined,
+        );
   return (
     <>
       <EntrySelect
@@ -105,6 +111,75 @@ function Notation({ bound, model }: FieldFormProps): ReactNode {
   );
 }
 
+function Formula({ bound, model, message }: FieldFormProps): ReactNode {
+  const { entry: field, onChange } = bound;
+  const fields = listsOf(model, message).flatMap((list) => fieldsIn(model, list).map((one) => one.field));
+  const points = [
+    ...fields.flatMap((one) => (kindOf(one) === 'value' ? one : listAt(one, 'bits'))),
+    ...listAt(model, 'points'),
+  ];
+  const draft = {
+    points: points.map(({ name, formula }) => ({ name: textOf(name), formula: asText(textOf(formula)) })),
+    params: Object.fromEntries(Object.entries(model.params ?? {}).map(([name, usual]) => [name, textOf(usual)])),
+  };
+  return (
+    <div className={styles.formula}>
+      <EntryField {...bound} mono setting="formula" label={t('Formula')} placeholder="value" />
+      <FormulaButton
+        label={t('Edit the formula of {{name}}', { name: textOf(field.name) })}
+        value={textOf(field.formula)}
+        subject={{ model: asText(textOf(model.id)), point: textOf(field.name), draft }}
+        onChange={(formula) => onChange(withKey(field, 'formula', asText(formula)))}
+      />
+    </div>
+  );
+}
+
+const RARE = ['at', 'format', 'encoding', 'padded', 'trueValue', 'falseValue', 'decimals', 'deadband', 'point'];
+
+function RareSettings({ bound, model, stored }: FieldFormProps & { stored: boolean }): ReactNode {
+  return (
+    <More title={t('More settings of the field')} needed={RARE.some((key) => key in bound.entry)}>
+      <FieldRow>
+        <EntrySelect
+          {...bound}
+          setting="format"
+          label={t('Written as')}
+          usual={String(model.format ?? 'binary')}
+          options={formatOptions()}
+        />
+        <EntryField
+          {...bound}
+          setting="encoding"
+          label={t('Text encoding')}
+          placeholder={textOf(model.encoding ?? 'utf8')}
+        />
+      </FieldRow>
+      <EntryField
+        {...bound}
+        setting="at"
+        label={t('Starts at byte')}
+        hint={t('Counted from the first field of its list.')}
+        parse={asNumber}
+      />
+      <EntryCheckbox {...bound} setting="padded" label={t('Spaces may stand before it')} />
+      {stored && (
+        <>
+          <FieldRow>
+            <EntryField {...bound} setting="trueValue" label={t('Means true')} parse={asOneOrMore} />
+            <EntryField {...bound} setting="falseValue" label={t('Means false')} parse={asOneOrMore} />
+          </FieldRow>
+          <FieldRow>
+            <EntryField {...bound} setting="decimals" label={t('Decimals')} parse={asNumber} />
+            <EntryField {...bound} setting="deadband" label={t('Deadband')} parse={asNumber} />
+          </FieldRow>
+          <EntryCheckbox {...bound} usual setting="point" label={t('It is stored as a point')} />
+        </>
+      )}
+    </More>
+  );
+}
+
 function Meaning({ bound, sent }: { bound: Bound; sent: boolean }): ReactNode {
   return (
     <>
@@ -112,8 +187,8 @@ function Meaning({ bound, sent }: { bound: Bound; sent: boolean }): ReactNode {
         <EntryField {...bound} setting="scale" label={t('Scale')} placeholder="1" parse={asNumber} />
         <EntryField {...bound} setting="offset" label={t('Offset')} placeholder="0" parse={asNumber} />
         <EntryField {...bound} setting="unit" label={t('Unit')} />
-        {!sent && <EntryField {...bound} setting="label" label={t('Label')} />}
       </FieldRow>
+      <EntryField {...bound} setting="label" label={t('Label')} />
       {sent && (
         <FieldRow>
           <EntryField {...bound} setting="min" label={t('Least')} parse={asNumber} />
@@ -122,7 +197,9 @@ function Meaning({ bound, sent }: { bound: Bound; sent: boolean }): ReactNode {
         </FieldRow>
       )}
       <Labels bound={bound} />
-      {!sent && <EntryField {...bound} setting="invalid" label={t('Raw value that means “no reading”')} />}
+      {!sent && (
+        <EntryField {...bound} setting="invalid" label={t('Raw value that means “no reading”')} parse={asOneOrMore} />
+      )}
     </>
   );
 }
@@ -134,8 +211,8 @@ function Labels({ bound }: { bound: Bound }): ReactNode {
       setting="labels"
       label={t('Words for values')}
       placeholder={t('0 = open, 1 = closed')}
-      parse={asLabels}
-      format={labelsText}
+      parse={asMap}
+      format={mapText}
     />
   );
 }
@@ -174,11 +251,33 @@ function Flags({ bound: { entry, problems, onChange } }: { bound: Bound }): Reac
   );
 }
 
-function Checksum({ bound, model }: FieldFormProps): ReactNode {
+/** What `from` and `to` may name. */
+function placesOf({ bound, model, message }: FieldFormProps): (Option | string)[] {
+  const [header = [], , trailer = []] = listsOf(model, message);
+  const names = (list: Path): string[] =>
+    entriesAt(model, list).flatMap(({ name }) => (name && name !== bound.entry.name ? String(name) : []));
+  return [...names(header), { value: 'body', label: t('This message') }, ...names(trailer)];
+}
+
+/** Under length framing, the framing says what the length counts. */
+function Counting(props: FieldFormProps): ReactNode {
+  const { bound, model, path } = props;
+  const { framing } = model;
+  if (path[0] === 'header' && ((framing as Entry | undefined)?.kind ?? framing) === 'length') return null;
+  const options = [{ value: '', label: t('The usual one') }, ...placesOf(props)];
+  return (
+    <>
+      <EntrySelect {...bound} setting="from" label={t('Covers from')} options={options} />
+      <EntrySelect {...bound} setting="to" label={t('Covers up to')} options={options} />
+      <EntryField {...bound} setting="adjust" label={t('Correction')} placeholder="0" parse={asNumber} />
+    </>
+  );
+}
+
+function Checksum(props: FieldFormProps): ReactNode {
+  const { bound, model } = props;
   const checksums = useQuery('designer.choices', {}).data?.checksums.map(({ name }) => name) ?? [];
-  const names = (list: string): string[] =>
-    entriesAt(model, [list]).flatMap(({ name }) => (name && name !== bound.entry.name ? String(name) : []));
-  const places = [...names('header'), { value: 'body', label: t('This message') }, ...names('trailer')];
+  const places = placesOf(props);
   return (
     <>
       <EntrySelect {...bound} setting="checksum" label={t('Algorithm')} options={checksums} />
@@ -230,11 +329,28 @@ export function FieldForm(props: FieldFormProps): ReactNode {
   const kind = kindOf(bound.entry);
   switch (kind) {
     case 'marker':
-      return 'hex' in bound.entry ? (
-        <EntryField {...bound} mono setting="hex" label={t('Hex')} parse={kept} />
-      ) : (
-        <EntryField {...bound} mono setting="text" label={t('Text')} parse={String} />
+      return (
+        <>
+          {'hex' in bound.entry ? (
+            <EntryField {...bound} mono setting="hex" label={t('Hex')} parse={kept} />
+          ) : (
+            <EntryField {...bound} mono setting="text" label={t('Text')} parse={String} />
+          )}
+          {(path[0] === 'header' || path[0] === 'trailer') && (
+            <EntryField
+              {...bound}
+              mono
+              setting="send"
+              label={t('What the gateway sends instead')}
+              hint={t('Optional.')}
+            />
+          )}
+        </>
       );
+    case 'tlv':
+      return <TlvForm bound={bound} />;
+    case 'pairs':
+      return <PairsForm bound={bound} />;
     case 'skip':
       return (
         <EntryField
@@ -284,24 +400,22 @@ export function FieldForm(props: FieldFormProps): ReactNode {
     <>
       <Notation {...props} />
       {kind === 'value' && <Meaning bound={bound} sent={sent} />}
+      {kind === 'value' && !sent && <Formula {...props} />}
+      {kind === 'length' && <Counting {...props} />}
       {kind === 'bits' && <Flags bound={bound} />}
       {kind === 'time' && <Clock bound={bound} />}
       {kind === 'constant' && <EntryField {...bound} setting="value" label={t('Value')} parse={keptNumber} />}
       {kind === 'status' && (
         <FieldRow>
-          <EntryField
-            {...bound}
-            setting="ok"
-            label={t('On success')}
-            parse={(typed) => (typed.includes(',') ? asList(typed) : asNumber(typed))}
-          />
+          <EntryField {...bound} setting="ok" label={t('On success')} parse={asOneOrMore} />
           {sent && <EntryField {...bound} setting="failed" label={t('If not stored')} parse={asNumber} />}
         </FieldRow>
       )}
       {kind === 'status' && !sent && <Labels bound={bound} />}
-      {!sent && messageAt(path) && !/device|id/.test(kind) && (
+      {!sent && messageAt(path) && !/device|id/.test(kind) && !itemKeyOf(model, path.slice(0, -1)) && (
         <EntryCheckbox {...bound} setting="optional" label={t('The frame may end before it')} />
       )}
+      <RareSettings {...props} stored={kind === 'value' && !sent} />
     </>
   );
 }

@@ -39,10 +39,17 @@ function valuesOf({ spans }: Sample, path: Path, kind: Kind, model: Entry): stri
 export function FieldTable(props: FieldTableProps): ReactNode {
   const { model, message, problems, samples, current, selected, outdated, onSample, onSelect, onAdd } = props;
   const words = kindWords();
+  const [header, , trailer] = listsOf(model, message).map(([key]) => key);
   const sections = [
-    [t('Header, in every frame'), t('Add a field to the header')],
+    [
+      header === 'header' ? t('Header, in every frame') : t('Header of the gateway’s frames'),
+      t('Add a field to the header'),
+    ],
     [t('This message'), t('Add a field to this message')],
-    [t('Trailer, in every frame'), t('Add a field to the trailer')],
+    [
+      trailer === 'trailer' ? t('Trailer, in every frame') : t('Trailer of the gateway’s frames'),
+      t('Add a field to the trailer'),
+    ],
   ];
   return (
     <Scroller className={styles.fields}>
@@ -65,7 +72,7 @@ export function FieldTable(props: FieldTableProps): ReactNode {
             <td className={styles.filler} />
           </tr>
         </thead>
-        {listsOf(message).map((list, section) => (
+        {listsOf(model, message).map((list, section) => (
           <tbody key={list.join()}>
             <tr className={styles.section}>
               <th scope="rowgroup">
@@ -89,7 +96,7 @@ export function FieldTable(props: FieldTableProps): ReactNode {
               const [title] = words[kind];
               const name = textOf(field.name) || title;
               const wrong = problems.some((problem) => samePath(fieldAt(problem.path), path));
-              const detail = field.checksum ?? field.repeat ?? field.echo ?? field.type;
+              const detail = field.checksum ?? field.repeat ?? field.echo ?? field.tag ?? field.key ?? field.type;
               return (
                 <tr key={path.join()} data-selected={samePath(selected, path) || undefined}>
                   <th scope="row" style={{ paddingLeft: `${(path.length - list.length + 1) / 2}rem` }}>

@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { t } from '../../i18n/index.ts';
 import { type FrameProps, href, navigate } from '../../shell/index.ts';
 import { Button, Confirm } from '../../ui/index.ts';
-import { changeDesign, designOf, UNNAMED } from './designs.ts';
+import { changeDesign, designOf, FORGOTTEN, UNNAMED } from './designs.ts';
 import { isHeard, samplesFrom } from './trace-samples.ts';
 
 const FRAMES_AFTER = 8;
@@ -15,7 +15,7 @@ export default function FrameAction({ frame, frames }: FrameProps): ReactNode {
     const kin = frames.filter((one) => isHeard(one) && one.link === frame.link && one.peer === frame.peer);
     const index = kin.findIndex(({ seq }) => seq === frame.seq);
     const samples = samplesFrom(index < 0 ? [frame] : kin.slice(0, index + 1 + FRAMES_AFTER));
-    changeDesign(UNNAMED, { samples, draft: undefined });
+    changeDesign(UNNAMED, { ...FORGOTTEN, samples });
     navigate(href('designer'));
   }
   return (

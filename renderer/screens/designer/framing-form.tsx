@@ -1,10 +1,21 @@
 import type { ReactNode } from 'react';
-import { asList, asNumber, type Bound, type Entry, EntryField, EntrySelect, nested } from '../../forms/index.ts';
+import {
+  asList,
+  asNumber,
+  type Bound,
+  type Entry,
+  EntryField,
+  EntrySelect,
+  nested,
+  withKey,
+} from '../../forms/index.ts';
 import { t } from '../../i18n/index.ts';
-import { FieldRow, PageBody, Panel, Scroller, Status, spacedHex } from '../../ui/index.ts';
+import { Checkbox, FieldRow, PageBody, Panel, Scroller, Status, spacedHex } from '../../ui/index.ts';
 import styles from './designer.module.css';
-import { orderOptions } from './field-form.tsx';
+import { formatOptions, orderOptions } from './field-form.tsx';
 import { isText, textOfHex } from './kinds.ts';
+import { asMap, mapText } from './parsing.ts';
+import { isPolled } from './paths.ts';
 
 const NEEDED: Readonly<Record<string, Entry>> = { fixed: { length: 8 }, delimiter: { delimiters: ['0d'] } };
 
@@ -20,6 +31,13 @@ export function FramingForm({ bound, frames }: FramingFormProps): ReactNode {
   const { kind } = framing.entry;
   const number = (setting: string, label: string, placeholder?: string): ReactNode => (
     <EntryField {...framing} {...{ setting, label, placeholder }} parse={asNumber} />
+  );
+  const ownList = (key: string, shared: string, label: string): ReactNode => (
+    <Checkbox
+      label={label}
+      checked={key in model}
+      onChange={(on) => bound.onChange(withKey(model, key, on ? (model[shared] ?? []) : undefined))}
+    />
   );
   return (
     <PageBody>
@@ -37,7 +55,15 @@ export function FramingForm({ bound, frames }: FramingFormProps): ReactNode {
               { value: 'silence', label: t('A pause on the line') },
               { value: 'datagram', label: t('One in each datagram or message') },
             ]}
-            onChange={(next) => framing.onChange({ kind: next.kind, ...NEEDED[String(next.kind)] })}
+            onChange={(next) =>
+              framing.onChange(
+                withKey(
+                  { kind: next.kind, ...NEEDED[String(next.kind)] },
+                  'max',
+                  next.kind === 'fixed' ? undefined : next.max,
+                ),
+              )
+            }
           />
           {kind === 'fixed' ? number('length', t('Length')) : number('max', t('Longest frame, in bytes'))}
           {kind === 'delimiter' && (
@@ -61,17 +87,7 @@ export function FramingForm({ bound, frames }: FramingFormProps): ReactNode {
       </Panel>
       <Panel title={t('How values are written')}>
         <FieldRow>
-          <EntrySelect
-            {...bound}
-            setting="format"
-            label={t('Written as')}
-            usual="binary"
-            options={[
-              { value: 'binary', label: t('Binary') },
-              { value: 'text', label: t('Text') },
-              { value: 'hex', label: t('Hex') },
-            ]}
-          />
+          <EntrySelect {...bound} setting="format" label={t('Written as')} usual="binary" options={formatOptions()} />
           <EntrySelect
             {...bound}
             setting="order"
@@ -88,7 +104,50 @@ export function FramingForm({ bound, frames }: FramingFormProps): ReactNode {
               parse={(typed) => typed || undefined}
             />
           )}
+          <EntryField {...bound} setting="encoding" label={t('Text encoding')} placeholder="utf8" />
         </FieldRow>
+      </Panel>
+      <Panel title={t('Changes on the wire')}>
+        <FieldRow>
+          <EntryField
+            {...bound}
+            mono
+            setting="escape"
+            label={t('Escaped bytes')}
+            hint={t('Such as 7e = 7d02, 7d = 7d01')}
+            parse={asMap}
+            format={mapText}
+          />
+          <EntryField
+            {...bound}
+            mono
+            setting="bodyOffset"
+            label={t('Added to each byte of a message')}
+            hint={t('Such as 0x33')}
+            parse={asNumber}
+          />
+          <EntryField
+            {...bound}
+            mono
+            setting="preamble"
+            label={t('Sent before each frame')}
+            hint={t('Such as fefefefe')}
+          />
+        </FieldRow>
+      </Panel>
+      <Panel title={t('The gateway’s frames')}>
+        {ownList('sendHeader', 'header', t('They have a header of their own'))}
+        {ownList('sendTrailer', 'trailer', t('They have a trailer of their own, and get no line end'))}
+        {(isPolled(model) || 'station' in model) && (
+          <FieldRow>
+            <EntryField
+              {...bound}
+              setting="station"
+              label={t('Usual station')}
+              hint={t('For devices that give none.')}
+            />
+          </FieldRow>
+        )}
       </Panel>
       {frames.length > 0 && (
         <Panel title={t('The samples, as they are cut')}>

@@ -5,8 +5,9 @@ import { EntryField, within } from '../../forms/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, IconButton, Row, Select, Spacer } from '../../ui/index.ts';
 import { FieldForm, kept } from './field-form.tsx';
-import { type Kind, kindOf, kindsIn, kindWords, newField, sizeOf } from './kinds.ts';
-import { entriesAt, entryAt, namesIn, type Path, withField, withValue } from './paths.ts';
+import { asCompound, ItemSettings } from './item-forms.tsx';
+import { asKind, type Kind, kindOf, kindsIn, kindWords, sizeOf } from './kinds.ts';
+import { entriesAt, entryAt, itemKeyOf, namesIn, type Path, withField, withValue } from './paths.ts';
 import { unplace } from './placing.ts';
 
 interface InspectorProps {
@@ -29,6 +30,10 @@ export function Inspector(props: InspectorProps): ReactNode {
   const kind = kindOf(field);
   const words = kindWords();
   const [list, index] = [path.slice(0, -1), Number(path.at(-1))];
+  const itemKey = itemKeyOf(model, list);
+  // An item that holds several fields is no repeating group.
+  const compound = itemKey !== undefined && kind === 'group' && field.repeat === undefined;
+  const holdsItems = kind === 'tlv' || kind === 'pairs';
   const siblings = entriesAt(model, list);
   const size = hex ? hex.length / 2 : undefined;
   const bound = {
@@ -38,7 +43,7 @@ export function Inspector(props: InspectorProps): ReactNode {
   };
   function become(next: Kind): void {
     const taken = namesIn(model, message).filter((name) => name !== field.name);
-    const made = newField(next, { model, size: size ?? sizeOf(field) ?? 1, hex, taken });
+    const made = asKind(field, next, { model, size: size ?? sizeOf(field) ?? 1, hex, taken });
     onChange(withField(model, message, path, made));
   }
   function move(step: number): void {
@@ -48,7 +53,8 @@ export function Inspector(props: InspectorProps): ReactNode {
   }
   return (
     <>
-      {kind !== 'group' && kind !== 'echo' && (
+      {itemKey && <ItemSettings bound={bound} by={itemKey} />}
+      {kind !== 'group' && kind !== 'echo' && !holdsItems && (
         <EntryField
           {...bound}
           setting="name"
@@ -60,14 +66,28 @@ export function Inspector(props: InspectorProps): ReactNode {
           onFocus={(event) => event.target.select()}
         />
       )}
-      <Select
-        label={t('What it is')}
-        value={kind}
-        hint={words[kind][1]}
-        options={kindsIn(list).map((value) => ({ value, label: words[value][0] }))}
-        onChange={become}
-      />
-      <FieldForm {...{ bound, model, message, path }} />
+      {!compound && (
+        <>
+          <Select
+            label={t('What it is')}
+            value={kind}
+            hint={words[kind][1]}
+            options={kindsIn(list).map((value) => ({ value, label: words[value][0] }))}
+            onChange={become}
+          />
+          <FieldForm {...{ bound, model, message, path }} />
+        </>
+      )}
+      {holdsItems && (
+        <Button icon={Plus} onClick={() => onAdd([...path, 'fields'])}>
+          {t('Add an item')}
+        </Button>
+      )}
+      {itemKey && kind === 'value' && (
+        <Button onClick={() => onChange(withValue(model, path, asCompound(field)))}>
+          {t('Give this item several fields')}
+        </Button>
+      )}
       {kind === 'group' && (
         <Button icon={Plus} onClick={() => onAdd([...path, 'fields'])}>
           {t('Add a field to the group')}

@@ -1,6 +1,6 @@
 import { MousePointerClick } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { asNumber, type Entry } from '../../forms/index.ts';
+import { asNumber, type Entry, without } from '../../forms/index.ts';
 import { call, type OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { Button, type ByteRange, EmptyState, ErrorNotice, Row, Status, useAction } from '../../ui/index.ts';
@@ -16,6 +16,7 @@ import {
   fieldAt,
   fieldsIn,
   isSent,
+  itemKeyOf,
   listsOf,
   namesIn,
   type Path,
@@ -23,7 +24,7 @@ import {
   startsWith,
   withValue,
 } from './paths.ts';
-import { cellsOf, place } from './placing.ts';
+import { cellsOf, liesInItems, place } from './placing.ts';
 
 type Preview = OutputOf<'designer.preview'>;
 
@@ -57,6 +58,8 @@ const OF_BYTES: readonly Kind[] = [
   'marker',
   'skip',
   'group',
+  'tlv',
+  'pairs',
 ];
 
 function shownOf(model: Entry, message: Path, { frames, sent }: Preview): Shown[] {
@@ -69,7 +72,7 @@ function shownOf(model: Entry, message: Path, { frames, sent }: Preview): Shown[
       }))
       .filter((frame) => samePath(frame.message, message) || (!frame.message && frame.type === undefined));
   }
-  const fields = listsOf(message).flatMap((list) => fieldsIn(model, list));
+  const fields = listsOf(model, message).flatMap((list) => fieldsIn(model, list));
   const pathOf = (name: string): Path =>
     fields.find(({ field }) => (field.name ?? field.echo ?? kindOf(field)) === name)?.path ?? [];
   const titles = { ok: t('When stored'), failed: t('When not stored'), command: t('For example') };
@@ -102,16 +105,22 @@ export function MessageEditor(props: MessageEditorProps): ReactNode {
     else onSelect({ bytes: (current && cellsOf(model, current).find(holds)) ?? { start: offset, end: offset + 1 } });
   }
   function add(list: Path): void {
-    const made = newField('value', { model, size: 2, taken: namesIn(model, message) });
-    const [next, path] = appended(model, list, made);
+    // A request has no arguments.
+    const kind = message[0] === 'requests' && sent ? 'marker' : 'value';
+    const made = newField(kind, { model, size: kind === 'value' ? 2 : 1, taken: namesIn(model, message) });
+    const itemKey = itemKeyOf(model, list);
+    const [next, path] = appended(model, list, { ...(itemKey && { [itemKey]: '' }), ...made });
     onChange(next);
     onSelect({ field: path, justMade: true });
   }
   const name = useAction(async (kind: Kind) => {
     if (!current || !bytes) return;
+    if (liesInItems(model, message, current, bytes))
+      throw new Error(t('These bytes lie in a list of items. Select the list in the table, and add an item.'));
     let [next, path] = place(model, message, current, bytes, kind);
     if (kind === 'type') {
-      const type = (await call('designer.preview', { entry: next, samples: [current.hex] })).frames[0]?.type;
+      const type = (await call('designer.preview', { entry: without(next, 'storedAs'), samples: [current.hex] }))
+        .frames[0]?.type;
       next = withValue(next, [...message, 'type'], type && asNumber(type));
     }
     onChange(next);

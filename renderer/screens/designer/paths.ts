@@ -33,28 +33,48 @@ export function appended(entry: Entry, list: Path, item: Entry): [Entry, Path] {
   return [withValue(entry, path, item), path];
 }
 
-export const MESSAGE_LISTS = ['reports', 'heartbeats', 'commands'] as const;
+export const MESSAGE_LISTS = ['reports', 'heartbeats', 'requests', 'commands'] as const;
 export type MessageList = (typeof MESSAGE_LISTS)[number];
 
 export const messagesOf = (entry: Entry): Entry[] => MESSAGE_LISTS.flatMap((list) => entriesAt(entry, [list]));
 
+/** A request may have a list of possible replies. */
+export function repliesOf(entry: Entry, message: Path): Path[] {
+  const path = [...message, 'reply'];
+  const reply = valueAt(entry, path);
+  return Array.isArray(reply) ? reply.map((_, index) => [...path, index]) : reply ? [path] : [];
+}
+
 /** The message, reply or refusal that `path` lies in. */
 export function messageAt(path: Path): Path | undefined {
   if (typeof path[1] !== 'number' || !MESSAGE_LISTS.some((list) => list === path[0])) return undefined;
+  if (path[2] === 'reply' && typeof path[3] === 'number') return path.slice(0, 4);
   return path.slice(0, path[2] === 'reply' || path[2] === 'refusal' ? 3 : 2);
 }
 
 /** The innermost field that `path` lies in. */
 export function fieldAt(path: Path): Path | undefined {
-  const last = Math.max(...['fields', 'header', 'trailer'].map((list) => path.lastIndexOf(list)));
+  const last = Math.max(
+    ...['fields', 'header', 'trailer', 'sendHeader', 'sendTrailer'].map((list) => path.lastIndexOf(list)),
+  );
   return last >= 0 && typeof path[last + 1] === 'number' ? path.slice(0, last + 2) : undefined;
 }
 
-/** The gateway writes it: a command, or the reply to a report. */
-export const isSent = (message: Path): boolean => (message[0] === 'commands') === (message.length === 2);
+/** The gateway writes it: a command, a request, or the reply to a report. */
+export const isSent = (message: Path): boolean =>
+  (message[0] === 'commands' || message[0] === 'requests') === (message.length === 2);
 
 /** The lists of fields that make up a message's frame, in order. */
-export const listsOf = (message: Path): Path[] => [['header'], [...message, 'fields'], ['trailer']];
+export function listsOf(entry: Entry, message: Path): Path[] {
+  const own = (key: string, shared: string): Path => [isSent(message) && entry[key] ? key : shared];
+  return [own('sendHeader', 'header'), [...message, 'fields'], own('sendTrailer', 'trailer')];
+}
+
+/** The key by which the fields of this list are found, if it is a list of items. */
+export function itemKeyOf(entry: Entry, list: Path): 'tag' | 'key' | undefined {
+  const owner = list.at(-1) === 'fields' ? entryAt(entry, list.slice(0, -1)) : undefined;
+  return owner?.tlv ? 'tag' : owner?.pairs ? 'key' : undefined;
+}
 
 /** With those inside groups. */
 export function fieldsIn(entry: Entry, list: Path): { path: Path; field: Entry }[] {
@@ -65,12 +85,24 @@ export function fieldsIn(entry: Entry, list: Path): { path: Path; field: Entry }
 }
 
 export const namesIn = (entry: Entry, message: Path): string[] =>
-  listsOf(message).flatMap((list) =>
+  listsOf(entry, message).flatMap((list) =>
     fieldsIn(entry, list).flatMap(({ field }) => (field.name ? String(field.name) : [])),
   );
 
-export const hasRole = (entry: Entry, role: string): boolean =>
-  [...entriesAt(entry, ['header']), ...entriesAt(entry, ['trailer'])].some((field) => field.role === role);
+/** In the header or trailer: those of `message`, or else the device's. */
+export function hasRole(entry: Entry, role: string, message: Path = ['reports', 0]): boolean {
+  const [header = [], , trailer = []] = listsOf(entry, message);
+  return [...entriesAt(entry, header), ...entriesAt(entry, trailer)].some((field) => field.role === role);
+}
+
+export const isPolled = (entry: Entry): boolean => entriesAt(entry, ['requests']).length > 0;
+
+/** Whether the frames of a polled model's requests, or of another's reports, say which device is meant. */
+export function namesDevice(entry: Entry): boolean {
+  return (isPolled(entry) ? ['requests'] : ['reports', 'heartbeats'])
+    .flatMap((list) => entriesAt(entry, [list]).flatMap((_, index) => listsOf(entry, [list, index])))
+    .some((list) => fieldsIn(entry, list).some(({ field }) => field.role === 'device'));
+}
 
 const REFERENCES = ['from', 'to', 'length', 'repeat', 'skip', 'echo', 'point'];
 

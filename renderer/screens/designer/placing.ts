@@ -8,6 +8,7 @@ import {
   entriesAt,
   entryAt,
   hasRole,
+  itemKeyOf,
   listsOf,
   messagesOf,
   namesIn,
@@ -34,7 +35,7 @@ interface Piece extends ByteRange {
 /** A field that the sample does not reach has no bytes. */
 function piecesOf(model: Entry, message: Path, { spans }: Sample): Piece[] {
   let at = 0;
-  return listsOf(message).flatMap((list, section) =>
+  return listsOf(model, message).flatMap((list, section) =>
     entriesAt(model, list).map((field, index) => {
       const own = spans.filter(({ path }) => startsWith(path, [...list, index]));
       const start = own[0]?.start ?? at;
@@ -87,11 +88,22 @@ function framedBy(model: Entry, { hex }: Sample, { start, end }: ByteRange): [fr
   ];
 }
 
+/** Bytes there have no fixed place, and a field laid over them would replace the whole list. */
+export function liesInItems(model: Entry, message: Path, sample: Sample, { end }: ByteRange): boolean {
+  const pieces = piecesOf(model, message, sample);
+  return pieces.some(
+    ({ field }, at) =>
+      (field.tlv || field.pairs) &&
+      end > (pieces[at - 1]?.end ?? 0) &&
+      (field.length === undefined || end <= (pieces[at]?.end ?? 0)),
+  );
+}
+
 /** Gives the new model, and the path of the new field. */
 export function place(model: Entry, message: Path, sample: Sample, range: ByteRange, kind: Kind): [Entry, Path] {
   const cells = cellsOf(model, sample);
   const pieces = piecesOf(model, message, sample);
-  const cell = kind === 'marker' || kind === 'group' ? undefined : cells.find((one) => one.end > range.start);
+  const cell = /marker|group|tlv|pairs/.test(kind) ? undefined : cells.find((one) => one.end > range.start);
   const { start, end } = cell ?? range;
   const before = pieces.filter((piece) => piece.end <= start);
   const hit = pieces.filter((piece) => piece.end > start && piece.start < end);
@@ -138,7 +150,7 @@ export function place(model: Entry, message: Path, sample: Sample, range: ByteRa
     ([name, at]) => name !== undefined && at >= 0 && entriesAt(model, ['trailer']).some(({ from }) => from === name),
   );
   for (const [, at] of heirs) fields[at] = { name: freeName('unused', taken, ''), ...fields[at] };
-  const lists = listsOf(message);
+  const lists = listsOf(model, message);
   lists.forEach((list, wanted) => {
     next = withValue(
       next,
@@ -159,7 +171,8 @@ export function place(model: Entry, message: Path, sample: Sample, range: ByteRa
 export function unplace(model: Entry, path: Path, size: number | undefined): Entry {
   const field = entryAt(model, path) ?? {};
   const endsBody = path.at(-2) === 'fields' && path.at(-1) === entriesAt(model, path.slice(0, -1)).length - 1;
-  if (size === undefined || endsBody || kindOf(field) === 'skip') return withValue(model, path, undefined);
+  if (size === undefined || endsBody || itemKeyOf(model, path.slice(0, -1)) || kindOf(field) === 'skip')
+    return withValue(model, path, undefined);
   const covered = entriesAt(model, ['trailer']).some(({ from }) => from !== undefined && from === field.name);
   return withValue(model, path, { ...(covered && { name: field.name }), skip: isSeparated(model) ? 'field' : size });
 }

@@ -10,14 +10,16 @@ import { fetchSamples, sameHost } from './trace-samples.ts';
 interface SampleInputProps {
   readonly samples: Samples;
   readonly error: Error | undefined;
+  readonly hidePeers?: boolean;
   onChange(samples: Samples): void;
 }
 
 const MOST_PEERS = 4;
 
-export function SampleInput({ samples, error, onChange }: SampleInputProps): ReactNode {
+export function SampleInput({ samples, error, hidePeers, onChange }: SampleInputProps): ReactNode {
   const links: string[] = JSON.parse(useHealth((health) => JSON.stringify(health.links.map(({ id }) => id))) ?? '[]');
-  const strangers = useQuery('strangers.list', {}, { every: 2000 }).data?.filter(({ hex }) => hex !== '') ?? [];
+  const strangers =
+    useQuery('strangers.list', {}, { every: 2000, enabled: !hidePeers }).data?.filter(({ hex }) => hex !== '') ?? [];
   const take = useAction(async (link: string, peer?: string) => {
     const heard = await fetchSamples(
       link,

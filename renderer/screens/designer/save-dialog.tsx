@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { asText, type Entry, textOf } from '../../forms/index.ts';
+import { asText, type Entry, freeName, textOf } from '../../forms/index.ts';
 import { call, type OutputOf } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import type { Draft } from '../../models/drafts.ts';
@@ -8,7 +8,8 @@ import { trackEdit } from '../../models/point-changes.ts';
 import { useSaveReview } from '../../models/save-review.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import { FormDialog, Notice, Select, TextField } from '../../ui/index.ts';
-import { BLANK, changeDesign, type Samples } from './designs.ts';
+import { changeDesign, designOf, FORGOTTEN, type Samples } from './designs.ts';
+import { isPolled, namesDevice } from './paths.ts';
 
 interface SaveDialogProps {
   readonly id: string;
@@ -39,9 +40,20 @@ export function SaveDialog({
   const idle = links
     .filter((link) => link.accept === undefined && !devices.some((device) => String(device.link) === String(link.id)))
     .map((link) => String(link.id));
-  const [name, setName] = useState(saved ? id : '');
+  const [name, setName] = useState(saved ? id : (designOf(id).name ?? ''));
+  const [polled, named] = [isPolled(draft.entry), namesDevice(draft.entry)];
+  // Only a device that reports, and says who it is, can be added by itself.
+  const declares = polled || !named;
+  const [typedId, setDeviceId] = useState<string>();
+  const deviceId =
+    typedId ??
+    freeName(
+      `${name.trim()}-1`,
+      devices.map((device) => device.id),
+    );
+  const [station, setStation] = useState('');
   const [description, setDescription] = useState(textOf(draft.entry.description));
-  const [link, setLink] = useState(idle.find((one) => one === samples.link) ?? '');
+  const [link, setLink] = useState(idle.find((one) => one === (samples.link ?? designOf(id).capture?.link)) ?? '');
   const [error, setError] = useState<string>();
   const review = useSaveReview(id, draft, saved);
 
@@ -58,7 +70,9 @@ export function SaveDialog({
       );
     const entry = finish(draft.entry);
     const changes = review.changes(finish);
-    if (link) changes.push({ action: 'patch', section: 'links', id: link, settings: { accept: chosen } });
+    const device = { id: deviceId.trim(), model: chosen, link, station: polled && named ? asText(station) : undefined };
+    if (link && declares) changes.push({ action: 'add', section: 'devices', entry: device });
+    else if (link) changes.push({ action: 'patch', section: 'links', id: link, settings: { accept: chosen } });
     await call('site.change', { changes });
     trackEdit(draft.entry, entry);
     const stored = review.altered
@@ -68,7 +82,7 @@ export function SaveDialog({
     changeDesign(chosen, { samples, draft: stored && { entry: stored, base: stored, earlier } });
     if (saved) return true;
     navigate(href(['designer', chosen]), { replace: true });
-    changeDesign(id, { ...BLANK, draft: undefined });
+    changeDesign(id, FORGOTTEN);
     return true;
   }
   return (
@@ -92,12 +106,29 @@ export function SaveDialog({
       {idle.length > 0 && (
         <Select
           label={t('Take such devices on the link')}
-          hint={t('Each device that reports there is added by itself.')}
+          hint={!declares && t('Each device that reports there is added by itself.')}
           value={link}
           options={[{ value: '', label: t('None for now') }, ...idle]}
           onChange={setLink}
         />
       )}
+      {link && declares && (
+        <TextField
+          label={t('Device id')}
+          hint={t('Permanent: its history is kept under it.')}
+          value={deviceId}
+          onChange={setDeviceId}
+        />
+      )}
+      {link && polled && named && (
+        <TextField
+          label={t('Station')}
+          placeholder={textOf(draft.entry.station)}
+          value={station}
+          onChange={setStation}
+        />
+      )}
+      {link && polled && <Notice>{t('From now on the gateway sends the model’s requests again and again.')}</Notice>}
       {mistake && <Notice tone="danger">{mistake}</Notice>}
       {!mistake && misfits > 0 && (
         <Notice tone="warning">

@@ -21,8 +21,10 @@ import {
   spacedHex,
   useAction,
 } from '../../ui/index.ts';
+import { CapturePanel, stopListening } from './capture.tsx';
 import styles from './designer.module.css';
-import { changeDesign, type Samples, UNNAMED } from './designs.ts';
+import { type Capture, changeDesign, type Samples, UNNAMED } from './designs.ts';
+import { orderOptions } from './field-form.tsx';
 import { textOfHex } from './kinds.ts';
 import { SampleInput } from './sample-input.tsx';
 
@@ -30,12 +32,20 @@ type Suggestion = OutputOf<'designer.suggest'>['suggestions'][number];
 
 const escaped = (text: string): string => text.replaceAll('\\', '\\\\').replaceAll('\r', '\\r').replaceAll('\n', '\\n');
 
-function begin(envelope: Entry, samples: Samples): void {
-  const entry = { protocol: 'frames', ...envelope, reports: [{ name: 'report', fields: [] }] };
+/** With a header and trailer of its own, both empty, the request goes out exactly as it was tried. */
+const polledBy = (hex: string): Entry => ({
+  ...{ sendHeader: [], sendTrailer: [] },
+  requests: [{ name: 'read', fields: [{ hex }], reply: { fields: [] } }],
+});
+
+function begin(envelope: Entry, samples: Samples, request?: string): void {
+  const messages = request ? polledBy(request) : { reports: [{ name: 'report', fields: [] }] };
+  const entry = { protocol: 'frames', ...envelope, ...messages };
+  stopListening();
   changeDesign(UNNAMED, { samples, draft: { entry, base: undefined, earlier: [] } });
 }
 
-export function Start({ samples }: { samples: Samples }): ReactNode {
+export function Start({ samples, capture }: { samples: Samples; capture: Capture | undefined }): ReactNode {
   const { data, error, fresh } = useTypedQuery('designer.suggest', {
     typed: samples.typed,
     notation: samples.notation,
@@ -51,15 +61,31 @@ export function Start({ samples }: { samples: Samples }): ReactNode {
       <PageBody>
         <div className={styles.start}>
           <Panel title={t('1. Give it samples')}>
+            {capture ? (
+              <CapturePanel capture={capture} />
+            ) : (
+              <p className="muted">
+                {t('To capture frames from the device itself, begin here:')}{' '}
+                <a href={href('connect')}>{t('Connect a device')}</a>
+              </p>
+            )}
             <SampleInput
               samples={samples}
               error={error}
-              onChange={(given) => changeDesign(UNNAMED, { samples: given })}
+              hidePeers={!!capture}
+              onChange={(given) => {
+                stopListening();
+                changeDesign(UNNAMED, { samples: given });
+              }}
             />
           </Panel>
           <Panel title={t('2. Say where a frame ends')}>
             {suggestions.length > 0 ? (
-              <Suggestions key={JSON.stringify(data?.samples)} {...{ suggestions, samples, fresh }} />
+              <Suggestions
+                key={JSON.stringify(data?.samples)}
+                {...{ suggestions, samples, fresh }}
+                request={capture?.request}
+              />
             ) : (
               <EmptyState
                 icon={ScanSearch}
@@ -119,13 +145,16 @@ const surenessWords = (): Record<Suggestion['sureness'], string> => ({
 interface Choosing {
   readonly samples: Samples;
   readonly fresh: boolean;
+  /** The samples are answers to it. */
+  readonly request: string | undefined;
 }
 
 function Suggestions({ suggestions, ...rest }: Choosing & { suggestions: readonly Suggestion[] }): ReactNode {
   const [index, setIndex] = useState(0);
   const chosen = suggestions[index];
   return (
-    <>
+    // More samples would bring new suggestions, and undo what is being chosen.
+    <div className={styles.suggestions} onFocusCapture={stopListening}>
       <div role="radiogroup" aria-label={t('Framing')} className={styles.choices}>
         {suggestions.map((suggestion, at) => {
           const [title, detail] = framingWords(suggestion);
@@ -143,22 +172,36 @@ function Suggestions({ suggestions, ...rest }: Choosing & { suggestions: readonl
         })}
       </div>
       {chosen && <Details key={index} chosen={chosen} {...rest} />}
-    </>
+    </div>
   );
 }
 
-function Details({ chosen, samples, fresh }: Choosing & { chosen: Suggestion }): ReactNode {
+function Details({ chosen, samples, fresh, request }: Choosing & { chosen: Suggestion }): ReactNode {
   const { framing, frames, checksums, text, separator, start, end, leftOver } = chosen;
   const [summed, setSummed] = useState(checksums[0] && checksums[0].sureness !== 'guess' ? '0' : '');
   const [marked, setMarked] = useState({ start: !!start?.usual, end: !!end?.usual });
+  const [order, setOrder] = useState<string>(chosen.order);
+  const [polls, setPolls] = useState(true);
   const checksum = summed === '' ? undefined : checksums[Number(summed)];
   const shown = (hex: string): string => (text ? textOfHex(hex).trimEnd() : spacedHex(hex));
   const go = useAction(async () => {
     const markers = { start: marked.start ? start?.hex : undefined, end: marked.end ? end?.hex : undefined };
-    const choice = { framing, sample: frames[0] ?? '', text, separator, checksum, ...markers };
+    const choice = {
+      framing,
+      sample: frames[0] ?? '',
+      text,
+      separator,
+      checksum,
+      ...markers,
+      order: order as Suggestion['order'],
+    };
     const { envelope } = await call('designer.envelope', choice);
     const lines = frames.map((hex) => (text ? escaped(textOfHex(hex)) : spacedHex(hex)));
-    begin(envelope, { ...samples, notation: text ? 'text' : 'hex', typed: lines.join('\n') });
+    begin(
+      envelope,
+      { ...samples, notation: text ? 'text' : 'hex', typed: lines.join('\n') },
+      polls ? request : undefined,
+    );
   });
   return (
     <>
@@ -182,6 +225,16 @@ function Details({ chosen, samples, fresh }: Choosing & { chosen: Suggestion }):
         ]}
         onChange={setSummed}
       />
+      {!text && (
+        <Select label={t('Byte order of the values')} value={order} options={orderOptions()} onChange={setOrder} />
+      )}
+      {request && (
+        <Checkbox
+          label={t('Poll it with {{bytes}}, which changes nothing in the device', { bytes: spacedHex(request, 16) })}
+          checked={polls}
+          onChange={setPolls}
+        />
+      )}
       {start && (
         <Checkbox
           label={t('Every frame of every such device starts with {{bytes}}', { bytes: shown(start.hex) })}

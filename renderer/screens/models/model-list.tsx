@@ -1,10 +1,11 @@
-import { Boxes, Copy, Plus, SquareFunction, Trash2 } from 'lucide-react';
+import { Boxes, Copy, Library, Plus, SquareFunction, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Entry, EntryField, freeName, listAt, textOf, useEntryForm, without } from '../../forms/index.ts';
 import { call, type ModelView, type OutputOf, useDevices, useModels } from '../../gateway/index.ts';
 import { compareNames, formatNumber, t } from '../../i18n/index.ts';
 import { same, setDraft, useDrafts } from '../../models/drafts.ts';
 import { ActionsOfModel, ListActions, otherEditorOf } from '../../models/extensions.tsx';
+import { copyOf, LibraryDialog } from '../../models/library.tsx';
 import { NewModelDialog } from '../../models/new-model.tsx';
 import { Uses } from '../../models/uses.tsx';
 import { href, navigate } from '../../shell/index.ts';
@@ -44,7 +45,9 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
   const devices = useDevices() ?? [];
   const { drafts } = useDrafts();
   const [search, setSearch] = useState('');
-  const [asked, setAsked] = useState<{ to: 'add' } | { to: 'duplicate' | 'remove'; model: Listed }>();
+  const [asked, setAsked] = useState<
+    { to: 'add' } | { to: 'browse' } | { to: 'duplicate' | 'remove'; model: Listed }
+  >();
   const close = (): void => setAsked(undefined);
 
   const entries = [...file.builtInModels, ...[...drafts.values()].map(({ entry }) => entry), ...file.site.models];
@@ -139,6 +142,9 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
         actions={
           <>
             <ListActions />
+            <Button icon={Library} onClick={() => setAsked({ to: 'browse' })}>
+              {t('From the library…')}
+            </Button>
             <Button variant="primary" icon={Plus} onClick={() => setAsked({ to: 'add' })}>
               {t('New model')}
             </Button>
@@ -162,6 +168,19 @@ export function ModelList({ file }: { file: OutputOf<'site.get'> }): ReactNode {
         empty={views ? <EmptyState icon={Boxes} title={t('No model matches')} /> : <Loading />}
       />
       {asked?.to === 'add' && <NewModelDialog taken={ids} onClose={close} />}
+      {asked?.to === 'browse' && (
+        <LibraryDialog
+          actions={[
+            {
+              label: t('Add the model only'),
+              run: (entry) =>
+                call('site.change', { changes: [{ action: 'add', section: 'models', entry: copyOf(entry, ids) }] }),
+            },
+            { label: t('Connect such a device'), run: ({ id }) => navigate(href('connect', { library: id })) },
+          ]}
+          onClose={close}
+        />
+      )}
       {asked?.to === 'duplicate' && <DuplicateDialog model={asked.model} taken={ids} onClose={close} />}
       {asked?.to === 'remove' && (
         <RemoveDialog

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { envelopeOf, suggest } from '../../../core/commissioning/designer/suggest.ts';
+import { asKind } from '../../../renderer/screens/designer/kinds.ts';
 import { withField } from '../../../renderer/screens/designer/paths.ts';
-import { place, unplace } from '../../../renderer/screens/designer/placing.ts';
+import { liesInItems, place, unplace } from '../../../renderer/screens/designer/placing.ts';
 import { startGateway } from '../../support/gateway.ts';
 import { breakerReport, loggerFrame, meterFrame, sentence } from '../../wire/protocols/frames/support.ts';
 
@@ -90,4 +91,26 @@ it('takes a length field and a checksum that were not suggested', async () => {
     '13 checksum trailer',
     '14 skip trailer',
   ]);
+});
+
+it('lists the tagged items of a sample, keeps a tag through a change of kind, and lets nothing replace the list', async () => {
+  const design = await (await designs())([Buffer.from('07010600000000006402020037', 'hex')], { framing: 'datagram' });
+  await design.name(0, 1, 'value');
+  const list = await design.name(1, 13, 'tlv');
+  const sample = await design.read();
+  expect(sample.problem).toBeUndefined();
+  expect(sample.spans.map(({ name, value }) => `${name} ${value}`)).toEqual(['value 7', 'item1 100', 'item2 55']);
+  expect([1, 2, 13].map((end) => liesInItems(design.model, REPORT, sample, { start: end - 1, end }))).toEqual([
+    false,
+    true,
+    true,
+  ]);
+
+  const [first, second] = design.model.reports[0].fields[1].fields;
+  expect(first.type).toBe('int48');
+  expect(asKind(second, 'device', { model: design.model, size: 2, taken: [] })).toMatchObject({
+    tag: 2,
+    role: 'device',
+  });
+  expect(unplace(design.model, [...list, 'fields', 0], 6).reports[0].fields[1].fields).toEqual([second]);
 });

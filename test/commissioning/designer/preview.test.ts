@@ -60,3 +60,33 @@ it('shows the replies and the command that the gateway would send', async () => 
   );
   expect(await sent('commands', 0)).toEqual([hex(breakerFrame(7, 1, 2))]);
 });
+
+it('reads the answers of a polled model at their written places, and shows its requests', async () => {
+  const { preview } = await designer();
+  const entry = {
+    ...{ framing: 'line', format: 'text', params: { gain: 2 } },
+    header: [
+      { text: '!', send: '#' },
+      { name: 'address', role: 'device', type: 'uint8', length: 2 },
+    ],
+    requests: [
+      { name: 'a', fields: [{ text: 'A' }], reply: { fields: [{ name: 'first', formula: 'value * gain' }] } },
+      { name: 'b', fields: [{ text: 'B' }], reply: [{ fields: [{ name: 'second' }] }] },
+    ],
+  };
+  const samples = [Buffer.from('!0721.5\r\n')];
+  for (const focus of [
+    ['requests', 0, 'reply'],
+    ['requests', 1, 'reply', 0],
+  ]) {
+    const { frames, problems } = await preview(entry, samples, { focus });
+    expect(problems).toEqual([]);
+    expect(frames[0].message).toEqual(focus);
+    expect(frames[0].spans.at(-1)).toMatchObject({ path: [...focus, 'fields', 0], value: '21.5' });
+  }
+  const { sent } = await preview(entry, samples, { focus: ['requests', 1] });
+  expect(Buffer.from(sent[0].hex, 'hex').toString()).toBe('#07B\r\n');
+
+  entry.requests[0].reply.fields[0].scale = 0;
+  expect((await preview(entry, samples)).problems[0].path).toEqual(['requests', 0, 'reply', 'fields', 0, 'scale']);
+});

@@ -101,7 +101,9 @@ function compile(model: Definition, context: CompileContext): MarkedCodec {
     reply: (message, answer, frame) => message.answer?.(answer, frame),
     answerer: (message) => message.answer,
     command(name, args, to) {
-      const command = commands.find((each) => each.name === name) ?? refuse(msg`there is no command "${name}"`);
+      // The designer shows a request's bytes this way.
+      const command =
+        (polled ? asked : commands).find((each) => each.name === name) ?? refuse(msg`there is no command "${name}"`);
       return command.sender.encode(args, to);
     },
     describe: describerOf(incoming, outgoing, sending, new Map(asked.map(({ name, replies }) => [name, replies]))),

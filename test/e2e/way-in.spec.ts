@@ -1,6 +1,7 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
-import { parse } from 'yaml';
+import { parse, stringify } from 'yaml';
 import { expect, expectAccessible, test } from './support/console.ts';
 
 const button = (page, name) => page.getByRole('button', { name, exact: true });
@@ -113,6 +114,8 @@ test('a box that must be asked is polled with the request that it answered', asy
   await input(page, 'Formula').fill('value * 2');
   await input(page, 'Label').fill('Level');
   await expectAccessible(page);
+  await button(page, 'Start again').click();
+  await button(page, 'Cancel').click();
   await button(page, 'Save…').click();
   await button(page, 'Save').click();
   level = 43;
@@ -157,6 +160,38 @@ test('a polled model of the library is connected, and the designer keeps all tha
   expected.requests[0].reply[0].fields[3].invalid = [-1, 9999];
   expected.requests[0].reply[1].noValue = ['weight'];
   expect(parse(gateway.siteFile()).models).toEqual([expected]);
+});
+
+test.describe('a line of polled frames', () => {
+  const { models } = parse(readFileSync(new URL('../../docs/examples/frames-polled.yaml', import.meta.url), 'utf8'));
+  test.use({ site: stringify({ version: 1, models }) });
+
+  test('takes one station, and then another', async ({ page, open }) => {
+    test.slow();
+    const port = await answering((bytes) => {
+      const [, station, asked] = /^#(..)(.)/.exec(bytes.toString());
+      return `!${station}${{ T: `${station}1.5`, R: 'ON', V: 'v1' }[asked]}\r`;
+    });
+    await open('connect');
+    await page.getByRole('button', { name: /^Network device/ }).click();
+    await input(page, 'Protocol').selectOption('frames');
+    await input(page, 'Host').fill('127.0.0.1');
+    await input(page, 'Port').fill(String(port));
+    await button(page, 'Next').click();
+    await input(page, 'Model').selectOption('oven');
+    for (const station of ['7', '8']) {
+      if (station === '8') {
+        await open('connect?link=panel');
+        await expect(input(page, 'Protocol')).toHaveValue('frames');
+        await button(page, 'Next').click();
+        await expect(input(page, 'Model')).toHaveValue('oven');
+      }
+      await button(page, 'Next').click();
+      await input(page, 'Station').fill(station);
+      await button(page, 'Save and show its values').click();
+      await expect(page.getByText(`${station}1.5`).first()).toBeVisible();
+    }
+  });
 });
 
 test.describe('in Chinese', () => {

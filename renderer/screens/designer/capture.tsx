@@ -71,8 +71,8 @@ function Asking({ capture }: { capture: Capture }): ReactNode {
     const result = await call('raw.send', { link, peer, hex, wait: '2s', notAfter }).catch(() => undefined);
     if (!result) return setOutcome(t('It may have been sent. Look at the trace before you send it again.'));
     if (result.outcome !== 'sent') return setOutcome(`${t('Not sent')}: ${result.reason}`);
-    // A line that echoes gives the request back first.
     const answer = result.heard.map((read) => read.hex).join('');
+    // The line's echo alone is no answer.
     if (answer === '' || answer === hex) return setOutcome(t('The device does not answer'));
     const { samples, capture: now } = designOf(UNNAMED);
     const earlier = now?.request === hex && samples.notation === 'hex' ? [samples.typed] : [];

@@ -95,3 +95,13 @@ it('offers the true framing of 300 generated protocols, and its first suggestion
     ).toEqual(frames.map(() => 'heartbeat'));
   }
 }, 120_000);
+
+it("finds HJ 212's checksum behind its length in text", async () => {
+  const frames = ['1.5', '22.25', '7'].map((value) => {
+    const body = Buffer.from(`ST=22;CN=2011;CP=&&a21005-Rtd=${value}&&`);
+    const sum = CHECKSUMS.hj212().of(body, 0, body.length).toString(16).toUpperCase().padStart(4, '0');
+    return Buffer.from(`##${String(body.length).padStart(4, '0')}${body}${sum}\r\n`);
+  });
+  const [best] = await suggest(frames);
+  expect(best.checksums[0]).toMatchObject({ algorithm: 'hj212', from: 6, sureness: 'sure' });
+});

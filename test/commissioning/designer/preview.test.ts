@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { libraryModel, listLibrary } from '../../../core/commissioning/library/library.ts';
 import { startGateway } from '../../support/gateway.ts';
 import { breakerFrame, breakerReport, breakerStatus } from '../../wire/protocols/frames/support.ts';
 
@@ -89,4 +90,16 @@ it('reads the answers of a polled model at their written places, and shows its r
 
   entry.requests[0].reply.fields[0].scale = 0;
   expect((await preview(entry, samples)).problems[0].path).toEqual(['requests', 0, 'reply', 'fields', 0, 'scale']);
+});
+
+it('opens every frames model of the library, and shows the bytes of its requests', async () => {
+  const { preview } = await designer();
+  const listings = (await listLibrary('en')).filter(({ protocol }) => protocol === 'frames');
+  expect(listings.length).toBeGreaterThan(4);
+  for (const { id, polled, device } of listings) {
+    const { model } = await libraryModel(id, 'en');
+    const shown = await preview({ ...model, station: device.station }, [], { focus: ['requests', 0] });
+    const sent = polled ? [{ hex: expect.stringMatching(/^\w+$/) }] : [];
+    expect(shown, id).toMatchObject({ readable: true, problems: [], sent });
+  }
 });

@@ -9,6 +9,7 @@ import type { Action } from '../features/audit/entry.ts';
 import type { Audit } from '../features/audit/feature.ts';
 import type { Lockouts } from '../features/lockouts/feature.ts';
 import type { Overview } from '../features/overview/feature.ts';
+import type { Servers } from '../features/servers/feature.ts';
 import type { Sinks } from '../features/sinks/feature.ts';
 import type { Commands } from '../field/commands/commands.ts';
 import type { Doubts } from '../field/commands/doubts.ts';
@@ -29,6 +30,7 @@ import type { FeatureEvent } from './events.ts';
 import type { Hub } from './hub.ts';
 
 export interface Features {
+  readonly servers: Servers;
   readonly sinks: Sinks;
   readonly alarms: Alarms;
   readonly overview: Overview;

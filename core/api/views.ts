@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { formatTime, type Micros } from '../base/time.ts';
 import { toJson } from '../base/values/point.ts';
 import { stepsOf } from '../base/values/scaling.ts';
+import { serverHealthShape } from '../features/servers/health.ts';
 import { sinkHealthShape } from '../features/sinks/health.ts';
 import { doubtShape } from '../field/commands/doubts.ts';
 import type { RunningLink } from '../field/connections/running-link.ts';
@@ -215,6 +216,7 @@ export const healthShape = z.object({
     incidents: z.array(z.object({ at: z.string(), kind: z.enum(['damaged', 'lost']), detail: z.string() })),
   }),
   sinks: z.array(sinkHealthShape),
+  servers: z.array(serverHealthShape),
 });
 export type Health = z.infer<typeof healthShape>;
 
@@ -245,8 +247,9 @@ export function healthOf({ gateway, simulated }: Pick<ApiHost, 'gateway' | 'simu
       incidents: incidents.map((one) => ({ ...one, at: formatTime(one.at) })),
     },
     sinks: features.sinks.health(forEngineer),
+    servers: features.servers.health(),
   };
-  const down = [...health.links, ...health.sinks].some(
+  const down = [...health.links, ...health.sinks, ...health.servers].some(
     (part) => part.state === 'failed' || part.state === 'connecting',
   );
   return { ok: state !== 'failed' && !down && gateway.running, ...health };

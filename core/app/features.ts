@@ -9,6 +9,7 @@ import { publicAuditEntry } from '../features/audit/public-view.ts';
 import type { Feature } from '../features/feature.ts';
 import { startLockouts } from '../features/lockouts/feature.ts';
 import { startOverview } from '../features/overview/feature.ts';
+import { Servers } from '../features/servers/feature.ts';
 import { startSinks } from '../features/sinks/feature.ts';
 import type { Site } from '../site/site.ts';
 
@@ -41,6 +42,8 @@ export async function startFeatures(
       resolvePath: (path) => liveSite.file.resolve(path),
     }),
   );
+  const servers = new Servers({ log, events, devices, gate, commands, site });
+  onStarted(servers);
   const alarms = await started(
     startAlarms({
       ...{ stateFolder, events, devices, links, site, publish },
@@ -49,6 +52,7 @@ export async function startFeatures(
       siteProblem: () => liveSite.problem,
       storage: () => history.health(),
       sinks: () => sinks.health(),
+      servers: () => servers.health(),
     }),
   );
   const overview = await started(startOverview({ stateFolder, lookup: () => liveSite.lookup, publish }));
@@ -64,5 +68,5 @@ export async function startFeatures(
   );
   const lockouts = await started(startLockouts({ stateFolder, log, devices, links, events, gate, publish }));
   const analysis = await started(startAnalysis({ stateFolder, site, publish }));
-  return { sinks, alarms, overview, audit, lockouts, analysis };
+  return { servers, sinks, alarms, overview, audit, lockouts, analysis };
 }

@@ -175,6 +175,7 @@ export class Gateway implements Services {
     if (this.running) this.computed.start();
     await this.liveSite.start();
     await this.doubts.recover(this.commands.log);
+    if (this.running) await this.features.servers.start();
   }
 
   private recall(rows: readonly StoredRow[]): void {

@@ -1,6 +1,7 @@
 // The built-in parts, by kind. Adding one is adding a line here.
 
 import { alarmsSection } from '../features/alarms/rules.ts';
+import { serversSection } from '../features/servers/section.ts';
 import { mqttSink } from '../features/sinks/mqtt/index.ts';
 import { redisSink } from '../features/sinks/redis.ts';
 import type { SinkKind } from '../features/sinks/sink.ts';
@@ -52,4 +53,4 @@ export const builtInModels: readonly RawEntry[] = [breakerModel];
 export const sinkKinds: readonly SinkKind[] = [tdengineSink, redisSink, mqttSink];
 
 /** Top-level keys of the site file that features own, besides `sinks`. */
-export const sections: readonly SiteSection[] = [alarmsSection];
+export const sections: readonly SiteSection[] = [alarmsSection, serversSection];

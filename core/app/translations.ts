@@ -19,6 +19,7 @@ import zhFeaturesAudit from '../features/audit/zh.json';
 import zhFeaturesBackup from '../features/backup/zh.json';
 import zhFeaturesLockouts from '../features/lockouts/zh.json';
 import zhFeaturesOverview from '../features/overview/zh.json';
+import zhFeaturesServers from '../features/servers/zh.json';
 import zhFeaturesSinks from '../features/sinks/zh.json';
 import zhFeaturesSinksMqtt from '../features/sinks/mqtt/zh.json';
 import zhFeaturesTdengine from '../features/tdengine/zh.json';
@@ -89,6 +90,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhFeaturesBackup,
   zhFeaturesLockouts,
   zhFeaturesOverview,
+  zhFeaturesServers,
   zhFeaturesSinks,
   zhFeaturesSinksMqtt,
   zhFeaturesTdengine,

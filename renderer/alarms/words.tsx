@@ -25,6 +25,8 @@ export const builtInTitles = () => ({
   'disk-low': t('The disk is nearly full'),
   'history-damaged': t('Part of history is damaged'),
   'history-lost': t('Readings were removed before a sink had them'),
+  'server-failed': t('A server cannot open its port'),
+  'server-overflow': t('A server has dropped events'),
   'sink-failed': t('Sink is not taking readings'),
   'sink-behind': t("A sink's backlog is growing"),
   'site-refused': t('The site file has a mistake'),
@@ -52,10 +54,11 @@ export function titleOf({ kind, message, devices = 0 }: Alarm): string {
 export const headlineOf = (alarm: Alarm): string =>
   t('{{priority}} priority: {{alarm}}', { priority: priorityWord(alarm.priority), alarm: titleOf(alarm) });
 
-export function sourceOf({ device, name, dtu, link, sink }: Alarm, linkName = (id: string) => id): string {
+export function sourceOf({ device, name, dtu, link, sink, server }: Alarm, linkName = (id: string) => id): string {
   if (device !== undefined) return deviceLabel({ id: device, name });
   if (dtu !== undefined) return `DTU ${dtu}`;
   if (link !== undefined) return t('Link {{link}}', { link: linkName(link) });
+  if (server !== undefined) return t('Server {{server}}', { server });
   return sink === undefined ? t('Gateway') : t('Sink {{sink}}', { sink });
 }
 

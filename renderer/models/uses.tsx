@@ -16,6 +16,7 @@ const sectionTitles = (): Record<string, string> => ({
   devices: t('Devices'),
   links: t('Links'),
   alarms: t('Alarm rules'),
+  servers: t('Servers'),
   overview: t('Tiles of the overview'),
   lockouts: t('Lock-outs'),
   queries: t('Saved queries'),

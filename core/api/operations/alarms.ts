@@ -53,7 +53,7 @@ function mentions(
   gateway: Services,
 ): (alarm: Alarm, entry?: Entry) => boolean {
   const has = searchFor(words, reader);
-  return ({ message, detail, rule, device, name, point, link, dtu, sink, kind, priority }, entry) =>
+  return ({ message, detail, rule, device, name, point, link, dtu, sink, server, kind, priority }, entry) =>
     has(
       [
         message,
@@ -65,6 +65,7 @@ function mentions(
         link,
         dtu,
         sink,
+        server,
         kind,
         entry?.by,
         entry?.note,

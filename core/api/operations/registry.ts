@@ -16,6 +16,7 @@ import { probeOperations } from './probe.ts';
 import { rawOperations } from './raw.ts';
 import { schemaOperations } from './schemas.ts';
 import { serialOperations } from './serial.ts';
+import { serverOperations } from './servers.ts';
 import { sinkOperations } from './sinks.ts';
 import { siteOperations } from './site.ts';
 import { siteEditingOperations } from './site-editing.ts';
@@ -35,6 +36,7 @@ export const operations = {
   ...dtuOperations,
   ...tdengineOperations,
   ...sinkOperations,
+  ...serverOperations,
   ...probeOperations,
   ...pointListOperations,
   ...alarmOperations,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { DEFAULT_PRIORITY, pointRule, tuningRule } from '../../features/alarms/rules.ts';
 import { DEFAULT_FREE } from '../../features/alarms/tuning.ts';
+import { iec104Settings, modbusSettings } from '../../features/servers/settings.ts';
 import { commonSettings as sinkSettings, sinksSection } from '../../features/sinks/section.ts';
 import { siteSettings } from '../../site/compile.ts';
 import { DEFAULT_EVERY, DEFAULT_IDLE, DEFAULT_POLL_TIMEOUT, deviceSettings } from '../../site/devices.ts';
@@ -28,6 +29,7 @@ const schemasShape = z.object({
   diallingLinks: kindsShape,
   layers: kindsShape,
   sinks: kindsShape,
+  servers: kindsShape,
   devices: settingsShape,
   /** A model with its points and commands, under any polled protocol. */
   polledModels: settingsShape,
@@ -101,6 +103,7 @@ function describeSite(site: Site): z.output<typeof schemasShape> {
     }),
     layers: Object.fromEntries(layers.map(({ key, settings }) => [key, describe(settings)])),
     sinks: byKind(site.section(sinksSection).kinds, ({ settings }) => describe(sinkSettings, settings)),
+    servers: { 'modbus-tcp': describe(modbusSettings), iec104: describe(iec104Settings) },
     devices: withFallbacks(describe(deviceSettings), {
       every: written(DEFAULT_EVERY),
       timeout: written(DEFAULT_POLL_TIMEOUT),

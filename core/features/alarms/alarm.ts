@@ -17,6 +17,8 @@ export const BUILT_IN_KINDS = [
   'history-lost',
   'sink-failed',
   'sink-behind',
+  'server-failed',
+  'server-overflow',
   'site-refused',
   'identity-conflict',
   'command-unrecorded',
@@ -42,6 +44,7 @@ const factsShape = z.object({
   link: z.string().optional(),
   dtu: z.string().optional(),
   sink: z.string().optional(),
+  server: z.string().optional(),
   devices: z.number().optional().describe('How many devices it stands for'),
 });
 export type Facts = z.infer<typeof factsShape>;

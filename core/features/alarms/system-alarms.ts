@@ -19,6 +19,8 @@ const MESSAGES = {
   'history-lost': msg`Readings were removed before a sink had them`,
   'sink-failed': msg`Sink is not taking readings`,
   'sink-behind': msg`A sink's backlog is growing`,
+  'server-failed': msg`A server cannot open its port`,
+  'server-overflow': msg`A server has dropped events`,
   'site-refused': msg`The site file has a mistake`,
   'identity-conflict': msg`Two peers claim one identity`,
   'command-unrecorded': msg`A command went unrecorded`,
@@ -27,7 +29,8 @@ const MESSAGES = {
 
 type Kind = keyof typeof MESSAGES;
 
-interface Condition extends Pick<Facts, 'detail' | 'link' | 'dtu' | 'device' | 'sink' | 'devices' | 'criteria'> {
+interface Condition
+  extends Pick<Facts, 'detail' | 'link' | 'dtu' | 'device' | 'sink' | 'server' | 'devices' | 'criteria'> {
   readonly kind: Kind;
 }
 
@@ -54,6 +57,7 @@ export interface Monitored {
   siteProblem(): string | undefined;
   storage(): StorageHealth;
   sinks(): readonly SinkState[];
+  servers?(): readonly { id: string; state: string; detail?: string | undefined; losing: boolean }[];
 }
 
 /** Alarms for links, storage, sinks and the gateway itself. */
@@ -92,6 +96,7 @@ export class SystemAlarms {
     for (const condition of [
       ...this.linkConditions(),
       ...this.storageConditions(storage, now),
+      ...this.serverConditions(),
       ...this.conflicts(now),
     ]) {
       const settings = this.settingsOf(condition);
@@ -155,6 +160,13 @@ export class SystemAlarms {
     }
   }
 
+  private *serverConditions(): Generator<Condition> {
+    for (const { id, state, detail, losing } of this.context.servers?.() ?? []) {
+      if (state === 'failed') yield { kind: 'server-failed', server: id, detail };
+      if (losing) yield { kind: 'server-overflow', server: id };
+    }
+  }
+
   /** A sink that is catching up raises no alarm, however far behind it is. */
   private isGrowing({ id, backlog, lagMs }: SinkState, now: Instant): boolean {
     let sample = this.backlogs.get(id) ?? { at: now, backlog, growing: this.list.holds(keyOf('sink-behind', id)) };
@@ -196,8 +208,8 @@ export class SystemAlarms {
 }
 
 function factsOf(condition: Condition, { priority }: Settings): Facts {
-  const { kind, link, dtu, device, sink, detail } = condition;
-  const key = keyOf(kind, ...[link, dtu, device, sink].filter((part) => part !== undefined));
+  const { kind, link, dtu, device, sink, server, detail } = condition;
+  const key = keyOf(kind, ...[link, dtu, device, sink, server].filter((part) => part !== undefined));
   return {
     ...condition,
     key,

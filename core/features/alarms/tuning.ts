@@ -21,6 +21,8 @@ const DEFAULTS: Readonly<Record<BuiltInKind, readonly [Priority, delay: number]>
   'history-lost': ['high', 0],
   'sink-failed': ['medium', 30_000],
   'sink-behind': ['low', 60_000],
+  'server-failed': ['high', 10_000],
+  'server-overflow': ['medium', 0],
   'site-refused': ['medium', 0],
   'identity-conflict': ['high', 0],
   'command-unrecorded': ['high', 0],

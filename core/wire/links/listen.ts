@@ -14,6 +14,7 @@ const ACCEPT_BACKLOG = 16_384;
 /** The keys of every link that listens: `host`, `port`, `allow`, `deny`, `maxConnections`. */
 export const listenSettings = { host: text.default('127.0.0.1'), port: listeningPort, ...peerSettings };
 
+type ListenHost = Pick<LinkHost, 'log' | 'state' | 'refused'>;
 type ListenSettings = Endpoint & PeerSettings;
 
 /** An open port. */
@@ -23,7 +24,7 @@ export interface Bound {
 }
 
 /** The one listening loop: while `bind` rejects, it reports `failed` with the reason and tries again. */
-export function keepListening(host: LinkHost, endpoint: Endpoint, bind: () => Promise<Bound>): Link {
+export function keepListening(host: ListenHost, endpoint: Endpoint, bind: () => Promise<Bound>): Link {
   const backoff = new Backoff(500, 5000);
   let running = false;
   let bound: Bound | undefined;
@@ -67,7 +68,7 @@ export function keepListening(host: LinkHost, endpoint: Endpoint, bind: () => Pr
  * Runs a TCP, TLS or HTTP server as a link. `createServer` is called for each attempt and may throw.
  * Its `connection` listeners see only admitted peers, and `stop` destroys every socket.
  */
-export function listen(host: LinkHost, settings: ListenSettings, createServer: () => Server | Promise<Server>): Link {
+export function listen(host: ListenHost, settings: ListenSettings, createServer: () => Server | Promise<Server>): Link {
   return keepListening(host, settings, async () => {
     const server = await createServer();
     const sockets = admitPeers(server, settings, host);
@@ -85,7 +86,7 @@ export function listen(host: LinkHost, settings: ListenSettings, createServer: (
   });
 }
 
-function admitPeers(server: Server, settings: PeerSettings, host: LinkHost): ReadonlySet<Socket> {
+function admitPeers(server: Server, settings: PeerSettings, host: ListenHost): ReadonlySet<Socket> {
   const sockets = new Set<Socket>();
   const refusalOf = peerFilter(settings);
   const full = msg`the link already has ${settings.maxConnections} connections (maxConnections)`;
@@ -107,7 +108,7 @@ function admitPeers(server: Server, settings: PeerSettings, host: LinkHost): Rea
   return sockets;
 }
 
-function reportHandshakes(server: Server, host: LinkHost): void {
+function reportHandshakes(server: Server, host: ListenHost): void {
   server.on('tlsClientError', (error: Error, socket: TLSSocket & { _parent?: Socket }) => {
     // A TLS socket that has closed forgets its peer; the TCP socket under it remembers.
     const { remoteAddress, remotePort } = socket._parent ?? socket;

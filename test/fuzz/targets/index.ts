@@ -7,6 +7,7 @@ import { formulaTargets } from './formulas.ts';
 import { framerTargets } from './framers.ts';
 import { pointListTargets } from './point-lists.ts';
 import { reportTargets } from './reports.ts';
+import { serverTargets } from './servers.ts';
 import { serviceTargets } from './services.ts';
 import { siteTargets } from './site.ts';
 
@@ -16,6 +17,7 @@ await serve([
   ...driverTargets,
   ...dtuTargets,
   ...addressTargets,
+  ...serverTargets,
   ...serviceTargets,
   ...siteTargets,
   ...formulaTargets,

@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { call, type SiteChange } from '../gateway/index.ts';
-import { type Entry, editsOf, type Problem, patchOf, type Section } from './entry.ts';
+import { type Entry, editsOf, type Problem, patchOf, type Section, withKey } from './entry.ts';
 import type { Bound } from './entry-field.tsx';
 import { refuseIfOvertaken } from './overtaken.ts';
 import type { Schema } from './schema.ts';
@@ -36,10 +36,21 @@ export interface EntryForm {
 
 /** A form for one entry of the site file. It saves only what was edited, so that another person's edit stays. */
 export function useEntryForm({ section, saved, start, schema, finish, shown }: EntryFormOptions): EntryForm {
-  const [original] = useState(saved);
+  const [original, setOriginal] = useState(saved);
+  const [seen, setSeen] = useState(JSON.stringify(saved));
   const [told] = useState(() => new Set<string>());
   const [entry, setEntry] = useState(saved ?? start ?? {});
   const [refused, setRefused] = useState<{ entry: Entry; problems: readonly Problem[] }>({ entry, problems: [] });
+  // The form may have opened on an answer that was a moment old. What has not been typed over follows the site file.
+  if (original && saved && JSON.stringify(saved) !== seen) {
+    const typed = editsOf(original, entry);
+    const newer = Object.entries(editsOf(original, saved)).filter(([key]) => !(key in typed));
+    const follow = (old: Entry): Entry =>
+      newer.reduce((next, [key, value]) => withKey(next, key, value ?? undefined), old);
+    setSeen(JSON.stringify(saved));
+    setOriginal(follow(original));
+    setEntry(follow(entry));
+  }
   const finished = finish?.(entry) ?? entry;
 
   function change(): SiteChange {

@@ -53,7 +53,7 @@ export function Values({ device, model }: DeviceProps): ReactNode {
       width: 8,
       grow: 2,
       cell({ name, label, description, address }) {
-        const note = [label && name, address, description].filter(Boolean).join(' · ');
+        const note = [label && label !== name && name, address, description].filter(Boolean).join(' · ');
         return (
           <>
             <div className={styles.name} title={label}>

@@ -32,6 +32,7 @@ export function sessionCommand(
     const channel = await link.reach(dtu, permit.deadline);
     const session = channel?.session instanceof DriverSession ? channel.session : undefined;
     const [driver, member] = [session?.driver, session?.member(device.id)];
+    if (channel?.inRawUse) return notSent(msg`the connection is in use by an engineer`);
     if (!channel || !driver || !member) return notSent(link.absence(dtu));
 
     const { wire, end } = commandWire(channel, device, model, permit, timeout);

@@ -15,6 +15,8 @@ import type { Update } from '../devices/ingest.ts';
 
 /** A buffered event that is older than this is stored and alarmed as late, and not shown as the present state. */
 const LATE_AFTER = 60e6;
+/** A device that gets no acknowledgement soon stops sending, so its values are not trusted for longer than this. */
+const UNACKNOWLEDGED_FOR = 10_000;
 
 /** A connection on which a session driver runs: its devices, their presence, and the way of their values into the ingest. */
 export class DriverSession implements ProtocolSession {
@@ -29,6 +31,10 @@ export class DriverSession implements ProtocolSession {
   /** Holds rows that are not on disk yet. */
   private uncommitted: CommitGroup | undefined;
   private commitFailed = false;
+  /** Values came that were not taken, since their device had moved to another connection or another model. */
+  private dropped = false;
+  private stalled: NodeJS.Timeout | undefined;
+  private zone: string | undefined;
 
   constructor(
     private readonly channel: Channel,
@@ -64,8 +70,27 @@ export class DriverSession implements ProtocolSession {
   }
 
   inUse(): void {
-    if (this.driver) this.driver.test?.();
-    else this.follow();
+    this.driver?.test?.();
+    this.follow();
+  }
+
+  /** A session cannot go on after frames have passed it by, so it ends here and begins again on a new connection. */
+  async exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { channel, driver } = this;
+    if (!driver) return work().finally(() => this.refresh());
+    const reason = msg`the connection is in use by an engineer`;
+    this.driver = undefined;
+    driver.dispose(reason);
+    for (const device of channel.devices) channel.context.devices.offline(device, reason);
+    return work().finally(() =>
+      channel.connection.close(msg`an engineer has used the connection, so its session begins again`),
+    );
+  }
+
+  reject(bytes: Buffer, reason: string): void {
+    const { channel } = this;
+    channel.trace.discarded(channel.peer, bytes, reason);
+    if (channel.open) this.driver?.discarded?.(bytes, reason);
   }
 
   frame(bytes: Buffer): void {
@@ -80,6 +105,7 @@ export class DriverSession implements ProtocolSession {
   }
 
   closed(reason: string): void {
+    clearTimeout(this.stalled);
     this.driver?.dispose(reason);
   }
 
@@ -88,15 +114,19 @@ export class DriverSession implements ProtocolSession {
     const { link, connection, context, expected } = channel;
     if (!channel.open || channel.session !== this || link.deferring || link.channelOf(connection.dtu) !== channel)
       return;
-    const before = this.members;
+    if (channel.inRawUse) return;
+    if (this.dropped) return void connection.close(msg`the device is to repeat what was not stored`);
+    const before = link.zone === this.zone ? this.members : undefined;
+    this.zone = link.zone;
     this.members = new Map();
     for (const plan of expected.declared) {
       const device = plan.enabled ? context.devices.get(plan.id) : undefined;
       if (!device) continue;
-      const known = before.get(plan.id);
+      const known = before?.get(plan.id);
       const { id, station, targets, every } = plan;
       // A device that was released or has lost its values must be read afresh.
-      const same = device.channel === channel && known?.plan.model === plan.model && known.plan.every === every;
+      const same =
+        device.channel === channel && known?.plan.model === plan.model && known.plan.fingerprint === plan.fingerprint;
       this.members.set(id, { plan, device: same ? known.device : { id, station, targets, every } });
       if (device.channel === channel) continue;
       // Its values came on another connection, which may have missed changes.
@@ -111,20 +141,27 @@ export class DriverSession implements ProtocolSession {
   private wire(): SessionWire {
     const { channel } = this;
     const { trace, peer, context } = channel;
-    const withDevice = (id: string, work: (device: Device) => void): void => {
+    const withDevice = (id: string, work: (device: Device) => void): boolean => {
       const device = context.devices.get(id);
       // Between a change of the site and `follow`, the driver's places are still those of the old model.
-      if (device?.channel === channel && device.model === this.members.get(id)?.plan.model) work(device);
+      if (device?.channel !== channel || device.model !== this.members.get(id)?.plan.model) return false;
+      work(device);
+      return true;
     };
     return {
-      zone: channel.link.zone,
+      get zone() {
+        return channel.link.zone;
+      },
       send: (frame) => {
         const sent = channel.open && !channel.inRawUse && channel.outbound.ask(frame, undefined);
         if (sent) trace.frame('out', peer, frame, this.driver?.deviceOf(frame), this.protocol.describe);
         return sent;
       },
-      update: (id, updates) => withDevice(id, (device) => this.update(device, updates)),
+      update: (id, updates) => {
+        if (!withDevice(id, (device) => this.update(device, updates))) this.dropped = true;
+      },
       whenStored: (done) => {
+        if (this.dropped) return;
         if (!this.uncommitted) return void (this.commitFailed || done());
         this.uncommitted.onSettled(() => void (this.commitFailed || done()));
       },
@@ -164,7 +201,9 @@ export class DriverSession implements ProtocolSession {
         channel.connection.close(msg`storage works again, so the device is to repeat what was not stored`);
       if (!error || this.commitFailed) return;
       this.commitFailed = true;
-      channel.trace.note(channel.peer, msg`not stored: ${messageOf(error)}`);
+      const reason = msg`not stored: ${messageOf(error)}`;
+      channel.trace.note(channel.peer, reason);
+      if (channel.open) this.stalled = setTimeout(() => channel.connection.close(reason), UNACKNOWLEDGED_FOR);
     });
   }
 }

@@ -27,9 +27,45 @@ export type Apdu =
   | { readonly format: 'S'; readonly received: number }
   | { readonly format: 'U'; readonly function: ControlFunction };
 
-export function apduRule(): FrameRule {
-  return resyncRule(lengthRule({ offset: 1, size: 1, adjust: 0, max: 255 }), Buffer.of(START));
+/** The rest of a frame that comes later than this is more likely the start of another. */
+const PATIENCE = 5000;
+
+/**
+ * A frame has no checksum, so one that lost its end on a serial line would be filled up from the next, and give wrong values.
+ * It shows in that no frame starts at its end, while one that starts inside it ends where it should.
+ *
+ *     68 12 .. .. .. .. 68 0e .. .. .. .. .. .. 68
+ *     |---- as announced -------|
+ *                       |---- the next frame ---|
+ */
+function hiddenStart(bytes: Buffer, start: number, end: number): number | undefined {
+  const atBoundary = (at: number): boolean => at === bytes.length || bytes[at] === START;
+  if (end > bytes.length || atBoundary(end)) return undefined;
+  for (let at = start + 2; at < end; at++) {
+    const next = at + 2 + (bytes[at + 1] as number);
+    if (bytes[at] === START && next > end && atBoundary(next)) return at;
+  }
+  return undefined;
 }
+
+export function apduRule(): FrameRule {
+  const rule = resyncRule(lengthRule({ offset: 1, size: 1, adjust: 0, max: 255 }), Buffer.of(START));
+  const reason = msg`a frame has lost its end`;
+  return {
+    ...rule,
+    patience: PATIENCE,
+    stalled: (bytes) => ({ discard: bytes.length, reason }),
+    cut(bytes, start, seen) {
+      const cut = rule.cut(bytes, start, seen);
+      const length = typeof cut === 'object' ? ('length' in cut ? cut.length : undefined) : cut;
+      const hidden = length === undefined ? undefined : hiddenStart(bytes, start, start + length);
+      return hidden === undefined ? cut : { discard: hidden - start, reason };
+    },
+  };
+}
+
+/** Of bytes that make no frame: they began as one, so data is lost. */
+export const beginsFrame = (bytes: Buffer): boolean => bytes[0] === START;
 
 export function decodeApdu(frame: Buffer): Apdu {
   if (frame.length < APCI_SIZE || frame[0] !== START || frame[1] !== frame.length - 2)

@@ -3,18 +3,18 @@
 import { messageOf } from '../../../base/errors.ts';
 import { groupBy } from '../../../base/group-by.ts';
 import { msg } from '../../../base/messages.ts';
-import { nowMicros } from '../../../base/time.ts';
+import { formatSpan, nowMicros } from '../../../base/time.ts';
 import type { Value } from '../../../base/values/point.ts';
 import { zoneOf } from '../../../base/zones.ts';
 import type { BrowseOptions, CommandWire, Found, RawUpdate, Session, SessionDevice, SessionWire } from '../session.ts';
-import { APCI_SIZE } from './apci.ts';
+import { APCI_SIZE, beginsFrame } from './apci.ts';
 import { type Asdu, CAUSE, decodeAsdu, encodeAsdu, HEADER_SIZE } from './asdu.ts';
 import { refusalIn } from './causes.ts';
 import { CommandExchanges } from './commands.ts';
 import { Listing } from './listing.ts';
 import type { Iec104Station, Order, Repetition } from './settings.ts';
 import { DeviceClock } from './time.ts';
-import { Transport } from './transport.ts';
+import { Transport, type TransportSettings } from './transport.ts';
 import { type MonitoredKind, OBJECT_TYPES, SYSTEM } from './types.ts';
 import { rawOf } from './values.ts';
 
@@ -35,10 +35,16 @@ interface Member {
   retry?: NodeJS.Timeout;
   /** Until its interrogation has ended, events may come from the device's buffer. */
   current: boolean;
+  /** Events came meanwhile. If its clock is wrong, a new one passed for an old one, so it is interrogated once more. */
+  recheck?: 'due' | 'done' | undefined;
+  /** What has become of its last interrogation. */
+  interrogation?: 'asked' | 'confirmed' | 'refused';
 }
 
 export class Iec104Client implements Session<number, Iec104Station, Order> {
   private readonly transport: Transport;
+  /** The transport reads these each time, so that an edit holds without a new connection. */
+  private readonly settings: TransportSettings;
   private readonly commands: CommandExchanges;
   private members: Member[] = [];
   private byCommonAddress = new Map<number, Member[]>();
@@ -51,7 +57,8 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
     private readonly wire: SessionWire,
     station: Iec104Station,
   ) {
-    this.transport = new Transport('master', station, {
+    this.settings = { ...station };
+    this.transport = new Transport('master', this.settings, {
       write: (frame) => wire.send(frame),
       received: (asdu, taken) => {
         this.take(asdu);
@@ -70,6 +77,10 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
   setDevices(devices: readonly Device[]): void {
     const before = new Map(this.members.map((member) => [member.device, member]));
     for (const member of this.members) if (!devices.includes(member.device)) leave(member);
+    Object.assign(this.settings, devices[0]?.station);
+    const remaining = new Set(devices.map(({ station }) => station.commonAddress));
+    for (const common of this.byCommonAddress.keys())
+      if (!remaining.has(common)) this.requests.delete(`${common} ${SYSTEM.clockSync}`);
     this.members = devices.map((device) => before.get(device) ?? this.join(device));
     this.byCommonAddress = groupBy(this.members, ({ device }) => device.station.commonAddress);
     this.noted.clear();
@@ -78,6 +89,11 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
 
   frame(bytes: Buffer): void {
     this.transport.frame(bytes);
+  }
+
+  discarded(bytes: Buffer, reason: string): void {
+    // Only a new connection makes the device send it again.
+    if (beginsFrame(bytes)) this.wire.close(reason);
   }
 
   deviceOf(frame: Buffer): string | undefined {
@@ -126,7 +142,11 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
     };
     const repeat = (type: number, when: Repetition): void => {
       if (when !== 'off') this.request(member, type);
-      if (typeof when === 'number') member.timers.push(setInterval(() => this.request(member, type, true), when));
+      // A short period must not put off for ever the finding that nothing answers.
+      const again = (): void => {
+        if (type !== SYSTEM.interrogation || member.interrogation !== 'asked') this.request(member, type, true);
+      };
+      if (typeof when === 'number') member.timers.push(setInterval(again, when));
     };
     // The clock first, so that the values which follow have right times.
     repeat(SYSTEM.clockSync, clockSync);
@@ -146,9 +166,30 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
     this.enqueue(member.device.station, type, member.clock);
     if (type === SYSTEM.interrogation) {
       clearTimeout(member.retry);
-      member.retry = setTimeout(() => this.request(member, type, true), RETRY_AFTER);
+      member.interrogation = 'asked';
+      member.retry = setTimeout(() => this.overdue(member), RETRY_AFTER);
     }
     if (now) this.sendRequests();
+  }
+
+  /** An RTU answers test frames even when a station behind it is dead, so only an interrogation finds that out. */
+  private overdue(member: Member): void {
+    // Some devices never send a termination.
+    if (member.interrogation === 'confirmed') return this.interrogated(member);
+    if (member.interrogation === 'asked')
+      this.wire.offline(
+        member.device.id,
+        msg`the general interrogation was not answered within ${formatSpan(RETRY_AFTER)}`,
+      );
+    this.request(member, SYSTEM.interrogation, true);
+  }
+
+  private interrogated(member: Member): void {
+    clearTimeout(member.retry);
+    member.current = member.recheck !== 'due';
+    if (member.current) return;
+    member.recheck = 'done';
+    this.request(member, SYSTEM.interrogation, true);
   }
 
   private sendRequests(): void {
@@ -181,7 +222,10 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
     if (negative || cause >= CAUSE.unknownType) return;
     // An interrogation may give a value with the time of its last change. It is still the present state.
     const asked = cause === CAUSE.request || cause >= CAUSE.interrogated;
-    for (const { device, clock, places, current } of members) {
+    for (const member of members) {
+      const { device, clock, places, current } = member;
+      if (asked && member.interrogation === 'asked' && cause === CAUSE.interrogated) member.interrogation = 'confirmed';
+      if (!current && !asked && member.interrogation === 'confirmed' && objects[0]?.time) member.recheck ??= 'due';
       const updates: RawUpdate[] = [];
       for (const object of objects) {
         for (const index of places.get(object.address) ?? []) {
@@ -200,12 +244,15 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
   private takeAnswer(asdu: Asdu, member: Member): void {
     const { id, station } = member.device;
     const refusal = refusalIn(asdu);
+    if (asdu.type === SYSTEM.interrogation) member.interrogation = refusal === undefined ? 'confirmed' : 'refused';
     if (asdu.cause === CAUSE.unknownCommonAddress) return this.wire.offline(id, refusal as string);
     if (asdu.type === SYSTEM.endOfInitialisation && member.current) {
       this.wire.offline(id, msg`the device has restarted`);
       member.current = station.interrogation === 'off';
+      member.recheck = undefined;
       if (station.clockSync !== 'off') this.request(member, SYSTEM.clockSync);
       if (!member.current) this.request(member, SYSTEM.interrogation);
+      if (station.counters !== 'off') this.request(member, SYSTEM.counterInterrogation);
       this.sendRequests();
     }
     this.wire.online(id);
@@ -214,8 +261,8 @@ export class Iec104Client implements Session<number, Iec104Station, Order> {
       return;
     }
     this.wire.warn(id, refusal && msg`the general interrogation was refused: ${refusal}`);
-    if (refusal === undefined) clearTimeout(member.retry);
-    if (refusal !== undefined || asdu.cause === CAUSE.termination) member.current = true;
+    if (refusal !== undefined) member.current = true;
+    else if (asdu.cause === CAUSE.termination) this.interrogated(member);
   }
 
   private noteOnce(text: string): void {

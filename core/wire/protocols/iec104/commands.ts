@@ -37,11 +37,22 @@ function keyOf({ commonAddress, type, objects: [object] }: Asdu): string {
   return [commonAddress, type, object?.address, object?.value, (object?.flags ?? 0) & SELECT].join();
 }
 
+/** For this long after its timeout, a request's answer is still expected. */
+const LATE_FOR = 60_000;
+
+interface Request {
+  readonly key: string;
+  readonly originator: number | undefined;
+  /** An earlier request took an answer that may have been this one's. If so, no other will come. */
+  passedOver: boolean;
+  end(error?: Error): void;
+}
+
 export class CommandExchanges {
   /** By common address: many outstations hold only one selection at a time. */
   private readonly mutexes = new Map<number, Mutex>();
   /** In the order sent. One that has timed out stays for a while, so that its late answer confirms no other. */
-  private readonly awaited = new Set<{ key: string; end(error?: Error): void }>();
+  private readonly awaited = new Set<Request>();
   private readonly waitingForWindow = new Set<() => void>();
   private endedBecause: string | undefined;
 
@@ -84,8 +95,12 @@ export class CommandExchanges {
     const refusal = refusalIn(asdu);
     if (asdu.cause !== CAUSE.confirmation && asdu.cause < CAUSE.unknownType) return true;
     const key = keyOf(asdu);
-    const waiting = [...this.awaited].find((one) => one.key === key);
+    // A device may copy its answers to every master. One that does not know originators sends 0.
+    const [waiting, ...later] = [...this.awaited].filter(
+      (one) => one.key === key && (!asdu.originator || asdu.originator === one.originator),
+    );
     if (!waiting) return false;
+    for (const one of later) one.passedOver = true;
     this.awaited.delete(waiting);
     waiting.end(refusal === undefined ? undefined : new Refusal(refusal, 'device'));
     return true;
@@ -114,6 +129,7 @@ export class CommandExchanges {
       if (performance.now() >= deadline) throw new Error(msg`the device took no further frame before the deadline`);
       await this.window(deadline);
     }
+    if (performance.now() >= deadline) throw new Error(msg`the deadline passed first`);
     const request = make();
     let refusal: string | undefined;
     this.transport.send(encodeAsdu(request), (frame) => {
@@ -124,10 +140,13 @@ export class CommandExchanges {
     return new Promise((resolve, reject) => {
       let timer = setTimeout(() => {
         reject(new Error(msg`no answer within ${formatSpan(timeout)}`));
-        timer = setTimeout(() => this.awaited.delete(waiting), timeout);
+        if (waiting.passedOver) this.awaited.delete(waiting);
+        else timer = setTimeout(() => this.awaited.delete(waiting), LATE_FOR);
       }, timeout);
-      const waiting = {
+      const waiting: Request = {
         key: keyOf(request),
+        originator: request.originator,
+        passedOver: false,
         end(error?: Error): void {
           clearTimeout(timer);
           if (error) reject(error);

@@ -23,7 +23,7 @@ export async function outstation(answer = () => undefined, values = () => []) {
         rest = rest.subarray(frame.length);
         if (frame[2] === 0x07) socket.write(bytesOf('68040b000000'));
         else if (frame[2] === 0x43) socket.write(bytesOf('680483000000'));
-        else self.acknowledged = frame.readUInt16LE(4) >> 1;
+        else if ((frame[2] & 3) !== 3) self.acknowledged = frame.readUInt16LE(4) >> 1;
         if (frame[2] & 1) continue;
         received++;
         const hex = frame.toString('hex', 6);

@@ -4,6 +4,7 @@ import { archive } from './archive.ts';
 import { commands } from './commands.ts';
 import { liveConsole } from './console.ts';
 import { formulas } from './formulas.ts';
+import { iec104 } from './iec104.ts';
 import { flood, scale, steady } from './ingest.ts';
 import { memory } from './memory.ts';
 import { modbus } from './polling.ts';
@@ -16,6 +17,7 @@ const parts: Record<string, readonly [title: string, run: () => Promise<void>]> 
   formulas: ['Three formulas on each of 5,000 breakers, and a total over them', formulas],
   commands: ['A command, from application to device and back', commands],
   modbus: ['500 Modbus TCP devices of 30 points, every second', modbus],
+  iec104: ['20,000 IEC 104 events a second, from one device', iec104],
   sinks: ['A backlog of a million rows, for each sink', sinks],
   console: ['The console on 5,000 live breakers', liveConsole],
   archive: ['A large history', archive],

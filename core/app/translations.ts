@@ -41,6 +41,7 @@ import zhSimulatorsBreaker from '../simulators/breaker/zh.json';
 import zhSimulatorsCip from '../simulators/cip/zh.json';
 import zhSimulatorsDtu from '../simulators/dtu/zh.json';
 import zhSimulatorsFins from '../simulators/fins/zh.json';
+import zhSimulatorsIec104 from '../simulators/iec104/zh.json';
 import zhSimulatorsJson from '../simulators/json/zh.json';
 import zhSimulatorsMc from '../simulators/mc/zh.json';
 import zhSimulatorsModbus from '../simulators/modbus/zh.json';
@@ -112,6 +113,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhSimulatorsCip,
   zhSimulatorsDtu,
   zhSimulatorsFins,
+  zhSimulatorsIec104,
   zhSimulatorsJson,
   zhSimulatorsMc,
   zhSimulatorsModbus,

@@ -2,6 +2,7 @@ import { breakerSimulator } from './breaker/index.ts';
 import { cipSimulator } from './cip/index.ts';
 import { dtuSimulator } from './dtu/index.ts';
 import { finsTcpSimulator, finsUdpSimulator } from './fins/index.ts';
+import { iec104Simulator } from './iec104/index.ts';
 import { httpProbes, mqttProbes, udpProbes, websocketProbes } from './json/index.ts';
 import { mcSimulator } from './mc/index.ts';
 import { modbusAsciiSimulator, modbusRtuSimulator, modbusTcpSimulator } from './modbus/index.ts';
@@ -23,4 +24,5 @@ export const simulators: readonly Simulator[] = [
   dtuSimulator,
   cipSimulator,
   mcSimulator,
+  iec104Simulator,
 ];

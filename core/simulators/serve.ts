@@ -29,7 +29,10 @@ export async function serveTcp(responder: Responder, options: ServeOptions = {})
       write: (bytes: Buffer) => void (socket.writable && socket.write(bytes)),
       reset: () => void (socket.destroyed || socket.resetAndDestroy()),
     };
-    const receive = responder(withFaults(transmitter, options, counter));
+    const receive = responder(withFaults(transmitter, options, counter), {
+      close: () => void socket.destroy(),
+      onClose: (listener) => void socket.once('close', listener),
+    });
     socket.on('data', (chunk) => {
       try {
         receive(chunk);

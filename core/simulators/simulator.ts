@@ -1,7 +1,13 @@
 import type { z } from 'zod';
 
 /** A simulated device on one connection: given a way to send, it returns its receiver of chunks. */
-export type Responder = (send: (bytes: Buffer) => void) => (chunk: Buffer) => void;
+export type Responder = (send: (bytes: Buffer) => void, line?: Line) => (chunk: Buffer) => void;
+
+/** For a device that holds a session on a connection of its own. */
+export interface Line {
+  close(): void;
+  onClose(listener: () => void): void;
+}
 
 export interface Running {
   stop(): Promise<void>;

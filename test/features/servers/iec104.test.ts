@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { elementOf } from '../../../core/features/servers/iec104-objects.ts';
 import { decodeAsdu } from '../../../core/wire/protocols/iec104/asdu.ts';
-import { scratchFolder } from '../../support/gateway.ts';
+import { scratchFolder, startGateway } from '../../support/gateway.ts';
 import { sharedRows } from '../../support/shared.ts';
 import { lacks } from '../../support/tools.ts';
 import { bytesOf, closed, eventually, onFrames, startYard } from './yard.ts';
@@ -123,6 +123,43 @@ it('keeps every change, with its time, until a master has acknowledged it', asyn
   await eventually(yard.view).toMatchObject({ waiting: 0, lost: 0 });
   const again = await connect(yard);
   expect(await again.causes(INTERROGATE, 4)).toBe('07 14 14 0a');
+});
+
+it('passes on a change that its device reports late as not topical, and ends on the present state', async () => {
+  const yard = await start();
+  await yard.report({ closed: true });
+  const at = Date.now() - 3_600_000;
+  await yard.report({ closed: false, at: new Date(at).toISOString() });
+  const master = await connect(yard);
+  await master.next();
+  expect(master.objects(31)).toMatchObject([
+    { value: 2, flags: 0 },
+    { value: 1, flags: 0x40, time: { wall: at + SHANGHAI } },
+    { value: 2, flags: 0 },
+  ]);
+});
+
+it('serves another gateway: values, their quality, and a selected command', async () => {
+  const yard = await start();
+  await yard.report({ closed: true, volts: 230.5 });
+  const points = [
+    { name: 'closed', address: '1', type: 'bool' },
+    { name: 'volts', address: '2', type: 'float32' },
+  ];
+  const commands = [{ name: 'close', address: '10', type: 'double', value: true, select: true }];
+  const centre = await startGateway({
+    links: [{ id: 'rtu', kind: 'tcp-client', host: '127.0.0.1', port: (await yard.view()).port }],
+    models: [{ id: 'yard', protocol: 'iec104', zone: 'Asia/Shanghai', points, commands }],
+    devices: [{ id: 'yard', model: 'yard', link: 'rtu', commonAddress: 1, timeout: '20s' }],
+  });
+  await eventually(() => centre.good('yard')).toEqual({ closed: true, volts: 230.5 });
+  expect(await centre.command('yard', 'close')).toMatchObject({ outcome: 'confirmed' });
+  expect(yard.plc.writes).toEqual([[0, 1]]);
+  yard.age();
+  await eventually(() => centre.device('yard')).toMatchObject({
+    online: true,
+    points: { closed: { quality: 'stale' }, volts: { quality: 'stale' } },
+  });
 });
 
 it('counts and alarms what a full queue drops, and measurements push out no trip', async () => {

@@ -1,8 +1,24 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { catalogOf } from '../../../core/app/catalog.ts';
+import { serversSection } from '../../../core/features/servers/section.ts';
+import { compileSite } from '../../../core/site/compile.ts';
+import { parseSiteText } from '../../../core/site/yaml.ts';
 import { closed, startYard } from './yard.ts';
 
 const volts = { address: 'ir:0', type: 'float32', device: 'probe', point: 'volts' };
 const coil = { address: 'coil:0', type: 'bool', device: 'plc' };
+
+it("accepts the manual's example, on loopback and read-only unless it says otherwise", () => {
+  const [, text] = /```yaml\r?\n(.*?)```/s.exec(
+    readFileSync(new URL('../../../docs/servers.md', import.meta.url), 'utf8'),
+  );
+  const plans = [...compileSite(parseSiteText(text).raw, catalogOf()).section(serversSection).values()];
+  expect(plans.map(({ host, commandsFrom }) => [host, commandsFrom])).toEqual([
+    ['127.0.0.1', undefined],
+    ['127.0.0.1', ['127.0.0.1']],
+  ]);
+});
 
 it('names what is wrong with a map', async () => {
   const yard = await startYard({ kind: 'modbus-tcp' });

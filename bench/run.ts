@@ -7,6 +7,7 @@ import { formulas } from './formulas.ts';
 import { iec104 } from './iec104.ts';
 import { flood, scale, steady } from './ingest.ts';
 import { memory } from './memory.ts';
+import { opcua } from './opcua.ts';
 import { modbus } from './polling.ts';
 import { sinks } from './sinks.ts';
 
@@ -18,6 +19,7 @@ const parts: Record<string, readonly [title: string, run: () => Promise<void>]> 
   commands: ['A command, from application to device and back', commands],
   modbus: ['500 Modbus TCP devices of 30 points, every second', modbus],
   iec104: ['20,000 IEC 104 events a second, from one device', iec104],
+  opcua: ['10,000 OPC UA items that change each second', opcua],
   sinks: ['A backlog of a million rows, for each sink', sinks],
   console: ['The console on 5,000 live breakers', liveConsole],
   archive: ['A large history', archive],

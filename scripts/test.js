@@ -1,8 +1,9 @@
 // npm test [-- STAGE...]: sets up, then runs the stages below, or only those named.
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { ensureAsyncua } from './lib/asyncua.js';
 import { install } from './lib/install.js';
-import { readJson, root, run, tool } from './lib/run.js';
+import { onPath, readJson, root, run, tool } from './lib/run.js';
 import { ensureSnap7 } from './lib/snap7.js';
 import { ensureSystemPackages } from './lib/system-packages.js';
 import { closingLine, forbidSkips, fromPlaywright, fromVitest } from './lib/tally.js';
@@ -48,6 +49,7 @@ if (unknown) {
 
 install();
 ensureSystemPackages();
+ensureAsyncua();
 rmSync(reports, { recursive: true, force: true });
 mkdirSync(reports, { recursive: true });
 
@@ -59,7 +61,11 @@ for (const name of asked.length ? asked : Object.keys(stages)) {
   // The later stages would try an old build, or none.
   if (name === 'build' && outcome.length) break;
 }
-if (process.env.CI) results = forbidSkips(results, { hasShared: existsSync(join(root, '../shared')) });
+if (process.env.CI)
+  results = forbidSkips(results, {
+    hasShared: existsSync(join(root, '../shared')),
+    hasMicromamba: Boolean(onPath('micromamba')),
+  });
 
 console.log();
 for (const wanted of ['skipped', 'failed']) {

@@ -147,6 +147,7 @@ export class Gateway implements Services {
       },
       secret: (name) => secrets.get(name),
       resolvePath: (path) => file.resolve(path),
+      dataFolder,
     };
     const links = new LinkManager(context, this.trace);
     const gate = new Gate({ devices, links, log: commandLog, running });

@@ -13,6 +13,7 @@ import { echoLayer } from '../wire/links/echo/index.ts';
 import { http } from '../wire/links/http/index.ts';
 import type { LinkKind, LinkLayer } from '../wire/links/link.ts';
 import { mqtt } from '../wire/links/mqtt/index.ts';
+import { opcuaLink } from '../wire/links/opcua/index.ts';
 import { serial } from '../wire/links/serial/index.ts';
 import { tcpClient } from '../wire/links/tcp/client.ts';
 import { tcpServer } from '../wire/links/tcp/server.ts';
@@ -26,10 +27,21 @@ import { iec104 } from '../wire/protocols/iec104/index.ts';
 import { json } from '../wire/protocols/json/index.ts';
 import { mc } from '../wire/protocols/mc/index.ts';
 import { modbusAscii, modbusRtu, modbusTcp } from '../wire/protocols/modbus/index.ts';
+import { opcua } from '../wire/protocols/opcua/index.ts';
 import type { Protocol } from '../wire/protocols/protocol.ts';
 import { s7 } from '../wire/protocols/s7/index.ts';
 
-export const linkKinds: readonly LinkKind[] = [tcpServer, tcpClient, udp, serial, http, websocket, mqtt, tdengineLink];
+export const linkKinds: readonly LinkKind[] = [
+  tcpServer,
+  tcpClient,
+  udp,
+  serial,
+  http,
+  websocket,
+  mqtt,
+  opcuaLink,
+  tdengineLink,
+];
 
 /** The first is nearest to the protocols, the last nearest to the link. */
 export const linkLayers: readonly LinkLayer[] = [echoLayer, dtuLayer];
@@ -46,6 +58,7 @@ export const protocols: readonly Protocol[] = [
   cip,
   mc,
   iec104,
+  opcua,
 ];
 
 export const builtInModels: readonly RawEntry[] = [breakerModel];

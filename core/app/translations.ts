@@ -54,6 +54,7 @@ import zhWireLinksDtu from '../wire/links/dtu/zh.json';
 import zhWireLinksEcho from '../wire/links/echo/zh.json';
 import zhWireLinksHttp from '../wire/links/http/zh.json';
 import zhWireLinksMqtt from '../wire/links/mqtt/zh.json';
+import zhWireLinksOpcua from '../wire/links/opcua/zh.json';
 import zhWireLinksSerial from '../wire/links/serial/zh.json';
 import zhWireLinksTcp from '../wire/links/tcp/zh.json';
 import zhWireLinksUdp from '../wire/links/udp/zh.json';
@@ -66,6 +67,7 @@ import zhWireProtocolsIec104 from '../wire/protocols/iec104/zh.json';
 import zhWireProtocolsJson from '../wire/protocols/json/zh.json';
 import zhWireProtocolsMc from '../wire/protocols/mc/zh.json';
 import zhWireProtocolsModbus from '../wire/protocols/modbus/zh.json';
+import zhWireProtocolsOpcua from '../wire/protocols/opcua/zh.json';
 import zhWireProtocolsPlc from '../wire/protocols/plc/zh.json';
 import zhWireProtocolsS7 from '../wire/protocols/s7/zh.json';
 import zhWireTrace from '../wire/trace/zh.json';
@@ -126,6 +128,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhWireLinksEcho,
   zhWireLinksHttp,
   zhWireLinksMqtt,
+  zhWireLinksOpcua,
   zhWireLinksSerial,
   zhWireLinksTcp,
   zhWireLinksUdp,
@@ -138,6 +141,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhWireProtocolsJson,
   zhWireProtocolsMc,
   zhWireProtocolsModbus,
+  zhWireProtocolsOpcua,
   zhWireProtocolsPlc,
   zhWireProtocolsS7,
   zhWireTrace,

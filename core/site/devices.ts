@@ -138,6 +138,7 @@ export function compileDevice(
   if (given.dtu !== undefined && link.raw.dtu === undefined) {
     checker.add([...path, 'dtu'], msg`link "${link.id}" has no "dtu" setting, so no DTU can register on it`);
   }
+  checkCarrier(model, link, checker, [...path, 'link']);
   checkTags(given.tags, model, checker, path);
   if (model.mode === 'reporting') checker.parse(z.strictObject({}), own, path);
   const polling = isAddressed(model) ? model.addressed(own, checker, path) : { targets: [] };
@@ -146,6 +147,14 @@ export function compileDevice(
 
   const spans = spansOf(model, link, given);
   return { ...given, ...spans, ...polling, model, params, declared: true, fingerprint: JSON.stringify([raw, spans]) };
+}
+
+function checkCarrier(model: Model, { id, kind }: LinkPlan, checker: Checker, path: SettingPath): void {
+  const session = model.mode === 'session' ? model.protocol : undefined;
+  if (session?.linkKind !== undefined && session.linkKind !== kind.kind)
+    checker.add(path, msg`model "${model.id}" needs a link of kind ${session.linkKind}`);
+  else if (kind.protocol !== undefined && kind.protocol !== session?.name)
+    checker.add(path, msg`link "${id}" carries only the protocol ${kind.protocol}`);
 }
 
 function checkTags(tags: DevicePlan['tags'], model: Model, checker: Checker, path: SettingPath): void {

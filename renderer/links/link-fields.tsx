@@ -18,6 +18,7 @@ import { Checkbox, FieldRow, Row } from '../ui/index.ts';
 import { DtuFields } from './dtu-fields.tsx';
 import { hasDtus, hasUrl, linkSchema, listens, THIS_PC } from './link-form.ts';
 import styles from './links.module.css';
+import { OpcuaFields } from './opcua-fields.tsx';
 import { LoginFields, TlsFields } from './security-fields.tsx';
 import { MoreSerialFields, SerialFields } from './serial-fields.tsx';
 
@@ -145,6 +146,7 @@ export function LinkFields({ children, ...bound }: Bound & { children?: ReactNod
   const link = { ...bound, schema: linkSchema(useSchemas(), bound.entry) };
   const { entry, problems, onChange } = link;
   const kind = textOf(entry.kind);
+  if (kind === 'opcua') return <OpcuaFields {...link} />;
   const web = ['http', 'websocket', 'mqtt'].includes(kind);
   const inView = listens(entry) ? IN_VIEW : [...IN_VIEW, kind === 'serial' ? 'baud' : 'host'];
   const otherHost = listens(entry) && ![THIS_PC, EVERY_NETWORK].includes(textOf(entry.host ?? THIS_PC));

@@ -9,6 +9,7 @@ export function kindName(kind: string): string {
     'tcp-client': t('TCP, the gateway dials out'),
     serial: t('Serial line'),
     websocket: 'WebSocket',
+    opcua: 'OPC UA',
   };
   return names[kind] ?? kind.toUpperCase();
 }
@@ -36,6 +37,7 @@ export function linkSorts() {
     websocket: { title: t('WebSocket, devices dial in'), entry: listening('websocket', 7005) },
     'websocket-dial': { title: t('WebSocket, the gateway dials out'), entry: { kind: 'websocket', url: 'ws://' } },
     mqtt: { title: t('MQTT, your broker'), entry: { kind: 'mqtt', url: 'mqtt://127.0.0.1:1883', topic: 'plant/+/up' } },
+    opcua: { title: kindName('opcua'), entry: { kind: 'opcua', url: 'opc.tcp://' } },
     broker: { title: t('MQTT, the built-in broker'), entry: listening('mqtt', 1883) },
   } satisfies Record<string, LinkSort>;
 }

@@ -24,10 +24,11 @@ export function fromPlaywright(suite, titles = []) {
   return [...own, ...(suite.suites ?? []).flatMap((child) => fromPlaywright(child, [...titles, child.title]))];
 }
 
-/** In CI a skipped test is a failure, unless it needs a real TDengine or the recordings in ../shared are absent. */
-export function forbidSkips(results, { hasShared }) {
+/** In CI a skipped test is a failure, unless it needs a real TDengine, or asyncua where there is no micromamba, or the recordings in ../shared are absent. */
+export function forbidSkips(results, { hasShared, hasMicromamba = true }) {
+  const excused = hasMicromamba ? /tdengine/i : /tdengine|asyncua/i;
   return results.map((result) =>
-    result.status === 'skipped' && hasShared && !/tdengine/i.test(result.name)
+    result.status === 'skipped' && hasShared && !excused.test(result.name)
       ? { name: `${result.name} (skipped in CI)`, status: 'failed' }
       : result,
   );

@@ -10,6 +10,7 @@ import { formulaOperations } from './formulas.ts';
 import { historyOperations } from './history.ts';
 import { libraryOperations } from './library.ts';
 import { lockoutOperations } from './lockouts.ts';
+import { opcuaOperations } from './opcua.ts';
 import { overviewOperations } from './overview.ts';
 import { pointListOperations } from './point-lists.ts';
 import { probeOperations } from './probe.ts';
@@ -38,6 +39,7 @@ export const operations = {
   ...sinkOperations,
   ...serverOperations,
   ...probeOperations,
+  ...opcuaOperations,
   ...pointListOperations,
   ...alarmOperations,
   ...overviewOperations,

@@ -10,6 +10,7 @@ import { addressedProtocol } from '../../commissioning/probe/protocols.ts';
 import type { Outcome } from '../../field/connections/outcome.ts';
 import { declaresKey } from '../../site/shared-points.ts';
 import { splitKeys } from '../../site/site.ts';
+import { formatEndpoint } from '../../wire/links/network-errors.ts';
 import { catalogOf } from '../catalog.ts';
 import type { Gateway } from '../gateway.ts';
 import { flagOf, stopOnSignal } from './support.ts';
@@ -87,6 +88,14 @@ function linkOf(flags: PointFlags): object {
   const given = { id: ONLY, port, baud, parity, dataBits, stopBits, echo };
   if (serial !== undefined) return { ...given, kind: 'serial', path: serial, dial: udp };
   const { name, hints } = protocolOf(flags);
+  if (name === 'opcua')
+    return {
+      ...given,
+      port: undefined,
+      dial: udp,
+      kind: name,
+      url: `opc.tcp://${formatEndpoint(host, Number(port ?? hints.port))}`,
+    };
   const carrier = udp || name.endsWith('-udp') ? { kind: 'udp', dial: true } : { kind: 'tcp-client' };
   return { ...given, ...carrier, host, port: port ?? hints.port };
 }

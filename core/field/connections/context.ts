@@ -28,4 +28,5 @@ export interface FieldContext {
   running(): boolean;
   secret(name: string): string;
   resolvePath(path: string): string;
+  readonly dataFolder: string;
 }

@@ -157,11 +157,12 @@ export class RunningLink {
   }
 
   private host(): LinkHost {
-    const { log, secret, resolvePath } = this.context;
+    const { log, secret, resolvePath, dataFolder } = this.context;
     return {
       log,
       secret,
       resolvePath,
+      dataFolder,
       opened: (connection) => this.opened(connection),
       state: (state, detail) => this.setState(state, detail),
       refused: (unknown) => this.refused(unknown),

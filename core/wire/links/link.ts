@@ -100,6 +100,8 @@ export interface LinkHost {
   secret(name: string): string;
   /** Makes a path from the site file absolute. */
   resolvePath(path: string): string;
+  /** For a link that keeps keys of its own. */
+  readonly dataFolder: string;
 }
 
 /** For layers: the same host, but with another receiver for new connections. */
@@ -124,6 +126,8 @@ export interface LinkKind<Settings = unknown> {
   readonly settings: z.ZodType<Settings>;
   /** It can carry the raw bytes of a serial line, as from a serial server or DTU. */
   readonly carriesBytes?: boolean;
+  /** The one protocol that it carries, where it speaks most of that itself. */
+  readonly protocol?: string;
   /** Milliseconds that one byte takes, for a kind that has a `baud` among its own settings. */
   characterTime?(settings: Settings): number;
   /** The keys of layers that this kind implements itself, among its own settings. */

@@ -120,6 +120,8 @@ export interface SessionProtocol<Address = unknown, Station = unknown, Order = u
   /** Commands have addresses of their own, and no point can be written. */
   readonly readOnlyPoints?: boolean;
   readonly orders?: Orders<Order>;
+  /** The one kind of link that can carry it. */
+  readonly linkKind?: string;
   /** A new rule for one connection. */
   framing(): FrameRule;
   /** What concerns the whole connection, such as its timers, is taken from `station`: that of its first device. */

@@ -73,7 +73,7 @@ export function newPlan(site: SiteData, link: Entry, protocol: string, idHint: s
     model: undefined,
     draft: {
       id: freeName(
-        protocol === REPORTS ? 'sensor' : ({ plc: 'machine', rtu: 'relay' }[idHint] ?? 'meter'),
+        protocol === REPORTS ? 'sensor' : ({ plc: 'machine', ua: 'machine', rtu: 'relay' }[idHint] ?? 'meter'),
         idsOf(site.models),
       ),
       ...(pollsUrl(link) && { requests: [{ name: 'read' }] }),
@@ -89,7 +89,7 @@ export function planOn(site: SiteData, link: Entry, dtu?: string): Plan {
   const usual =
     hasDtus(link) || link.kind === 'serial' ? 'modbus-rtu' : link.kind === 'tcp-client' ? 'modbus-tcp' : REPORTS;
   const plan = {
-    ...newPlan(site, link, spoken?.protocol ?? usual, ''),
+    ...newPlan(site, link, spoken?.protocol ?? (link.kind === 'opcua' ? 'opcua' : usual), ''),
     linkSaved: true,
     dtu,
     model: spoken?.model,
@@ -100,7 +100,7 @@ export function planOn(site: SiteData, link: Entry, dtu?: string): Plan {
 }
 
 function asksStation(site: SiteData, { link, linkSaved, dtu, protocol }: Plan): boolean {
-  if (['http', 'websocket', 'mqtt'].includes(String(link.kind))) return false;
+  if (['http', 'websocket', 'mqtt', 'opcua'].includes(String(link.kind))) return false;
   if (linkSaved) return spokenOn(site, link, dtu)?.protocol !== REPORTS;
   return hasDtus(link) || protocol.startsWith('modbus');
 }

@@ -29,7 +29,8 @@ export function ProtocolSelect({ plan, update, locked }: StepProps & { locked?: 
       disabled={locked}
       value={plan.protocol}
       options={[
-        ...protocols.map(({ name, title }) => ({ value: name, label: title })),
+        // OPC UA has a kind of link of its own.
+        ...protocols.filter(({ name }) => name !== 'opcua').map(({ name, title }) => ({ value: name, label: title })),
         { value: FRAMES, label: t('Its own frames, which the gateway asks for') },
         { value: REPORTS, label: t('The device reports by itself') },
       ]}

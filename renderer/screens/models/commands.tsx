@@ -19,6 +19,7 @@ import { t } from '../../i18n/index.ts';
 import { useProtocol } from '../../models/station-fields.tsx';
 import { Button, Checkbox, FieldRow, IconButton, PageBody, Panel, Row, Stack } from '../../ui/index.ts';
 import { JsonCommand } from './json-command.tsx';
+import { MethodFields } from './method-fields.tsx';
 import styles from './models.module.css';
 import { OrderFields } from './order-fields.tsx';
 
@@ -51,6 +52,11 @@ export function Commands({ model, problems, onChange }: Editing<readonly Entry[]
         <Button icon={Plus} onClick={() => onChange([...commands, writes ? { name, writes: [{}] } : { name }])}>
           {t('Add a command')}
         </Button>
+        {orders?.object && (
+          <Button icon={Plus} onClick={() => onChange([...commands, { name }])}>
+            {t('Add a method call')}
+          </Button>
+        )}
         <span className="muted">
           {t('A command, such as “open” or “close”, is a button on the page of each device of this model.')}
         </span>
@@ -98,7 +104,7 @@ function Command({ orders, command, polled, asked, pointList, problems, onChange
           <EntryField {...own} setting="description" label={t('Description')} />
         </FieldRow>
         {!polled && <JsonCommand {...own} asked={asked} />}
-        {orders && <OrderFields {...own} schema={orders} />}
+        {orders && (orders.object ? <MethodFields {...own} /> : <OrderFields {...own} schema={orders} />)}
         {steps.map((entry, index) => {
           const step = {
             entry,

@@ -5,6 +5,7 @@ import { driverTargets } from './drivers.ts';
 import { dtuTargets } from './dtu.ts';
 import { formulaTargets } from './formulas.ts';
 import { framerTargets } from './framers.ts';
+import { opcuaTargets } from './opcua.ts';
 import { pointListTargets } from './point-lists.ts';
 import { reportTargets } from './reports.ts';
 import { serverTargets } from './servers.ts';
@@ -15,6 +16,7 @@ await serve([
   ...framerTargets,
   ...reportTargets,
   ...driverTargets,
+  ...opcuaTargets,
   ...dtuTargets,
   ...addressTargets,
   ...serverTargets,

@@ -32,6 +32,7 @@ export function dialBroker(settings: ClientSettings, host: LinkHost): Link {
 
   const reporting: LinkHost = {
     log: host.log,
+    dataFolder: host.dataFolder,
     opened: (connection) => host.opened(connection),
     refused: (peer) => host.refused(peer),
     traced: (...entry) => host.traced(...entry),

@@ -3,6 +3,7 @@ import { rockwellCompressor } from './cip/index.ts';
 import { demoAlarms } from './demo-alarms.ts';
 import { dtuPlant } from './dtu/plant.ts';
 import { omronPump } from './fins/index.ts';
+import { relayPlant } from './iec104/index.ts';
 import { probePlant } from './json/plant.ts';
 import { mitsubishiChiller } from './mc/index.ts';
 import { s7PlantPart } from './s7/index.ts';
@@ -16,5 +17,6 @@ export const plantParts: readonly StartPlantPart[] = [
   rockwellCompressor,
   mitsubishiChiller,
   dtuPlant,
+  relayPlant,
   demoAlarms,
 ];

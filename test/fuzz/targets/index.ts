@@ -5,6 +5,7 @@ import { driverTargets } from './drivers.ts';
 import { dtuTargets } from './dtu.ts';
 import { formulaTargets } from './formulas.ts';
 import { framerTargets } from './framers.ts';
+import { iec104Targets } from './iec104.ts';
 import { opcuaTargets } from './opcua.ts';
 import { pointListTargets } from './point-lists.ts';
 import { reportTargets } from './reports.ts';
@@ -17,6 +18,7 @@ await serve([
   ...reportTargets,
   ...driverTargets,
   ...opcuaTargets,
+  ...iec104Targets,
   ...dtuTargets,
   ...addressTargets,
   ...serverTargets,

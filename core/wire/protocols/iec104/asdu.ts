@@ -96,6 +96,7 @@ export function encodeAsdu(asdu: Asdu): Buffer {
   const type = OBJECT_TYPES.get(asdu.type);
   const size = type ? sizeOf(type, objects.length, sequence) : Infinity;
   if (!type || size > MAX_SIZE || objects.length > MAX_OBJECTS)
+    // Not a message: a mistake of the caller.
     throw new RangeError(`${objects.length} objects of type ${asdu.type} make no ASDU`);
   const bytes = Buffer.alloc(size);
   bytes.set([type.id, objects.length | (sequence ? 0x80 : 0), causeByte(asdu), asdu.originator ?? 0]);
@@ -104,6 +105,7 @@ export function encodeAsdu(asdu: Asdu): Buffer {
   for (const [place, object] of objects.entries()) {
     if (!sequence || place === 0) at = bytes.writeUIntLE(object.address, at, ADDRESS_SIZE);
     type.layout.write(object, bytes, at);
+    // Not a message: a mistake of the caller.
     if (type.timed && !object.time) throw new RangeError(`an object of type ${type.id} needs a time`);
     if (type.timed && object.time) writeTime(object.time, bytes, at + type.layout.size);
     at += elementSize(type);

@@ -22,6 +22,7 @@ export const orders: Orders<Order> = {
       { name: 'value', kind: 'boolean', labels: type === 'step' ? { true: 'higher', false: 'lower' } : undefined },
     ];
   },
+  // Not a message: a key.
   targetOf: ({ address }) => `command ${address}`,
 };
 

@@ -10,6 +10,7 @@ import type { Audit } from '../features/audit/feature.ts';
 import type { Lockouts } from '../features/lockouts/feature.ts';
 import type { Overview } from '../features/overview/feature.ts';
 import type { Servers } from '../features/servers/feature.ts';
+import type { Sequence } from '../features/sequence/feature.ts';
 import type { Sinks } from '../features/sinks/feature.ts';
 import type { Commands } from '../field/commands/commands.ts';
 import type { Doubts } from '../field/commands/doubts.ts';
@@ -32,6 +33,7 @@ import type { Hub } from './hub.ts';
 export interface Features {
   readonly servers: Servers;
   readonly sinks: Sinks;
+  readonly sequence: Sequence;
   readonly alarms: Alarms;
   readonly overview: Overview;
   readonly audit: Audit;

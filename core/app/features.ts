@@ -10,6 +10,7 @@ import type { Feature } from '../features/feature.ts';
 import { startLockouts } from '../features/lockouts/feature.ts';
 import { startOverview } from '../features/overview/feature.ts';
 import { Servers } from '../features/servers/feature.ts';
+import { startSequence } from '../features/sequence/feature.ts';
 import { startSinks } from '../features/sinks/feature.ts';
 import type { Site } from '../site/site.ts';
 
@@ -55,6 +56,7 @@ export async function startFeatures(
       servers: () => servers.health(),
     }),
   );
+  const sequence = await started(startSequence({ stateFolder, log, events, history, devices }));
   const overview = await started(startOverview({ stateFolder, lookup: () => liveSite.lookup, publish }));
   const audit = await started(
     startAudit({
@@ -68,5 +70,5 @@ export async function startFeatures(
   );
   const lockouts = await started(startLockouts({ stateFolder, log, devices, links, events, gate, publish }));
   const analysis = await started(startAnalysis({ stateFolder, site, publish }));
-  return { servers, sinks, alarms, overview, audit, lockouts, analysis };
+  return { servers, sequence, sinks, alarms, overview, audit, lockouts, analysis };
 }

@@ -135,6 +135,8 @@ export interface History extends TrendSource {
   series(model: string, device: string, link: string): Series;
   /** The group that the last `append` went to. */
   readonly group: CommitGroup;
+  /** Makes the open group `group`, and part of its commit one call of `write`. If that rejects, the group fails. */
+  commitWith(write: () => Promise<void>): void;
   /** Too many rows are waiting: stop reading from devices until `onChange`. */
   readonly behind: boolean;
 

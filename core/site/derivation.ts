@@ -39,6 +39,8 @@ export interface Derivation {
   /** Each comes after those that it uses. */
   readonly steps: readonly Step[];
   readonly stepOf: ReadonlyMap<number, Step>;
+  /** The points with `event: true`. */
+  readonly eventPoints: readonly number[];
 }
 
 export interface Derived {
@@ -66,6 +68,10 @@ export function derive(source: DerivationSource, typeOf: Scope['typeOf'], checke
     }),
     ...computed.map(({ path, type, ...point }): Point => ({ ...point, kind: 'number' })),
   ];
+  points.forEach((point, index) => {
+    const event = additions.get(point.name)?.event;
+    if (event !== undefined) points[index] = { ...point, event };
+  });
   source.storedAs.forEach((storedAs, index) => {
     if (storedAs !== undefined) points[index] = { ...(points[index] as Point), storedAs };
   });
@@ -134,5 +140,6 @@ export function derive(source: DerivationSource, typeOf: Scope['typeOf'], checke
       checker.attempt([...pathOf(index), 'invalid'], () => invalidValues(marks, { type, length, scale, offset }))
     );
   });
-  return { points, derivation: { read, slotOf, slots, invalid, steps: [...stepOf.values()], stepOf } };
+  const eventPoints = points.flatMap(({ event }, index) => (event ? [index] : []));
+  return { points, derivation: { read, slotOf, slots, invalid, steps: [...stepOf.values()], stepOf, eventPoints } };
 }

@@ -16,6 +16,7 @@ import { pointListOperations } from './point-lists.ts';
 import { probeOperations } from './probe.ts';
 import { rawOperations } from './raw.ts';
 import { schemaOperations } from './schemas.ts';
+import { sequenceOperations } from './sequence.ts';
 import { serialOperations } from './serial.ts';
 import { serverOperations } from './servers.ts';
 import { sinkOperations } from './sinks.ts';
@@ -29,6 +30,7 @@ export const operations = {
   ...deviceOperations,
   ...formulaOperations,
   ...historyOperations,
+  ...sequenceOperations,
   ...siteOperations,
   ...siteEditingOperations,
   ...schemaOperations,

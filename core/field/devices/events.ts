@@ -20,10 +20,25 @@ export interface LateReading {
   readonly values: readonly (Value | undefined)[];
 }
 
+/** A reading of a device that has event points. It is valid only while it is being announced. */
+export interface EventReading {
+  readonly device: Device;
+  readonly at: Micros;
+  /** `at` is by the device's clock. */
+  readonly dated: boolean;
+  /** What a session knows of it, whatever the clock says. */
+  readonly standing: 'present' | 'late' | undefined;
+  /** In the order of the model's points; undefined where there is no good value. */
+  readonly values: readonly (Value | undefined)[];
+  /** A listener sets this when the acknowledgement has to wait for history's open group. */
+  uncommitted: boolean;
+}
+
 export interface DeviceEvents {
   /** A value or a quality has changed. This is the hot path: only make a note. */
   values: Device;
   late: LateReading;
+  eventReading: EventReading;
   online: Device;
   offline: Device;
   heartbeat: Device;

@@ -105,6 +105,7 @@ export class Ingest {
     for (let next = 0; next < updates.length; ) {
       const ownTime = updates[next]?.at;
       const at = ownTime ?? device.stamp();
+      const first = updates[next] as Update;
       const row: Row = new Array(slots);
       for (; next < updates.length; next++) {
         const { index, reading, at: time, standing } = updates[next] as Update;
@@ -116,7 +117,7 @@ export class Ingest {
         else if (stale) row[slot] = void device.take(slot, value, at, -Infinity);
         else row[slot] = this.show(device, slot, value, at, ownTime !== undefined && !standing, now);
       }
-      if (this.finish(device, at, row, ownTime !== undefined)) stored = true;
+      if (this.finish(device, at, row, ownTime !== undefined, first.standing)) stored = true;
     }
     return stored;
   }
@@ -165,7 +166,15 @@ export class Ingest {
 
   /** Computes a device's points again, since other devices' values have changed. Nothing is stored. */
   recompute(device: Device): void {
-    if (this.derived.refresh(device)) this.events.emit('values', device);
+    if (!this.derived.refresh(device)) return;
+    const { mode, derivation } = device.model;
+    for (const index of derivation.eventPoints) {
+      if (!derivation.stepOf.has(index) || device.stateOf(index).quality !== 'good') continue;
+      const row: Row = [];
+      row[index] = device.values[index];
+      this.announceEvents(device, (mode === 'computed' && device.timeOf(index)) || nowMicros(), row, false);
+    }
+    this.events.emit('values', device);
   }
 
   /** Stores these points of a computed device, as far as they are good. */
@@ -204,18 +213,31 @@ export class Ingest {
   }
 
   /** Stores and announces. History keeps an exact repeat only once, since only it knows what is on disk. */
-  private finish(device: Device, at: Micros, row: Row, dated: boolean): boolean {
+  private finish(device: Device, at: Micros, row: Row, dated: boolean, standing?: Update['standing']): boolean {
     const { late } = this;
     this.late = undefined;
     const { points, derivation } = device.model;
     if (derivation.steps.length > 0) this.derived.complete(device, row, dated ? at : undefined, late);
     if (row.length !== points.length) row.length = points.length;
     if (late && late.length > points.length) late.length = points.length;
+    const noted = derivation.eventPoints.length > 0 && this.announceEvents(device, at, row, dated, standing);
     const stored =
       device.plan.store === 'change' ? this.storeChanges(device, at, row, dated) : this.append(device, at, row);
     this.events.emit('values', device);
     if (late) this.events.emit('late', { device, at, receivedAt: nowMicros(), values: late });
-    return stored;
+    return stored || noted;
+  }
+
+  private announceEvents(
+    device: Device,
+    at: Micros,
+    values: Row,
+    dated: boolean,
+    standing?: Update['standing'],
+  ): boolean {
+    const reading = { device, at, dated, standing, values, uncommitted: false };
+    this.events.emit('eventReading', reading);
+    return reading.uncommitted;
   }
 
   private append(device: Device, at: Micros, row: Readonly<Row>): boolean {

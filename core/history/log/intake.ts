@@ -34,6 +34,8 @@ export class Intake {
   private writing: Group | undefined;
   /** Two buffers take turns: one is filled while the other is written. */
   private readonly spares: ArrayBuffer[] = [];
+  /** Other writes that belong to the open group. */
+  private readonly companions = new Set<() => Promise<void>>();
   private timer: NodeJS.Timeout | undefined;
   private due = false;
   private closed = false;
@@ -53,6 +55,11 @@ export class Intake {
     if (group.bytes > CONGESTED_BYTES && !this.makeRoom(group)) return;
     group.add(source, at, values);
     if (group.rows === LARGE_ROWS) setImmediate(() => this.open === group && this.writeSoon());
+  }
+
+  commitWith(write: () => Promise<void>): void {
+    this.last = this.open ?? this.begin();
+    this.companions.add(write);
   }
 
   /** Resolves when all that came before is on disk, including changes to the known devices. */
@@ -100,10 +107,12 @@ export class Intake {
     this.due = false;
     this.open = undefined;
     this.writing = group;
-    this.write(group).then(
-      (bytes) => this.finish(group, bytes, undefined),
-      (error) => this.finish(group, 0, error),
-    );
+    const others = Array.from(this.companions, (write) => write());
+    this.companions.clear();
+    void Promise.allSettled([this.write(group), ...others]).then(([own, ...rest]) => {
+      const failed = [own, ...rest].find((result) => result.status === 'rejected');
+      this.finish(group, own.status === 'fulfilled' ? own.value : 0, failed?.reason);
+    });
   }
 
   private async write(group: Group): Promise<number> {

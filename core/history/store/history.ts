@@ -113,6 +113,10 @@ class LocalHistory implements History {
     return this.intake.last;
   }
 
+  commitWith(write: () => Promise<void>): void {
+    this.intake.commitWith(write);
+  }
+
   get lastSeq(): number {
     return this.segments.lastSeq;
   }

@@ -26,6 +26,7 @@ export function collectPoints(
       indexes.set(name, quantity.index);
       paths[quantity.index] ??= path;
       const first = points[quantity.index];
+      if (first && meaning.event) points[quantity.index] = { ...first, event: true };
       if (formula !== first?.formula)
         throw new SettingError(path, msg`"${name}" has another formula in an earlier report`);
       if (first?.kind !== kind || (unit !== undefined && unit !== first.unit)) {

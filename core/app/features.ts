@@ -9,8 +9,8 @@ import { publicAuditEntry } from '../features/audit/public-view.ts';
 import type { Feature } from '../features/feature.ts';
 import { startLockouts } from '../features/lockouts/feature.ts';
 import { startOverview } from '../features/overview/feature.ts';
-import { Servers } from '../features/servers/feature.ts';
 import { startSequence } from '../features/sequence/feature.ts';
+import { Servers } from '../features/servers/feature.ts';
 import { startSinks } from '../features/sinks/feature.ts';
 import type { Site } from '../site/site.ts';
 

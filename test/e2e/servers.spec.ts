@@ -61,3 +61,45 @@ test('a server is added, mapped by ticking, read, handed over, renamed and remov
   await press('Remove group', dialog);
   await expect(page.getByText('Nothing is handed to a SCADA above')).toBeVisible();
 });
+
+test.describe('in Chinese', () => {
+  test.use({
+    locale: 'zh-CN',
+    site: `version: 1
+links:
+  - { id: bus, kind: tcp-client, host: 127.0.0.1, port: 502, enabled: false }
+models:
+  - id: feeder
+    protocol: modbus-tcp
+    points: [{ name: closed, address: "coil:0", type: bool, writable: true }]
+    commands:
+      - { name: close, label: 合闸, writes: [{ point: closed, value: true }], feedback: { point: closed, value: true } }
+      - { name: open, label: 分闸, writes: [{ point: closed, value: false }], feedback: { point: closed, value: false } }
+devices:
+  - { id: f1, model: feeder, link: bus }
+servers:
+  - { id: centre, kind: iec104, port: 0, map: [{ address: 0x10, type: double, device: f1, point: closed }] }
+`,
+  });
+
+  test('a hand-written map gets a double command, and the state is unknown once the gateway is lost', async ({
+    page,
+    open,
+    gateway,
+  }) => {
+    await open('servers');
+    await page.getByRole('button', { name: '添加遥控' }).click();
+    await page.getByRole('checkbox', { name: 'f1 合闸' }).check();
+    await page.getByRole('checkbox', { name: 'f1 分闸' }).check();
+    await page.getByRole('button', { name: '将 2 项加入转发表' }).click();
+    await expect(page.getByRole('grid', { name: 'centre 的转发表' })).toContainText(/24577.*合闸.*分闸.*先选择后执行/);
+    await page.getByRole('button', { name: '编辑 centre' }).click();
+    await page.getByLabel('允许遥控的对端').fill('127.0.0.1');
+    await page.getByRole('button', { name: '保存', exact: true }).click();
+    const servers = page.getByRole('table', { name: '转发服务', exact: true });
+    await expect(servers).toContainText(/监听中.*127\.0\.0\.1/);
+    await gateway.kill();
+    await expect(servers).toContainText('未知');
+    await expect(servers).not.toContainText('监听中');
+  });
+});

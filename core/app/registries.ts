@@ -20,6 +20,7 @@ import { tcpServer } from '../wire/links/tcp/server.ts';
 import { udp } from '../wire/links/udp/index.ts';
 import { websocket } from '../wire/links/websocket/index.ts';
 import { cip } from '../wire/protocols/cip/index.ts';
+import { dlt645 } from '../wire/protocols/dlt645/index.ts';
 import { finsTcp, finsUdp } from '../wire/protocols/fins/index.ts';
 import { breakerModel } from '../wire/protocols/frames/breaker.ts';
 import { frames } from '../wire/protocols/frames/index.ts';
@@ -57,6 +58,7 @@ export const protocols: readonly Protocol[] = [
   finsUdp,
   cip,
   mc,
+  dlt645,
   iec104,
   opcua,
 ];

@@ -39,6 +39,7 @@ import zhHistoryStore from '../history/store/zh.json';
 import zhSimulators from '../simulators/zh.json';
 import zhSimulatorsBreaker from '../simulators/breaker/zh.json';
 import zhSimulatorsCip from '../simulators/cip/zh.json';
+import zhSimulatorsDlt645 from '../simulators/dlt645/zh.json';
 import zhSimulatorsDtu from '../simulators/dtu/zh.json';
 import zhSimulatorsFins from '../simulators/fins/zh.json';
 import zhSimulatorsIec104 from '../simulators/iec104/zh.json';
@@ -61,6 +62,7 @@ import zhWireLinksUdp from '../wire/links/udp/zh.json';
 import zhWireLinksWebsocket from '../wire/links/websocket/zh.json';
 import zhWireProtocols from '../wire/protocols/zh.json';
 import zhWireProtocolsCip from '../wire/protocols/cip/zh.json';
+import zhWireProtocolsDlt645 from '../wire/protocols/dlt645/zh.json';
 import zhWireProtocolsFins from '../wire/protocols/fins/zh.json';
 import zhWireProtocolsFrames from '../wire/protocols/frames/zh.json';
 import zhWireProtocolsIec104 from '../wire/protocols/iec104/zh.json';
@@ -113,6 +115,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhSimulators,
   zhSimulatorsBreaker,
   zhSimulatorsCip,
+  zhSimulatorsDlt645,
   zhSimulatorsDtu,
   zhSimulatorsFins,
   zhSimulatorsIec104,
@@ -135,6 +138,7 @@ export const chinese: readonly Readonly<Record<string, string>>[] = [
   zhWireLinksWebsocket,
   zhWireProtocols,
   zhWireProtocolsCip,
+  zhWireProtocolsDlt645,
   zhWireProtocolsFins,
   zhWireProtocolsFrames,
   zhWireProtocolsIec104,

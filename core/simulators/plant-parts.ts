@@ -1,6 +1,7 @@
 import { breakerPlant } from './breaker/plant.ts';
 import { rockwellCompressor } from './cip/index.ts';
 import { demoAlarms } from './demo-alarms.ts';
+import { utilityMeter } from './dlt645/index.ts';
 import { dtuPlant } from './dtu/plant.ts';
 import { omronPump } from './fins/index.ts';
 import { relayPlant } from './iec104/index.ts';
@@ -16,6 +17,7 @@ export const plantParts: readonly StartPlantPart[] = [
   omronPump,
   rockwellCompressor,
   mitsubishiChiller,
+  utilityMeter,
   dtuPlant,
   relayPlant,
   demoAlarms,

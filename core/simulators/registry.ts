@@ -1,5 +1,6 @@
 import { breakerSimulator } from './breaker/index.ts';
 import { cipSimulator } from './cip/index.ts';
+import { dlt645Simulator } from './dlt645/index.ts';
 import { dtuSimulator } from './dtu/index.ts';
 import { finsTcpSimulator, finsUdpSimulator } from './fins/index.ts';
 import { iec104Simulator } from './iec104/index.ts';
@@ -22,6 +23,7 @@ export const simulators: readonly Simulator[] = [
   finsTcpSimulator,
   finsUdpSimulator,
   dtuSimulator,
+  dlt645Simulator,
   cipSimulator,
   mcSimulator,
   iec104Simulator,

@@ -175,6 +175,31 @@ function withUsualType(raw: RawEntry, type: string | undefined): RawEntry {
   return { ...raw, points: raw.points.map(typed) };
 }
 
+/** Takes the protocol's own keys out of each point, and fills in what they and its address imply. */
+function splitOwnKeys(
+  raw: RawEntry,
+  { ownPoints }: Pick<AddressedProtocol, 'ownPoints'>,
+  station: unknown,
+  checker: Checker,
+  path: SettingPath,
+): { entry: RawEntry; ownKeys: unknown[] } {
+  const ownKeys: unknown[] = [];
+  if (!ownPoints || !Array.isArray(raw.points)) return { entry: raw, ownKeys };
+  const points = raw.points.map((point: unknown, index) => {
+    if (typeof point !== 'object' || !point) return point;
+    const at = [...path, 'points', index];
+    const [keys, rest] = splitKeys(point as RawEntry, Object.keys(ownPoints.settings.shape));
+    const own = checker.parse(ownPoints.settings, keys, at);
+    ownKeys[index] = own;
+    const imply = () => ownPoints.impliedBy(plainText(rest.address), own ?? {}, station);
+    const implied =
+      own && station && rest.address !== undefined ? checker.attempt([...at, 'address'], imply) : undefined;
+    // The type stands in where a fault has been named already. A scale makes the implied decimals wrong.
+    return { type: 'float64', ...implied, ...(rest.scale !== undefined && { decimals: undefined }), ...rest };
+  });
+  return { entry: { ...raw, points }, ownKeys };
+}
+
 /** For every protocol whose points have addresses. */
 export function compileAddressed(
   protocol: PolledProtocol | SessionProtocol,
@@ -185,8 +210,9 @@ export function compileAddressed(
   const before = checker.problems.length;
   const [shared, defaults] = splitKeys(raw, Object.keys(polledSettings.shape));
   const session = protocol.mode === 'session' ? protocol : undefined;
-  const given = checker.parse(modelSettings, withUsualType(shared, session?.usualType), path);
   const station = checker.parse(protocol.station, defaults, path);
+  const { entry: typed, ownKeys } = splitOwnKeys(shared, protocol, station, checker, path);
+  const given = checker.parse(modelSettings, withUsualType(typed, session?.usualType), path);
   if (!given || checker.problems.length > before) return undefined;
 
   const points = given.points.map((point) => compilePoint(point, protocol));
@@ -195,8 +221,8 @@ export function compileAddressed(
     if (given.commands.findIndex(({ name }) => plainText(name) === plainText(entry.name)) < index) {
       checker.add([...at, 'name'], msg`two commands are named "${plainText(entry.name)}"`);
     }
-    if (session?.orders && entry.writes === undefined)
-      return compileOrder(session.orders, entry, points, checker, at) ?? [];
+    if (protocol.orders && entry.writes === undefined)
+      return compileOrder(protocol.orders, entry, points, checker, at) ?? [];
     const command = checker.parse(commandSettings, entry, at);
     return command ? compileCommand(command, points, checker, at) : [];
   });
@@ -208,7 +234,7 @@ export function compileAddressed(
         const layout = { type, order, length, encoding };
         const parsed = protocol.parseAddress(
           address,
-          { ...layout, writable: writable || commanded.has(index) },
+          { ...layout, writable: writable || commanded.has(index), ...(protocol.ownPoints && { own: ownKeys[index] }) },
           settings,
         );
         return [{ ...layout, name, address: parsed }];
@@ -225,8 +251,11 @@ export function compileAddressed(
     points,
     commands,
     addressed(overrides, deviceChecker, devicePath) {
-      if (Object.keys(overrides).length === 0) return { station, targets };
-      const own = deviceChecker.parse(protocol.station, { ...defaults, ...overrides }, devicePath);
+      const usual = Object.keys(overrides).length === 0;
+      const own = usual ? station : deviceChecker.parse(protocol.station, { ...defaults, ...overrides }, devicePath);
+      const problem = own === undefined ? undefined : protocol.stationProblem?.(own);
+      if (problem) deviceChecker.add([...devicePath, 'station'], problem);
+      if (usual) return { station, targets };
       if (own === undefined) return undefined;
       const refuse = (index: number, why: string): void =>
         deviceChecker.add(devicePath, msg`${points[index]?.name}: ${why}`);

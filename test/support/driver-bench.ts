@@ -4,7 +4,7 @@ import { Framer } from '../../core/wire/framing/framer.ts';
  * A polled driver wired straight to a responder, with no socket and no clock: a request that the responder has not
  * answered by the time it returns has timed out.
  */
-export function driverBench(protocol, responder, settings = {}, fillers = []) {
+export function driverBench(protocol, responder, settings = {}, fillers = [], secrets = {}) {
   const station = protocol.station.parse(settings);
   const seen = { asked: [], acted: [], dropped: [], discarded: [], heartbeats: [], closed: undefined };
   let waiting;
@@ -22,6 +22,8 @@ export function driverBench(protocol, responder, settings = {}, fillers = []) {
   const client = protocol.connect({
     ask: exchange(seen.asked),
     act: exchange(seen.acted),
+    zone: 'UTC',
+    secret: (name) => secrets[name],
     warn() {},
     close(reason) {
       seen.closed = reason;

@@ -16,7 +16,14 @@ import {
 } from '../../commissioning/probe/protocols.ts';
 import { readEveryWay, readingsShape } from '../../commissioning/probe/readings.ts';
 import { foundShape, SessionProbe } from '../../commissioning/probe/session-probe.ts';
-import { type PingResult, pingResultShape, pingStation, scanStations } from '../../commissioning/probe/station-scan.ts';
+import {
+  cannotIdentify,
+  identifyStation,
+  type PingResult,
+  pingResultShape,
+  pingStation,
+  scanStations,
+} from '../../commissioning/probe/station-scan.ts';
 import { withLink } from '../../commissioning/probe/trial-link.ts';
 import { compileModel } from '../../site/model.ts';
 import { type Call, millis, noInput, noOutput, operation } from '../operation.ts';
@@ -110,6 +117,15 @@ export const probeOperations = {
           scanStations(probe, input.station, input, (done, total, detail) => call.progress({ done, total, detail })),
         () => Promise.reject(new SwitchyardError('invalid', msg`${input.protocol} has no stations to scan`)),
       ),
+  }),
+  'probe.identify': operation({
+    summary: 'Asks the only device on a line for its station, such as the address of a DL/T 645 meter',
+    role: 'engineer',
+    input: where,
+    output: z.object({ station: z.string() }),
+    run: async (input, call) => ({
+      station: await probing(input, call, identifyStation, () => cannotIdentify(input.protocol)),
+    }),
   }),
   'probe.read': operation({
     summary: 'The raw words at an address, and their value under every type and word order',

@@ -33,6 +33,8 @@ const schemasShape = z.object({
   devices: settingsShape,
   /** A model with its points and commands, under any polled protocol. */
   polledModels: settingsShape,
+  /** The keys that a point has in place of a type, under the protocols that have such. */
+  ownPoints: kindsShape,
   reportingModels: kindsShape,
   stations: kindsShape,
   /** The keys of a command, under the protocols that have commands of their own. */
@@ -109,10 +111,13 @@ function describeSite(site: Site): z.output<typeof schemasShape> {
       timeout: written(DEFAULT_POLL_TIMEOUT),
     }),
     polledModels: describe(polledSettings),
+    ownPoints: byKind(protocols, (one) =>
+      one.mode === 'reporting' ? undefined : one.ownPoints && describe(one.ownPoints.settings),
+    ),
     reportingModels: byKind(protocols, (one) => (one.mode === 'reporting' ? describe(one.settings) : undefined)),
     stations: byKind(protocols, (one) => one.station && describe(one.station)),
     orders: byKind(protocols, (one) =>
-      one.mode === 'session' ? one.orders && describe(one.orders.settings) : undefined,
+      one.mode === 'reporting' ? undefined : one.orders && describe(one.orders.settings),
     ),
     pointRules: withFallbacks(describe(pointRule), { priority: DEFAULT_PRIORITY }),
     tuningRules: withFallbacks(describe(tuningRule), { free: `${DEFAULT_FREE / 2 ** 30}GB` }),

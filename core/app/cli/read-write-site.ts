@@ -48,7 +48,7 @@ export function withPointFlags(command: Command): Command {
     .option('--stop-bits <bits>', 'by default 1')
     .option('--echo', 'the RS-485 adapter or serial server echoes what is sent')
     .option('--protocol <name>', 'by default modbus-tcp, or modbus-rtu on a serial port')
-    .option('--station <number>', 'the Modbus station, by default 1')
+    .option('--station <number>', "the Modbus station, by default 1, or a DL/T 645 meter's address")
     .option(
       '--set <key=value>',
       "another of the protocol's settings, such as slot=2; may be repeated",
@@ -60,6 +60,8 @@ export function withPointFlags(command: Command): Command {
     )
     .option('--order <order>', "ABCD, CDAB, BADC or DCBA; by default the vendor's")
     .option('--length <bytes>', 'of a string or bytes')
+    .option('--format <digits>', 'of a DL/T 645 identifier that is not built in, such as XXXXXX.XX')
+    .option('--signed', 'the top bit of that format is a sign')
     .option('--scale <factor>', 'value = raw × scale + offset')
     .option('--offset <amount>', 'see --scale')
     .option('--timeout <span>', 'for each answer, by default 1s, or 5s in a session', flagOf(duration))
@@ -106,8 +108,19 @@ export async function runOnPoint(
   { point, device, command }: { point: object; device?: object; command?: object },
   work: (gateway: Gateway) => Promise<Result>,
 ): Promise<void> {
-  const { order, length, scale, offset } = flags;
-  const points = [{ name: POINT, order, length, scale, offset, ...point }];
+  const { order, length, scale, offset, format, signed } = flags;
+  const points = [
+    {
+      name: POINT,
+      order,
+      length,
+      scale,
+      offset,
+      ...(format !== undefined && { format }),
+      ...(signed !== undefined && { signed }),
+      ...point,
+    },
+  ];
   const protocol = protocolOf(flags);
   // The keys that the protocol does not take for a station are those of its command.
   const given = settingsOf(flags);

@@ -32,6 +32,9 @@ function typeOf(address: string, flags: PointFlags): unknown {
   if (flags.type !== undefined) return flags.type;
   const protocol = protocolOf(flags);
   if (protocol.mode === 'session' && protocol.usualType) return protocol.usualType;
+  const own = { format: flags.format, signed: flags.signed };
+  if (protocol.ownPoints)
+    return protocol.ownPoints.impliedBy(address, own, stationOf(protocol, settingsOf(flags))).type;
   const target = anyTargetOf(protocol, address, stationOf(protocol, settingsOf(flags)));
   if (typeof target === 'string') throw new SwitchyardError('invalid', target);
   return target.type;
@@ -98,7 +101,8 @@ export function readWriteCommands(program: Command): void {
       const { timeout = session ? SESSION_TIMEOUT : USUAL_TIMEOUT, verify } = flags;
       // Where no point can be written, the address is that of a command.
       const ordered = session?.orders && session.readOnlyPoints;
-      const { type, data } = flags;
+      const { data } = flags;
+      const type = protocolOf(flags).ownPoints ? typeOf(address, flags) : flags.type;
       if (data !== undefined && !existsSync(join(data, 'state')))
         throw new SwitchyardError('invalid', `${data} is not a gateway's data folder`);
       if (ordered && (flags.scale ?? flags.offset) !== undefined)

@@ -83,7 +83,7 @@ export function rulesOf(protocols: ReadonlyMap<string, Protocol>, name: string, 
   const protocol = checker.find(protocols, name, 'protocol', []);
   checker.throwIfAny();
   if (protocol?.name === 'json') return jsonRules;
-  if (!protocol || protocol.mode === 'reporting')
+  if (!protocol || protocol.mode === 'reporting' || protocol.ownPoints)
     throw new SwitchyardError('invalid', msg`a ${name} model has no list of points`);
   const station = Object.entries(model).filter(([key]) => declaresKey(protocol, key) ?? !OF_EVERY_MODEL.includes(key));
   const settings = checker.parse(protocol.station, Object.fromEntries(station), []);

@@ -18,6 +18,7 @@ export const protocolShape = z.object({
   defaultOrder: z.enum(BYTE_ORDERS),
   readOnlyPoints: z.boolean().optional().describe('Commands have addresses of their own'),
   scans: z.boolean().describe('Its stations can be scanned for'),
+  identifies: z.boolean().describe('The only device on a line can be asked for its station'),
   settings: z.array(
     z.object({
       key: z.string(),
@@ -56,6 +57,7 @@ export function describeProtocols({ protocols }: Catalog): z.output<typeof proto
       addresses: [...hints.addresses],
       defaultOrder,
       scans: scans(protocol),
+      identifies: protocol.mode === 'polled' && protocol.identifies === true,
       settings,
     };
   });
@@ -94,6 +96,14 @@ const TRIAL_TYPES: readonly DataType[] = ['uint16', 'bool', 'uint32', 'uint8'];
 
 /** The address under the first type that suits it, or why none does. */
 export function anyTargetOf(protocol: AddressedProtocol, typed: string, station: unknown): Target | string {
+  if (protocol.ownPoints) {
+    try {
+      const { type } = protocol.ownPoints.impliedBy(typed, {}, station);
+      return targetOf(protocol, typed, { type, order: protocol.defaultOrder }, station);
+    } catch (error) {
+      return messageOf(error);
+    }
+  }
   const tried = TRIAL_TYPES.map((type) => targetOf(protocol, typed, { type, order: protocol.defaultOrder }, station));
   const target = tried.find((one) => typeof one !== 'string');
   // An error about the type would describe our guess rather than the user's input.

@@ -77,10 +77,26 @@ function present(values: ReadonlyMap<Target, Value>, protocol: PolledProtocol): 
   };
 }
 
+/** For a protocol whose addresses imply their types. */
+async function readOneWay(probe: Probe, target: Target, station: unknown): Promise<Readings> {
+  const [value] = await probe
+    .ask(station, (client) => client.read([target], station))
+    .catch((error: unknown) => {
+      if (error instanceof SwitchyardError) throw error;
+      throw new SwitchyardError(
+        error instanceof NoAnswer ? 'timeout' : 'invalid',
+        msg`${target.name}: ${messageOf(error)}`,
+      );
+    });
+  if (value instanceof BadValue) throw new SwitchyardError('invalid', msg`${target.name}: ${value.reason}`);
+  return { words: [], readings: [{ type: target.type, value: toJson(value), unlikely: false }] };
+}
+
 export async function readEveryWay(probe: Probe, address: string, station: unknown): Promise<Readings> {
   const { protocol } = probe;
   const problem = anyTargetOf(protocol, address, station);
   if (typeof problem === 'string') throw new SwitchyardError('invalid', problem);
+  if (protocol.ownPoints) return readOneWay(probe, problem, station);
   const targetsOf = (layouts: Layout[]): Target[] =>
     layouts.map((layout) => targetOf(protocol, address, layout, station)).filter((one) => typeof one !== 'string');
   const text = { type: 'string', order: protocol.defaultOrder } as const;

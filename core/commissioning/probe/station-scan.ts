@@ -44,6 +44,28 @@ export async function pingStation(probe: Probe, settings: RawEntry): Promise<Pin
   }
 }
 
+export function cannotIdentify(protocol: string): never {
+  throw new SwitchyardError('invalid', msg`a ${protocol} device cannot be asked for its address`);
+}
+
+/** The station of the only device on a line. Several would answer at once. */
+export async function identifyStation(probe: Probe, station: unknown): Promise<string> {
+  try {
+    return await probe.ask(
+      station,
+      async (client) => client.identify?.(station) ?? cannotIdentify(probe.protocol.name),
+    );
+  } catch (error) {
+    if (!(error instanceof NoAnswer)) throw error;
+    throw new SwitchyardError(
+      'timeout',
+      probe.heardBytes
+        ? msg`the answer was unreadable: leave only one device on the line, and check the baud rate and parity`
+        : msg`nothing answered: check the edition of the protocol, the baud rate, the parity and the wiring`,
+    );
+  }
+}
+
 export interface Scan {
   readonly stations: number[];
   /** Where bytes came back that were no reply: two stations of one number, or wrong line settings. */

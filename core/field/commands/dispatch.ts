@@ -38,6 +38,7 @@ export function prepareCommand(
     throw new SwitchyardError('not-found', msg`model "${model.id}" has no command "${name}"`);
   try {
     const values = checkArguments(command, args);
+    const { order } = command as PolledCommand;
     return {
       effect: effectOfCommand(plan, command, command.arguments.length > 0 ? values : undefined),
       unaddressed: command.unaddressed,
@@ -45,7 +46,10 @@ export function prepareCommand(
         model.mode === 'polled'
           ? polled(device, model, {
               ...(command as PolledCommand),
-              send: model.polling?.command?.(name, values, plan.station),
+              send:
+                order === undefined
+                  ? model.polling?.command?.(name, values, plan.station)
+                  : model.protocol.orders?.prepare(order, plan.station),
             })
           : model.mode === 'session'
             ? sessionCommand(device, model, command as PolledCommand, values)

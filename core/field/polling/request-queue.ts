@@ -2,7 +2,7 @@ import { msg } from '../../base/messages.ts';
 import { formatSpan, type Instant } from '../../base/time.ts';
 import { dialectOf } from '../../site/model.ts';
 import type { FrameRule } from '../../wire/framing/framer.ts';
-import type { Accepts, Client, PolledProtocol } from '../../wire/protocols/polled.ts';
+import type { Accepts, ActOptions, Client, PolledProtocol } from '../../wire/protocols/polled.ts';
 import type { Exchange, PointsRead } from '../../wire/trace/ring.ts';
 import type { Channel } from '../connections/channel.ts';
 import type { Permit } from '../connections/permit.ts';
@@ -97,8 +97,12 @@ export class RequestQueue implements ProtocolSession {
     const { channel } = this;
     return protocol.connect({
       carrier: channel.connection.carrier,
+      get zone() {
+        return channel.link.zone;
+      },
+      secret: (name) => channel.context.secret(name),
       ask: (request, accepts) => this.provenExchange(request, accepts, false),
-      act: (request, accepts, options) => this.provenExchange(request, accepts, true, options?.unanswered),
+      act: (request, accepts, options) => this.provenExchange(request, accepts, true, options),
       warn: (message) => this.current?.job.warn?.(message),
       close: (reason) => channel.connection.close(reason),
     });
@@ -198,16 +202,22 @@ export class RequestQueue implements ProtocolSession {
       });
   }
 
-  private async provenExchange(request: Buffer, accepts: Accepts, acts: boolean, unanswered = false): Promise<Buffer> {
+  private async provenExchange(
+    request: Buffer,
+    accepts: Accepts,
+    acts: boolean,
+    options: ActOptions = {},
+  ): Promise<Buffer> {
     const { anonymous, lateReplies } = this;
     const unproven = anonymous && lateReplies.owed && !lateReplies.isAnswering(anonymous);
-    const reply = await this.exchange(request, accepts, acts, unanswered);
+    const reply = await this.exchange(request, accepts, acts, options);
     if (!unproven || reply.length === 0) return reply;
     if (acts) throw new NoAnswer(msg`a reply came, but it may be a late one to an earlier request`);
-    return this.exchange(request, accepts, false, false);
+    return this.exchange(request, accepts, false, {});
   }
 
-  private async exchange(request: Buffer, accepts: Accepts, acts: boolean, unanswered: boolean): Promise<Buffer> {
+  private async exchange(request: Buffer, accepts: Accepts, acts: boolean, options: ActOptions): Promise<Buffer> {
+    const { unanswered, shown = request } = options;
     const { channel, current } = this;
     if (!current || this.pending) throw new NoAnswer(this.endedBecause ?? msg`the driver asked out of turn`);
     const { job, queuedAt } = current;
@@ -232,8 +242,9 @@ export class RequestQueue implements ProtocolSession {
 
     const sentAt = performance.now();
     const id = channel.trace.nextExchangeId();
-    const exchange: Exchange = { id, purpose: job.purpose, state: 'sent', queuedAt, sentAt, request };
-    channel.trace.frame('out', channel.peer, request, device, this.speaking.describe, exchange);
+    const exchange: Exchange = { id, purpose: job.purpose, state: 'sent', queuedAt, sentAt, request: shown };
+    if (options.shown) channel.trace.secretSent();
+    channel.trace.frame('out', channel.peer, shown, device, this.speaking.describe, exchange);
     return new Promise((resolve, reject) => {
       if (this.endedBecause) return reject(new NoAnswer(this.endedBecause));
       const onLine = (request.length + (this.client.replyLength?.() ?? 0)) * channel.link.plan.characterTime;

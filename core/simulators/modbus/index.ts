@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { z } from 'zod';
 import { integer, text } from '../../base/schema.ts';
-import { type Faults, withFaults } from '../faults.ts';
+import { serveSerial } from '../serial.ts';
 import { type ServeOptions, serveOptions, serveTcp } from '../serve.ts';
 import type { Responder, Running, Simulator } from '../simulator.ts';
 import { asciiResponder, rtuResponder, type Stations, tcpResponder } from './responders.ts';
@@ -66,25 +65,6 @@ async function listen(title: string, responder: Responder, options: ServeOptions
   const serving = await serveTcp(responder, options);
   print(`${title} on ${options.host}:${serving.port}`);
   return serving;
-}
-
-async function serveSerial(
-  title: string,
-  responder: Responder,
-  line: { path: string; baudRate: number; parity: 'none' | 'even' | 'odd' },
-  faults: Faults,
-  print: Print,
-): Promise<Running> {
-  const { SerialPort } = await import('serialport');
-  const port = new SerialPort(line);
-  await once(port, 'open');
-  // A serial line has no reset: that fault only cuts the frame short.
-  const transmitter = { write: (bytes: Buffer): void => void (port.isOpen && port.write(bytes)), reset() {} };
-  port.on('data', responder(withFaults(transmitter, faults)));
-  port.on('error', (error) => print(`${line.path}: ${error.message}`));
-  port.on('close', (error?: Error | null) => error && print(`${line.path} is gone: ${error.message}`));
-  print(`${title} on ${line.path} at ${line.baudRate} baud`);
-  return { stop: () => new Promise((resolve) => port.close(() => resolve())) };
 }
 
 function printContents(count: number, print: Print): void {

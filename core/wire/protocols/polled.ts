@@ -1,11 +1,13 @@
 // What a polled driver is. Deadlines, queueing, retries, scaling, presence and tracing are the
 // gateway's: a driver only turns points into requests, and replies into raw values.
 import type { z } from 'zod';
-import type { ByteOrder, Layout } from '../../base/values/binary.ts';
+import type { ByteOrder, DataType, Layout } from '../../base/values/binary.ts';
 import type { BadValue, Value } from '../../base/values/point.ts';
 import type { FrameRule } from '../framing/framer.ts';
 import type { Connection } from '../links/link.ts';
 import type { Describe } from './protocol.ts';
+import type { SendCommand } from './requests.ts';
+import type { Orders } from './session.ts';
 
 /** A point as its driver sees it. */
 export interface Target<Address = unknown> extends Layout {
@@ -33,19 +35,29 @@ export class Refusal extends Error {
 /** Is this frame the reply? Others are traced and dropped. */
 export type Accepts = (frame: Buffer) => boolean;
 
+export interface ActOptions {
+  readonly unanswered?: boolean;
+  readonly shown?: Buffer;
+}
+
 /**
  * A driver's way to its device, one exchange at a time. Both calls reject on a timeout or a closed
  * connection; let that error pass. Nothing is written after the deadline of the work in hand.
  */
 export interface Wire {
   readonly carrier: Connection['carrier'];
+  /** The site's time zone. */
+  readonly zone: string;
+  /** Throws when there is no secret of this name. */
+  secret(name: string): string;
   /** A request that changes nothing in the plant: a read or a handshake. */
   ask(request: Buffer, accepts: Accepts): Promise<Buffer>;
   /**
    * A request that may change something. From here on a failure is `unknown`, not `not-sent`.
    * With `unanswered`, silence until the timeout is no failure, and gives an empty buffer.
+   * A request that holds a secret gives `shown`, which the trace keeps in its place.
    */
-  act(request: Buffer, accepts: Accepts, options?: { readonly unanswered: boolean }): Promise<Buffer>;
+  act(request: Buffer, accepts: Accepts, options?: ActOptions): Promise<Buffer>;
   /** Shows a fault that leaves the data usable, such as a PLC's low battery, until a poll passes without it. */
   warn(message: string): void;
   /** Ends the connection, for a session that cannot go on. */
@@ -67,8 +79,31 @@ export interface Client<Address = unknown, Station = unknown> {
   replyLength?(): number;
   /** Lists what the device holds, where it can. */
   browse?(station: Station): Promise<{ address: string; type: string }[]>;
+  /** Asks the only device on the line for its `station`. */
+  identify?(station: Station): Promise<string>;
   /** The connection has ended: stop every timer. */
   dispose?(): void;
+}
+
+/** A point's settings where it gives none. */
+export interface ImpliedSettings {
+  readonly type: DataType;
+  readonly label?: string | undefined;
+  readonly unit?: string | undefined;
+  readonly decimals?: number | undefined;
+}
+
+/** For a protocol whose points have keys of its own in place of a type. */
+export interface OwnPoints<Station = unknown> {
+  /** Each key is optional. `parseAddress` is given them as `own`. */
+  readonly settings: z.ZodObject;
+  /** Throws as `parseAddress` does. */
+  impliedBy(address: string, own: object, station: Station): ImpliedSettings;
+}
+
+export interface PolledOrders<Order = unknown, Station = unknown> extends Orders<Order> {
+  /** Throws when this device cannot be sent it. The client's `send` gives it the wire. */
+  prepare(order: Order, station: Station): SendCommand;
 }
 
 /** A protocol whose points have addresses. */
@@ -78,11 +113,18 @@ export interface AddressedProtocol<Address = unknown, Station = unknown> {
   readonly station: z.ZodType<Station>;
   /** Which unit behind a connection these settings reach, such as `station 2`. Equal text means the same equipment. */
   stationName?(station: Station): string;
+  /** Why settings that will do for a model or a probe are not enough for a device. */
+  stationProblem?(station: Station): string | undefined;
+  readonly ownPoints?: OwnPoints<Station>;
   readonly defaultOrder: ByteOrder;
   /** For the console's forms. */
   readonly hints: { readonly title: string; readonly port: number; readonly addresses: readonly string[] };
   /** Throws, with an example of a right address, when it is wrong, does not suit the type, or cannot be written. */
-  parseAddress(address: string, point: Layout & { readonly writable: boolean }, station: Station): Address;
+  parseAddress(
+    address: string,
+    point: Layout & { readonly writable: boolean; readonly own?: unknown },
+    station: Station,
+  ): Address;
   readonly describe: Describe;
 }
 
@@ -97,5 +139,8 @@ export interface PolledProtocol<Address = unknown, Station = unknown> extends Ad
   readonly anonymousReplies?: boolean | undefined;
   /** Of a protocol that is made for one model. Those with equal dialects cut frames alike, and share a connection. */
   readonly dialect?: string;
+  readonly orders?: PolledOrders<unknown, Station>;
+  /** Its client has `identify`. */
+  readonly identifies?: boolean;
   connect(wire: Wire): Client<Address, Station>;
 }

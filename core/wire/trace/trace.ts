@@ -62,6 +62,8 @@ const ROUTINE_ENTRIES = { inAll: 60_000, most: 20_000, least: 200 };
 const NOTABLE_ENTRIES = 500;
 /** As many registers as a ring has bytes for. */
 const VALUES_PER_ENTRY = 48;
+/** Milliseconds for which the echo of a secret is reckoned with. */
+const ECHO_WITHIN = 60_000;
 const NO_BYTES = Buffer.alloc(0);
 
 /** One link's trace. Commands and faults have their own buffer, so routine traffic cannot push them out. */
@@ -71,6 +73,7 @@ export class LinkTrace {
   /** Polls that hold their values, oldest first. */
   private readonly polls = new Set<Exchange>();
   private valuesKept = 0;
+  private withholdUntil = 0;
 
   constructor(
     private readonly trace: Trace,
@@ -97,10 +100,16 @@ export class LinkTrace {
     this.add(this.routine, direction, peer, bytes).note = label;
   }
 
+  /** A line may echo it, late, damaged or in pieces. So for a while, bytes that are discarded are kept as zeros. */
+  secretSent(): void {
+    this.withholdUntil = performance.now() + ECHO_WITHIN;
+  }
+
   discarded(peer: string, bytes: Buffer, reason: string, device?: string, describe?: Describe): void {
-    const entry = this.add(this.notable, 'discarded', peer, bytes, device);
-    entry.note = reason;
-    entry.describe = describe;
+    const withheld = performance.now() < this.withholdUntil;
+    const entry = this.add(this.notable, 'discarded', peer, withheld ? Buffer.alloc(bytes.length) : bytes, device);
+    entry.note = withheld ? msg`${reason} (shown as zeros, since it may echo a password)` : reason;
+    entry.describe = withheld ? undefined : describe;
   }
 
   note(peer: string, text: string, device?: string, exchange?: Exchange): void {

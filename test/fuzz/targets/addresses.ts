@@ -1,6 +1,7 @@
 import { SwitchyardError } from '../../../core/base/errors.ts';
 import { DATA_TYPES } from '../../../core/base/values/binary.ts';
 import { cip } from '../../../core/wire/protocols/cip/index.ts';
+import { dlt645 } from '../../../core/wire/protocols/dlt645/index.ts';
 import { finsTcp } from '../../../core/wire/protocols/fins/index.ts';
 import { mc } from '../../../core/wire/protocols/mc/index.ts';
 import { modbusTcp } from '../../../core/wire/protocols/modbus/index.ts';
@@ -59,5 +60,10 @@ export const addressTargets = [
   addressTarget('S7', s7, { cpu: '200-smart' }, ['%DB65535.DBB65535', 'E 0.7']),
   addressTarget('FINS', finsTcp, {}, ['A448', 'DM32767', 'E0C_100.15']),
   addressTarget('MC', mc, { series: 'fx' }, ['ZR100', 'SB1F', 'T5']),
+  addressTarget('DLT 645', { ...dlt645, hints: { ...dlt645.hints, addresses: [] } }, { version: 1997 }, [
+    '04000503.4',
+    '0001FF00:2',
+    '01010000:1',
+  ]),
   addressTarget('CIP', cip, {}, ['Local:1:I.Data', 'Grid[1, 2,3].Flags[4294967295]']),
 ];

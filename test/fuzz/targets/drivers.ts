@@ -92,6 +92,7 @@ class Line {
     };
     const client = this.plc.protocol.connect({
       carrier: this.carrier,
+      secret: () => '000000',
       ask,
       act,
       warn: ensureMeant,

@@ -2,12 +2,16 @@
 
 import type { Value } from '../../../core/base/values/point.ts';
 import { cipResponder } from '../../../core/simulators/cip/plc.ts';
+import { meterLine } from '../../../core/simulators/dlt645/line.ts';
+import { Meter } from '../../../core/simulators/dlt645/meter.ts';
 import { FinsPlc } from '../../../core/simulators/fins/plc.ts';
 import { McPlc } from '../../../core/simulators/mc/plc.ts';
 import { ModbusDevice } from '../../../core/simulators/modbus/device.ts';
 import { asciiResponder, rtuResponder, tcpResponder } from '../../../core/simulators/modbus/responders.ts';
 import { S7Plc } from '../../../core/simulators/s7/plc.ts';
 import { cip } from '../../../core/wire/protocols/cip/index.ts';
+import { afterWakeUp } from '../../../core/wire/protocols/dlt645/frames.ts';
+import { dlt645 } from '../../../core/wire/protocols/dlt645/index.ts';
 import { finsTcp, finsUdp } from '../../../core/wire/protocols/fins/index.ts';
 import { mc } from '../../../core/wire/protocols/mc/index.ts';
 import { withCrc } from '../../../core/wire/protocols/modbus/crc.ts';
@@ -60,7 +64,43 @@ const wordPoints = (bitOfWord: string, bit: string): Plc['points'] => [
 
 const fins = { points: wordPoints('W0.03', 'T5'), plainRefusals: /FINS/ };
 
+function meterOf({ version }): Meter {
+  const meter = new Meter('123456789012', version);
+  // Its blocks then need follow-ups.
+  meter.frameSize = 6;
+  if (version === '1997') return meter.set('9010', 7.5).set('9011', 2.5).set('9012', 4).set('9013', 1).set('C111', 15);
+  meter.set('00010000', 7.5).set('00010100', 2.5).set('02020100', -5.123).set('04000103', 15);
+  return meter.set('01010000', 1.5, '2025-07-13T14:30').set('04000503', 16);
+}
+
+const meters = (version: string, points: Plc['points']): Plc => ({
+  name: `DLT 645-${version}`,
+  protocol: dlt645,
+  variants: [true, false].map((blocks) => ({ version, blocks, station: '123456789012', passwordEnv: 'METER' })),
+  responder: () => meterLine([meterOf({ version })]),
+  points,
+  repair(frame) {
+    const body = frame.subarray(afterWakeUp(frame));
+    if (body.length < 12) return;
+    body[9] = body.length - 12;
+    body[body.length - 2] = body.subarray(0, -2).reduce((sum, byte) => sum + byte, 0);
+  },
+});
+
 export const PLCS: readonly Plc[] = [
+  meters('2007', [
+    ['00010000', 'float64'],
+    ['00010100', 'float64'],
+    ['02020100', 'float64'],
+    ['01010000:1', 'string'],
+    ['04000503.4', 'bool'],
+    ['04000103', 'float64', 30],
+  ]),
+  meters('1997', [
+    ['9010', 'float64'],
+    ['9013', 'float64'],
+    ['C111', 'float64', 30],
+  ]),
   {
     name: 'Modbus TCP',
     protocol: modbusTcp,

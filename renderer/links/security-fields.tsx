@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import { type Bound, EntryField, nested, withKey } from '../forms/index.ts';
+import { SecretField } from '../forms/secrets.tsx';
 import { t } from '../i18n/index.ts';
 import { Checkbox, FieldRow } from '../ui/index.ts';
 import { hasUrl, listens } from './link-form.ts';
-import { SecretField } from './secrets.tsx';
 
 export function LoginFields(link: Bound): ReactNode {
   return (

@@ -19,13 +19,16 @@ export interface PointColumn {
   format?(value: unknown): string;
 }
 
-const ESSENTIAL = ['name', 'address', 'path', 'type', 'order', 'scale', 'unit'];
+const ESSENTIAL = ['name', 'address', 'path', 'type', 'order', 'format', 'signed', 'scale', 'unit'];
 
 /** Of a model that has no points to read, or that defines them elsewhere. */
 export const hasOnlyFormulas = ({ protocol }: Entry): boolean => protocol === 'computed' || protocol === 'frames';
 
 /** They mean nothing where values arrive with a type of their own, and no point can be written. */
 export const MEMORY_KEYS = ['order', 'length', 'encoding', 'writable', 'verify', 'min', 'max'];
+
+/** A protocol has either these, or keys of its own in their place. */
+const TYPE_KEYS = ['type', 'order', 'length', 'encoding'];
 
 export const FORMULA_KEYS = ['name', 'formula', 'unit', 'label', 'decimals', 'deadband', 'labels', 'description'];
 
@@ -64,6 +67,14 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
         { key: 'type', title: t('Type'), width: 6, choices: choices('type') },
         { key: 'order', title: t('Word order'), width: 6, choices: ['', ...choices('order')] },
         number('length', t('Bytes')),
+        { key: 'format', title: t('Format'), width: 8, mono: true, placeholder: t('standard') },
+        {
+          key: 'signed',
+          title: t('Signed'),
+          width: 6,
+          choices: ['', 'true', 'false'],
+          nameOf: (choice) => ({ true: t('Yes'), false: t('No') })[choice] ?? t('standard'),
+        },
       ],
       [
         { key: 'path', title: t('Path'), width: 8, grow: 2, mono: true, placeholder: t('as the name') },
@@ -93,7 +104,9 @@ export function pointColumns(polled: boolean, schema: Schema = {}, narrow = fals
     { key: 'labels', title: t('Words for values'), width: 9, grow: 1, parse: parseLabels, format: formatLabels },
     { key: 'description', title: t('Description'), width: 8, grow: 3 },
   ];
-  return narrow ? columns.map((column) => ({ ...column, rare: !ESSENTIAL.includes(column.key) })) : columns;
+  const absent = 'format' in schema ? TYPE_KEYS : ['format', 'signed'];
+  const offered = columns.filter(({ key }) => !absent.includes(key));
+  return narrow ? offered.map((column) => ({ ...column, rare: !ESSENTIAL.includes(column.key) })) : offered;
 }
 
 export function withTyped(point: Entry, column: PointColumn, typed: string): Entry {

@@ -55,7 +55,9 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
     [problems],
   );
   const wrongRows = useMemo(() => new Set(problems.map(({ path }) => path[0])), [problems]);
-  const schema = schemaAt(modelSchema(useSchemas(), model.protocol), 'points');
+  const schemas = useSchemas();
+  const ownKeys = schemas?.ownPoints[String(model.protocol)];
+  const schema = { ...schemaAt(modelSchema(schemas, model.protocol), 'points'), ...ownKeys };
   const filled = useMemo(() => new Set(points.flatMap(Object.keys)), [points]);
   const protocol = useProtocol(model.protocol);
   const shown = pointColumns(polled, schema, narrow, protocol?.mode === 'session')
@@ -76,7 +78,10 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
     const { type = defaultOf(schema, 'type') ?? 'uint16', order } = points.at(-1) ?? {};
     onChange([
       ...points,
-      { name: freeName('point', names, '_'), ...(!hasOnlyFormulas(model) && { type, ...(order ? { order } : {}) }) },
+      {
+        name: freeName('point', names, '_'),
+        ...(!hasOnlyFormulas(model) && !ownKeys && { type, ...(order ? { order } : {}) }),
+      },
     ]);
     goTo({ index: points.length, key: 'name' });
   }
@@ -141,7 +146,7 @@ export function PointGrid({ model, problems, narrow, onChange }: PointGridProps)
           {allColumns ? t('Fewer columns') : t('All columns')}
         </Button>
         <Spacer />
-        <PointActions draft={model} setPoints={onChange} />
+        {!ownKeys && <PointActions draft={model} setPoints={onChange} />}
       </Toolbar>
       <CellGrid
         cells={cells}

@@ -10,6 +10,7 @@ import {
   type Schema,
   textOf,
 } from '../forms/index.ts';
+import { SecretField } from '../forms/secrets.tsx';
 import { type OutputOf, useQuery, useSchemas } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import styles from './models.module.css';
@@ -25,6 +26,7 @@ export function useProtocol(name: unknown): ProtocolView | undefined {
 export const mainLabels = (): Record<string, string> => ({
   station: t('Station'),
   commonAddress: t('Common address'),
+  version: t('Edition'),
   cpu: t('CPU'),
   family: t('Family'),
   series: t('Series'),
@@ -61,6 +63,7 @@ export function StationFields({ protocol, inherited, ...bound }: StationFieldsPr
     if (typeof byProtocol === 'boolean') {
       return <EntryCheckbox key={key} {...shared} usual={usual === 'true'} label={`${key}: ${description ?? ''}`} />;
     }
+    if (key === 'passwordEnv') return <SecretField key={key} {...bound} setting={key} label={t('Password')} />;
     if (!choices) return <EntryField key={key} {...shared} placeholder={usual} parse={asNumber} />;
     return <EntrySelect key={key} {...shared} usual={usual} labels={{ '': t('usual') }} />;
   }

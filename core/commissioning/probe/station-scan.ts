@@ -24,7 +24,7 @@ const OTHER_TABLES_ONLY = 1;
 export async function pingStation(probe: Probe, settings: RawEntry): Promise<PingResult> {
   const { protocol } = probe;
   const station = stationOf(protocol, settings);
-  const target = protocol.hints.addresses
+  const target = (protocol.pingAddress ? [protocol.pingAddress(station)] : protocol.hints.addresses)
     .map((address) => anyTargetOf(protocol, address, station))
     .find((one) => typeof one !== 'string');
   if (!target) throw new SwitchyardError('invalid', msg`${protocol.name} gives no example of an address to try`);

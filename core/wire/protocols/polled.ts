@@ -140,6 +140,8 @@ export interface PolledProtocol<Address = unknown, Station = unknown> extends Ad
   /** Of a protocol that is made for one model. Those with equal dialects cut frames alike, and share a connection. */
   readonly dialect?: string;
   readonly orders?: PolledOrders<unknown, Station>;
+  /** What to read to see whether a device is there, where the examples in `hints` may not suit its settings. */
+  pingAddress?(station: Station): string;
   /** Its client has `identify`. */
   readonly identifies?: boolean;
   connect(wire: Wire): Client<Address, Station>;

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
+import { storeSecrets } from '../../forms/secrets.tsx';
 import { call, type OutputOf, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { storeSecrets } from '../../links/secrets.tsx';
 import { Button, ErrorNotice, Notice, Progress, Row } from '../../ui/index.ts';
 import { type Plan, whereOf } from './plan.ts';
 

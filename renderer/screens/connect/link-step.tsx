@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { type Entry, EntryField, patchOf, useChecked } from '../../forms/index.ts';
+import { storeSecrets } from '../../forms/secrets.tsx';
 import { call, type SiteChange } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { LinkFields } from '../../links/link-fields.tsx';
 import { hasDtus, hasUrl, listens } from '../../links/link-form.ts';
-import { storeSecrets } from '../../links/secrets.tsx';
 import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import { FieldRow, Panel } from '../../ui/index.ts';
 import styles from './connect.module.css';
@@ -23,7 +23,7 @@ export function LinkStep(props: StepProps): ReactNode {
   const link = { entry, problems: checked.of('links'), onChange: (changed: Entry) => update({ link: changed }) };
   const protocol = useProtocol(plan.protocol);
   const dials = !listens(entry) && !hasUrl(entry) && !hasDtus(entry);
-  const plc = dials && protocol && !protocol.scans ? protocol : undefined;
+  const plc = dials && protocol && !protocol.scans && !protocol.identifies ? protocol : undefined;
   // DTUs dial in when they please, so their link has to be listening before the next step.
   const savesNow = hasDtus(entry);
 

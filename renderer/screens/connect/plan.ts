@@ -43,7 +43,9 @@ export interface Plan {
 
 /** These hold for every device of a kind, and some change what an address means, so a new model keeps them. */
 const OF_THE_MODEL =
-  'oneBased enron swapStringBytes series frame family maxRegisters maxBits maxGap multipleWrites maskWrite'.split(' ');
+  'oneBased enron swapStringBytes series frame family maxRegisters maxBits maxGap multipleWrites maskWrite version blocks'.split(
+    ' ',
+  );
 
 export const idsOf = (entries: readonly Entry[]): string[] => entries.map(({ id }) => String(id));
 
@@ -102,7 +104,7 @@ export function planOn(site: SiteData, link: Entry, dtu?: string): Plan {
 function asksStation(site: SiteData, { link, linkSaved, dtu, protocol }: Plan): boolean {
   if (['http', 'websocket', 'mqtt', 'opcua'].includes(String(link.kind))) return false;
   if (linkSaved) return spokenOn(site, link, dtu)?.protocol !== REPORTS;
-  return hasDtus(link) || protocol.startsWith('modbus');
+  return hasDtus(link) || protocol.startsWith('modbus') || protocol === 'dlt645';
 }
 
 export function stepsOf(site: SiteData, plan: Plan): Step[] {

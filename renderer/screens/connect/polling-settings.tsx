@@ -1,6 +1,7 @@
 import { SlidersHorizontal } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Entry, EntryCheckbox, EntryField, useEntryForm } from '../../forms/index.ts';
+import { storeSecrets } from '../../forms/secrets.tsx';
 import { useQuery, useSchemas } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { StationFields, useProtocol } from '../../models/station-fields.tsx';
@@ -24,7 +25,7 @@ function PollingDialog({ site, saved, onClose }: { site: SiteData; saved: Entry;
           : t('Polling of {{name}}', { name: String(entry.id) })
       }
       submitLabel={t('Save')}
-      onSubmit={() => form.save()}
+      onSubmit={() => form.save(() => storeSecrets(form.fields.entry))}
       onClose={onClose}
     >
       <PollingFields

@@ -1,12 +1,14 @@
 import { ListPlus, ScanSearch } from 'lucide-react';
 import { type ReactNode, useContext, useState } from 'react';
 import { type Entry, withKey } from '../../forms/index.ts';
+import { storeSecrets } from '../../forms/secrets.tsx';
 import { call, type OutputOf, useTask } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { StationFields, useProtocol } from '../../models/station-fields.tsx';
 import { Button, ErrorNotice, Notice, Panel, Progress, Row, TextField } from '../../ui/index.ts';
 import styles from './connect.module.css';
 import { adviceFor, ConnectionTest } from './connection-test.tsx';
+import { FindAddress } from './find-address.tsx';
 import { devicesOnLine, lineOf, scanOf, spokenOn, takenStations, whereOf } from './plan.ts';
 import { ProtocolSelect } from './protocol-select.tsx';
 import { Moves, StepPage, type StepProps } from './step.tsx';
@@ -130,14 +132,20 @@ export function StationStep(props: StepProps): ReactNode {
   const { station } = plan;
   const number = (settings: Entry): number => Number(settings.station ?? inherited?.station ?? 1);
   const twin =
-    protocol?.scans && devicesOnLine(site, plan.link, plan.dtu).find((one) => number(one) === number(station));
+    (protocol?.scans || protocol?.identifies) &&
+    devicesOnLine(site, plan.link, plan.dtu).find((one) => number(one) === number(station));
+  // A meter answers only in its own edition, which its model may know.
+  const asked = { ...plan, station: { ...withKey({}, 'version', inherited?.version), ...station } };
 
   async function check(): Promise<void> {
     if (!protocol) return;
     update({ addAll: false });
+    if (protocol.identifies && (station.station ?? inherited?.station) === undefined)
+      throw new Error(t("Find the meter's address, or type it as its station."));
     const found = scanOf(plan)?.stations ?? [];
     const inDoubt = twin || (found.length > 0 && !found.includes(number(station)));
     if (station.station === undefined && inDoubt) throw new Error(t('Pick a station, or type its number.'));
+    await storeSecrets(station);
     // It rejects when a setting is wrong.
     await call('probe.checkAddress', { protocol: protocol.name, station, address: '' });
   }
@@ -146,6 +154,9 @@ export function StationStep(props: StepProps): ReactNode {
     <StepPage onNext={check}>
       <div className={styles.halves}>
         {protocol?.scans && <Scan {...props} />}
+        {protocol?.identifies && (
+          <FindAddress plan={asked} onFound={(found) => update({ station: { ...station, station: found } })} />
+        )}
         <Panel title={t('The device')}>
           {plan.linkSaved && <ProtocolSelect {...props} locked={!!spokenOn(site, plan.link, plan.dtu)} />}
           {protocol && (
@@ -159,7 +170,7 @@ export function StationStep(props: StepProps): ReactNode {
               {twin && station.station !== undefined && (
                 <Notice tone="warning">{t('{{name}} is this station already.', { name: String(twin.id) })}</Notice>
               )}
-              <ConnectionTest plan={plan} askDevice />
+              <ConnectionTest plan={asked} askDevice />
             </>
           )}
         </Panel>

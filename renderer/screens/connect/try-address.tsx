@@ -77,7 +77,10 @@ export function TryAddress({ plan, protocol, onAdd }: TryAddressProps): ReactNod
   const problem = useQuery('probe.checkAddress', check, { enabled: address !== '' }).data?.problem;
   const read = useTask<Readings>([where, address]);
 
+  const untyped = useSchemas()?.ownPoints[protocol.name] !== undefined;
+
   function pick({ type, order, length }: Reading): void {
+    if (untyped) return onAdd([{ address }]);
     onAdd([{ address, type, ...(order && order !== protocol.defaultOrder && { order }), ...(length && { length }) }]);
   }
 

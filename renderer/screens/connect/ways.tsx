@@ -4,6 +4,7 @@ import {
   Cloud,
   Cpu,
   EthernetPort,
+  Gauge,
   Globe,
   Library,
   ListTree,
@@ -41,6 +42,7 @@ function ways(): Way[] {
     ['ua', ListTree, 'OPC UA', t('A controller or a server that lists its own variables.'), 'opcua', 'opcua'],
     ['web', Globe, t('Web address'), t('It answers a URL with JSON or a bare value.'), 'http-dial', REPORTS],
     ['rtu', Zap, 'IEC 104', t('A protection relay or an RTU in a substation.'), 'dial', 'iec104'],
+    ['meters', Gauge, 'DL/T 645', t('Electricity meters on RS-485, wired to this PC.'), 'serial', 'dlt645'],
     ['tcp', Network, 'TCP', t('It dials in and sends frames or lines of JSON.'), 'tcp', REPORTS],
     ['udp', Send, 'UDP', t('It sends datagrams to this PC.'), 'udp', REPORTS],
     ['http', Globe, 'HTTP', t('It posts each report to this PC.'), 'http', REPORTS],
@@ -59,6 +61,8 @@ function unknownWays(): Way[] {
 }
 
 const PORTS: Readonly<Record<string, number>> = { s7: 102, iec104: 2404 };
+/** As such meters leave the factory. */
+const LINES: Readonly<Record<string, object>> = { dlt645: { baud: 2400, parity: 'even' } };
 
 export function Ways({ site, onChoose }: { site: SiteData; onChoose(plan: Plan): void }): ReactNode {
   const [chosen, setChosen] = useState<string>();
@@ -69,7 +73,11 @@ export function Ways({ site, onChoose }: { site: SiteData; onChoose(plan: Plan):
       {ways()
         .filter(([, , , , sort, protocol]) => polled === (protocol !== REPORTS || sort === 'http-dial'))
         .map(([id, Icon, title, meaning, sort, protocol]) => {
-          const link = { ...linkSorts()[sort].entry, ...(protocol in PORTS && { port: PORTS[protocol] }) };
+          const link = {
+            ...linkSorts()[sort].entry,
+            ...LINES[protocol],
+            ...(protocol in PORTS && { port: PORTS[protocol] }),
+          };
           return (
             <button
               key={id}

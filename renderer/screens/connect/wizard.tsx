@@ -2,9 +2,9 @@ import { Check } from 'lucide-react';
 import { type ComponentType, type ReactNode, useEffect } from 'react';
 import { create } from 'zustand';
 import { listAt } from '../../forms/index.ts';
+import { dropUnusedSecrets } from '../../forms/secrets.tsx';
 import { useHealth, useQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
-import { dropUnusedSecrets } from '../../links/secrets.tsx';
 import { fetchLibraryEntry } from '../../models/library.tsx';
 import { href, navigate, useRoute } from '../../shell/index.ts';
 import {

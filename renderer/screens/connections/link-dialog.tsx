@@ -1,10 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import { type Entry, EntryField, EntrySelect, useEntryForm } from '../../forms/index.ts';
+import { dropUnusedSecrets, storeSecrets } from '../../forms/secrets.tsx';
 import { useHealth, useModels } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { LinkFields } from '../../links/link-fields.tsx';
 import { kindName, linkSorts, type SortName } from '../../links/link-form.ts';
-import { dropUnusedSecrets, storeSecrets } from '../../links/secrets.tsx';
 import { FieldRow, FormDialog, Select } from '../../ui/index.ts';
 
 /** Adds a link of any kind, or edits one. Settings that the form does not show are kept. */

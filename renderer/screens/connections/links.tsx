@@ -1,5 +1,6 @@
 import { Binary, CircleStop, Pencil, Play, Plus, SquareTerminal, Trash2 } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
+import { dropUnusedSecrets } from '../../forms/secrets.tsx';
 import {
   call,
   deviceLabel,
@@ -13,7 +14,6 @@ import {
 import { formatNumber, t } from '../../i18n/index.ts';
 import { AtTerminal } from '../../links/at-terminal.tsx';
 import { hasDtus, kindName } from '../../links/link-form.ts';
-import { dropUnusedSecrets } from '../../links/secrets.tsx';
 import { Uses } from '../../models/uses.tsx';
 import { href, navigate } from '../../shell/index.ts';
 import {

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { type Entry, EntryField, EntrySelect, textOf, useEntryForm, withKey, without } from '../../forms/index.ts';
+import { storeSecrets } from '../../forms/secrets.tsx';
 import {
   type DeviceSummary,
   deviceLabel,
@@ -70,7 +71,7 @@ function MoveForm({
       title={title}
       description={t('It keeps its id, name and tags. From now on its commands go to the new place.')}
       submitLabel={t('Move')}
-      onSubmit={() => form.save()}
+      onSubmit={() => form.save(() => storeSecrets(form.fields.entry))}
       onClose={onClose}
     >
       <FieldRow>

@@ -35,7 +35,7 @@ export function Commands({ model, problems, onChange }: Editing<readonly Entry[]
   const commands = listAt(model, 'commands');
   const polled = model.protocol !== 'json';
   const orders = useSchemas()?.orders[String(model.protocol)];
-  const writes = !useProtocol(model.protocol)?.readOnlyPoints && polled;
+  const writes = !useProtocol(model.protocol)?.readOnlyPoints && polled && !orders?.action;
   const pointList = useId();
   const name = freeName(
     'command',

@@ -1,6 +1,7 @@
 import { Undo2 } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import { describeProblem, type Entry, listAt, useProblems, within, withKey } from '../../forms/index.ts';
+import { storeSecrets } from '../../forms/secrets.tsx';
 import { call, useDevices } from '../../gateway/index.ts';
 import { formatNumber, t } from '../../i18n/index.ts';
 import { type Draft, dropIfSaved, edited, same, setDraft, undone, useDrafts } from '../../models/drafts.ts';
@@ -55,6 +56,7 @@ export function ModelEditor({ id, draft, saved }: EditorProps): ReactNode {
   const [discarding, setDiscarding] = useState(false);
   const [reviewing, setReviewing] = useState(false);
   async function commit(): Promise<void> {
+    await storeSecrets(entry);
     await call('site.change', { changes: review.changes() });
     // Typing may have gone on meanwhile.
     const now = useDrafts.getState().drafts.get(id) ?? draft;

@@ -8,6 +8,8 @@ import styles from './models.module.css';
 export function OrderFields(command: Bound): ReactNode {
   const labels: Record<string, string> = {
     address: t('Address'),
+    action: t('Action'),
+    validFor: t('Valid for'),
     type: t('Type'),
     value: t('Value'),
     select: t('Select before operating'),
@@ -19,6 +21,14 @@ export function OrderFields(command: Bound): ReactNode {
   };
   const choices = {
     '': '',
+    trip: t('Trip'),
+    'allow-close': t('Allow closing'),
+    close: t('Close the relay'),
+    alarm: t("Meter's alarm on"),
+    'alarm-off': t("Meter's alarm off"),
+    'keep-on': t('Keep the supply on'),
+    'keep-on-off': t('Stop keeping it on'),
+    'set-time': t('Broadcast the time'),
     single: t('Single command'),
     double: t('Double command'),
     step: t('Step command'),

@@ -60,10 +60,6 @@ export const addressTargets = [
   addressTarget('S7', s7, { cpu: '200-smart' }, ['%DB65535.DBB65535', 'E 0.7']),
   addressTarget('FINS', finsTcp, {}, ['A448', 'DM32767', 'E0C_100.15']),
   addressTarget('MC', mc, { series: 'fx' }, ['ZR100', 'SB1F', 'T5']),
-  addressTarget('DLT 645', { ...dlt645, hints: { ...dlt645.hints, addresses: [] } }, { version: 1997 }, [
-    '04000503.4',
-    '0001FF00:2',
-    '01010000:1',
-  ]),
+  addressTarget('DLT 645', dlt645, { version: 1997 }, ['0001FF00:2', '01010000:1']),
   addressTarget('CIP', cip, {}, ['Local:1:I.Data', 'Grid[1, 2,3].Flags[4294967295]']),
 ];

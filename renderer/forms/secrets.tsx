@@ -1,9 +1,9 @@
 // The site file holds only a secret's name. A newly typed one gets a new name, so a running link keeps its old one until saved.
 import { type ReactNode, useState } from 'react';
-import { type Bound, type Entry, errorAt, withKey } from '../forms/index.ts';
 import { call } from '../gateway/index.ts';
 import { t } from '../i18n/index.ts';
 import { TextField } from '../ui/index.ts';
+import { type Bound, type Entry, errorAt, withKey } from './index.ts';
 
 const MADE_HERE = /LINK_SECRET_[\dA-F]{16}/g;
 

@@ -178,13 +178,14 @@ function withUsualType(raw: RawEntry, type: string | undefined): RawEntry {
 /** Takes the protocol's own keys out of each point, and fills in what they and its address imply. */
 function splitOwnKeys(
   raw: RawEntry,
-  { ownPoints }: Pick<AddressedProtocol, 'ownPoints'>,
-  station: unknown,
+  { ownPoints, station: stationSettings }: Pick<AddressedProtocol, 'ownPoints' | 'station'>,
+  defaults: RawEntry,
   checker: Checker,
   path: SettingPath,
 ): { entry: RawEntry; ownKeys: unknown[] } {
   const ownKeys: unknown[] = [];
   if (!ownPoints || !Array.isArray(raw.points)) return { entry: raw, ownKeys };
+  const station = stationSettings.safeParse(defaults).data;
   const points = raw.points.map((point: unknown, index) => {
     if (typeof point !== 'object' || !point) return point;
     const at = [...path, 'points', index];
@@ -210,9 +211,9 @@ export function compileAddressed(
   const before = checker.problems.length;
   const [shared, defaults] = splitKeys(raw, Object.keys(polledSettings.shape));
   const session = protocol.mode === 'session' ? protocol : undefined;
-  const station = checker.parse(protocol.station, defaults, path);
-  const { entry: typed, ownKeys } = splitOwnKeys(shared, protocol, station, checker, path);
+  const { entry: typed, ownKeys } = splitOwnKeys(shared, protocol, defaults, checker, path);
   const given = checker.parse(modelSettings, withUsualType(typed, session?.usualType), path);
+  const station = checker.parse(protocol.station, defaults, path);
   if (!given || checker.problems.length > before) return undefined;
 
   const points = given.points.map((point) => compilePoint(point, protocol));

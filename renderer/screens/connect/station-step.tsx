@@ -135,7 +135,10 @@ export function StationStep(props: StepProps): ReactNode {
     (protocol?.scans || protocol?.identifies) &&
     devicesOnLine(site, plan.link, plan.dtu).find((one) => number(one) === number(station));
   // A meter answers only in its own edition, which its model may know.
-  const asked = { ...plan, station: { ...withKey({}, 'version', inherited?.version), ...station } };
+  const asked = {
+    ...plan,
+    station: { ...withKey({}, 'version', (inherited ?? plan.library?.model)?.version), ...station },
+  };
 
   async function check(): Promise<void> {
     if (!protocol) return;

@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { type Bound, EntryField, EntrySelect, More, textOf, withKey } from '../forms/index.ts';
+import { SecretField } from '../forms/secrets.tsx';
 import { call, type OutputOf, useTask } from '../gateway/index.ts';
 import { formatDateTime, t } from '../i18n/index.ts';
 import { Button, ErrorNotice, Facts, FieldRow, Notice, Progress, Row, saveFile } from '../ui/index.ts';
 import styles from './links.module.css';
-import { SecretField } from './secrets.tsx';
 
 type Inspection = OutputOf<'opcua.inspect'>;
 

@@ -15,7 +15,7 @@ export const dlt645: PolledProtocol<Dlt645Address, Dlt645Station> = {
   stationProblem,
   defaultOrder: 'DCBA',
   // The standard names no port. This one is common on serial servers.
-  hints: { title: 'DL/T 645', port: 8899, addresses: ['00010000', '02010100', '04000503.4'] },
+  hints: { title: 'DL/T 645', port: 8899, addresses: ['02010100', '00010000', '04000503.4'] },
   pingAddress: ({ version }) => (version === '1997' ? '9010' : '00010000'),
   afterTimeout: 'settle',
   ownPoints: { settings: pointKeys, impliedBy },

@@ -21,7 +21,7 @@ test('bytes and fields light each other, and a selected frame holds the list unt
   await fields.getByRole('button', { name: /voltage/ }).hover();
   await expect(bytes.locator('[data-lit]')).toHaveText(['0a', '5a', '00', '00']);
   await bytes.locator('[data-offset="38"]').first().hover();
-  await expect(fields.locator('[data-lit]')).toHaveText(/powerFactor-0\.95/);
+  await expect(fields.locator('[data-lit]')).toHaveText(/power factor-0\.95/);
   await fields.getByRole('button', { name: /current/ }).focus();
   await expect(bytes.locator('[data-lit]')).toHaveText(['d2', '04', '00', '00']);
 

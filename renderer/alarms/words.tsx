@@ -31,6 +31,7 @@ export const builtInTitles = () => ({
   'sink-behind': t("A sink's backlog is growing"),
   'site-refused': t('The site file has a mistake'),
   'identity-conflict': t('Two peers claim one identity'),
+  'limit-unknown': t("An alarm's limit cannot be computed"),
   'command-unrecorded': t('A command went unrecorded'),
   'handler-failed': t('A handler failed'),
 });
@@ -65,6 +66,7 @@ export function sourceOf({ device, name, dtu, link, sink, server }: Alarm, linkN
 /** The screen on which to look into it. */
 export function placeOf({ kind, device, link, sink }: Alarm): string | undefined {
   if (device !== undefined) return href(['devices', device]);
+  if (kind === 'limit-unknown') return href(['alarms', 'rules']);
   if (kind === 'outage') return href('devices', { show: 'offline' });
   if (link !== undefined) return href('connections');
   return sink !== undefined || /^(storage|disk|history)-/.test(kind) ? href('storage') : undefined;

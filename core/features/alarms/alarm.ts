@@ -21,6 +21,7 @@ export const BUILT_IN_KINDS = [
   'server-overflow',
   'site-refused',
   'identity-conflict',
+  'limit-unknown',
   'command-unrecorded',
   'handler-failed',
 ] as const;

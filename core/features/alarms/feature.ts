@@ -53,7 +53,7 @@ export class Alarms implements Feature {
     const commands = new OwnCommands(context);
     this.limits = new LimitAlarms(this.list, devices, excursions, context.formulas, commands);
     this.offline = new OfflineAlarms(this.list, context);
-    this.system = new SystemAlarms(this.list, context, { ...store.lastRaised });
+    this.system = new SystemAlarms(this.list, context, { ...store.lastRaised }, this.limits);
     this.rules = context.site().section(alarmsSection);
     this.applyRules();
     const timer = setInterval(() => this.tick(), TICK).unref();

@@ -50,6 +50,13 @@ interface Binding {
   readonly watches: readonly Watch[];
 }
 
+/** The devices of one rule whose good values go unjudged, and why that is so for the first. */
+interface UnknownLimit {
+  readonly first: DevicePlan;
+  readonly reason: string;
+  devices: number;
+}
+
 function isAbnormal(check: Check, value: Value, active: boolean): boolean {
   const level = active ? check.clearAt : check.raiseAt;
   if (check.test === 'above') return value > level;
@@ -136,6 +143,25 @@ export class LimitAlarms {
       const counts = !watch.changes || watch.changes.takeLate(device, watch.index, value, at, abnormal) || !abnormal;
       if (counts) this.judgeLate(watch, { at, receivedAt, value });
     }
+  }
+
+  /** By rule. A value that is not good itself is left out: its device shows that already. */
+  unknownLimits(now: Instant): Map<string, UnknownLimit> {
+    const found = new Map<string, UnknownLimit>();
+    for (const device of [...this.unwatch.keys()]) {
+      if (this.devices.get(device.id) !== device) continue;
+      const counted = new Set<string>();
+      for (const { check, index, plan } of this.watchesOf(device)) {
+        if (!check.limit || counted.has(check.rule) || device.stateOf(index, now).quality !== 'good') continue;
+        const { quality, reason = '' } = this.formulas.peek(check.limit, device);
+        if (quality === 'good') continue;
+        const unknown = found.get(check.rule) ?? { first: plan, reason, devices: 0 };
+        unknown.devices++;
+        found.set(check.rule, unknown);
+        counted.add(check.rule);
+      }
+    }
+    return found;
   }
 
   /** False while the limit is not good. The alarm then stays as it is, as it does for a value that is not good. */

@@ -7,6 +7,7 @@ import type { StorageHealth } from '../../history/contract.ts';
 import type { Site } from '../../site/site.ts';
 import { type BuiltInKind, type Facts, keyOf } from './alarm.ts';
 import type { AlarmList } from './alarm-list.ts';
+import type { LimitAlarms } from './limit-alarms.ts';
 import type { Rules } from './rules.ts';
 import { type Settings, settingsOf } from './tuning.ts';
 
@@ -23,6 +24,7 @@ const MESSAGES = {
   'server-overflow': msg`A server has dropped events`,
   'site-refused': msg`The site file has a mistake`,
   'identity-conflict': msg`Two peers claim one identity`,
+  'limit-unknown': msg`An alarm's limit cannot be computed`,
   'command-unrecorded': msg`A command went unrecorded`,
   'handler-failed': msg`A handler failed`,
 } as const satisfies Partial<Record<BuiltInKind, string>>;
@@ -30,7 +32,7 @@ const MESSAGES = {
 type Kind = keyof typeof MESSAGES;
 
 interface Condition
-  extends Pick<Facts, 'detail' | 'link' | 'dtu' | 'device' | 'sink' | 'server' | 'devices' | 'criteria'> {
+  extends Pick<Facts, 'detail' | 'link' | 'dtu' | 'device' | 'sink' | 'server' | 'rule' | 'devices' | 'criteria'> {
   readonly kind: Kind;
 }
 
@@ -72,6 +74,7 @@ export class SystemAlarms {
     private readonly context: Monitored,
     /** The detail of the last incident of each kind that has had its alarm. */
     private readonly reported: Record<string, string>,
+    private readonly limits: Pick<LimitAlarms, 'unknownLimits'>,
   ) {
     const now = performance.now();
     for (const { key, kind, active } of list.all())
@@ -98,6 +101,7 @@ export class SystemAlarms {
       ...this.storageConditions(storage, now),
       ...this.serverConditions(),
       ...this.conflicts(now),
+      ...this.limitConditions(now),
     ]) {
       const settings = this.settingsOf(condition);
       if (!settings.enabled) continue;
@@ -191,6 +195,18 @@ export class SystemAlarms {
     }
   }
 
+  /** One for a rule, since one missing input can take the limit from all of its devices. */
+  private *limitConditions(now: Instant): Generator<Condition> {
+    for (const [rule, { first, reason, devices }] of this.limits.unknownLimits(now)) {
+      const name = first.name ?? first.id;
+      const detail =
+        devices === 1
+          ? msg`the rule "${rule}" is not watching "${name}": ${reason}`
+          : msg`the rule "${rule}" is not watching ${devices} devices, such as "${name}": ${reason}`;
+      yield { kind: 'limit-unknown', rule, devices, detail };
+    }
+  }
+
   private devicesByLink(): Map<string, number> {
     const counts = new Map<string, number>();
     for (const { plan } of this.context.devices.values()) counts.set(plan.link, (counts.get(plan.link) ?? 0) + 1);
@@ -208,8 +224,8 @@ export class SystemAlarms {
 }
 
 function factsOf(condition: Condition, { priority }: Settings): Facts {
-  const { kind, link, dtu, device, sink, server, detail } = condition;
-  const key = keyOf(kind, ...[link, dtu, device, sink, server].filter((part) => part !== undefined));
+  const { kind, link, dtu, device, sink, server, rule, detail } = condition;
+  const key = keyOf(kind, ...[link, dtu, device, sink, server, rule].filter((part) => part !== undefined));
   return {
     ...condition,
     key,

@@ -25,6 +25,7 @@ const DEFAULTS: Readonly<Record<BuiltInKind, readonly [Priority, delay: number]>
   'server-overflow': ['medium', 0],
   'site-refused': ['medium', 0],
   'identity-conflict': ['high', 0],
+  'limit-unknown': ['medium', 60_000],
   'command-unrecorded': ['high', 0],
   'handler-failed': ['medium', 0],
 };

@@ -35,6 +35,26 @@ it("follows a limit that is another device's point, and does not judge by one th
   await until(yard.active).toEqual([]);
 });
 
+it('says once for a rule that its limit cannot be computed, for as long as that lasts', async () => {
+  const rule = {
+    id: 'high',
+    model: 'probe',
+    point: 'level',
+    above: 'point("p2", "level")',
+    below: '-point("p2", "level")',
+  };
+  const yard = await startOnClock(siteWith([rule, { id: 'quiet', when: 'offline', enabled: false }], probes(3)));
+  const report = (ids) => () => ids.forEach((id) => void yard.report(id, { level: 1 }));
+  yard.pass(70);
+  yard.pass(50, report(['p0', 'p1']));
+  expect(yard.list()).toEqual([]);
+  yard.pass(15, report(['p0', 'p1']));
+  const detail = expect.stringMatching(/^the rule "high" is not watching 2 devices, such as "p0": .*p2/);
+  expect(yard.active()).toMatchObject([{ kind: 'limit-unknown', rule: 'high', detail }]);
+  yard.pass(6, report(['p0', 'p1', 'p2']));
+  expect(yard.active()).toEqual([]);
+});
+
 it('refuses a wrong limit with its place', async () => {
   await expect(startGateway(withLimit('2 * tpo'))).rejects.toThrow(/above: .*"tpo" \(at character 5\)/);
 });

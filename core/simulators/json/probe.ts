@@ -14,10 +14,21 @@ export const probeModel = {
     { name: 'fan', label: term`fan`, type: 'bool' },
   ],
   commands: [
-    { name: 'startFan', description: term`Start the fan`, feedback: { point: 'fan', value: true } },
-    { name: 'stopFan', description: term`Stop the fan`, feedback: { point: 'fan', value: false } },
+    {
+      name: 'startFan',
+      label: term`start fan`,
+      description: term`Start the fan`,
+      feedback: { point: 'fan', value: true },
+    },
+    {
+      name: 'stopFan',
+      label: term`stop fan`,
+      description: term`Stop the fan`,
+      feedback: { point: 'fan', value: false },
+    },
     {
       name: 'calibrate',
+      label: term`calibrate`,
       description: term`Shift the temperature; the probe refuses more than 2 °C`,
       arguments: [{ name: 'offset', type: 'float64', unit: '°C', min: -10, max: 10, default: 0 }],
     },

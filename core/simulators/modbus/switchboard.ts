@@ -40,8 +40,18 @@ export const switchboardModel = {
     },
   ],
   commands: [
-    { name: 'open', writes: [{ point: 'closeOrder', value: false }], feedback: { point: 'position', value: false } },
-    { name: 'close', writes: [{ point: 'closeOrder', value: true }], feedback: { point: 'position', value: true } },
+    {
+      name: 'open',
+      label: term`open`,
+      writes: [{ point: 'closeOrder', value: false }],
+      feedback: { point: 'position', value: false },
+    },
+    {
+      name: 'close',
+      label: term`close`,
+      writes: [{ point: 'closeOrder', value: true }],
+      feedback: { point: 'position', value: true },
+    },
   ],
 };
 

@@ -32,8 +32,18 @@ export const pumpStationModel = {
     { name: 'runOrder', label: term`run command`, address: 'M0.0', type: 'bool', writable: true },
   ],
   commands: [
-    { name: 'start', writes: [{ point: 'runOrder', value: true }], feedback: { point: 'running', value: true } },
-    { name: 'stop', writes: [{ point: 'runOrder', value: false }], feedback: { point: 'running', value: false } },
+    {
+      name: 'start',
+      label: term`start`,
+      writes: [{ point: 'runOrder', value: true }],
+      feedback: { point: 'running', value: true },
+    },
+    {
+      name: 'stop',
+      label: term`stop`,
+      writes: [{ point: 'runOrder', value: false }],
+      feedback: { point: 'running', value: false },
+    },
   ],
 };
 

@@ -30,6 +30,7 @@ export const breakerModel = {
   commands: [
     {
       name: 'switch',
+      label: term`switch`,
       description: term`Opens the breaker if it is closed, and closes it if it is open. It does not report its position.`,
       type: 2,
       toggles: true,

@@ -47,6 +47,27 @@ test('a link is added, fails on a port in use, and is edited, stopped, started a
   expect(gateway.siteFile()).not.toContain('feeders');
 });
 
+test('the link dialog warns of a port that another link has', async ({ page, open }) => {
+  const free = createServer().listen(0, '127.0.0.1');
+  await once(free, 'listening');
+  const { port } = free.address();
+  await once(free.close(), 'close');
+  await open('connections');
+  const dialog = page.getByRole('dialog');
+  const warning = dialog.getByText('The link feeders uses this port or address already.');
+  await page.getByRole('button', { name: 'Add a link' }).click();
+  await dialog.getByLabel('Id', { exact: true }).fill('feeders');
+  await dialog.getByLabel('Port', { exact: true }).fill(String(port));
+  await dialog.getByRole('button', { name: 'Add the link' }).click();
+  await expect(dialog).toBeHidden();
+
+  await page.getByRole('button', { name: 'Add a link' }).click();
+  await dialog.getByLabel('Port', { exact: true }).fill(String(port));
+  await expect(warning).toBeVisible();
+  await dialog.getByLabel('Port', { exact: true }).fill('0');
+  await expect(warning).toBeHidden();
+});
+
 test.describe('on a link that accepts no new devices', () => {
   test.use({
     site: `version: 1

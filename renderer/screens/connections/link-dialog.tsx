@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
 import { type Entry, EntryField, EntrySelect, useEntryForm } from '../../forms/index.ts';
 import { dropUnusedSecrets, storeSecrets } from '../../forms/secrets.tsx';
-import { useHealth, useModels } from '../../gateway/index.ts';
+import { useHealth, useLinkName, useModels, useTypedQuery } from '../../gateway/index.ts';
 import { t } from '../../i18n/index.ts';
 import { LinkFields } from '../../links/link-fields.tsx';
 import { kindName, linkSorts, type SortName } from '../../links/link-form.ts';
-import { FieldRow, FormDialog, Select } from '../../ui/index.ts';
+import { FieldRow, FormDialog, Notice, Select } from '../../ui/index.ts';
 
 /** Adds a link of any kind, or edits one. Settings that the form does not show are kept. */
 export function LinkDialog({ entry: given, onClose }: { entry?: Entry; onClose(): void }): ReactNode {
@@ -67,6 +67,7 @@ export function LinkDialog({ entry: given, onClose }: { entry?: Entry; onClose()
         />
       </FieldRow>
       <LinkFields key={sort} {...link} />
+      <PortInUse entry={entry} />
     </FormDialog>
   );
 }

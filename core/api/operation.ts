@@ -37,6 +37,8 @@ export interface Operation<Input extends z.ZodObject = z.ZodObject, Output exten
   readonly output: Output;
   /** For an operation that changes something: what the audit journal keeps of its input. Never a secret. */
   audit?(input: z.output<Input>, gateway: Services): unknown;
+  /** `audit` is asked before the operation runs, since that may remove what it names. */
+  readonly auditFirst?: boolean;
   /** Who the audit journal names, where that is not the caller. */
   actor?(input: z.output<Input>, host: ApiHost): string | undefined;
   run(input: z.output<Input>, call: Call): z.output<Output> | Promise<z.output<Output>>;

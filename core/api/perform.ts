@@ -36,10 +36,12 @@ export async function perform(name: string, given: unknown, request: Request): P
   const { gateway } = host;
   const at = nowMicros();
   const parsed = declared.input.safeParse(given ?? {}, { error: plainWords });
+  const describe = (): unknown => parsed.data && declared.audit?.(parsed.data, gateway);
+  const described = declared.auditFirst ? describe() : undefined;
   const report = (outcome: string, reason?: string): void => {
     if (!declared.audit && outcome !== 'forbidden') return;
     const by = (parsed.data && declared.actor?.(parsed.data, host)) ?? caller.name;
-    const detail = parsed.data && declared.audit?.(parsed.data, gateway);
+    const detail = described ?? describe();
     const { events } = declared.alwaysReal ? host.real : gateway;
     events.emit('action', { at, by, address, operation: name, detail, outcome, reason });
   };

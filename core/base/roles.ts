@@ -20,6 +20,11 @@ export const ACTORS = {
   unknown: 'unknown',
 } as const;
 
+const ACTOR_TERMS: ReadonlySet<string> = new Set([term`administrator`, term`local console`, term`a program`]);
+
+/** A caller's name as a message's parameter. A person's name is never translated. */
+export const asActor = (name: string): unknown => (ACTOR_TERMS.has(name) ? asTerm(name) : name);
+
 const ROLE_TERMS: Readonly<Record<Role, string>> = {
   viewer: term`viewer`,
   operator: term`operator`,

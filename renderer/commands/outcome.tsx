@@ -1,7 +1,7 @@
 import { Ban, CircleQuestionMark, Hourglass } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type CommandRecord, commandLabelIn, type JsonValue, type ModelView, pointLabel } from '../gateway/index.ts';
-import { formatDateTime, t } from '../i18n/index.ts';
+import { actorName, formatDateTime, t } from '../i18n/index.ts';
 import { labelOf, Notice, Status, type ValueTraits } from '../ui/index.ts';
 
 function lookOf({ outcome }: Pick<CommandRecord, 'outcome'>, settled = false) {
@@ -85,7 +85,7 @@ export function OutcomeNotice({ record, model, settled, children }: OutcomeNotic
           <strong>{t('It is missing from the journal: {{reason}}', { reason: record.unrecorded })}</strong>
         </p>
       )}
-      <p className="muted">{`${formatDateTime(record.at)} · ${record.by}`}</p>
+      <p className="muted">{`${formatDateTime(record.at)} · ${actorName(record.by)}`}</p>
       {children}
     </Notice>
   );

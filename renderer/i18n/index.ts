@@ -1,3 +1,4 @@
+export { actorName } from './actors.ts';
 export * from './format.ts';
 export { language, locale, t } from './translate.ts';
 export * from './typed-number.ts';

@@ -73,7 +73,9 @@ test('the journals are Chinese after a restart, and are searched by the words on
 
   await open('audit');
   await page.getByRole('searchbox').fill('创建令牌');
-  await expect(rows).toHaveText([/./, /创建令牌.*mes/]);
+  await expect(rows).toHaveText([/./, /管理员令牌.*创建令牌.*mes/]);
+  await page.getByRole('searchbox').fill('确认报警');
+  await expect(rows).toHaveText([/./, /确认报警.*设备离线/]);
   await page.getByRole('searchbox').fill('未正常停止');
   await expect(rows).toHaveText([/./, /上次运行未正常停止/]);
 });

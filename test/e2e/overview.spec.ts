@@ -59,6 +59,7 @@ alarms:
 
     await gateway.kill();
     await expect(health(page).getByRole('heading')).toHaveText('Unknown');
+    await expect(voltage).toContainText(/Stale.*260\.00 V/);
     await expect(button(page, 'switch…')).toBeDisabled();
     await gateway.start();
     await connect(gateway);

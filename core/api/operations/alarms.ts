@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { msg } from '../../base/messages.ts';
+import { joined, msg } from '../../base/messages.ts';
 import { integer } from '../../base/schema.ts';
 import { glossaryShape, type Reader, searchFor } from '../../base/search.ts';
 import {
@@ -13,6 +13,7 @@ import {
 } from '../../features/alarms/alarm.ts';
 import { MAX_LISTED } from '../../features/alarms/alarm-list.ts';
 import { checkFor, covers } from '../../features/alarms/rules.ts';
+import { noteInWords } from '../../features/audit/entry.ts';
 import { listOf, millis, operation, time } from '../operation.ts';
 import type { Services } from '../services.ts';
 import { shownNames } from '../shown-names.ts';
@@ -20,7 +21,7 @@ import { shownNames } from '../shown-names.ts';
 const MAX_SHELVE_TIME = 30 * 864e5;
 /** Entries that one call looks through before it answers with what it has. */
 const MAX_SEARCHED = 200_000;
-const MAX_AUDITED = 100;
+const MAX_AUDITED = 10;
 
 const names = listOf(z.string().max(1000), 2 * MAX_LISTED);
 const note = z.string().max(500).optional();
@@ -28,7 +29,24 @@ const priority = z.enum(PRIORITIES);
 const unrecorded = z.string().optional().describe('It is in force, but the disk did not take it, for this reason');
 
 /** The audit names only the first alarms. The alarm journal has them all. */
-const auditSample = (list: readonly string[]): object => ({ count: list.length, alarms: list.slice(0, MAX_AUDITED) });
+function audited(
+  gateway: Services,
+  by: 'id' | 'key',
+  asked: readonly string[],
+  ...more: (string | undefined)[]
+): object {
+  const wanted = new Set(asked);
+  const found = [...gateway.features.alarms.list.all()].filter((alarm) => wanted.has(alarm[by]));
+  const device = found.every((alarm) => alarm.device === found[0]?.device) ? found[0]?.device : undefined;
+  const lines = found.slice(0, MAX_AUDITED).map((alarm) => {
+    const [deviceName, linkName] = shownNames(gateway, alarm);
+    const source = deviceName ?? alarm.device ?? alarm.dtu ?? linkName ?? alarm.link ?? alarm.sink ?? alarm.rule;
+    return joined([device === undefined && source, alarm.message], ': ');
+  });
+  const [others, gone] = [found.length - lines.length, wanted.size - found.length];
+  const counts = [others > 0 && msg`other alarms: ${others}`, gone > 0 && msg`alarms that were not listed: ${gone}`];
+  return { device, inWords: joined([...lines, ...counts, ...more], '\n') };
+}
 
 const counts = z.object({
   active: z.number(),
@@ -122,7 +140,8 @@ export const alarmOperations = {
     role: 'operator',
     input: z.strictObject({ ids: names, note }),
     output: z.object({ acknowledged: z.array(z.string()), unrecorded }),
-    audit: ({ ids, note }) => ({ ...auditSample(ids), note }),
+    auditFirst: true,
+    audit: ({ ids, note }, gateway) => audited(gateway, 'id', ids, noteInWords(note)),
     async run({ ids, note }, { gateway, caller }) {
       const { list, store } = gateway.features.alarms;
       const acknowledged = list.acknowledge(ids, { by: caller.name, note: note || undefined });
@@ -141,7 +160,9 @@ export const alarmOperations = {
       note,
     }),
     output: z.object({ shelved: z.array(z.string()), unrecorded }),
-    audit: ({ keys, ...rest }) => ({ ...auditSample(keys), ...rest }),
+    auditFirst: true,
+    audit: ({ keys, for: span, note }, gateway) =>
+      audited(gateway, 'key', keys, msg`shelved for ${Math.ceil(span / 60_000)} min`, noteInWords(note)),
     async run(input, { gateway, caller }) {
       const { list, store } = gateway.features.alarms;
       const shelved = list.shelve(input.keys, input.for, { by: caller.name, note: input.note || undefined });
@@ -154,7 +175,8 @@ export const alarmOperations = {
     role: 'operator',
     input: z.strictObject({ keys: names }),
     output: z.object({ unshelved: z.array(z.string()), unrecorded }),
-    audit: ({ keys }) => auditSample(keys),
+    auditFirst: true,
+    audit: ({ keys }, gateway) => audited(gateway, 'key', keys),
     async run({ keys }, { gateway, caller }) {
       const { list, store } = gateway.features.alarms;
       return { unshelved: list.unshelve(keys, { by: caller.name }), unrecorded: await store.flush() };

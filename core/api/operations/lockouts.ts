@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { msg } from '../../base/messages.ts';
+import { noteInWords } from '../../features/audit/entry.ts';
 import { lockoutShape } from '../../features/lockouts/lockout.ts';
 import { noInput, noOutput, operation } from '../operation.ts';
 
@@ -23,7 +24,7 @@ export const lockoutOperations = {
       note: z.string().trim().min(1, msg`must say why`).max(500, msg`must have at most 500 characters`),
     }),
     output: lockoutShape,
-    audit: ({ id, note }) => ({ device: id, note }),
+    audit: ({ id, note }) => ({ device: id, inWords: noteInWords(note) }),
     run: ({ id, note }, { gateway, caller }) => gateway.features.lockouts.lock(gateway.device(id), caller.name, note),
   }),
   'lockouts.release': operation({

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { msg } from '../../base/messages.ts';
 import { formatTime, type Micros } from '../../base/time.ts';
 import { INTERRUPTED, type RawRecord } from '../../field/commands/command-log.ts';
 import type { CommandRecord } from '../../field/connections/command-record.ts';
@@ -98,14 +99,17 @@ export function valueInWords(value: unknown): string {
   return cut(typeof value === 'string' && value !== '' ? value : JSON.stringify(value), MAX_VALUE);
 }
 
-/** `name: value, name: value`, without secrets. */
+/** `name: value, name: value`, without secrets. An action that has its own message gives it as `inWords`. */
 export function inWords(detail: unknown): string {
   const shown = redact(detail);
   if (!isRecord(shown)) return shown === undefined ? '' : valueInWords(shown);
+  if (typeof shown.inWords === 'string') return shown.inWords;
   return Object.entries(shown)
     .map(([key, value]) => `${key}: ${valueInWords(value)}`)
     .join(', ');
 }
+
+export const noteInWords = (note: string | undefined): string | undefined => note && msg`note: ${note}`;
 
 export function actionEntry({ at, by, address, operation, detail, outcome, reason }: Action): NewEntry {
   const { device, ...rest } = isRecord(detail) ? detail : {};

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { msg } from '../../base/messages.ts';
+import { asActor } from '../../base/roles.ts';
 import { StateFile } from '../../base/state/state-file.ts';
 import { equipmentShape } from '../../site/equipment.ts';
 
@@ -21,7 +22,7 @@ export function openLockoutsFile(path: string): Promise<StateFile<StoredLockout[
   return StateFile.open(path, { version: 1, schema: z.array(storedShape), empty: [] });
 }
 
-export const inWords = ({ by, note }: Lockout): string => msg`locked out by ${by}: ${note}`;
+export const inWords = ({ by, note }: Lockout): string => msg`locked out by ${asActor(by)}: ${note}`;
 
 export const reaching = (lockout: Lockout): string =>
   msg`this connection may reach "${lockout.device}", which is ${inWords(lockout)}`;

@@ -1,4 +1,4 @@
-import { formatDateTime, t } from '../../i18n/index.ts';
+import { actorName, formatDateTime, t } from '../../i18n/index.ts';
 import type { Column } from '../../ui/index.ts';
 import type { Holder } from './account-dialogs.tsx';
 import { roleName } from './fields.tsx';
@@ -10,7 +10,7 @@ export function holderColumns(name: Cell, actions: Cell) {
   return [
     { id: 'name', title: t('Name'), cell: name },
     { id: 'role', title: t('Role'), width: 8, cell: ({ role }: Holder) => roleName(role) },
-    { id: 'by', title: t('Made by'), width: 10, cell: ({ createdBy }: Holder) => createdBy },
+    { id: 'by', title: t('Made by'), width: 10, cell: ({ createdBy }: Holder) => createdBy && actorName(createdBy) },
     { id: 'at', title: t('Made on'), width: 13, cell: ({ createdAt }: Holder) => formatDateTime(createdAt) },
     {
       id: 'actions',

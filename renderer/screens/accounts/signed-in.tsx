@@ -1,7 +1,7 @@
 import { ChevronsUpDown, KeyRound, LogOut, UserRound } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { call, useCaller, useConnected, useQuery } from '../../gateway/index.ts';
-import { t } from '../../i18n/index.ts';
+import { actorName, t } from '../../i18n/index.ts';
 import { href, navigate } from '../../shell/index.ts';
 import { Confirm, FormDialog, Menu, type MenuItem, TextField } from '../../ui/index.ts';
 import styles from './accounts.module.css';
@@ -24,7 +24,7 @@ export function SignedIn(): ReactNode {
   };
   const password: MenuItem = { label: t('Change password'), icon: KeyRound, onSelect: () => setAsked('password') };
   const setUp: MenuItem = { label: t('Set up accounts'), icon: UserRound, onSelect: () => navigate(href('accounts')) };
-  const label = t('Signed in as {{name}}, {{role}}', { name: caller.name, role: roleName(caller.role) });
+  const label = t('Signed in as {{name}}, {{role}}', { name: actorName(caller.name), role: roleName(caller.role) });
   return (
     <>
       <Menu
@@ -33,7 +33,7 @@ export function SignedIn(): ReactNode {
         trigger={
           <button type="button" aria-label={label} className={styles.signedIn}>
             <UserRound />
-            <strong className="truncate">{caller.name}</strong>
+            <strong className="truncate">{actorName(caller.name)}</strong>
             <span>{roleName(caller.role)}</span>
             <ChevronsUpDown />
           </button>

@@ -13,7 +13,7 @@ import {
   When,
 } from '../../alarms/words.tsx';
 import { useCan, useConnected, useQuery } from '../../gateway/index.ts';
-import { formatNumber, t } from '../../i18n/index.ts';
+import { actorName, formatNumber, t } from '../../i18n/index.ts';
 import {
   Button,
   Checkbox,
@@ -209,7 +209,11 @@ function factColumns(show: 'current' | 'shelved'): Column<Row>[] {
             {item.occurrences > 1 && <span className="muted">{` ×${formatNumber(item.occurrences)}`}</span>}
           </span>
           <small className="truncate muted">
-            {item.shelved ? [item.shelved.by, item.shelved.note].filter(Boolean).join(': ') : <Cause alarm={item} />}
+            {item.shelved ? (
+              [actorName(item.shelved.by), item.shelved.note].filter(Boolean).join(': ')
+            ) : (
+              <Cause alarm={item} />
+            )}
           </small>
         </div>
       ),

@@ -5,7 +5,7 @@ import { Cause, PriorityBadge, Source, State, titleOf } from '../../alarms/words
 import { trendHref } from '../../charts/pens.ts';
 import { MINUTE } from '../../charts/scales.ts';
 import { useCan, useConnected, useDevices, useQuery } from '../../gateway/index.ts';
-import { formatDateTime, t } from '../../i18n/index.ts';
+import { actorName, formatDateTime, t } from '../../i18n/index.ts';
 import {
   Button,
   Dialog,
@@ -26,7 +26,7 @@ interface DetailsProps {
 }
 
 const signed = (signature: Alarm['acknowledged']): string | undefined =>
-  signature && [formatDateTime(signature.at), signature.by, signature.note].filter(Boolean).join(' · ');
+  signature && [formatDateTime(signature.at), actorName(signature.by), signature.note].filter(Boolean).join(' · ');
 
 /** It follows one occurrence. A later one is only offered, so that nobody acknowledges what they have not read. */
 export function Details({ alarm: chosen, onClose }: DetailsProps): ReactNode {

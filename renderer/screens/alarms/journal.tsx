@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import type { Alarm, Priority } from '../../alarms/current.ts';
 import { alarmGlossary, Cause, PriorityBadge, priorityOptions, Source, titleOf } from '../../alarms/words.tsx';
 import { call, type InputOf, type OutputOf, useDeviceName, useEvent, usePages, useTask } from '../../gateway/index.ts';
-import { formatDateTime, formatNumber, fromSiteTime, t } from '../../i18n/index.ts';
+import { actorName, formatDateTime, formatNumber, fromSiteTime, t } from '../../i18n/index.ts';
 import { setQuery, useRoute } from '../../shell/index.ts';
 import {
   Button,
@@ -216,7 +216,7 @@ function phoneColumn(): Column<Entry> {
     grow: 1,
     cell: ({ alarm, at, event, by }) => (
       <AlarmCard alarm={alarm} at={at} calm={event !== 'raised'}>
-        {[words[event], by].filter(Boolean).join(' · ')}
+        {[words[event], by && actorName(by)].filter(Boolean).join(' · ')}
       </AlarmCard>
     ),
   };
@@ -242,7 +242,7 @@ function columns(): Column<Entry>[] {
       grow: 3,
       cell: ({ alarm, event, by, note }) => (
         <span className="muted" title={note ?? alarm.detail}>
-          {event === 'raised' ? <Cause alarm={alarm} /> : [by, note].filter(Boolean).join(': ')}
+          {event === 'raised' ? <Cause alarm={alarm} /> : [by && actorName(by), note].filter(Boolean).join(': ')}
         </span>
       ),
     },

@@ -10,7 +10,7 @@ import {
   usePages,
   useTask,
 } from '../../gateway/index.ts';
-import { formatDateTime, t } from '../../i18n/index.ts';
+import { actorName, formatDateTime, t } from '../../i18n/index.ts';
 import { href } from '../../shell/index.ts';
 import {
   Button,
@@ -42,7 +42,7 @@ function useColumns(actions: Readonly<Record<string, string>>): Column<Entry>[] 
   const text = (words: string | undefined): ReactNode => <span className="truncate">{words}</span>;
   return [
     { id: 'at', title: t('Time'), width: 11.5, cell: ({ at }) => <time dateTime={at}>{formatDateTime(at)}</time> },
-    { id: 'by', title: t('Who'), width: 8, cell: ({ by }) => text(by) },
+    { id: 'by', title: t('Who'), width: 8, cell: ({ by }) => text(actorName(by)) },
     { id: 'action', title: t('What'), width: 10, cell: ({ action }) => text(actions[action] ?? action) },
     {
       id: 'device',
@@ -206,7 +206,7 @@ function EntryDialog({ entry, title, onClose }: { entry: Entry; title: string; o
       <Facts
         facts={[
           [t('Time'), formatDateTime(at)],
-          [t('Who'), by],
+          [t('Who'), actorName(by)],
           [t('Address'), address],
           [
             t('Device'),

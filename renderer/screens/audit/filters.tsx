@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { InputOf } from '../../gateway/index.ts';
 import { useSettled } from '../../gateway/index.ts';
-import { fromSiteTime, t } from '../../i18n/index.ts';
+import { actorName, fromSiteTime, t } from '../../i18n/index.ts';
 import { Checkbox, SearchField, Select, TextField, Toolbar } from '../../ui/index.ts';
 import styles from './audit.module.css';
 import { auditGlossary, type Entry, kindNames } from './words.tsx';
@@ -57,7 +57,7 @@ export function Filters({ filter, people, onChange }: FiltersProps): ReactNode {
       />
       <datalist id="audit-people">
         {people.map((name) => (
-          <option key={name} value={name} />
+          <option key={name} value={name} label={actorName(name)} />
         ))}
       </datalist>
       <Select<Filter['kind']>

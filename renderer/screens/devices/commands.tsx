@@ -8,7 +8,7 @@ import {
   useCommands,
 } from '../../commands/index.ts';
 import { type CommandView, type ModelView, pointLabel, useDevices, useModel } from '../../gateway/index.ts';
-import { formatDateTime, t } from '../../i18n/index.ts';
+import { actorName, formatDateTime, t } from '../../i18n/index.ts';
 import type { DeviceProps } from '../../shell/index.ts';
 import { Button, Facts, formatValue, Notice, Panel, PlainTable, Status } from '../../ui/index.ts';
 import styles from './devices.module.css';
@@ -84,7 +84,7 @@ export function RecentCommands({ device }: { device: string }): ReactNode {
               ),
             },
             { id: 'command', title: t('Command'), cell: (record) => orderInWords(record, model) },
-            { id: 'by', title: t('By'), width: 8, cell: ({ by }) => <span className="muted">{by}</span> },
+            { id: 'by', title: t('By'), width: 8, cell: ({ by }) => <span className="muted">{actorName(by)}</span> },
             {
               id: 'outcome',
               title: t('Outcome'),

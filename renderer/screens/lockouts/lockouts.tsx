@@ -1,7 +1,7 @@
 import { LockOpen } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { deviceLabel, useDevices } from '../../gateway/index.ts';
-import { formatDateTime, t } from '../../i18n/index.ts';
+import { actorName, formatDateTime, t } from '../../i18n/index.ts';
 import { type Lockout, useLockouts } from '../../lockouts/use-lockouts.ts';
 import { href } from '../../shell/index.ts';
 import {
@@ -39,7 +39,7 @@ export default function Lockouts(): ReactNode {
         ),
     },
     { id: 'note', title: t('Note'), cell: ({ note }: Lockout) => <span className={styles.note}>{note}</span> },
-    { id: 'by', title: t('Locked out by'), width: 10, cell: ({ by }: Lockout) => by },
+    { id: 'by', title: t('Locked out by'), width: 10, cell: ({ by }: Lockout) => actorName(by) },
     { id: 'at', title: t('Locked out since'), width: 13, cell: ({ at }: Lockout) => formatDateTime(at) },
     {
       id: 'actions',

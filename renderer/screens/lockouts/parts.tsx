@@ -1,7 +1,7 @@
 import { Lock, LockOpen } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { call, deviceLabel, useCan } from '../../gateway/index.ts';
-import { formatDateTime, t } from '../../i18n/index.ts';
+import { actorName, formatDateTime, t } from '../../i18n/index.ts';
 import { type Lockout, useLockouts } from '../../lockouts/use-lockouts.ts';
 import { type DeviceProps, href, StatusItem } from '../../shell/index.ts';
 import { Button, Confirm, Facts, FormDialog, Notice, TextArea } from '../../ui/index.ts';
@@ -24,7 +24,10 @@ export function LockoutBanner({ device }: DeviceProps): ReactNode {
     <Notice
       tone="warning"
       icon={Lock}
-      title={t('Locked out by {{name}} since {{time}}', { name: lockout.by, time: formatDateTime(lockout.at) })}
+      title={t('Locked out by {{name}} since {{time}}', {
+        name: actorName(lockout.by),
+        time: formatDateTime(lockout.at),
+      })}
       action={<ReleaseButton lockout={lockout} label={deviceLabel(device)} />}
     >
       <span className={styles.note}>{lockout.note}</span>
@@ -103,7 +106,7 @@ export function ReleaseButton({ lockout, label }: { lockout: Lockout; label: str
         >
           <Facts
             facts={[
-              [t('Locked out by'), asked.by],
+              [t('Locked out by'), actorName(asked.by)],
               [t('Locked out since'), formatDateTime(asked.at)],
               [
                 t('Note'),

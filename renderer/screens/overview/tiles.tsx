@@ -19,11 +19,12 @@ import {
   type PointState,
   type PointView,
   pointLabel,
+  useConnected,
   useDevices,
   useLiveDevice,
   useModels,
 } from '../../gateway/index.ts';
-import { formatDateTime, formatDuration, t } from '../../i18n/index.ts';
+import { actorName, formatDateTime, formatDuration, t } from '../../i18n/index.ts';
 import type { Lockout } from '../../lockouts/use-lockouts.ts';
 import { href } from '../../shell/index.ts';
 import { Age, Button, Status, Value } from '../../ui/index.ts';
@@ -98,9 +99,10 @@ function useAlarmOn(device: string, point?: string): Alarm | undefined {
   return worstOf(found ?? []);
 }
 
-function doubtOf(live: DeviceView | undefined, state: PointState | undefined): string | undefined {
+function doubtOf(live: DeviceView | undefined, state: PointState | undefined, connected: boolean): string | undefined {
   if (!live || state?.quality === 'good') return undefined;
-  if (!live.online) return t('Offline');
+  // Without the gateway, nobody knows whether the device is online.
+  if (connected && !live.online) return t('Offline');
   return state && (state.quality === 'stale' ? t('Stale') : t('Bad'));
 }
 
@@ -116,7 +118,7 @@ interface ReadingProps {
 function Reading({ device, point, children }: ReadingProps): ReactNode {
   const live = useLiveDevice(device);
   const state = point && live?.points[point.name];
-  const doubt = doubtOf(live, state);
+  const doubt = doubtOf(live, state, useConnected());
   return (
     <>
       <p className={styles.name}>
@@ -202,7 +204,7 @@ function SwitchTile({ device, model, lockout, tools }: SwitchProps): ReactNode {
       </Reading>
       <div className={styles.commands}>
         {lockout ? (
-          <Status tone="warning" icon={Lock} title={`${lockout.by}: ${lockout.note}`}>
+          <Status tone="warning" icon={Lock} title={`${actorName(lockout.by)}: ${lockout.note}`}>
             {t('Locked out')}
           </Status>
         ) : (

@@ -1,0 +1,23 @@
+import { t } from './translate.ts';
+
+/** Who did something. Journals store an English name for each actor that is no person, and no account can have it. */
+export function actorName(name: string): string {
+  switch (name) {
+    case 'administrator':
+      return t('administrator');
+    case 'local console':
+      return t('local console');
+    case 'a program':
+      return t('a program');
+    case 'site file':
+      return t('site file');
+    case 'command line':
+      return t('command line');
+    case 'gateway':
+      return t('gateway');
+    case 'unknown':
+      return t('unknown');
+    default:
+      return name;
+  }
+}

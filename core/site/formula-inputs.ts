@@ -55,9 +55,17 @@ export interface Scope {
   typeOf(selection: Selection): FormulaType | undefined;
 }
 
+/** What a Chinese keyboard types for signs, brackets and quotes. The parser takes them for letters. */
+const FULL_WIDTH = /[（）“”‘’，。＊＋－／＜＞＝！？：×÷]/;
+
 export function resolverOf(scope: Scope): (reference: Reference) => SiteInput {
-  const unknown = (name: string, place: Place): FormulaError =>
-    new FormulaError(msg`there is no point or parameter "${name}"`, place);
+  const unknown = (name: string, place: Place): FormulaError => {
+    const [sign] = FULL_WIDTH.exec(name) ?? [];
+    const reason = sign
+      ? msg`"${sign}" is a full-width sign; type signs and quotes in English input mode`
+      : msg`there is no point or parameter "${name}"`;
+    return new FormulaError(reason, place);
+  };
   const spelled = (word: Word): string => (word.quoted ? JSON.stringify(word.text) : word.text);
   return (reference) => {
     if (reference.kind === 'name') {

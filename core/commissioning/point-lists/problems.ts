@@ -1,11 +1,11 @@
-import { msg } from '../../base/messages.ts';
+import { joined, msg } from '../../base/messages.ts';
 import type { ListProblem, Overrides, PointList } from './shapes.ts';
 
 const MAX_PROBLEMS = 1000;
 const MAX_NAMED = 20;
 
 export const someOf = (items: readonly unknown[]): string =>
-  `${items.slice(0, MAX_NAMED).join(', ')}${items.length > MAX_NAMED ? ', …' : ''}`;
+  joined([...items.slice(0, MAX_NAMED).map(String), items.length > MAX_NAMED && '…'], ', ');
 
 /** Sorts problems of the whole file first and the rest by row, and limits their number. */
 function inOrder(problems: readonly ListProblem[]): ListProblem[] {

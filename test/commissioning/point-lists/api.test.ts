@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
+import { translate } from '../../../core/base/messages.ts';
 import { anyPolledRules } from '../../../core/commissioning/point-lists/rules.ts';
 import { readInWorker } from '../../../core/commissioning/point-lists/worker-client.ts';
 import { startGateway } from '../../support/gateway.ts';
+import { read } from './support.ts';
 
 const base64 = (text) => Buffer.from(text).toString('base64');
 
@@ -42,4 +44,11 @@ it('a model with parameters, or with only formulas, takes a list', async () => {
     const list = await yard.call('pointLists.read', { file, model: { protocol, params: { ct: 40 } } });
     expect(list).toMatchObject({ problems: [], rows: [{ point: points[0] }] });
   }
+});
+
+it('says in Chinese how each type was read', async () => {
+  const { notes } = await read('名称,地址,类型\n电压,40001,浮点数\n频率,40003,无符号整型\n');
+  expect(notes.map((note) => translate(note, 'zh'))).toContain(
+    '类型对应关系：浮点数 读作 float32，无符号整型 读作 uint16。',
+  );
 });

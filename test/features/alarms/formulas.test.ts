@@ -59,6 +59,10 @@ it('refuses a wrong limit with its place', async () => {
   await expect(startGateway(withLimit('2 * tpo'))).rejects.toThrow(/above: .*"tpo" \(at character 5\)/);
 });
 
+it('names the full-width sign that a Chinese keyboard put in a formula', async () => {
+  await expect(startGateway(withLimit('abs（top）'))).rejects.toThrow(/above: "（" is a full-width sign/);
+});
+
 it('tells a trip from an opening, also just after closing', async () => {
   const breaker = await device();
   const commands = [0, 1].map((value) => ({ name: value ? 'close' : 'open', writes: [{ point: 'closed', value }] }));

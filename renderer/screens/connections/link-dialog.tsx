@@ -7,6 +7,19 @@ import { LinkFields } from '../../links/link-fields.tsx';
 import { kindName, linkSorts, type SortName } from '../../links/link-form.ts';
 import { FieldRow, FormDialog, Notice, Select } from '../../ui/index.ts';
 
+/** Only a warning: a spare link may wait, stopped, for the other one's place. */
+function PortInUse({ entry }: { entry: Entry }): ReactNode {
+  // The port is often typed before the id.
+  const rival = useTypedQuery('links.rival', { entry: { ...entry, id: entry.id || 'unnamed-link' } }).data?.id;
+  const linkName = useLinkName();
+  if (rival === undefined) return null;
+  return (
+    <Notice tone="warning">
+      {t('The link {{name}} uses this port or address already.', { name: linkName(rival) })}
+    </Notice>
+  );
+}
+
 /** Adds a link of any kind, or edits one. Settings that the form does not show are kept. */
 export function LinkDialog({ entry: given, onClose }: { entry?: Entry; onClose(): void }): ReactNode {
   const sorts = linkSorts();

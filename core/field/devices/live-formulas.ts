@@ -93,7 +93,7 @@ export class LiveFormulas {
     };
   }
 
-  /** @internal For the ingest. */
+  /** For the ingest. */
   remoteState(input: RemoteInput, params: Params | undefined): PointState {
     const selection = this.selectionOf(input, params);
     // While thousands of devices join, a total is found again once for each gathering, not for each of them.
@@ -142,7 +142,7 @@ export class LiveFormulas {
     return source;
   }
 
-  /** @internal Takes a device's changes into the sources. This is the hot path. */
+  /** Takes a device's changes into the sources. This is the hot path. */
   follow(device: Device): void {
     const members = this.members.size > 0 ? this.members.get(device) : undefined;
     if (!members) return;

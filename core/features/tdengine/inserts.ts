@@ -1,5 +1,6 @@
 // Turns rows into INSERT statements.
 
+import { groupBy } from '../../base/group-by.ts';
 import { joined, msg } from '../../base/messages.ts';
 import type { Micros } from '../../base/time.ts';
 import type { StoredRow } from '../../history/contract.ts';
@@ -89,15 +90,4 @@ export function* packLines(lines: readonly Line[]): Generator<Insert> {
     }
   }
   if (packed.length > 0) yield { sql, lines: packed };
-}
-
-export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }

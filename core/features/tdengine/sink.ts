@@ -1,5 +1,6 @@
 import { Mutex } from '../../base/async.ts';
 import { messageOf, SwitchyardError } from '../../base/errors.ts';
+import { groupBy } from '../../base/group-by.ts';
 import { msg } from '../../base/messages.ts';
 import { planTrend } from '../../history/checks.ts';
 import type { StoredRow, TrendQuery, TrendSeries } from '../../history/contract.ts';
@@ -7,7 +8,7 @@ import { plainUrl } from '../../wire/links/credentials.ts';
 import type { SetAside, Sink, SinkContext, SinkKind } from '../sinks/sink.ts';
 import { Cluster } from './cluster.ts';
 import { Database } from './database.ts';
-import { encodeRows, groupBy, type Line, packLines } from './inserts.ts';
+import { encodeRows, type Line, packLines } from './inserts.ts';
 import { insertOrSetAside } from './rejected-rows.ts';
 import { Schema } from './schema.ts';
 import { type SinkSettings, sinkSettings } from './settings.ts';

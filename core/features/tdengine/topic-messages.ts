@@ -1,8 +1,9 @@
 // Rows of a topic as messages for a `json` model.
+
 import { SwitchyardError } from '../../base/errors.ts';
+import { groupBy } from '../../base/group-by.ts';
 import { msg } from '../../base/messages.ts';
 import { toJson } from '../../base/values/point.ts';
-import { groupBy } from './inserts.ts';
 import type { Answer } from './transport.ts';
 
 /** With these, a message stays well within the json protocol's usual limits. */

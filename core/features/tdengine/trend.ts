@@ -1,12 +1,13 @@
 // Trends from a supertable, with the buckets and values that local history gives.
+
 import { SwitchyardError } from '../../base/errors.ts';
+import { groupBy } from '../../base/group-by.ts';
 import { msg } from '../../base/messages.ts';
 import type { Value } from '../../base/values/point.ts';
 import type { TrendPlan, TrendQuery, TrendSeries } from '../../history/contract.ts';
 import { MAX_TREND_CELLS } from '../../history/limits.ts';
 import { type Column, isText } from './columns.ts';
 import { type Database, textOf } from './database.ts';
-import { groupBy } from './inserts.ts';
 import { literal, quoteName, spanLiteral } from './quoting.ts';
 import { type Cell, Outage } from './transport.ts';
 
